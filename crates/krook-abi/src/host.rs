@@ -1,0 +1,105 @@
+//! What a host lends.
+
+use crate::KrookStatus;
+use std::ffi::{c_char, c_void};
+
+/// The level of a report that explains a status other than `KROOK_OK`.
+pub const KROOK_ERROR: u32 = 0;
+/// The level of a report that does not stop the run.
+pub const KROOK_WARNING: u32 = 1;
+
+/// The patch of a segment that stays in the fluid.
+pub const KROOK_NO_PATCH: u32 = u32::MAX;
+
+/// One item of a `parallel_for`.
+pub type KrookTask = unsafe extern "C" fn(data: *mut c_void, index: u64);
+
+/// The host's services. A plugin reads no file, prints nothing and starts no thread: it asks here.
+/// All but `exchange` and `gather` may be called from inside a task.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct KrookHost {
+    /// The size of this struct.
+    pub size: usize,
+    /// The first argument of the functions.
+    pub context: *const c_void,
+    /// The threads that `parallel_for` uses.
+    pub threads: u32,
+    /// This process's place among `ranks`.
+    pub rank: u32,
+    /// The processes that share the domain; 1 unless the scheme has the feature `ranks`.
+    pub ranks: u32,
+    /// Tells the user something. `key` is the dotted case key at fault, which the host turns into
+    /// a file and line, and `help` the remedy; either may be null.
+    pub report: Option<
+        unsafe extern "C" fn(
+            context: *const c_void,
+            level: u32,
+            key: *const c_char,
+            message: *const c_char,
+            help: *const c_char,
+        ),
+    >,
+    /// Runs `task` for each index below `count`, in any order and perhaps all on one thread, and
+    /// returns when all are done.
+    pub parallel_for: Option<
+        unsafe extern "C" fn(
+            context: *const c_void,
+            count: u64,
+            task: Option<KrookTask>,
+            data: *mut c_void,
+        ),
+    >,
+    /// Evaluates the `KrookExpression` with this `id` at `count` points. A point's components are
+    /// adjacent in `values`.
+    pub evaluate: Option<
+        unsafe extern "C" fn(
+            context: *const c_void,
+            id: u32,
+            time: f64,
+            count: u64,
+            points: *const f64,
+            values: *mut f64,
+        ) -> KrookStatus,
+    >,
+    /// Finds where each of `count` segments (start, then end: six numbers) first leaves the fluid,
+    /// with the solids where they are at `time`. Gives the fraction of the way, the patch or
+    /// `KROOK_NO_PATCH`, and the unit normal out of the fluid. Segments wrap round periodic axes.
+    /// Only schemes on grids may call it.
+    pub trace: Option<
+        unsafe extern "C" fn(
+            context: *const c_void,
+            time: f64,
+            count: u64,
+            segments: *const f64,
+            fractions: *mut f64,
+            patches: *mut u32,
+            normals: *mut f64,
+        ) -> KrookStatus,
+    >,
+    /// Sends to and receives from `count` other ranks, and runs `meanwhile`, if given, with index 0
+    /// while the messages travel. Null when `ranks` is 1.
+    pub exchange: Option<
+        unsafe extern "C" fn(
+            context: *const c_void,
+            count: u32,
+            peers: *const u32,
+            send: *const *const u8,
+            send_bytes: *const u64,
+            receive: *const *mut u8,
+            receive_bytes: *const u64,
+            meanwhile: Option<KrookTask>,
+            data: *mut c_void,
+        ) -> KrookStatus,
+    >,
+    /// Gives every rank the `count` numbers of each, in the order of the ranks, so that a reduction
+    /// comes out the same on all. Null when `ranks` is 1.
+    pub gather: Option<
+        unsafe extern "C" fn(
+            context: *const c_void,
+            count: u64,
+            mine: *const f64,
+            all: *mut f64,
+        ) -> KrookStatus,
+    >,
+}

@@ -1,0 +1,50 @@
+//! The C contract between a Krook host and a scheme plugin.
+//!
+//! A plugin is a shared library that exports one function, [`ENTRY_POINT`], which returns a
+//! [`KrookPlugin`]. Rust authors use `krook-sdk` instead of this crate.
+//!
+//! # Rules
+//!
+//! - Every struct starts with its own `size` in bytes and only ever grows at the end. A reader
+//!   takes the members beyond the writer's `size` as zero ([`read_sized`]), and zero means absent.
+//! - For the same reason there are no arrays of structs. A *list* is an array of pointers that ends
+//!   with a null pointer; a null list is empty.
+//! - Strings are UTF-8 and end with a zero byte. A *word list* is one string of names separated by
+//!   spaces.
+//! - Fields, parameters, boundary types and features are named, so new physics needs no new ABI.
+//! - All quantities are in the case's physical units. Points and vectors have three components,
+//!   also in 2-D.
+//! - Whoever allocates, frees. Nothing unwinds across the boundary.
+//! - The host calls one function of an instance at a time, though not always from the same thread.
+#![allow(unsafe_code)]
+
+mod host;
+mod plugin;
+mod problem;
+mod sized;
+
+pub use host::*;
+pub use plugin::*;
+pub use problem::*;
+pub use sized::*;
+
+/// Rises only if the rules above are ever broken; structs that grow keep the version.
+pub const KROOK_ABI_VERSION: u32 = 1;
+
+/// The name of the one symbol that a plugin exports, of type [`KrookEntry`].
+pub const ENTRY_POINT: &str = "krook_plugin";
+
+/// Returns the plugin's table, which stays valid for the life of the process.
+pub type KrookEntry = unsafe extern "C" fn() -> *const KrookPlugin;
+
+/// The result of a call. Before it returns any but [`KROOK_OK`], a plugin explains through
+/// [`KrookHost::report`].
+pub type KrookStatus = i32;
+/// The call succeeded.
+pub const KROOK_OK: KrookStatus = 0;
+/// The call failed through no fault of the case.
+pub const KROOK_FAILED: KrookStatus = 1;
+/// The case asks for something that the scheme cannot do.
+pub const KROOK_BAD_INPUT: KrookStatus = 2;
+/// The solution left the range in which it means anything.
+pub const KROOK_DIVERGED: KrookStatus = 3;

@@ -1,0 +1,257 @@
+//! A case that has passed every check that needs neither its geometry nor its scheme.
+
+use crate::{Expression, Point, Table, Value, schema};
+
+/// A flow to compute, in the user's units.
+#[derive(Clone, Debug)]
+pub struct Case {
+    /// The domain.
+    pub geometry: Geometry,
+    /// The kinematic viscosity.
+    pub viscosity: f64,
+    /// The density.
+    pub density: f64,
+    /// The body force for a unit mass.
+    pub acceleration: Option<Field>,
+    /// The scales that the case states.
+    pub reference: Reference<Option<f64>>,
+    /// The conditions by patch, `default` among them.
+    pub boundaries: Vec<Boundary>,
+    /// The initial fields.
+    pub initial: Vec<Field>,
+    /// The method.
+    pub scheme: Scheme,
+    /// When to stop.
+    pub run: Run,
+    /// Which fields to write, and when.
+    pub output: Output,
+    /// What to measure.
+    pub monitors: Vec<Monitor>,
+    /// The exact solution.
+    pub exact: Vec<Field>,
+    pub(crate) file: schema::File,
+}
+
+impl Case {
+    /// The case as TOML, with every default filled in.
+    pub fn resolved(&self, reference: Reference<f64>, options: Table) -> String {
+        let mut file = self.file.clone();
+        file.reference = Some(schema::Reference {
+            length: Some(reference.length.into()),
+            velocity: Some(reference.velocity.into()),
+            area: Some(reference.area.into()),
+        });
+        file.scheme.insert(self.scheme.name.clone(), Value::Table(options));
+        toml::to_string(&file).expect("what was read from TOML can be written as TOML")
+    }
+}
+
+/// A named scalar or vector that may vary in space and time.
+#[derive(Clone, Debug)]
+pub struct Field {
+    /// The quantity, such as `velocity`.
+    pub name: String,
+    /// Where the case gives it.
+    pub key: String,
+    /// One expression, or three.
+    pub components: Vec<Expression>,
+}
+
+impl Field {
+    /// Whether it depends on position.
+    pub fn varies_in_space(&self) -> bool {
+        self.components.iter().any(Expression::varies_in_space)
+    }
+
+    /// Whether it depends on time.
+    pub fn varies_in_time(&self) -> bool {
+        self.components.iter().any(Expression::varies_in_time)
+    }
+
+    /// Fills `values` with the components at each point in turn.
+    pub fn evaluate(&self, time: f64, points: &[Point], values: &mut [f64]) {
+        let (mut stack, count) = (Vec::new(), self.components.len());
+        for (index, component) in self.components.iter().enumerate() {
+            let slots = values.iter_mut().skip(index).step_by(count);
+            if component.varies_in_space() {
+                slots
+                    .zip(points)
+                    .for_each(|(slot, &point)| *slot = component.evaluate(point, time, &mut stack));
+            } else {
+                let value = component.evaluate([0.0; 3], time, &mut stack);
+                slots.for_each(|slot| *slot = value);
+            }
+        }
+    }
+}
+
+/// The domain and how finely to resolve it.
+#[derive(Clone, Debug)]
+pub struct Geometry {
+    /// 2 or 3.
+    pub dimension: usize,
+    /// The lowest and highest corners of the box.
+    pub corners: [Point; 2],
+    /// The coarsest spacing.
+    pub spacing: f64,
+    /// The axes that repeat.
+    pub periodic: [bool; 3],
+    /// What is taken out of the box.
+    pub solids: Vec<Solid>,
+}
+
+/// A body; its surface is the patch of its name.
+#[derive(Clone, Debug)]
+pub struct Solid {
+    /// Several solids may share a name.
+    pub name: String,
+    /// Its form.
+    pub shape: Shape,
+    /// The fluid is inside.
+    pub invert: bool,
+}
+
+/// The form of a solid.
+#[derive(Clone, Debug)]
+#[allow(missing_docs)]
+pub enum Shape {
+    /// A circle or a sphere.
+    Ball { center: Point, radius: f64 },
+    /// `axis` is a unit vector, and `length` may be infinite.
+    Cylinder { center: Point, axis: Point, radius: f64, length: f64 },
+    /// Its lowest and highest corners.
+    Box([Point; 2]),
+    /// An outline in x and y, without end along z.
+    Polygon(Vec<[f64; 2]>),
+}
+
+/// The scales for the Reynolds number, the Mach number and coefficients.
+#[derive(Clone, Copy, Debug)]
+pub struct Reference<T> {
+    /// A length.
+    pub length: T,
+    /// A speed.
+    pub velocity: T,
+    /// The area in force coefficients; in 2-D, for a unit depth.
+    pub area: T,
+}
+
+/// The condition on a patch.
+#[derive(Clone, Debug)]
+pub struct Boundary {
+    /// The patch, or `default`.
+    pub patch: String,
+    /// Its type.
+    pub kind: BoundaryKind,
+    /// What the case gives there.
+    pub values: Vec<Field>,
+}
+
+impl Boundary {
+    /// The value of that name.
+    pub fn value(&self, name: &str) -> Option<&Field> {
+        self.values.iter().find(|field| field.name == name)
+    }
+}
+
+/// The type of a boundary.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BoundaryKind {
+    /// No slip, at rest or moving.
+    Wall,
+    /// A given velocity.
+    Velocity,
+    /// A given pressure.
+    Pressure,
+    /// Fluid leaves as it arrives.
+    Outflow,
+    /// A mirror.
+    Symmetry,
+}
+
+impl BoundaryKind {
+    pub(crate) const ALL: [Self; 5] =
+        [Self::Wall, Self::Velocity, Self::Pressure, Self::Outflow, Self::Symmetry];
+
+    /// Its name in the case file.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Wall => "wall",
+            Self::Velocity => "velocity",
+            Self::Pressure => "pressure",
+            Self::Outflow => "outflow",
+            Self::Symmetry => "symmetry",
+        }
+    }
+
+    /// Whether the flow decides how much passes through.
+    pub fn is_open(self) -> bool {
+        matches!(self, Self::Pressure | Self::Outflow)
+    }
+}
+
+/// The method and its settings.
+#[derive(Clone, Debug)]
+pub struct Scheme {
+    /// Its name.
+    pub name: String,
+    /// The highest Mach number for the fastest speed that the case states.
+    pub mach: f64,
+    /// The options of each scheme that has a table.
+    pub options: Vec<(String, Table)>,
+}
+
+/// When to stop.
+#[derive(Clone, Copy, Debug)]
+pub struct Run {
+    /// At the latest.
+    pub end: End,
+    /// Earlier, once the velocity changes less than this.
+    pub steady: Option<f64>,
+}
+
+/// The latest end of a run.
+#[derive(Clone, Copy, Debug)]
+pub enum End {
+    /// Exactly at this time.
+    Time(f64),
+    /// After this many steps.
+    Steps(u64),
+    /// The case only asks for a steady state.
+    Open,
+}
+
+/// Which fields to write, and when.
+#[derive(Clone, Debug)]
+pub struct Output {
+    /// The time between frames; without it, only the final state is written.
+    pub every: Option<f64>,
+    /// The fields.
+    pub fields: Vec<String>,
+}
+
+/// Something to measure during the run.
+#[derive(Clone, Debug)]
+pub struct Monitor {
+    /// Its name in the results.
+    pub name: String,
+    /// Where the case says what it measures.
+    pub key: String,
+    /// What it measures.
+    pub kind: MonitorKind,
+    /// The time between samples.
+    pub every: Option<f64>,
+}
+
+/// What a monitor measures.
+#[derive(Clone, Debug)]
+pub enum MonitorKind {
+    /// The force on a patch.
+    Force(String),
+    /// The volume that leaves through a patch.
+    FlowRate(String),
+    /// The fields at points.
+    Points(Vec<Point>),
+    /// The fields at points along a line.
+    Line(Vec<Point>),
+}

@@ -1,0 +1,159 @@
+//! Arithmetic in `x y z t`.
+
+mod parser;
+
+use crate::{Point, Result};
+pub(crate) use parser::is_reserved;
+
+/// One instruction of a stack machine.
+#[derive(Clone, Copy, Debug)]
+enum Op {
+    Number(f64),
+    Coordinate(usize),
+    Time,
+    Unary(fn(f64) -> f64),
+    Binary(fn(f64, f64) -> f64),
+    Choose,
+}
+
+/// A compiled expression.
+#[derive(Clone, Debug)]
+pub struct Expression {
+    ops: Vec<Op>,
+}
+
+impl Expression {
+    /// The expression that is `value` everywhere.
+    pub fn constant(value: f64) -> Self {
+        Self { ops: vec![Op::Number(value)] }
+    }
+
+    /// Compiles `text`; `names` are the user's own definitions.
+    pub fn parse(text: &str, names: &[(String, Expression)]) -> Result<Self> {
+        let expression = Self { ops: parser::parse(text, names)? };
+        Ok(expression.as_constant().map_or(expression, Self::constant))
+    }
+
+    /// The names in `text`, known or not.
+    pub(crate) fn names_in(text: &str) -> impl Iterator<Item = &str> {
+        text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|name| !name.is_empty())
+    }
+
+    /// Whether it uses `x`, `y` or `z`.
+    pub fn varies_in_space(&self) -> bool {
+        self.ops.iter().any(|op| matches!(op, Op::Coordinate(_)))
+    }
+
+    /// Whether it uses `t`.
+    pub fn varies_in_time(&self) -> bool {
+        self.ops.iter().any(|op| matches!(op, Op::Time))
+    }
+
+    /// Its value, if that is the same everywhere and always.
+    pub fn as_constant(&self) -> Option<f64> {
+        (!self.varies_in_space() && !self.varies_in_time())
+            .then(|| self.evaluate([0.0; 3], 0.0, &mut Vec::new()))
+    }
+
+    /// Its value at one place and time. `stack` is scratch space, to be used again.
+    pub fn evaluate(&self, point: Point, time: f64, stack: &mut Vec<f64>) -> f64 {
+        stack.clear();
+        let pop = |stack: &mut Vec<f64>| stack.pop().unwrap_or(f64::NAN);
+        let mut top = 0.0;
+        for op in &self.ops {
+            match *op {
+                Op::Number(value) => stack.push(std::mem::replace(&mut top, value)),
+                Op::Coordinate(axis) => stack.push(std::mem::replace(&mut top, point[axis])),
+                Op::Time => stack.push(std::mem::replace(&mut top, time)),
+                Op::Unary(function) => top = function(top),
+                Op::Binary(function) => top = function(pop(stack), top),
+                Op::Choose => {
+                    let (chosen, condition) = (pop(stack), pop(stack));
+                    if condition.is_nan() {
+                        top = condition;
+                    } else if condition != 0.0 {
+                        top = chosen;
+                    }
+                }
+            }
+        }
+        top
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+    use std::f64::consts::PI;
+
+    fn value(text: &str) -> f64 {
+        let names = [("H".to_string(), Expression::constant(0.5))];
+        Expression::parse(text, &names).unwrap().evaluate([2.0, 3.0, 4.0], 5.0, &mut Vec::new())
+    }
+
+    #[test]
+    fn follows_the_rules_of_written_mathematics() {
+        for (text, expected) in [
+            ("-y^2", -9.0),
+            ("1/2", 0.5),
+            ("2^3^2", 512.0),
+            ("2^-1", 0.5),
+            ("x - y - z", -5.0),
+            ("z / x / x", 1.0),
+            ("1 + x * -y", -5.0),
+            (".5e1 + 1.E-1", 5.1),
+            ("4*H*t", 10.0),
+            ("atan2(1, 0)", PI / 2.0),
+            ("min(x, y, 1) + max(x, y)", 4.0),
+            ("if(x < y, 1, sqrt(-1))", 1.0),
+            ("if(x + 1 >= y && t != 5, 1, 2)", 2.0),
+            ("(x > y || z == 4) * 7", 7.0),
+            ("log(exp(2)) + abs(cos(pi))", 3.0),
+        ] {
+            assert_eq!(value(text), expected, "{text}");
+        }
+    }
+
+    #[test]
+    fn nan_is_never_hidden() {
+        for text in ["max(sqrt(-x), 0)", "min(0, log(-1))", "if(sqrt(-x) > 0, 1, 2)"] {
+            assert!(value(text).is_nan(), "{text}");
+        }
+    }
+
+    #[test]
+    fn faults_are_named() {
+        let deep = format!("{}1{}", "(".repeat(100_000), ")".repeat(100_000));
+        for (text, expected) in [
+            ("2 x", "`*`"),
+            ("sine(x)", "did you mean `sin`"),
+            ("x**2", "`^`"),
+            ("(1 + x", "`)`"),
+            ("atan2(x)", "2 arguments"),
+            ("0 < x < 1", "&&"),
+            ("0,5", "decimal"),
+            ("", "ends"),
+            (&deep, "nested"),
+            (&"-".repeat(100_000), "nested"),
+        ] {
+            let fault = Expression::parse(text, &[]).unwrap_err();
+            assert!(format!("{} {}", fault.message, fault.help).contains(expected), "{fault:?}");
+        }
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn brackets_change_neither_acceptance_nor_value(
+            tokens in prop::collection::vec(prop::sample::select(vec!["x", "2", "1e", "-", "+", "*", "^", "<", ",", "é", " ", "sin(x)"]), 0..6)
+        ) {
+            let result = |text: &str| {
+                Expression::parse(text, &[]).ok().map(|e| e.evaluate([0.3; 3], 0.0, &mut Vec::new()).to_bits())
+            };
+            prop_assert_eq!(result(&tokens.concat()), result(&format!("({})", tokens.concat())));
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! The case file as it is typed. `validate` turns it into a [`Case`](crate::Case), and writes the
+//! defaults back so that it can be saved resolved.
+
+use crate::{Diagnostic, Result, Table, Value, suggest};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+/// A number or an expression; `validate` tells them apart, with better messages than serde's.
+pub(crate) type Number = Value;
+/// A list of [`Number`]s.
+pub(crate) type Vector = Value;
+
+macro_rules! tables {
+    ($(struct $name:ident { $($(#[$meta:meta])* $field:ident: $type:ty,)* })*) => {$(
+        #[derive(Clone, Debug, Deserialize, Serialize)]
+        #[serde(deny_unknown_fields, expecting = "a table")]
+        pub(crate) struct $name { $($(#[$meta])* pub(crate) $field: $type,)* }
+    )*};
+}
+
+tables! {
+    struct File {
+        #[serde(default, skip_serializing_if = "Table::is_empty")]
+        constants: Table,
+        geometry: Geometry,
+        fluid: Fluid,
+        reference: Option<Reference>,
+        #[serde(default)]
+        boundary: BTreeMap<String, Boundary>,
+        #[serde(default, skip_serializing_if = "Table::is_empty")]
+        initial: Table,
+        #[serde(default)]
+        scheme: Table,
+        run: Run,
+        output: Option<Output>,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        monitor: Vec<Monitor>,
+        #[serde(default, skip_serializing_if = "Table::is_empty")]
+        exact: Table,
+    }
+
+    struct Geometry {
+        r#box: Corners,
+        spacing: Number,
+        #[serde(default)]
+        periodic: Vec<String>,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        solid: Vec<Solid>,
+    }
+
+    struct Corners {
+        min: Vector,
+        max: Vector,
+    }
+
+    struct Solid {
+        name: String,
+        circle: Option<Ball>,
+        sphere: Option<Ball>,
+        cylinder: Option<Cylinder>,
+        r#box: Option<Corners>,
+        polygon: Option<Value>,
+        #[serde(default)]
+        invert: bool,
+    }
+
+    struct Ball {
+        center: Vector,
+        radius: Number,
+    }
+
+    struct Cylinder {
+        center: Vector,
+        axis: Value,
+        radius: Number,
+        length: Option<Number>,
+    }
+
+    struct Fluid {
+        viscosity: Number,
+        density: Option<Number>,
+        acceleration: Option<Vector>,
+    }
+
+    struct Reference {
+        length: Option<Number>,
+        velocity: Option<Number>,
+        area: Option<Number>,
+    }
+
+    struct Boundary {
+        r#type: String,
+        velocity: Option<Vector>,
+        pressure: Option<Number>,
+    }
+
+    struct Run {
+        end_time: Option<Number>,
+        steps: Option<Number>,
+        steady: Option<Number>,
+    }
+
+    struct Output {
+        every: Option<Number>,
+        fields: Option<Vec<String>>,
+    }
+
+    struct Monitor {
+        name: String,
+        force: Option<Value>,
+        flow_rate: Option<Value>,
+        points: Option<Value>,
+        line: Option<Line>,
+        every: Option<Number>,
+    }
+
+    struct Line {
+        from: Vector,
+        to: Vector,
+        count: Number,
+    }
+}
+
+pub(crate) fn read(table: Table) -> Result<File> {
+    serde_path_to_error::deserialize(table).map_err(|error| {
+        let key = error.path().to_string().replace('[', ".").replace(']', "");
+        explain(key.trim_start_matches('.'), error.inner().message())
+    })
+}
+
+/// Rewords serde's messages, which quote names in backticks.
+fn explain(key: &str, message: &str) -> Diagnostic {
+    let quoted: Vec<_> = message.split('`').skip(1).step_by(2).collect();
+    match quoted.split_first() {
+        Some((name, known)) if message.starts_with("unknown field") => Diagnostic::at(
+            key,
+            format!("unknown key `{key}`"),
+        )
+        .help(suggest(name, "The keys here are", known)),
+        Some((name, _)) if message.starts_with("missing field") && key.is_empty() => {
+            Diagnostic::at(*name, format!("the case has no [{name}] table"))
+                .help("a case needs [geometry], [fluid] and [run]")
+        }
+        Some((name, _)) if message.starts_with("missing field") => {
+            Diagnostic::at(key, format!("`{key}` has no `{name}`"))
+                .help(format!("add `{name} = ...`"))
+        }
+        _ => {
+            let help = match key {
+                "monitor" | "geometry.solid" => {
+                    format!("start each entry with [[{key}]], in double brackets")
+                }
+                _ => {
+                    "text goes in \"quotes\", a list in [brackets] and a table in { braces }".into()
+                }
+            };
+            let message = message.replace("sequence", "list").replace("map", "table");
+            Diagnostic::at(key, format!("`{key}`: {message}")).help(help)
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! The one place where users' files are read and their bytes become text.
+
+use crate::{Diagnostic, Result};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use std::borrow::Cow;
+use std::path::Path;
+
+/// Reads a file of at most `limit` bytes.
+pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
+    use std::io::Read;
+    let cannot = |reason: String| {
+        Diagnostic::new(format!("cannot read {}: {reason}", path.display()))
+            .help("check the path; one inside a case is relative to the case file")
+    };
+    let file = std::fs::File::open(path).map_err(|error| cannot(error.to_string()))?;
+    let too_large = || {
+        Diagnostic::new(format!("{} is larger than {} MiB", path.display(), limit >> 20))
+            .help("check that this is the file that you meant")
+    };
+    let size = file.metadata().map_or(0, |metadata| metadata.len());
+    if size > limit {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::with_capacity(size as usize);
+    file.take(limit + 1).read_to_end(&mut bytes).map_err(|error| cannot(error.to_string()))?;
+    if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
+}
+
+/// Decodes UTF-8 or UTF-16, with or without a byte-order mark, and ends every line with `\n` or
+/// `\r\n`. Bytes of a legacy code page become U+FFFD: harmless in a comment, and for the caller to
+/// refuse in a name.
+pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    let unmarked = match bytes {
+        [1..=255, 0, 1..=255, 0, ..] => UTF_16LE,
+        [0, 1..=255, 0, 1..=255, ..] => UTF_16BE,
+        _ => UTF_8,
+    };
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or((unmarked, 0));
+    let text = encoding.decode_without_bom_handling(&bytes[mark..]).0;
+    if text.contains('\n') { text } else { text.replace('\r', "\n").into() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::decode;
+
+    #[test]
+    fn marked_and_wide_text_decodes_alike() {
+        let text = "a = 'é'\n";
+        let wide = |text: &str, order: fn(u16) -> [u8; 2]| -> Vec<u8> {
+            text.encode_utf16().flat_map(order).collect()
+        };
+        let marked = format!("\u{feff}{text}");
+        for bytes in [
+            marked.clone().into_bytes(),
+            wide(&marked, u16::to_le_bytes),
+            wide(&marked, u16::to_be_bytes),
+            wide(text, u16::to_le_bytes),
+            text.replace('\n', "\r").into_bytes(),
+        ] {
+            assert_eq!(decode(&bytes), text);
+        }
+    }
+}

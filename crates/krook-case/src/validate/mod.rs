@@ -1,0 +1,126 @@
+//! From the file as typed to a checked case.
+
+mod boundary;
+mod geometry;
+mod monitor;
+mod values;
+
+use crate::*;
+use std::path::Path;
+use values::{Reader, shown};
+
+const DEFAULT_SCHEME: &str = "lattice";
+const DEFAULT_MACH: f64 = 0.1;
+const DEFAULT_FIELDS: [&str; 3] = ["velocity", "pressure", "vorticity"];
+
+pub(crate) fn case(mut file: schema::File, _folder: &Path) -> Result<Case> {
+    let mut reader = Reader::new(&file.constants)?;
+    let geometry = geometry::read(&mut reader, &file.geometry)?;
+    let (fluid, reader) = (&mut file.fluid, &reader);
+    let acceleration =
+        fluid.acceleration.as_ref().map(|value| reader.field("fluid", "acceleration", value));
+    let is_zero = |field: &Field| field.components.iter().all(|c| c.as_constant() == Some(0.0));
+    Ok(Case {
+        geometry,
+        viscosity: reader.positive("fluid.viscosity", &fluid.viscosity)?,
+        density: reader.positive("fluid.density", fluid.density.get_or_insert(1.0.into()))?,
+        acceleration: acceleration.transpose()?.filter(|field| !is_zero(field)),
+        reference: reference(reader, file.reference.as_ref())?,
+        boundaries: boundary::read(reader, &mut file.boundary)?,
+        initial: reader.fields("initial", &file.initial)?,
+        scheme: scheme(reader, &mut file.scheme)?,
+        run: run(reader, &file.run)?,
+        output: output(
+            reader,
+            file.output.get_or_insert(schema::Output { every: None, fields: None }),
+        )?,
+        monitors: monitor::read(reader, &file.monitor)?,
+        exact: reader.fields("exact", &file.exact)?,
+        file,
+    })
+}
+
+/// The one of a table's alternative keys that was given.
+fn only_one<T, const N: usize>(key: &str, choices: [(&str, Option<T>); N]) -> Result<T> {
+    let all = choices.each_ref().map(|choice| choice.0).join(", ");
+    let mut given = choices.into_iter().filter_map(|(name, value)| Some((name, value?)));
+    let fault = match (given.next(), given.next()) {
+        (Some((_, value)), None) => return Ok(value),
+        (Some((first, _)), Some((second, _))) => Diagnostic::at(
+            format!("{key}.{second}"),
+            format!("`{key}` has both `{first}` and `{second}`"),
+        ),
+        _ => Diagnostic::at(key, format!("`{key}` is incomplete")),
+    };
+    Err(fault.help(format!("give exactly one of: {all}")))
+}
+
+/// The place of `word` among `known`, in any letter case.
+fn choose(key: &str, what: &str, word: &str, known: &[&str]) -> Result<usize> {
+    known.iter().position(|known| known.eq_ignore_ascii_case(word.trim())).ok_or_else(|| {
+        Diagnostic::at(key, format!("`{word}` is not {what}")).help(suggest(
+            word,
+            "Choose from",
+            known,
+        ))
+    })
+}
+
+fn reference(reader: &Reader, table: Option<&schema::Reference>) -> Result<Reference<Option<f64>>> {
+    let Some(table) = table else {
+        return Ok(Reference { length: None, velocity: None, area: None });
+    };
+    Ok(Reference {
+        length: reader.optional("reference.length", &table.length)?,
+        velocity: reader.optional("reference.velocity", &table.velocity)?,
+        area: reader.optional("reference.area", &table.area)?,
+    })
+}
+
+fn scheme(reader: &Reader, table: &mut Table) -> Result<Scheme> {
+    let name = table.entry("name").or_insert(DEFAULT_SCHEME.into());
+    let name = name.as_str().map(String::from).ok_or_else(|| {
+        Diagnostic::at("scheme.name", format!("{} is not a scheme's name", shown(name)))
+            .help("`krook schemes` lists them")
+    })?;
+    let mach =
+        reader.positive("scheme.mach", table.entry("mach").or_insert(DEFAULT_MACH.into()))?;
+    if mach >= 1.0 {
+        return Err(Diagnostic::at(
+            "scheme.mach",
+            format!("`scheme.mach` is {mach}, but must be below 1"),
+        )
+        .help("0.1 suits most flows; above 0.3 the error is large"));
+    }
+    let mut options = Vec::new();
+    for (key, value) in table.iter().filter(|(key, _)| *key != "name" && *key != "mach") {
+        let table = value.as_table().ok_or_else(|| {
+            let introduction =
+                format!("A scheme's own options go under [scheme.{name}]. The keys here are");
+            Diagnostic::at(format!("scheme.{key}"), format!("unknown key `scheme.{key}`"))
+                .help(suggest(key, &introduction, &["name", "mach"]))
+        })?;
+        options.push((key.clone(), table.clone()));
+    }
+    Ok(Scheme { name, mach, options })
+}
+
+fn run(reader: &Reader, table: &schema::Run) -> Result<Run> {
+    let steady = reader.optional("run.steady", &table.steady)?;
+    let time = reader.optional("run.end_time", &table.end_time)?.map(End::Time);
+    let steps =
+        table.steps.as_ref().map(|steps| reader.whole("run.steps", steps, 0, 10u64.pow(15)));
+    let steps = steps.transpose()?.map(End::Steps);
+    let end = match (time, steps, steady) {
+        (None, None, Some(_)) => End::Open,
+        _ => only_one("run", [("end_time", time), ("steps", steps)])?,
+    };
+    Ok(Run { end, steady })
+}
+
+fn output(reader: &Reader, table: &mut schema::Output) -> Result<Output> {
+    let mut fields = table.fields.get_or_insert(DEFAULT_FIELDS.map(String::from).into()).clone();
+    let mut seen = std::collections::HashSet::new();
+    fields.retain(|field| seen.insert(field.clone()));
+    Ok(Output { every: reader.optional("output.every", &table.every)?, fields })
+}

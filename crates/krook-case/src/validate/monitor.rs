@@ -1,0 +1,79 @@
+//! `[[monitor]]`.
+
+use super::{Reader, only_one, shown};
+use crate::{Diagnostic, Monitor, MonitorKind, Point, Result, Value, schema};
+
+const MAX_POINTS: u64 = 1_000_000;
+const MAX_NAME_BYTES: usize = 64;
+
+pub(super) fn read(reader: &Reader, tables: &[schema::Monitor]) -> Result<Vec<Monitor>> {
+    let mut names = std::collections::HashSet::new();
+    let mut monitors = Vec::new();
+    for (index, table) in tables.iter().enumerate() {
+        let (key, name) = (format!("monitor.{index}"), &table.name);
+        let fault = |message: String| Diagnostic::at(format!("{key}.name"), message);
+        if name.trim().is_empty() || name.len() > MAX_NAME_BYTES {
+            return Err(fault(format!("`{name}` cannot name a monitor's file"))
+                .help(format!("use from 1 to {MAX_NAME_BYTES} letters")));
+        }
+        // Many file systems do not tell `Drag.csv` from `drag.csv`.
+        if !names.insert(name.to_lowercase()) {
+            return Err(fault(format!("two monitors are named `{name}`")).help("rename one"));
+        }
+        monitors.push(monitor(reader, &key, table)?);
+    }
+    Ok(monitors)
+}
+
+fn monitor(reader: &Reader, key: &str, table: &schema::Monitor) -> Result<Monitor> {
+    let choices = [
+        ("force", table.force.as_ref().map(|value| patch(value).map(MonitorKind::Force))),
+        (
+            "flow_rate",
+            table.flow_rate.as_ref().map(|value| patch(value).map(MonitorKind::FlowRate)),
+        ),
+        (
+            "points",
+            table.points.as_ref().map(|value| {
+                reader
+                    .points(&format!("{key}.points"), value, reader.dimension)
+                    .map(MonitorKind::Points)
+            }),
+        ),
+        (
+            "line",
+            table
+                .line
+                .as_ref()
+                .map(|table| line(reader, &format!("{key}.line"), table).map(MonitorKind::Line)),
+        ),
+    ];
+    let (what, kind) =
+        only_one(key, choices.map(|(name, kind)| (name, kind.map(|kind| (name, kind)))))?;
+    let what = format!("{key}.{what}");
+    Ok(Monitor {
+        name: table.name.clone(),
+        kind: kind
+            .map_err(|fault| if fault.key.is_empty() { fault.under(&what) } else { fault })?,
+        key: what,
+        every: reader.optional(&format!("{key}.every"), &table.every)?,
+    })
+}
+
+fn patch(value: &Value) -> Result<String> {
+    match value {
+        Value::String(name) => Ok(name.clone()),
+        Value::Integer(number) => Ok(number.to_string()),
+        _ => Err(Diagnostic::new(format!("{} is not a patch", shown(value)))
+            .help("give one patch's name in quotes")),
+    }
+}
+
+fn line(reader: &Reader, key: &str, table: &schema::Line) -> Result<Vec<Point>> {
+    let from = reader.point(&format!("{key}.from"), &table.from)?;
+    let to = reader.point(&format!("{key}.to"), &table.to)?;
+    let last = reader.whole(&format!("{key}.count"), &table.count, 2, MAX_POINTS)? - 1;
+    let along =
+        |i: u64| std::array::from_fn(|a| from[a] + (to[a] - from[a]) * i as f64 / last as f64);
+    Ok((0..last).map(along).chain([to]).collect())
+}

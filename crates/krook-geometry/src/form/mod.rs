@@ -1,0 +1,72 @@
+//! Closed surfaces, and the questions that the fluid region asks of them.
+
+mod analytic;
+mod faceted;
+
+pub(crate) use analytic::{Ball, Cuboid, Cylinder};
+pub(crate) use faceted::Faceted;
+
+use crate::Point;
+use crate::bounds::Bounds;
+
+/// Where a point is, relative to a closed surface.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Side {
+    Inside,
+    On,
+    Outside,
+}
+
+/// A place on a surface.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Spot {
+    /// A unit normal, to either side.
+    pub(crate) normal: Point,
+    /// Which part of the surface: a box's face, or a facet's label.
+    pub(crate) part: usize,
+}
+
+/// Points at equal steps along x.
+#[derive(Clone, Copy)]
+pub(crate) struct Row {
+    pub(crate) start: Point,
+    pub(crate) spacing: f64,
+    pub(crate) count: usize,
+}
+
+impl Row {
+    pub(crate) fn point(&self, index: usize) -> Point {
+        [self.start[0] + index as f64 * self.spacing, self.start[1], self.start[2]]
+    }
+
+    /// The indices of the points between the box's ends in x.
+    pub(crate) fn within(&self, bounds: Bounds) -> std::ops::Range<usize> {
+        let index = |x: f64| (x - self.start[0]) / self.spacing;
+        let end = (index(bounds.max[0]).floor() + 1.0) as usize;
+        index(bounds.min[0]).ceil() as usize..end.min(self.count)
+    }
+}
+
+/// A closed surface. A point within `tolerance` of it is on it.
+pub(crate) trait Form: Send + Sync {
+    fn bounds(&self) -> Bounds;
+
+    fn side(&self, point: Point, tolerance: f64) -> Side;
+
+    /// The nearest place on the surface, if it is within `reach`.
+    fn touch(&self, point: Point, reach: f64) -> Option<Spot>;
+
+    /// Visits every `t` from 0 to 1 at which `start + t step` may pass through the surface. Extra
+    /// ones do no harm.
+    fn crossings(
+        &self,
+        start: Point,
+        step: Point,
+        tolerance: f64,
+        visit: &mut dyn FnMut(f64, Spot),
+    );
+
+    /// Visits the points of a row with their side, and whether the surface may be within `reach`.
+    /// Points that are outside and beyond reach may be left out.
+    fn scan(&self, row: Row, tolerance: f64, reach: f64, visit: &mut dyn FnMut(usize, Side, bool));
+}

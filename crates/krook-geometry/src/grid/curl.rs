@@ -1,0 +1,37 @@
+//! The vorticity on a grid.
+
+use super::Grid;
+use crate::Point;
+use crate::vector::along;
+
+/// Differences as (steps from the node, weight), best first: central, then one-sided to second and
+/// to first order.
+const DIFFERENCES: [&[(isize, f64)]; 5] = [
+    &[(1, 0.5), (-1, -0.5)],
+    &[(0, -1.5), (1, 2.0), (2, -0.5)],
+    &[(0, 1.5), (-1, -2.0), (-2, 0.5)],
+    &[(0, -1.0), (1, 1.0)],
+    &[(0, 1.0), (-1, -1.0)],
+];
+
+impl Grid {
+    /// The curl of a vector field at a node, from fluid nodes alone; zero in a solid.
+    pub fn curl(&self, node: usize, field: impl Fn(usize) -> Point) -> Point {
+        let (mut gradient, indices) = ([[0.0; 3]; 3], self.indices(node));
+        for axis in (0..self.region.dimension()).filter(|_| self.is_fluid(node)) {
+            let apply = |terms: &[(isize, f64)]| {
+                terms.iter().try_fold([0.0; 3], |sum, &(steps, weight)| {
+                    Some(along(
+                        sum,
+                        field(self.fluid_beside(indices, axis, steps)?),
+                        weight / self.spacing,
+                    ))
+                })
+            };
+            gradient[axis] = DIFFERENCES.into_iter().find_map(apply).unwrap_or_default();
+        }
+        std::array::from_fn(|a| {
+            gradient[(a + 1) % 3][(a + 2) % 3] - gradient[(a + 2) % 3][(a + 1) % 3]
+        })
+    }
+}

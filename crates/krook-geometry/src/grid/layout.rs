@@ -1,0 +1,90 @@
+//! Fits cubic cells to a box.
+//!
+//! A periodic axis must hold a whole number of cells, so it may lower the spacing. On the other
+//! axes the cells are centred, and the faces lie from a quarter to three quarters of a cell beyond
+//! the last node.
+
+use crate::Point;
+use krook_case::{AXES, Diagnostic, Geometry, Result, Short};
+
+/// A period may be off a whole number of cells by this much of one, as when π is typed in digits.
+const PERIOD_SLACK: f64 = 1e-3;
+
+pub(super) struct Layout {
+    /// With the spacing and the periods that the grid has.
+    pub(super) geometry: Geometry,
+    pub(super) origin: Point,
+    pub(super) shape: [usize; 3],
+}
+
+pub(super) fn fit(geometry: &Geometry, max_cells: usize) -> Result<Layout> {
+    let (dimension, [min, mut max]) = (geometry.dimension, geometry.corners);
+    let lengths: Point = std::array::from_fn(|axis| max[axis] - min[axis]);
+    let counts_at = |spacing: f64| {
+        let counts = lengths.map(|length| (length / spacing).round().max(1.0));
+        let total: f64 = counts.iter().product();
+        if total <= max_cells as f64 {
+            return Ok(counts);
+        }
+        let feasible = spacing * (total / max_cells as f64).powf(1.0 / dimension as f64) * 2.0;
+        let message = format!(
+            "a spacing of {} makes {} cells, more than this machine's memory holds",
+            Short(spacing),
+            Short(total)
+        );
+        Err(Diagnostic::at("geometry.spacing", message)
+            .help(format!("try {:.2} or more", Short(feasible))))
+    };
+    counts_at(geometry.spacing)?;
+    let spacing = periodic_spacing(geometry, lengths)?;
+    let counts = counts_at(spacing)?;
+    let mut origin = [0.0; 3];
+    for axis in 0..dimension {
+        if geometry.periodic[axis] {
+            max[axis] = min[axis] + counts[axis] * spacing;
+        } else if lengths[axis] < spacing * (1.0 - PERIOD_SLACK) {
+            let (name, length) = (AXES[axis], Short(lengths[axis]));
+            let message = format!(
+                "a spacing of {} is more than the domain's extent in {name}, {length}",
+                Short(spacing)
+            );
+            return Err(Diagnostic::at("geometry.spacing", message)
+                .help(format!("try {:.2}", Short(lengths[axis] / 20.0))));
+        }
+        origin[axis] = min[axis] + (max[axis] - min[axis] - (counts[axis] - 1.0) * spacing) / 2.0;
+    }
+    let geometry = Geometry { spacing, corners: [min, max], ..geometry.clone() };
+    Ok(Layout { geometry, origin, shape: counts.map(|count| count as usize) })
+}
+
+/// The largest spacing, from the one asked for down to half of it, that divides every period.
+fn periodic_spacing(geometry: &Geometry, lengths: Point) -> Result<f64> {
+    let periodic = || (0..3).filter(|&axis| geometry.periodic[axis]);
+    let Some(shortest) = periodic().map(|axis| lengths[axis]).reduce(f64::min) else {
+        return Ok(geometry.spacing);
+    };
+    let misfit = |spacing: f64| {
+        periodic().find(|&axis| {
+            (lengths[axis] / spacing - (lengths[axis] / spacing).round()).abs() > PERIOD_SLACK
+        })
+    };
+    if shortest >= geometry.spacing && misfit(geometry.spacing).is_none() {
+        return Ok(shortest / (shortest / geometry.spacing).round());
+    }
+    let least = (shortest / geometry.spacing - PERIOD_SLACK).ceil().max(1.0) as usize;
+    let mut spacings = (least..=2 * least).map(|count| shortest / count as f64);
+    spacings.find(|&spacing| misfit(spacing).is_none()).ok_or_else(|| {
+        let spacing = shortest / least as f64;
+        let axis = misfit(spacing).unwrap_or(0);
+        let fitting = Short((lengths[axis] / spacing).round() * spacing);
+        Diagnostic::at(
+            "geometry.periodic",
+            format!("no spacing near {} divides all the periodic lengths", Short(geometry.spacing)),
+        )
+        .help(format!(
+            "make the box {fitting:.9} long in {}, not {:.9}",
+            AXES[axis],
+            Short(lengths[axis])
+        ))
+    })
+}

@@ -1,0 +1,192 @@
+//! Cubic cells over a region, with a node at the centre of each.
+
+mod curl;
+mod layout;
+mod sample;
+
+use crate::form::Row;
+use crate::vector::{add, along, on_axis};
+use crate::{Point, Region};
+use krook_case::{Geometry, Result};
+use rayon::prelude::*;
+
+/// What a cell holds. The values are those of the plugin ABI.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
+pub enum Cell {
+    /// Its centre is outside the fluid.
+    Solid = 0,
+    /// Fluid, with no surface between it and any of the cells that touch it.
+    Bulk = 1,
+    /// Fluid that may have one.
+    Border = 2,
+}
+
+/// A place where the boundary meets the discretisation.
+#[derive(Clone, Copy, Debug)]
+pub struct BoundaryPoint {
+    /// Where it is.
+    pub point: Point,
+    /// Its share of the surface, as a vector out of the fluid.
+    pub area: Point,
+    /// Its patch.
+    pub patch: usize,
+    /// There is fluid again within a cell behind it.
+    pub is_thin: bool,
+}
+
+/// Nodes numbered with x fastest.
+pub struct Grid {
+    region: Region,
+    origin: Point,
+    spacing: f64,
+    shape: [usize; 3],
+    cells: Vec<Cell>,
+}
+
+impl Grid {
+    /// Lays a grid of at most `max_cells` over a case's geometry.
+    pub fn new(geometry: &Geometry, max_cells: usize) -> Result<Self> {
+        let layout::Layout { geometry, origin, shape } = layout::fit(geometry, max_cells)?;
+        let region = Region::new(&geometry);
+        let mut grid = Self { region, origin, spacing: geometry.spacing, shape, cells: Vec::new() };
+        let mut cells = vec![Cell::Bulk; shape.iter().product()];
+        cells.par_chunks_mut(shape[0]).enumerate().for_each(|(row, cells)| {
+            let first = row * shape[0];
+            grid.region.classify(
+                Row { start: grid.position(first), spacing: grid.spacing, count: shape[0] },
+                cells,
+            );
+        });
+        grid.cells = cells;
+        grid.mark_seams();
+        Ok(grid)
+    }
+
+    /// A surface that is near one side of a periodic seam is near the other side too.
+    fn mark_seams(&mut self) {
+        for axis in (0..3).filter(|&axis| self.region.periods()[axis].is_some()) {
+            let (u, v) = ((axis + 1) % 3, (axis + 2) % 3);
+            for place in 0..self.shape[u] * self.shape[v] {
+                let mut indices = [0; 3];
+                (indices[u], indices[v]) = (place % self.shape[u], place / self.shape[u]);
+                let low = self.node(indices);
+                indices[axis] = self.shape[axis] - 1;
+                let ends = [low, self.node(indices)];
+                if ends.iter().any(|&node| self.cells[node] != Cell::Bulk) {
+                    for node in ends {
+                        self.cells[node] =
+                            if self.is_fluid(node) { Cell::Border } else { Cell::Solid };
+                    }
+                }
+            }
+        }
+    }
+
+    /// The exact shape that it covers.
+    pub fn region(&self) -> &Region {
+        &self.region
+    }
+
+    /// The centre of the first cell.
+    pub fn origin(&self) -> Point {
+        self.origin
+    }
+
+    /// The edge of a cell.
+    pub fn spacing(&self) -> f64 {
+        self.spacing
+    }
+
+    /// The cells along each axis; 1 along z in 2-D.
+    pub fn shape(&self) -> [usize; 3] {
+        self.shape
+    }
+
+    /// What each cell holds.
+    pub fn cells(&self) -> &[Cell] {
+        &self.cells
+    }
+
+    /// Whether a node is in the fluid.
+    pub fn is_fluid(&self, node: usize) -> bool {
+        self.cells[node] != Cell::Solid
+    }
+
+    fn node(&self, [x, y, z]: [usize; 3]) -> usize {
+        x + self.shape[0] * (y + self.shape[1] * z)
+    }
+
+    fn indices(&self, node: usize) -> [usize; 3] {
+        let row = node / self.shape[0];
+        [node % self.shape[0], row % self.shape[1], row / self.shape[1]]
+    }
+
+    /// The node at indices that may lie beyond the grid: round a periodic axis, or else none.
+    fn node_at(&self, indices: [isize; 3]) -> Option<usize> {
+        let mut within = [0; 3];
+        for axis in 0..3 {
+            let count = self.shape[axis] as isize;
+            within[axis] = match indices[axis] {
+                index if (0..count).contains(&index) => index as usize,
+                index => self.region.periods()[axis].map(|_| index.rem_euclid(count) as usize)?,
+            };
+        }
+        Some(self.node(within))
+    }
+
+    /// The fluid node `steps` along `axis` from the one at `indices`.
+    fn fluid_beside(&self, indices: [usize; 3], axis: usize, steps: isize) -> Option<usize> {
+        let moved =
+            std::array::from_fn(|a| indices[a] as isize + if a == axis { steps } else { 0 });
+        self.node_at(moved).filter(|&node| self.is_fluid(node))
+    }
+
+    /// Where a node is.
+    pub fn position(&self, node: usize) -> Point {
+        along(self.origin, self.indices(node).map(|index| index as f64), self.spacing)
+    }
+
+    /// The part of the box that a node stands for; zero for a solid one. Cells at the faces reach
+    /// exactly to them.
+    pub fn volume(&self, node: usize) -> f64 {
+        let dimension = self.region.dimension();
+        match self.cells[node] {
+            Cell::Solid => 0.0,
+            Cell::Bulk => self.spacing.powi(dimension as i32),
+            Cell::Border => {
+                (0..dimension).map(|axis| self.width(axis, self.indices(node)[axis])).product()
+            }
+        }
+    }
+
+    fn width(&self, axis: usize, index: usize) -> f64 {
+        let ([min, max], count) = (self.region.corners(), self.shape[axis]);
+        let overhang = (max[axis] - min[axis] - count as f64 * self.spacing) / 2.0;
+        self.spacing + overhang * (f64::from(index == 0) + f64::from(index + 1 == count))
+    }
+
+    /// Where the lines of the grid leave the fluid.
+    pub fn boundary(&self) -> Vec<BoundaryPoint> {
+        let dimension = self.region.dimension();
+        let crossing = move |node: usize, face: usize| {
+            let (axis, sense) = (face / 2, face as isize % 2 * 2 - 1);
+            let (start, step) = (self.position(node), on_axis(axis, sense as f64 * self.spacing));
+            let hit = self.region.trace(start, add(start, step))?;
+            Some(BoundaryPoint {
+                point: self.region.wrap(along(start, step, hit.fraction)),
+                area: on_axis(
+                    axis,
+                    sense as f64 * self.volume(node) / self.width(axis, self.indices(node)[axis]),
+                ),
+                patch: hit.patch,
+                is_thin: self.fluid_beside(self.indices(node), axis, sense).is_some(),
+            })
+        };
+        let borders =
+            (0..self.cells.len()).into_par_iter().filter(|&node| self.cells[node] == Cell::Border);
+        borders
+            .flat_map_iter(|node| (0..2 * dimension).filter_map(move |face| crossing(node, face)))
+            .collect()
+    }
+}

@@ -1,0 +1,14 @@
+//! Finds schemes, prepares a case for one, drives it and collects the results.
+//!
+//! The host knows no scheme by name. This crate is internal to Krook: its items may change in any
+//! release.
+
+mod failure;
+mod plugin;
+mod run;
+mod setup;
+
+pub use failure::{Failure, Result};
+pub use plugin::{BlowUp, Declaration, Origin, Registry, SavedState, Scheme, SchemeOption, Solver};
+pub use run::{Divergence, Observer, Status, Summary, run};
+pub use setup::{Clock, Setup};

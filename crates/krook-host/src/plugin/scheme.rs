@@ -1,0 +1,134 @@
+//! A plugin's table, checked and read.
+
+use super::{Origin, to_toml};
+use krook_abi::*;
+use krook_sdk::Value;
+use serde::Serialize;
+
+/// A scheme that is ready to be called.
+pub struct Scheme {
+    /// What it says of itself.
+    pub declaration: Declaration,
+    /// Where it was found.
+    pub origin: Origin,
+    pub(super) table: KrookPlugin,
+}
+
+/// A scheme's abilities.
+#[derive(Serialize)]
+pub struct Declaration {
+    /// What `--scheme` takes.
+    pub name: String,
+    /// The plugin's own version.
+    pub version: String,
+    /// One line.
+    pub summary: String,
+    /// The dimensions that it runs in.
+    pub dimensions: Vec<usize>,
+    /// What it runs on.
+    pub discretisation: String,
+    /// The boundary types that it takes.
+    pub boundaries: Vec<String>,
+    /// What it can do beyond plain viscous flow.
+    pub features: Vec<String>,
+    /// The fields that it gives.
+    pub fields: Vec<String>,
+    #[serde(skip)]
+    components: Vec<usize>,
+    /// The keys of its table in a case.
+    pub options: Vec<SchemeOption>,
+}
+
+/// A key of `[scheme.NAME]`.
+#[derive(Serialize)]
+pub struct SchemeOption {
+    /// The key.
+    pub name: String,
+    /// Its default, which also fixes its kind.
+    pub default: krook_case::Value,
+    /// One line.
+    pub help: String,
+    /// The words allowed; empty allows any.
+    pub choices: Vec<String>,
+    /// The lowest and highest numbers allowed.
+    pub range: Option<[f64; 2]>,
+}
+
+impl Declaration {
+    /// The number of components of a field, if the scheme has it.
+    pub fn components(&self, field: &str) -> Option<usize> {
+        self.fields.iter().position(|name| name == field).map(|place| self.components[place])
+    }
+}
+
+impl Scheme {
+    /// Reads a table, or says why it cannot be used.
+    ///
+    /// # Safety
+    /// `table` is null or came from a plugin's entry point, and the plugin is never unloaded.
+    pub(super) unsafe fn read(table: *const KrookPlugin, origin: Origin) -> Result<Self, String> {
+        if table.is_null() {
+            return Err("its entry point gave no table".into());
+        }
+        // SAFETY: every version of the ABI starts its table with the size and the version.
+        let table = unsafe { read_sized(table) };
+        if table.abi_version != KROOK_ABI_VERSION {
+            let version = table.abi_version;
+            return Err(format!(
+                "it was built for plugin ABI {version}, and this Krook has ABI {KROOK_ABI_VERSION}"
+            ));
+        }
+        // SAFETY: the version is ours, so the members are as the ABI describes.
+        let declaration = unsafe { declaration(&table) };
+        let required = [
+            ("a name", !declaration.name.is_empty()),
+            ("`plan`", table.plan.is_some()),
+            ("`create`", table.create.is_some()),
+            ("`advance`", table.advance.is_some()),
+            ("`read_field`", table.read_field.is_some()),
+            ("`destroy`", table.destroy.is_some()),
+            ("a `velocity` of 3 components", declaration.components("velocity") == Some(3)),
+            ("a `pressure` of 1 component", declaration.components("pressure") == Some(1)),
+            ("components for every field", !declaration.components.contains(&0)),
+        ];
+        match required.iter().find(|(_, present)| !present) {
+            Some((missing, _)) => Err(format!("its table lacks {missing}")),
+            None => Ok(Self { declaration, origin, table }),
+        }
+    }
+}
+
+unsafe fn declaration(table: &KrookPlugin) -> Declaration {
+    // SAFETY: the caller vouches for the table's pointers.
+    unsafe {
+        let words = |text| read_text(text).split_whitespace().map(String::from).collect();
+        let option = |raw: KrookOption| {
+            let (name, default) = Value::from_abi(&read_sized(raw.initial));
+            let range = (raw.minimum < raw.maximum).then_some([raw.minimum, raw.maximum]);
+            SchemeOption {
+                name,
+                default: to_toml(&default),
+                help: read_text(raw.help),
+                choices: words(raw.choices),
+                range,
+            }
+        };
+        let fields = read_list(table.fields);
+        Declaration {
+            name: read_text(table.name),
+            version: read_text(table.version),
+            summary: read_text(table.summary),
+            dimensions: (2..=3).filter(|d| table.dimensions >> d & 1 == 1).collect(),
+            discretisation: read_text(table.discretisation),
+            boundaries: words(table.boundaries),
+            features: words(table.features),
+            fields: fields.iter().map(|field| read_text(field.name)).collect(),
+            components: fields.iter().map(|field| field.components as usize).collect(),
+            options: read_list(table.options)
+                .into_iter()
+                .filter(|raw| !raw.initial.is_null())
+                .map(option)
+                .collect(),
+        }
+    }
+}

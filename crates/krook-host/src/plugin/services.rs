@@ -1,0 +1,114 @@
+//! The functions that the host lends to a plugin.
+
+use krook_abi::*;
+use krook_case::{Diagnostic, Field, Point};
+use krook_geometry::Grid;
+use rayon::prelude::*;
+use std::ffi::{c_char, c_void};
+use std::slice::from_raw_parts_mut;
+use std::sync::{Mutex, PoisonError};
+
+/// The context behind a [`KrookHost`].
+pub(super) struct Services<'a> {
+    pub(super) grid: &'a Grid,
+    /// An expression's id is its place here.
+    pub(super) fields: Vec<&'a Field>,
+    pub(super) reports: Mutex<Vec<(u32, Diagnostic)>>,
+}
+
+impl Services<'_> {
+    /// A table that is valid while `self` stays where it is.
+    pub(super) fn table(&self) -> KrookHost {
+        KrookHost {
+            context: std::ptr::from_ref(self).cast(),
+            threads: rayon::current_num_threads() as u32,
+            ranks: 1,
+            report: Some(report),
+            parallel_for: Some(parallel_for),
+            evaluate: Some(evaluate),
+            trace: Some(trace),
+            ..Growable::empty()
+        }
+    }
+
+    /// Removes and gives what the plugin has reported at one level.
+    pub(super) fn take(&self, level: u32) -> Vec<Diagnostic> {
+        let mut reports = self.reports.lock().unwrap_or_else(PoisonError::into_inner);
+        reports.extract_if(.., |report| report.0 == level).map(|report| report.1).collect()
+    }
+}
+
+unsafe fn services<'a>(context: *const c_void) -> &'a Services<'a> {
+    // SAFETY: plugins pass the context of `Services::table`, while it is valid.
+    unsafe { &*context.cast() }
+}
+
+unsafe extern "C" fn report(
+    context: *const c_void,
+    level: u32,
+    key: *const c_char,
+    message: *const c_char,
+    help: *const c_char,
+) {
+    // SAFETY: the arguments are as the ABI describes.
+    unsafe {
+        let diagnostic = Diagnostic::at(read_text(key), read_text(message)).help(read_text(help));
+        let mut reports = services(context).reports.lock().unwrap_or_else(PoisonError::into_inner);
+        reports.push((level.min(KROOK_WARNING), diagnostic));
+    }
+}
+
+unsafe extern "C" fn parallel_for(
+    _: *const c_void,
+    count: u64,
+    task: Option<KrookTask>,
+    data: *mut c_void,
+) {
+    let (Some(task), data) = (task, data.expose_provenance()) else { return };
+    (0..count as usize).into_par_iter().with_max_len(1).for_each(|index| {
+        // SAFETY: by asking for this, the plugin vouches that its task may run on any thread.
+        unsafe { task(std::ptr::with_exposed_provenance_mut(data), index as u64) }
+    });
+}
+
+unsafe extern "C" fn evaluate(
+    context: *const c_void,
+    id: u32,
+    time: f64,
+    count: u64,
+    points: *const f64,
+    values: *mut f64,
+) -> KrookStatus {
+    // SAFETY: the ABI gives `count` points, and room for the components at each.
+    unsafe {
+        let Some(field) = services(context).fields.get(id as usize) else { return KROOK_FAILED };
+        if count > 0 {
+            let values = from_raw_parts_mut(values, count as usize * field.components.len());
+            field.evaluate(time, read_array(points.cast(), count as usize), values);
+        }
+    }
+    KROOK_OK
+}
+
+unsafe extern "C" fn trace(
+    context: *const c_void,
+    _time: f64,
+    count: u64,
+    segments: *const f64,
+    fractions: *mut f64,
+    patches: *mut u32,
+    normals: *mut f64,
+) -> KrookStatus {
+    // SAFETY: the ABI gives `count` segments, and room for as many results.
+    unsafe {
+        let region = services(context).grid.region();
+        let segments = read_array(segments.cast::<[Point; 2]>(), count as usize);
+        for (index, &[start, end]) in segments.iter().enumerate() {
+            let hit = region.trace(start, end);
+            fractions.add(index).write(hit.map_or(1.0, |hit| hit.fraction));
+            patches.add(index).write(hit.map_or(KROOK_NO_PATCH, |hit| hit.patch as u32));
+            normals.cast::<Point>().add(index).write(hit.map_or([0.0; 3], |hit| hit.normal));
+        }
+    }
+    KROOK_OK
+}

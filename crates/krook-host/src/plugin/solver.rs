@@ -1,0 +1,144 @@
+//! A running instance of a scheme.
+
+use super::{Binding, SavedState};
+use crate::{Failure, Result};
+use krook_abi::*;
+use krook_case::{Diagnostic, Table};
+use std::ffi::c_void;
+use std::ops::Range;
+
+/// A scheme's state.
+pub struct Solver<'a> {
+    binding: Binding<'a>,
+    instance: *mut c_void,
+}
+
+/// The solution blew up during a call.
+#[derive(Debug)]
+pub struct BlowUp {
+    /// The steps that the call took.
+    pub steps: u64,
+    /// Where it began.
+    pub node: Option<usize>,
+    /// The scheme's account.
+    pub reason: Diagnostic,
+}
+
+impl<'a> Solver<'a> {
+    pub(crate) fn create(binding: Binding<'a>) -> Result<Self> {
+        let mut instance = std::ptr::null_mut();
+        // SAFETY: the solver keeps the binding until it has called `destroy`.
+        binding.check(
+            binding
+                .scheme
+                .table
+                .create
+                .map(|call| unsafe { call(binding.host, binding.problem, &mut instance) }),
+        )?;
+        Ok(Self { binding, instance })
+    }
+
+    fn table(&self) -> &KrookPlugin {
+        &self.binding.scheme.table
+    }
+
+    /// Takes steps, and says so if the solution blew up.
+    pub fn advance(&mut self, steps: u64) -> Result<Option<BlowUp>> {
+        let mut outcome = KrookOutcome { steps, node: KROOK_NO_NODE, ..Growable::empty() };
+        // SAFETY: the instance is live, and the outcome outlives the call.
+        let status =
+            self.table().advance.map(|call| unsafe { call(self.instance, steps, &mut outcome) });
+        match self.binding.check(status) {
+            Err(Failure::System(reason)) if status == Some(KROOK_DIVERGED) => {
+                let node = (outcome.node != KROOK_NO_NODE).then_some(outcome.node as usize);
+                Ok(Some(BlowUp { steps: outcome.steps.min(steps), node, reason }))
+            }
+            result => result.map(|()| None),
+        }
+    }
+
+    fn read(
+        &self,
+        field: &str,
+        list: *const u64,
+        nodes: Range<usize>,
+        values: &mut Vec<f64>,
+    ) -> Result<()> {
+        let components = self.binding.scheme.declaration.components(field);
+        values.resize(nodes.len() * components.unwrap_or(0), 0.0);
+        let (mut arena, first, count) = (Arena::default(), nodes.start as u64, nodes.len() as u64);
+        // SAFETY: `values` has room for the declared components at each node.
+        self.binding.check(components.and(self.table().read_field).map(|call| unsafe {
+            call(self.instance, arena.text(field), list, first, count, values.as_mut_ptr())
+        }))
+    }
+
+    /// Replaces `values` with a field at consecutive nodes.
+    pub fn read_range(
+        &self,
+        field: &str,
+        nodes: Range<usize>,
+        values: &mut Vec<f64>,
+    ) -> Result<()> {
+        self.read(field, std::ptr::null(), nodes, values)
+    }
+
+    /// Replaces `values` with a field at the listed nodes.
+    pub(crate) fn read_nodes(
+        &self,
+        field: &str,
+        nodes: &[u64],
+        values: &mut Vec<f64>,
+    ) -> Result<()> {
+        self.read(field, nodes.as_ptr(), 0..nodes.len(), values)
+    }
+
+    /// An integral over a patch.
+    pub(crate) fn read_patch<const N: usize>(&self, name: &str, patch: usize) -> Result<[f64; N]> {
+        let (mut arena, mut values) = (Arena::default(), [0.0; N]);
+        // SAFETY: `values` has room for `N` numbers.
+        self.binding.check(self.table().read_patch.map(|call| unsafe {
+            call(self.instance, arena.text(name), patch as u32, N as u32, values.as_mut_ptr())
+        }))?;
+        Ok(values)
+    }
+
+    /// The scheme's figures of its present state.
+    pub(crate) fn figures(&self) -> Result<Table> {
+        // SAFETY: the instance is live, and the sink outlives the call.
+        self.binding.collect_figures(|sink| {
+            Some(self.table().figures.map_or(KROOK_OK, |call| unsafe { call(self.instance, sink) }))
+        })
+    }
+
+    /// The warnings since the last time of asking.
+    pub(crate) fn take_warnings(&self) -> Vec<Diagnostic> {
+        self.binding.take(KROOK_WARNING)
+    }
+
+    /// A copy of the state.
+    pub fn save(&self) -> Result<SavedState> {
+        let mut state = SavedState::default();
+        // SAFETY: the instance is live, and the archive outlives the call.
+        self.binding.check(
+            self.table().save.map(|call| unsafe { call(self.instance, &state.archive()) }),
+        )?;
+        Ok(state)
+    }
+
+    /// Continues from a state that was saved from the same problem.
+    pub fn load(&mut self, mut state: SavedState) -> Result<()> {
+        // SAFETY: the instance is live, and the archive outlives the call.
+        self.binding
+            .check(self.table().load.map(|call| unsafe { call(self.instance, &state.archive()) }))
+    }
+}
+
+impl Drop for Solver<'_> {
+    fn drop(&mut self) {
+        if let Some(destroy) = self.table().destroy {
+            // SAFETY: `create` gave this instance, and it is not used again.
+            unsafe { destroy(self.instance) }
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! Reads whole fields from a scheme, and hands frames to the writer.
+
+use crate::setup::VORTICITY;
+use crate::{Result, Scheme, Setup, Solver};
+use krook_case::Case;
+use krook_output::{Array, Folder, Frame, Series, Support};
+use rayon::prelude::*;
+use std::ops::Range;
+
+/// Fields are read in pieces of this many nodes, so that no whole copy is needed.
+const PIECE: usize = 1 << 17;
+
+fn pieces(nodes: usize) -> impl Iterator<Item = Range<usize>> {
+    (0..nodes).step_by(PIECE).map(move |first| first..nodes.min(first + PIECE))
+}
+
+/// Visits a field in pieces of consecutive nodes.
+pub(super) fn for_each_piece(
+    solver: &Solver,
+    field: &str,
+    nodes: usize,
+    mut visit: impl FnMut(Range<usize>, &[f64]),
+) -> Result<()> {
+    let mut values = Vec::new();
+    pieces(nodes).try_for_each(|piece| {
+        solver.read_range(field, piece.clone(), &mut values).map(|()| visit(piece, &values))
+    })
+}
+
+/// A copy of a field, with no more digits than it has.
+pub(super) fn snapshot(setup: &Setup, solver: &Solver, field: &str) -> Result<Array> {
+    let nodes = setup.grid.cells().len();
+    let components = setup.scheme.declaration.components(field).unwrap_or(0);
+    let mut array =
+        Array::with_capacity(nodes * components, is_single(field, setup.single_precision));
+    for_each_piece(solver, field, nodes, |_, values| array.extend(values))?;
+    Ok(array)
+}
+
+/// A pressure may be a small change on a large level, which a 32-bit float would lose.
+fn is_single(field: &str, single_precision: bool) -> bool {
+    single_precision && field != "pressure"
+}
+
+/// The bytes that the host needs beside the scheme's.
+pub(crate) fn memory(case: &Case, scheme: &Scheme, nodes: usize, single_precision: bool) -> u64 {
+    let bytes = |field: &str| {
+        scheme.declaration.components(field).unwrap_or(3)
+            * if is_single(field, single_precision) { 4 } else { 8 }
+    };
+    // While a frame is written there are its arrays, two copies as text, and perhaps the next frame.
+    let copies = if case.output.every.is_some() { 5 } else { 4 };
+    let frame: usize = case.output.fields.iter().map(|field| bytes(field)).sum();
+    (nodes * (1 + copies * frame + case.run.steady.map_or(0, |_| bytes("velocity")))) as u64
+}
+
+/// The frames of a run.
+pub(super) struct Frames<'a> {
+    setup: &'a Setup<'a>,
+    series: Option<Series>,
+    next: Option<u64>,
+    written: Option<u64>,
+}
+
+impl<'a> Frames<'a> {
+    pub(super) fn new(setup: &'a Setup, folder: &Folder) -> Self {
+        let (grid, output) = (&setup.grid, &setup.case.output);
+        let series = (!output.fields.is_empty()).then(|| {
+            let solid = (0..grid.cells().len()).map(|node| !grid.is_fluid(node)).collect();
+            Series::start(
+                folder,
+                Support::Grid {
+                    origin: grid.origin(),
+                    spacing: grid.spacing(),
+                    shape: grid.shape(),
+                    solid,
+                },
+            )
+        });
+        Self {
+            next: output.every.filter(|_| series.is_some()).map(|_| 0),
+            setup,
+            series,
+            written: None,
+        }
+    }
+
+    pub(super) fn next_step(&self) -> Option<u64> {
+        self.next
+    }
+
+    pub(super) fn write_if_due(&mut self, solver: &Solver, step: u64) -> Result<()> {
+        if self.next != Some(step) {
+            return Ok(());
+        }
+        self.next =
+            self.setup.case.output.every.map(|every| self.setup.clock.next_multiple(step, every));
+        self.write(solver, step)
+    }
+
+    /// Writes the frame of this step, unless it has been.
+    pub(super) fn write(&mut self, solver: &Solver, step: u64) -> Result<()> {
+        let Some(series) = self.series.as_mut().filter(|_| self.written != Some(step)) else {
+            return Ok(());
+        };
+        self.written = Some(step);
+        let setup = self.setup;
+        let field = |name: &String| match setup.scheme.declaration.components(name) {
+            Some(components) => Ok((name.clone(), components, snapshot(setup, solver, name)?)),
+            None => {
+                Ok((VORTICITY.into(), 3, vorticity(setup, &snapshot(setup, solver, "velocity")?)))
+            }
+        };
+        let fields = setup.case.output.fields.iter().map(field).collect::<Result<_>>()?;
+        Ok(series.push(Frame { time: setup.clock.time(step), fields })?)
+    }
+
+    pub(super) fn finish(&mut self) -> Result<()> {
+        Ok(self.series.as_mut().map_or(Ok(()), Series::finish)?)
+    }
+}
+
+fn vorticity(setup: &Setup, velocity: &Array) -> Array {
+    let nodes = setup.grid.cells().len();
+    let mut array = Array::with_capacity(3 * nodes, setup.single_precision);
+    let grid = &setup.grid;
+    let curl = |node| grid.curl(node, |at| std::array::from_fn(|axis| velocity.get(3 * at + axis)));
+    for piece in pieces(nodes) {
+        array.extend(piece.into_par_iter().map(curl).collect::<Vec<_>>().as_flattened());
+    }
+    array
+}

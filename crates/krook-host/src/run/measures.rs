@@ -1,0 +1,84 @@
+//! Integrals over the final fields.
+
+use super::fields::for_each_piece;
+use crate::{Result, Setup, Solver};
+use krook_case::Field;
+use serde_json::{Map, Value};
+
+/// The velocity averaged over the whole box, solids counting as zero; or else the first node where
+/// it is not finite.
+pub(super) fn mean_velocity(
+    setup: &Setup,
+    solver: &Solver,
+) -> Result<std::result::Result<Vec<f64>, usize>> {
+    let (grid, dimension) = (&setup.grid, setup.case.geometry.dimension);
+    let (mut sum, mut broken) = (vec![0.0; dimension], None);
+    for_each_piece(solver, "velocity", grid.cells().len(), |nodes, values| {
+        for (node, velocity) in nodes.zip(values.chunks(3)) {
+            let volume = grid.volume(node);
+            sum.iter_mut().zip(velocity).for_each(|(sum, u)| *sum += u * volume);
+            broken = broken.or(velocity.iter().any(|u| !u.is_finite()).then_some(node));
+        }
+    })?;
+    let [min, max] = grid.region().corners();
+    let volume: f64 = (0..dimension).map(|axis| max[axis] - min[axis]).product();
+    Ok(broken.map_or(Ok(sum.iter().map(|sum| sum / volume).collect()), Err))
+}
+
+/// `NAME_l2` for each field of the exact solution.
+pub(super) fn errors(setup: &Setup, solver: &Solver, time: f64) -> Result<Map<String, Value>> {
+    let error = |field: &Field| {
+        Ok((format!("{}_l2", field.name), relative_error(setup, solver, field, time)?.into()))
+    };
+    setup.case.exact.iter().map(error).collect()
+}
+
+/// A weighted mean and the spread about it, summed without cancellation (West 1979).
+#[derive(Default)]
+struct Spread {
+    weight: f64,
+    mean: f64,
+    squares: f64,
+}
+
+impl Spread {
+    fn add(&mut self, value: f64, weight: f64) {
+        let offset = value - self.mean;
+        self.weight += weight;
+        self.mean += offset * weight / self.weight;
+        self.squares += weight * offset * (value - self.mean);
+    }
+
+    fn root_mean_square(&self, about_mean: bool) -> f64 {
+        (self.squares / self.weight + if about_mean { 0.0 } else { self.mean.powi(2) }).sqrt()
+    }
+}
+
+/// The L2 norm of the error over that of the exact field. A pressure is measured against its
+/// variation, and its level counts only if a boundary fixes it. An exact field that is zero is
+/// replaced by the reference scale.
+fn relative_error(setup: &Setup, solver: &Solver, field: &Field, time: f64) -> Result<f64> {
+    let (grid, components) = (&setup.grid, field.components.len());
+    let (mut error, mut size) = (Spread::default(), Spread::default());
+    for_each_piece(solver, &field.name, grid.cells().len(), |nodes, values| {
+        let points: Vec<_> = nodes.clone().map(|node| grid.position(node)).collect();
+        let mut exact = vec![0.0; values.len()];
+        field.evaluate(time, &points, &mut exact);
+        for (place, (value, exact)) in values.iter().zip(exact).enumerate() {
+            let volume = grid.volume(nodes.start + place / components);
+            if volume > 0.0 {
+                error.add(value - exact, volume);
+                size.add(exact, volume);
+            }
+        }
+    })?;
+    let is_pressure = field.name == "pressure";
+    let is_closed = !setup.boundaries.iter().any(|boundary| boundary.kind.is_open());
+    let scale = match field.name.as_str() {
+        "velocity" => setup.reference.velocity / (components as f64).sqrt(),
+        "pressure" => setup.case.density * setup.reference.velocity.powi(2),
+        _ => 1.0,
+    };
+    let size = Some(size.root_mean_square(is_pressure)).filter(|&size| size > 0.0).unwrap_or(scale);
+    Ok(error.root_mean_square(is_pressure && is_closed) / size)
+}

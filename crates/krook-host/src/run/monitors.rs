@@ -1,0 +1,197 @@
+//! Samples the monitors and writes their tables.
+
+use crate::setup::{Probe, Target};
+use crate::{Result, Setup, Solver};
+use krook_case::{AXES, Monitor, MonitorKind};
+use krook_output::{Folder, Table};
+use serde_json::{Map, Value};
+use std::time::{Duration, Instant};
+
+/// By default a monitor samples this often in one length / velocity of time, which resolves the
+/// peaks of vortex shedding to 0.1%, but not more often than every [`LEAST_STRIDE`] steps.
+const SAMPLES_PER_PASSAGE: f64 = 25.0;
+const LEAST_STRIDE: f64 = 16.0;
+/// The fewest samples of a run by default, and the number for a line.
+const SAMPLES_PER_RUN: f64 = 100.0;
+const FLUSH_INTERVAL: Duration = Duration::from_secs(1);
+
+pub(super) struct Monitors<'a> {
+    setup: &'a Setup<'a>,
+    recorders: Vec<Recorder<'a>>,
+    flushed: Instant,
+}
+
+struct Recorder<'a> {
+    monitor: &'a Monitor,
+    target: &'a Target,
+    /// The columns after the time.
+    columns: Vec<String>,
+    history: Table,
+    interval: f64,
+    next: u64,
+    /// The latest sample, and its step.
+    rows: Vec<Vec<f64>>,
+    sampled: Option<u64>,
+}
+
+impl<'a> Monitors<'a> {
+    pub(super) fn new(setup: &'a Setup, folder: &Folder) -> Result<Self> {
+        let (clock, reference) = (setup.clock, setup.reference);
+        let per_run = clock.end_time / SAMPLES_PER_RUN;
+        let per_passage = reference.length / reference.velocity / SAMPLES_PER_PASSAGE;
+        let recorder = |(monitor, target): (&'a Monitor, &'a Target)| {
+            let wanted = if let MonitorKind::Line(_) = monitor.kind {
+                per_run
+            } else {
+                per_run.min(per_passage)
+            };
+            // An even number of steps does not pick up an oscillation from one step to the next.
+            let default =
+                (wanted / clock.dt / 2.0).floor().max(LEAST_STRIDE / 2.0) * 2.0 * clock.dt;
+            let interval = monitor.every.unwrap_or(default);
+            let columns = columns(target, setup.case.geometry.dimension);
+            // A force needs a step: momentum is exchanged between two times.
+            let (suffix, next) = if let Target::Points(_) = target {
+                (".history", 0)
+            } else {
+                ("", clock.next_multiple(0, interval))
+            };
+            let header: Vec<_> =
+                ["time"].into_iter().chain(columns.iter().map(String::as_str)).collect();
+            let history = folder.monitor(&monitor.name, suffix, &header)?;
+            Ok(Recorder {
+                monitor,
+                target,
+                columns,
+                history,
+                interval,
+                next,
+                rows: Vec::new(),
+                sampled: None,
+            })
+        };
+        let recorders =
+            setup.case.monitors.iter().zip(&setup.targets).map(recorder).collect::<Result<_>>()?;
+        Ok(Self { setup, recorders, flushed: Instant::now() })
+    }
+
+    pub(super) fn next_step(&self) -> Option<u64> {
+        self.recorders.iter().map(|recorder| recorder.next).min()
+    }
+
+    /// Takes the samples of this step, and says whether they are finite.
+    pub(super) fn sample_due(&mut self, solver: &Solver, step: u64) -> Result<bool> {
+        let mut finite = true;
+        for recorder in self.recorders.iter_mut().filter(|recorder| recorder.next == step) {
+            finite &= recorder.sample(self.setup, solver, step)?;
+        }
+        if self.flushed.elapsed() > FLUSH_INTERVAL {
+            self.flush()?;
+        }
+        Ok(finite)
+    }
+
+    pub(super) fn flush(&mut self) -> Result<()> {
+        self.flushed = Instant::now();
+        Ok(self.recorders.iter_mut().try_for_each(|recorder| recorder.history.flush())?)
+    }
+
+    /// Takes the final samples, and gives them for the summary.
+    pub(super) fn finish(
+        &mut self,
+        solver: &Solver,
+        step: u64,
+        folder: &Folder,
+    ) -> Result<Map<String, Value>> {
+        let mut finals = Map::new();
+        for recorder in &mut self.recorders {
+            if recorder.sampled != Some(step) {
+                recorder.sample(self.setup, solver, step)?;
+            }
+            let Recorder { monitor, columns, rows, .. } = recorder;
+            let is_points = matches!(recorder.target, Target::Points(_));
+            if is_points {
+                let mut table = folder.monitor(
+                    &monitor.name,
+                    "",
+                    &columns.iter().map(String::as_str).collect::<Vec<_>>(),
+                )?;
+                rows.iter().try_for_each(|row| table.row(row))?;
+                table.flush()?;
+            }
+            let column = |(place, name): (usize, &String)| {
+                (
+                    name.clone(),
+                    if is_points {
+                        rows.iter().map(|row| row[place]).collect::<Value>()
+                    } else {
+                        rows[0][place].into()
+                    },
+                )
+            };
+            finals.insert(monitor.name.clone(), columns.iter().enumerate().map(column).collect());
+        }
+        Ok(finals)
+    }
+}
+
+fn columns(target: &Target, dimension: usize) -> Vec<String> {
+    let vector =
+        |prefix: &'static str| AXES[..dimension].iter().map(move |axis| format!("{prefix}{axis}"));
+    match target {
+        Target::Force(_) => vector("f").chain(["cd".into(), "cl".into()]).collect(),
+        Target::FlowRate(_) => vec!["flow_rate".into()],
+        Target::Points(_) => vector("").chain(vector("u")).chain(["p".into()]).collect(),
+    }
+}
+
+impl Recorder<'_> {
+    fn sample(&mut self, setup: &Setup, solver: &Solver, step: u64) -> Result<bool> {
+        let time = setup.clock.time(step);
+        self.rows = match *self.target {
+            Target::Force(patch) => {
+                let (force, reference) = (solver.read_patch::<3>("force", patch)?, setup.reference);
+                let unit = 0.5 * setup.case.density * reference.velocity.powi(2) * reference.area;
+                vec![
+                    [&force[..setup.case.geometry.dimension], &[force[0] / unit, force[1] / unit]]
+                        .concat(),
+                ]
+            }
+            Target::FlowRate(patch) => vec![solver.read_patch::<1>("flow_rate", patch)?.into()],
+            Target::Points(ref probes) => sample_points(setup, solver, probes, time)?,
+        };
+        (self.sampled, self.next) = (Some(step), setup.clock.next_multiple(step, self.interval));
+        self.rows.iter().try_for_each(|row| self.history.row(&[&[time], &row[..]].concat()))?;
+        Ok(self.rows.iter().flatten().all(|value| value.is_finite()))
+    }
+}
+
+fn sample_points(
+    setup: &Setup,
+    solver: &Solver,
+    probes: &[Probe],
+    time: f64,
+) -> Result<Vec<Vec<f64>>> {
+    let nodes: Vec<_> =
+        probes.iter().flat_map(|probe| &probe.stencil.nodes).map(|&node| node as u64).collect();
+    let (mut velocities, mut pressures) = (Vec::new(), Vec::new());
+    solver.read_nodes("velocity", &nodes, &mut velocities)?;
+    solver.read_nodes("pressure", &nodes, &mut pressures)?;
+    let mut at_nodes = velocities.chunks(3).zip(pressures);
+    let row = |probe: &Probe| {
+        let (mut velocity, mut pressure) = ([0.0; 3], 0.0);
+        for (weight, (u, p)) in probe.stencil.weights.iter().zip(&mut at_nodes) {
+            velocity = std::array::from_fn(|axis| velocity[axis] + weight * u[axis]);
+            pressure += weight * p;
+        }
+        if let Some(patch) = probe.wall {
+            velocity = [0.0; 3];
+            setup.boundaries[patch]
+                .value("velocity")
+                .inspect(|given| given.evaluate(time, &[probe.point], &mut velocity));
+        }
+        let dimension = setup.case.geometry.dimension;
+        [&probe.point[..dimension], &velocity[..dimension], &[pressure]].concat()
+    };
+    Ok(probes.iter().map(row).collect())
+}

@@ -1,0 +1,100 @@
+//! `summary.json`.
+
+use crate::{BlowUp, Setup};
+use krook_case::{Diagnostic, Table};
+use serde::Serialize;
+use serde_json::{Map, Value};
+use std::time::Duration;
+
+/// How a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Status {
+    /// At the end time or the last step.
+    Finished,
+    /// The velocity stopped changing.
+    Steady,
+    /// The solution blew up.
+    Diverged,
+    /// The user stopped it.
+    Interrupted,
+}
+
+/// Where and why a run blew up.
+#[derive(Debug, Serialize)]
+pub struct Divergence {
+    /// Where it began, if that is known.
+    pub position: Option<Vec<f64>>,
+    /// The cause and the remedy.
+    #[serde(skip)]
+    pub reason: Diagnostic,
+}
+
+/// The figures of a run. The members are keys of `summary.json`, which users rely on.
+#[derive(Debug, Serialize)]
+#[allow(missing_docs)]
+pub struct Summary {
+    pub format: u32,
+    pub status: Status,
+    pub scheme: String,
+    pub scheme_origin: String,
+    pub threads: usize,
+    pub nodes: usize,
+    pub spacing: f64,
+    pub reynolds: f64,
+    pub steps: u64,
+    pub time: f64,
+    pub dt: f64,
+    pub seconds: f64,
+    pub mlups: f64,
+    pub mass_drift: Option<f64>,
+    pub max_mach: Option<f64>,
+    pub mean_velocity: Vec<f64>,
+    pub errors: Map<String, Value>,
+    pub monitors: Map<String, Value>,
+    /// The scheme's other figures, apart so that their names cannot clash with ours.
+    pub figures: Table,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub divergence: Option<Divergence>,
+}
+
+impl Summary {
+    pub(super) fn new(setup: &Setup, steps: u64, elapsed: Duration) -> Self {
+        let seconds = elapsed.as_secs_f64();
+        Self {
+            format: 1,
+            status: Status::Finished,
+            scheme: setup.scheme.declaration.name.clone(),
+            scheme_origin: setup.scheme.origin.to_string(),
+            threads: rayon::current_num_threads(),
+            nodes: setup.fluid_nodes,
+            spacing: setup.grid.spacing(),
+            reynolds: setup.reynolds(),
+            steps,
+            time: setup.clock.time(steps),
+            dt: setup.clock.dt,
+            seconds,
+            mlups: setup.fluid_nodes as f64 * steps as f64 / seconds.max(1e-9) / 1e6,
+            mass_drift: None,
+            max_mach: None,
+            mean_velocity: vec![f64::NAN; setup.case.geometry.dimension],
+            errors: Map::new(),
+            monitors: Map::new(),
+            figures: setup.figures.clone(),
+            divergence: None,
+        }
+    }
+
+    pub(super) fn add_figures(&mut self, mut figures: Table) {
+        self.mass_drift = figures.remove("mass_drift").and_then(|value| value.as_float());
+        self.max_mach = figures.remove("max_mach").and_then(|value| value.as_float());
+        self.figures.extend(figures);
+    }
+
+    pub(super) fn diverge(&mut self, setup: &Setup, BlowUp { node, reason, .. }: BlowUp) {
+        let position =
+            node.map(|node| setup.grid.position(node)[..setup.case.geometry.dimension].to_vec());
+        self.status = Status::Diverged;
+        self.divergence = Some(Divergence { position, reason });
+    }
+}

@@ -1,0 +1,197 @@
+//! Everything before the first step: geometry, checks, scales and the time step.
+
+mod abilities;
+mod clock;
+mod options;
+mod patches;
+mod probes;
+mod survey;
+
+pub(crate) use abilities::VORTICITY;
+pub use clock::Clock;
+pub(crate) use probes::{Probe, Target};
+
+use crate::plugin::{Binding, Plan, Posed};
+use crate::{Registry, Result, Scheme, Solver};
+use krook_case::{Boundary, Case, Diagnostic, End, Reference, Short, Table};
+use krook_geometry::Grid;
+use krook_sdk::Values;
+use survey::Survey;
+
+/// No scheme holds a cell in fewer bytes, so a larger grid is refused before it is built.
+const LEAST_BYTES_PER_CELL: u64 = 32;
+
+/// A case that a scheme has agreed to run.
+pub struct Setup<'a> {
+    /// The case.
+    pub case: &'a Case,
+    /// The scheme.
+    pub scheme: &'a Scheme,
+    /// The nodes.
+    pub grid: Grid,
+    /// How many of them are in the fluid.
+    pub fluid_nodes: usize,
+    /// The scales, stated or derived.
+    pub reference: Reference<f64>,
+    /// The time step and the last step.
+    pub clock: Clock,
+    /// The bytes that the run will need at most.
+    pub memory: u64,
+    /// The scheme's options, with every default filled in.
+    pub options: Table,
+    /// The scheme's own figures, such as its relaxation time.
+    pub figures: Table,
+    pub(crate) boundaries: Vec<Boundary>,
+    pub(crate) targets: Vec<Target>,
+    pub(crate) single_precision: bool,
+    parameters: Values,
+    option_values: Values,
+}
+
+impl<'a> Setup<'a> {
+    /// Does all but allocate the scheme's state.
+    pub fn new(
+        case: &'a Case,
+        registry: &'a Registry,
+        warn: &mut dyn FnMut(Diagnostic),
+    ) -> Result<Self> {
+        let scheme = registry.find(&case.scheme.name)?;
+        abilities::check(case, &scheme.declaration, registry)?;
+        let option_values = options::resolve(case, &scheme.declaration, registry, warn)?;
+
+        let installed = installed_memory();
+        let grid = Grid::new(&case.geometry, (installed / LEAST_BYTES_PER_CELL) as usize)?;
+        let fluid_nodes = (0..grid.cells().len()).filter(|&node| grid.is_fluid(node)).count();
+        if fluid_nodes == 0 {
+            return Err(Diagnostic::at(
+                "geometry",
+                "there is no fluid: the solids cover every node",
+            )
+            .help("check the solids' sizes and `invert`, or lower the spacing")
+            .into());
+        }
+        let surface = grid.boundary();
+        let boundaries = patches::assign(case, &grid, &surface, warn)?;
+        let targets = probes::locate(case, &grid, &boundaries)?;
+
+        let pose = |horizon: f64, dt: f64| -> Result<(Reference<f64>, Values, Plan)> {
+            let survey = Survey::take(case, &grid, &boundaries, &surface, horizon)?;
+            let reference = survey.reference(case)?;
+            let parameters = survey.parameters(case, reference);
+            let posed = Posed {
+                case,
+                grid: &grid,
+                boundaries: &boundaries,
+                parameters: &parameters,
+                options: &option_values,
+            };
+            let plan = Binding::new(scheme, posed, dt).plan()?;
+            Ok((reference, parameters, plan))
+        };
+        // The step depends on the values until the end, and without an end time, the end on the step.
+        let horizon = match case.run.end {
+            End::Time(time) => time,
+            _ => pose(0.0, 0.0).and_then(|(reference, _, plan)| {
+                Ok(Clock::new(case, reference, plan.max_dt)?.end_time)
+            })?,
+        };
+        let (reference, parameters, plan) = pose(horizon, 0.0)?;
+        let clock = Clock::new(case, reference, plan.max_dt)?;
+        let posed = Posed {
+            case,
+            grid: &grid,
+            boundaries: &boundaries,
+            parameters: &parameters,
+            options: &option_values,
+        };
+        let mut plan = Binding::new(scheme, posed, clock.dt).plan()?;
+        plan.warnings.drain(..).for_each(&mut *warn);
+        warn_of_resolution(case, &grid, reference, warn);
+
+        let memory = plan.memory
+            + crate::run::memory(case, scheme, grid.cells().len(), plan.single_precision);
+        if memory > installed {
+            let [needed, installed] = [memory, installed].map(|bytes| Short(bytes as f64 / 1e9));
+            let message = format!(
+                "the run needs {needed:.3} GB of memory, and this machine has {installed:.3}"
+            );
+            return Err(Diagnostic::at("geometry.spacing", message)
+                .help("raise the spacing, or write fewer fields")
+                .into());
+        }
+        Ok(Self {
+            options: options::settled(&option_values, &mut plan.figures),
+            figures: plan.figures,
+            single_precision: plan.single_precision,
+            case,
+            scheme,
+            grid,
+            fluid_nodes,
+            reference,
+            clock,
+            memory,
+            boundaries,
+            targets,
+            parameters,
+            option_values,
+        })
+    }
+
+    /// The Reynolds number of the reference scales.
+    pub fn reynolds(&self) -> f64 {
+        self.reference.velocity * self.reference.length / self.case.viscosity
+    }
+
+    /// Builds the scheme's state at time zero.
+    pub fn start(&self) -> Result<Solver<'_>> {
+        let Self { case, grid, boundaries, parameters, option_values: options, .. } = self;
+        Solver::create(Binding::new(
+            self.scheme,
+            Posed { case, grid, boundaries, parameters, options },
+            self.clock.dt,
+        ))
+    }
+}
+
+fn warn_of_resolution(
+    case: &Case,
+    grid: &Grid,
+    reference: Reference<f64>,
+    warn: &mut dyn FnMut(Diagnostic),
+) {
+    let (spacing, cells) = (grid.spacing(), reference.length / grid.spacing());
+    if spacing < 0.9 * case.geometry.spacing {
+        warn(
+            Diagnostic::at(
+                "geometry.spacing",
+                format!(
+                    "the spacing was lowered to {} to divide the periodic lengths",
+                    Short(spacing)
+                ),
+            )
+            .help("make each periodic length a multiple of the spacing"),
+        );
+    }
+    if cells < 3.99 {
+        warn(
+            Diagnostic::at(
+                "geometry.spacing",
+                format!("only {:.2} cells span the reference length", Short(cells)),
+            )
+            .help(format!(
+                "for a few percent of error, lower the spacing to {:.2}",
+                Short(reference.length / 10.0)
+            )),
+        );
+    }
+}
+
+/// The machine's memory in bytes, or a container's share of it.
+fn installed_memory() -> u64 {
+    let bytes = sysinfo::System::new().map(|mut system| {
+        system.refresh_memory();
+        system.cgroup_limits().map_or(system.total_memory(), |limits| limits.total_memory)
+    });
+    // Where the system does not tell, only an absurd size is refused.
+    bytes.ok().filter(|&bytes| bytes > 0).unwrap_or(1 << 40)
+}

@@ -1,0 +1,274 @@
+//! Evaluates what the case states, before any step: is it finite, and how large does it get?
+
+use krook_case::{
+    Boundary, BoundaryKind, Case, Diagnostic, Field, Point, Reference, Result, Short,
+};
+use krook_geometry::vector::{add, dot, norm, scale, sub};
+use krook_geometry::{BoundaryPoint, Grid};
+use krook_sdk::{Value, Values};
+use rayon::prelude::*;
+
+/// A value that varies in time is tried at this many times, at up to [`SAMPLE_POINTS`] places.
+const SAMPLE_TIMES: usize = 256;
+const SAMPLE_POINTS: usize = 4096;
+
+/// Sampling two profiles of one flow rate on a coarse grid leaves less than this share unbalanced.
+const MAX_IMBALANCE: f64 = 0.025;
+
+/// The lowest and highest of some numbers; the wrong way round if there were none.
+#[derive(Clone, Copy)]
+struct Span(f64, f64);
+
+impl Span {
+    const EMPTY: Self = Self(f64::INFINITY, f64::NEG_INFINITY);
+
+    fn join(self, other: Self) -> Self {
+        Self(self.0.min(other.0), self.1.max(other.1))
+    }
+}
+
+pub(super) struct Survey {
+    peak_speed: f64,
+    /// The gradient of the pressure that holds the fluid at rest against a constant body force.
+    rest_gradient: Point,
+    /// The stated pressures, less that gradient's share, which is zero at the centre of the box.
+    pressures: Span,
+    shortest_side: f64,
+}
+
+impl Survey {
+    /// Looks at the values from time zero to `horizon`.
+    pub(super) fn take(
+        case: &Case,
+        grid: &Grid,
+        boundaries: &[Boundary],
+        surface: &[BoundaryPoint],
+        horizon: f64,
+    ) -> Result<Self> {
+        let region = grid.region();
+        let ([min, max], dimension, periods) =
+            (region.corners(), region.dimension(), region.periods());
+        let rest_gradient = std::array::from_fn(|axis| {
+            let component =
+                case.acceleration.as_ref().and_then(|field| field.components[axis].as_constant());
+            case.density * component.filter(|_| periods[axis].is_none()).unwrap_or(0.0)
+        });
+        let centre = scale(add(min, max), 0.5);
+        let speed = |_: Point, value: &[f64]| value.iter().map(|u| u * u).sum::<f64>().sqrt();
+        let level = |_: Point, value: &[f64]| value[0];
+        let dynamic =
+            |point: Point, value: &[f64]| value[0] - dot(rest_gradient, sub(point, centre));
+        let times = sample_times(horizon);
+        let (mut speeds, mut pressures) = (Span::EMPTY, Span::EMPTY);
+
+        for (patch, boundary) in
+            boundaries.iter().enumerate().filter(|(_, boundary)| !boundary.values.is_empty())
+        {
+            let points: Vec<_> = surface
+                .iter()
+                .filter(|point| point.patch == patch)
+                .map(|point| point.point)
+                .collect();
+            let places =
+                Places { count: points.len(), dimension, point: &|index| Some(points[index]) };
+            for field in &boundary.values {
+                match (field.name.as_str(), boundary.kind) {
+                    ("pressure", BoundaryKind::Outflow) => {
+                        pressures = pressures.join(places.span(field, &times, &level)?)
+                    }
+                    ("pressure", _) => {
+                        pressures = pressures.join(places.span(field, &times, &dynamic)?)
+                    }
+                    _ => speeds = speeds.join(places.span(field, &times, &speed)?),
+                }
+            }
+        }
+        let is_closed = !boundaries.iter().any(|boundary| boundary.kind.is_open());
+        let point = &|node| grid.is_fluid(node).then(|| grid.position(node));
+        let nodes = Places { count: grid.cells().len(), dimension, point };
+        for field in &case.initial {
+            match field.name.as_str() {
+                "velocity" => speeds = speeds.join(nodes.span(field, &[0.0], &speed)?),
+                "pressure" if field.varies_in_space() => {
+                    pressures = pressures.join(nodes.span(field, &[0.0], &dynamic)?)
+                }
+                // A uniform pressure only sets the level, and an open boundary overrules it.
+                "pressure" if is_closed => pressures = nodes.span(field, &[0.0], &level)?,
+                _ => drop(nodes.span(field, &[0.0], &level)?),
+            }
+        }
+        case.acceleration
+            .iter()
+            .try_for_each(|field| nodes.span(field, &times, &level).map(drop))?;
+        if horizon > 0.0 {
+            case.exact
+                .iter()
+                .try_for_each(|field| nodes.span(field, &[horizon], &level).map(drop))?;
+        }
+        if is_closed {
+            refuse_net_inflow(boundaries, surface, &times)?;
+        }
+        let closed_axes = (0..dimension).filter(|&axis| periods[axis].is_none());
+        let shortest = |axes: &mut dyn Iterator<Item = usize>| {
+            axes.map(|axis| max[axis] - min[axis]).reduce(f64::min)
+        };
+        Ok(Self {
+            peak_speed: speeds.1.max(0.0),
+            rest_gradient,
+            pressures: if pressures.0 <= pressures.1 { pressures } else { Span(0.0, 0.0) },
+            shortest_side: shortest(&mut { closed_axes })
+                .or(shortest(&mut (0..dimension)))
+                .unwrap_or(1.0),
+        })
+    }
+
+    /// The case's scales; those that it leaves out are the narrowest side and the fastest speed.
+    pub(super) fn reference(&self, case: &Case) -> Result<Reference<f64>> {
+        let velocity = case
+            .reference
+            .velocity
+            .or((self.peak_speed > 0.0).then_some(self.peak_speed))
+            .ok_or_else(|| {
+                Diagnostic::at(
+                    "reference",
+                    "the case states no speed, so the time step cannot be chosen",
+                )
+                .help("under [reference], give the `velocity` that you expect the flow to reach")
+            })?;
+        let length = case.reference.length.unwrap_or(self.shortest_side);
+        let area = case.reference.area.unwrap_or(length.powi(case.geometry.dimension as i32 - 1));
+        Ok(Reference { length, velocity, area })
+    }
+
+    /// The named parameters that a scheme is given.
+    pub(super) fn parameters(&self, case: &Case, reference: Reference<f64>) -> Values {
+        let Span(low, high) = self.pressures;
+        Values::default()
+            .with("viscosity", case.viscosity)
+            .with("density", case.density)
+            .with("reference_length", reference.length)
+            .with("reference_velocity", reference.velocity)
+            .with("mach", case.scheme.mach)
+            .with("peak_speed", self.peak_speed.max(reference.velocity))
+            .with("rest_pressure", (low + high) / 2.0)
+            .with("rest_gradient", Value::Numbers(self.rest_gradient.into()))
+            .with("pressure_span", high - low)
+    }
+}
+
+/// Zero, the end, times that close in on zero, and times that no period lines up with.
+fn sample_times(horizon: f64) -> Vec<f64> {
+    let golden = (1..SAMPLE_TIMES).map(|i| (i as f64 * 0.618_033_988_749_895).fract());
+    let shares = golden.chain((0..64).map(|i| 0.85f64.powi(i))).filter(|_| horizon > 0.0);
+    let mut times: Vec<_> = shares.map(|share| share * horizon).chain([0.0]).collect();
+    times.sort_by(f64::total_cmp);
+    times
+}
+
+/// Numbered places, of which some may be absent.
+struct Places<'a> {
+    count: usize,
+    dimension: usize,
+    point: &'a (dyn Fn(usize) -> Option<Point> + Sync),
+}
+
+type Measure<'a> = &'a (dyn Fn(Point, &[f64]) -> f64 + Sync);
+
+impl Places<'_> {
+    /// The range of `measure` over the field's values: everywhere at the first time, and at a
+    /// sample of places at the others.
+    fn span(&self, field: &Field, times: &[f64], measure: Measure) -> Result<Span> {
+        let times = if field.varies_in_time() { times } else { &times[..1] };
+        times.iter().enumerate().try_fold(Span::EMPTY, |span, (order, &time)| {
+            let stride = if order == 0 { 1 } else { (self.count / SAMPLE_POINTS) | 1 };
+            let piece = |first: usize| {
+                let indices = (first..self.count).step_by(stride).take(SAMPLE_POINTS);
+                self.span_at(
+                    field,
+                    time,
+                    &indices.filter_map(self.point).collect::<Vec<_>>(),
+                    measure,
+                )
+            };
+            let pieces: Vec<_> = (0..self.count)
+                .into_par_iter()
+                .step_by(stride * SAMPLE_POINTS)
+                .map(piece)
+                .collect();
+            pieces.into_iter().try_fold(span, |span, piece| Ok(span.join(piece?)))
+        })
+    }
+
+    fn span_at(
+        &self,
+        field: &Field,
+        time: f64,
+        points: &[Point],
+        measure: Measure,
+    ) -> Result<Span> {
+        let components = field.components.len();
+        let mut values = vec![0.0; points.len() * components];
+        field.evaluate(time, points, &mut values);
+        points.iter().zip(values.chunks(components)).try_fold(
+            Span::EMPTY,
+            |span, (&point, value)| {
+                if let Some(bad) = value.iter().find(|number| !number.is_finite()) {
+                    let (key, place) = (&field.key, Short(&point[..self.dimension]));
+                    return Err(Diagnostic::at(
+                        key,
+                        format!("`{key}` is {bad} at {place}, t = {}", Short(time)),
+                    )
+                    .help(
+                        "look for a division by zero, or a root or logarithm of a negative number",
+                    ));
+                }
+                let measured = measure(point, value);
+                Ok(span.join(Span(measured, measured)))
+            },
+        )
+    }
+}
+
+fn refuse_net_inflow(
+    boundaries: &[Boundary],
+    surface: &[BoundaryPoint],
+    times: &[f64],
+) -> Result<()> {
+    let moving = || {
+        boundaries
+            .iter()
+            .enumerate()
+            .filter_map(|(patch, boundary)| Some((patch, boundary.value("velocity")?)))
+    };
+    let times = if moving().any(|(_, field)| field.varies_in_time()) { times } else { &times[..1] };
+    for &time in times.iter().step_by(16) {
+        let (mut net, mut gross, mut swept, mut largest) = (0.0, 0.0, 0.0, (0.0, ""));
+        for (patch, field) in moving() {
+            let (points, areas): (Vec<_>, Vec<_>) =
+                surface.iter().filter(|p| p.patch == patch).map(|p| (p.point, p.area)).unzip();
+            let mut velocities = vec![[0.0; 3]; points.len()];
+            field.evaluate(time, &points, velocities.as_flattened_mut());
+            let flows =
+                || velocities.iter().zip(&areas).map(|(&velocity, &area)| dot(velocity, area));
+            let through: f64 = flows().sum();
+            (net, gross) = (net + through, gross + flows().map(f64::abs).sum::<f64>());
+            swept += velocities
+                .iter()
+                .zip(&areas)
+                .map(|(&velocity, &area)| norm(velocity) * norm(area))
+                .sum::<f64>();
+            largest = if through.abs() > largest.0 { (through.abs(), &field.key) } else { largest };
+        }
+        if net.abs() > MAX_IMBALANCE * gross + 1e-6 * swept {
+            let (sense, way) = if net < 0.0 { ("inflow", "out") } else { ("outflow", "in") };
+            let message = format!(
+                "a net {sense} of {} has no way {way}, at t = {}",
+                Short(net.abs()),
+                Short(time)
+            );
+            return Err(Diagnostic::at(largest.1, message)
+                .help("give a patch the type `pressure` or `outflow`"));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,37 @@
+//! Collision operators.
+
+mod bgk;
+mod forcing;
+mod trt;
+
+pub use bgk::Bgk;
+pub use trt::Trt;
+
+use crate::{Lanes, Moments, VelocitySet};
+
+/// Relaxes populations towards equilibrium, keeping mass and adding only the force's momentum.
+pub trait Collision: Copy + Send + Sync + 'static {
+    /// Collides `f` in place. `moments` holds the physical velocity, which includes half of the
+    /// `acceleration`. Implementations are `#[inline(always)]`.
+    fn relax<V: VelocitySet, L: Lanes>(
+        &self,
+        f: &mut V::Array<L>,
+        moments: Moments<L>,
+        acceleration: Option<[L; 3]>,
+    );
+
+    /// Collides `f` in place, and gives the density and the physical velocity.
+    #[inline(always)]
+    fn collide<V: VelocitySet, L: Lanes>(
+        &self,
+        f: &mut V::Array<L>,
+        acceleration: Option<[L; 3]>,
+    ) -> Moments<L> {
+        let moments = match acceleration {
+            Some(acceleration) => Moments::of::<V>(f).accelerated(acceleration, 0.5),
+            None => Moments::of::<V>(f),
+        };
+        self.relax::<V, L>(f, moments, acceleration);
+        moments
+    }
+}

@@ -1,0 +1,158 @@
+//! Numbers that hold one node or several.
+
+use pulp::Simd;
+use std::ops::{Add, Mul, Sub};
+
+/// The same quantity at one or more nodes.
+///
+/// Code that is generic over it must be `#[inline(always)]`, or it loses the instruction set that
+/// was chosen at run time.
+pub trait Lanes: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> {
+    /// `value` in every lane. `self` only vouches for the instruction set.
+    fn splat(self, value: f64) -> Self;
+
+    /// `self * factor + term`, fused where the processor can.
+    fn times_plus(self, factor: Self, term: Self) -> Self;
+
+    /// The larger in each lane.
+    fn larger(self, other: Self) -> Self;
+
+    /// `self * factor`.
+    #[inline(always)]
+    fn scale(self, factor: f64) -> Self {
+        self * self.splat(factor)
+    }
+
+    /// `self * factor + term`.
+    #[inline(always)]
+    fn scale_plus(self, factor: f64, term: Self) -> Self {
+        self.times_plus(self.splat(factor), term)
+    }
+}
+
+/// `f32` or `f64`.
+pub trait Real:
+    Lanes + bytemuck::Pod + PartialOrd + Into<f64> + Send + Sync + private::Simd
+{
+    /// The nearest value.
+    fn from_f64(value: f64) -> Self;
+}
+
+/// As many values as a register of the instruction set `S` holds.
+#[derive(Clone, Copy)]
+pub struct Pack<T: Real, S: Simd> {
+    simd: S,
+    vector: T::Vector<S>,
+}
+
+impl<T: Real, S: Simd> Pack<T, S> {
+    /// How many.
+    pub const WIDTH: usize = size_of::<T::Vector<S>>() / size_of::<T>();
+
+    /// `value` in every lane.
+    #[inline(always)]
+    pub fn filled(simd: S, value: T) -> Self {
+        Self { simd, vector: T::fill(simd, value) }
+    }
+
+    /// Packs the first [`WIDTH`](Self::WIDTH) values.
+    #[inline(always)]
+    pub fn load(simd: S, values: &[T]) -> Self {
+        let vector = bytemuck::pod_read_unaligned(bytemuck::cast_slice(&values[..Self::WIDTH]));
+        Self { simd, vector }
+    }
+
+    /// The lanes.
+    #[inline(always)]
+    pub fn values(&self) -> &[T] {
+        bytemuck::cast_slice(std::slice::from_ref(&self.vector))
+    }
+}
+
+macro_rules! operator {
+    ($trait:ident, $method:ident, $function:ident) => {
+        impl<T: Real, S: Simd> $trait for Pack<T, S> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self { vector: T::$function(self.simd, self.vector, other.vector), ..self }
+            }
+        }
+    };
+}
+operator!(Add, add, sum);
+operator!(Sub, sub, difference);
+operator!(Mul, mul, product);
+
+impl<T: Real, S: Simd> Lanes for Pack<T, S> {
+    #[inline(always)]
+    fn splat(self, value: f64) -> Self {
+        Self::filled(self.simd, T::from_f64(value))
+    }
+    #[inline(always)]
+    fn times_plus(self, factor: Self, term: Self) -> Self {
+        Self { vector: T::fused(self.simd, self.vector, factor.vector, term.vector), ..self }
+    }
+    #[inline(always)]
+    fn larger(self, other: Self) -> Self {
+        Self { vector: T::maximum(self.simd, self.vector, other.vector), ..self }
+    }
+}
+
+mod private {
+    /// Gives pulp's `f32` and `f64` operations one name each.
+    pub trait Simd: Sized {
+        type Vector<S: pulp::Simd>: bytemuck::Pod;
+        fn fill<S: pulp::Simd>(simd: S, value: Self) -> Self::Vector<S>;
+        fn sum<S: pulp::Simd>(simd: S, a: V<Self, S>, b: V<Self, S>) -> V<Self, S>;
+        fn difference<S: pulp::Simd>(simd: S, a: V<Self, S>, b: V<Self, S>) -> V<Self, S>;
+        fn product<S: pulp::Simd>(simd: S, a: V<Self, S>, b: V<Self, S>) -> V<Self, S>;
+        fn maximum<S: pulp::Simd>(simd: S, a: V<Self, S>, b: V<Self, S>) -> V<Self, S>;
+        fn fused<S: pulp::Simd>(simd: S, a: V<Self, S>, b: V<Self, S>, c: V<Self, S>)
+        -> V<Self, S>;
+    }
+    type V<T, S> = <T as Simd>::Vector<S>;
+}
+
+macro_rules! real {
+    ($real:ty, $vector:ident, $($name:ident($($argument:ident),*) = $pulp:ident),*; $splat:ident) => {
+        impl private::Simd for $real {
+            type Vector<S: Simd> = S::$vector;
+            #[inline(always)]
+            fn fill<S: Simd>(simd: S, value: Self) -> S::$vector {
+                simd.$splat(value)
+            }
+            $(#[inline(always)]
+            fn $name<S: Simd>(simd: S, $($argument: S::$vector),*) -> S::$vector {
+                simd.$pulp($($argument),*)
+            })*
+        }
+
+        impl Real for $real {
+            #[inline(always)]
+            fn from_f64(value: f64) -> Self {
+                value as $real
+            }
+        }
+
+        impl Lanes for $real {
+            #[inline(always)]
+            fn splat(self, value: f64) -> Self {
+                value as $real
+            }
+            // Not fused: without the instruction, `mul_add` is a slow library call.
+            #[inline(always)]
+            fn times_plus(self, factor: Self, term: Self) -> Self {
+                self * factor + term
+            }
+            #[inline(always)]
+            fn larger(self, other: Self) -> Self {
+                self.max(other)
+            }
+        }
+    };
+}
+real!(f32, f32s, sum(a, b) = add_f32s, difference(a, b) = sub_f32s, product(a, b) = mul_f32s,
+    maximum(a, b) = max_f32s, fused(a, b, c) = mul_add_e_f32s; splat_f32s);
+real!(f64, f64s, sum(a, b) = add_f64s, difference(a, b) = sub_f64s, product(a, b) = mul_f64s,
+    maximum(a, b) = max_f64s, fused(a, b, c) = mul_add_e_f64s; splat_f64s);

@@ -1,0 +1,41 @@
+//! The physics that Krook's schemes share: velocity sets, the equilibrium, collisions and forcing.
+//!
+//! Each piece is written once, for any [`VelocitySet`] and any [`Lanes`]: one `f32` or `f64`, or a
+//! SIMD [`Pack`] of them. Everything is in lattice units, where the speed of sound is 1/√3.
+//!
+//! Populations are held as deviations from the weights, `f_i − w_i`, so that `f32` keeps the digits
+//! of slow flows. Their sum is then the deviation of the density from 1.
+
+/// Repeats `$body` for each pair of opposite directions, `$i` and `$i + 1`, as straight-line code
+/// in which the velocities are constants. A plain loop is not unrolled, and is twice as slow.
+macro_rules! for_each_pair {
+    ($set:ty, |$i:ident| $body:block) => {
+        for_each_pair!(@ $set, $i, $body, 1 3 5 7 9 11 13 15 17 19 21 23 25)
+    };
+    (@ $set:ty, $i:ident, $body:block, $($index:literal)*) => {{$(
+        if $index < <$set>::Q {
+            let $i: usize = $index;
+            $body
+        }
+    )*}};
+}
+
+mod collision;
+mod equilibrium;
+mod lanes;
+mod moments;
+mod velocity_set;
+
+pub use collision::{Bgk, Collision, Trt};
+pub use equilibrium::{equilibrium, viscous_part};
+pub use lanes::{Lanes, Pack, Real};
+pub use moments::Moments;
+pub use velocity_set::{D2Q9, D3Q19, VelocitySet, opposite};
+
+/// The square of the speed of sound.
+pub const SOUND_SPEED_SQUARED: f64 = 1.0 / 3.0;
+
+/// The relaxation time that gives a viscosity: `ν = (τ − 1/2) / 3`.
+pub fn relaxation_time(viscosity: f64) -> f64 {
+    0.5 + viscosity / SOUND_SPEED_SQUARED
+}

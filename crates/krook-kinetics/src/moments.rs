@@ -1,0 +1,52 @@
+//! Density and velocity from populations.
+
+use crate::velocity_set::add_signed;
+use crate::{Lanes, VelocitySet};
+
+/// The conserved quantities at a node.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Moments<L> {
+    /// The deviation of the density from 1; the pressure is a third of it.
+    pub density: L,
+    /// The velocity, which equals the momentum in the incompressible model.
+    pub velocity: [L; 3],
+}
+
+impl<L: Lanes> Moments<L> {
+    /// A state with that deviation of the density and that velocity.
+    #[inline(always)]
+    pub fn new(density: L, velocity: [L; 3]) -> Self {
+        Self { density, velocity }
+    }
+
+    /// `Σ f_i` and `Σ c_i f_i`.
+    #[inline(always)]
+    pub fn of<V: VelocitySet>(f: &V::Array<L>) -> Self {
+        let nothing = f[0].splat(-0.0);
+        // Two sums halve the chain of dependent additions.
+        let (mut density, mut u) = ([f[0], nothing], [nothing; 3]);
+        for_each_pair!(V, |i| {
+            let (c, odd) = (V::C[i], f[i] - f[i + 1]);
+            density[i / 2 % 2] = density[i / 2 % 2] + (f[i] + f[i + 1]);
+            u[0] = add_signed(u[0], c[0], odd);
+            u[1] = add_signed(u[1], c[1], odd);
+            u[2] = add_signed(u[2], c[2], odd);
+        });
+        Self { density: density[0] + density[1], velocity: u }
+    }
+
+    /// The state after `acceleration` has acted for `steps`. The physical velocity is half a step
+    /// after that of the populations before a collision, and half a step before theirs after it.
+    #[inline(always)]
+    #[must_use]
+    pub fn accelerated(self, acceleration: [L; 3], steps: f64) -> Self {
+        let (u, a) = (self.velocity, acceleration);
+        let velocity = [
+            a[0].scale_plus(steps, u[0]),
+            a[1].scale_plus(steps, u[1]),
+            a[2].scale_plus(steps, u[2]),
+        ];
+        Self { velocity, ..self }
+    }
+}

@@ -1,0 +1,37 @@
+//! Writing a file so that a reader never sees half of it.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+/// The result of writing.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// A file or folder could not be written.
+#[derive(Debug, thiserror::Error)]
+#[error("cannot write {}: {source}", path.display())]
+pub struct Error {
+    path: PathBuf,
+    source: io::Error,
+}
+
+impl Error {
+    pub(crate) fn at<E: Into<io::Error>>(path: &Path) -> impl FnOnce(E) -> Self {
+        move |source| Self { path: path.into(), source: source.into() }
+    }
+}
+
+/// Writes beside `path`, and renames when all is there.
+pub(crate) fn write_whole(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
+    let partial = path.with_added_extension("partial");
+    let attempt = || {
+        let mut file = BufWriter::with_capacity(1 << 20, File::create(&partial)?);
+        write(&mut file)?;
+        file.flush()?;
+        fs::rename(&partial, path)
+    };
+    attempt().inspect_err(|_| drop(fs::remove_file(&partial))).map_err(Error::at(path))
+}

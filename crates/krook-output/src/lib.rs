@@ -1,0 +1,16 @@
+//! The files that a run leaves: a VTK time series, CSV tables and the summary.
+//!
+//! This crate is internal to Krook: its items may change in any release.
+
+mod file;
+mod folder;
+mod frame;
+mod series;
+mod table;
+mod vtk;
+
+pub use file::{Error, Result};
+pub use folder::Folder;
+pub use frame::{Array, Frame, Support};
+pub use series::Series;
+pub use table::Table;

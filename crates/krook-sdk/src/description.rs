@@ -1,0 +1,153 @@
+//! What a scheme declares about itself.
+
+use crate::Value;
+use krook_abi::*;
+use std::ops::RangeInclusive;
+
+/// What a scheme runs on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Discretisation {
+    /// Cubic cells; see [`Grid`](crate::Grid).
+    Grid,
+}
+
+/// A scheme's abilities and options. The host refuses a case that asks for more.
+#[derive(Clone, Debug)]
+pub struct Description {
+    name: String,
+    version: String,
+    summary: String,
+    discretisation: Discretisation,
+    dimensions: Vec<u32>,
+    boundaries: String,
+    features: String,
+    pub(crate) fields: Vec<(String, u32)>,
+    options: Vec<SchemeOption>,
+}
+
+#[derive(Clone, Debug)]
+struct SchemeOption {
+    name: String,
+    default: Value,
+    help: String,
+    choices: String,
+    range: RangeInclusive<f64>,
+}
+
+impl Description {
+    /// A scheme for 2-D and 3-D with the fields `velocity` and `pressure`, and no boundary types.
+    pub fn new(name: &str, version: &str, summary: &str, discretisation: Discretisation) -> Self {
+        Self {
+            name: name.into(),
+            version: version.into(),
+            summary: summary.into(),
+            discretisation,
+            dimensions: vec![2, 3],
+            boundaries: String::new(),
+            features: String::new(),
+            fields: vec![("velocity".into(), 3), ("pressure".into(), 1)],
+            options: Vec::new(),
+        }
+    }
+
+    /// Limits the scheme to these dimensions.
+    #[must_use]
+    pub fn dimensions(self, dimensions: &[u32]) -> Self {
+        Self { dimensions: dimensions.to_vec(), ..self }
+    }
+
+    /// The boundary types that it takes, as the case file names them.
+    #[must_use]
+    pub fn boundaries(self, types: &[&str]) -> Self {
+        Self { boundaries: types.join(" "), ..self }
+    }
+
+    /// What it can do beyond plain viscous flow, such as `acceleration`.
+    #[must_use]
+    pub fn features(self, features: &[&str]) -> Self {
+        Self { features: features.join(" "), ..self }
+    }
+
+    /// Adds a field that [`Solver::read_field`](crate::Solver::read_field) can give.
+    #[must_use]
+    pub fn field(mut self, name: &str, components: u32) -> Self {
+        self.fields.push((name.into(), components));
+        self
+    }
+
+    /// Adds an option that takes any value of its default's kind.
+    #[must_use]
+    pub fn option(self, name: &str, default: Value, help: &str) -> Self {
+        self.add(name, default, help, &[], 0.0..=0.0)
+    }
+
+    /// Adds an option that takes one of some words; the first is the default.
+    #[must_use]
+    pub fn choice(self, name: &str, choices: &[&str], help: &str) -> Self {
+        let default = choices.first().copied().unwrap_or_default();
+        self.add(name, default.into(), help, choices, 0.0..=0.0)
+    }
+
+    /// Adds an option that takes numbers of its default's kind within a range.
+    #[must_use]
+    pub fn bounded(
+        self,
+        name: &str,
+        default: Value,
+        range: RangeInclusive<f64>,
+        help: &str,
+    ) -> Self {
+        self.add(name, default, help, &[], range)
+    }
+
+    fn add(
+        mut self,
+        name: &str,
+        default: Value,
+        help: &str,
+        choices: &[&str],
+        range: RangeInclusive<f64>,
+    ) -> Self {
+        let (name, help, choices) = (name.into(), help.into(), choices.join(" "));
+        self.options.push(SchemeOption { name, default, help, choices, range });
+        self
+    }
+
+    /// The declaring half of the table; the functions are still absent.
+    pub(crate) fn to_abi(&self, arena: &mut Arena) -> KrookPlugin {
+        let field = |(name, components): &(String, u32)| KrookField {
+            name: arena.text(name),
+            components: *components,
+            ..Growable::empty()
+        };
+        let fields = self.fields.iter().map(field).collect();
+        let option = |option: &SchemeOption| {
+            let default = option.default.to_abi(&option.name, arena);
+            KrookOption {
+                initial: arena.array(vec![default]),
+                help: arena.text(&option.help),
+                choices: arena.text(&option.choices),
+                minimum: *option.range.start(),
+                maximum: *option.range.end(),
+                ..Growable::empty()
+            }
+        };
+        let options = self.options.iter().map(option).collect();
+        KrookPlugin {
+            abi_version: KROOK_ABI_VERSION,
+            dimensions: self.dimensions.iter().fold(0, |bits, d| bits | 1u32.unbounded_shl(*d)),
+            name: arena.text(&self.name),
+            version: arena.text(&self.version),
+            summary: arena.text(&self.summary),
+            discretisation: arena.text(match self.discretisation {
+                Discretisation::Grid => "grid",
+            }),
+            boundaries: arena.text(&self.boundaries),
+            features: arena.text(&self.features),
+            fields: arena.list(fields),
+            options: arena.list(options),
+            ..Growable::empty()
+        }
+    }
+}

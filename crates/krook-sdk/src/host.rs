@@ -1,0 +1,152 @@
+//! The host's services, made safe.
+#![allow(unsafe_code)]
+
+use crate::{Error, Expression, Point, Result};
+use krook_abi::*;
+use std::any::Any;
+use std::ffi::c_void;
+use std::marker::PhantomData;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::{Mutex, PoisonError};
+
+/// What the host lends: threads, expressions, geometry queries and the user's ear.
+#[derive(Clone, Copy)]
+pub struct Host<'a> {
+    table: KrookHost,
+    lifetime: PhantomData<&'a ()>,
+}
+
+// SAFETY: the ABI lets the services used here be called from any thread.
+unsafe impl Send for Host<'_> {}
+// SAFETY: as for `Send`; they may also be called at once.
+unsafe impl Sync for Host<'_> {}
+
+/// Where a segment first leaves the fluid.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Hit {
+    /// The share of the segment that lies before the surface.
+    pub fraction: f64,
+    /// The surface's place in [`Problem::patches`](crate::Problem::patches).
+    pub patch: usize,
+    /// The unit normal, out of the fluid.
+    pub normal: Point,
+}
+
+impl Host<'_> {
+    /// # Safety
+    /// `table` is a host's, and its context outlives the result.
+    pub(crate) unsafe fn from_abi(table: *const KrookHost) -> Self {
+        // SAFETY: as the caller vouches.
+        Self { table: unsafe { read_sized(table) }, lifetime: PhantomData }
+    }
+
+    /// The threads that [`parallel_for`](Self::parallel_for) uses.
+    pub fn threads(&self) -> usize {
+        self.table.threads.max(1) as usize
+    }
+
+    /// Warns about the value of the dotted case `key`, with a remedy.
+    pub fn warn(&self, key: &str, message: &str, help: &str) {
+        self.report(KROOK_WARNING, key, message, help);
+    }
+
+    pub(crate) fn report(&self, level: u32, key: &str, message: &str, help: &str) {
+        let mut arena = Arena::default();
+        let [key, message, help] = [key, message, help].map(|text| arena.text(text));
+        if let Some(report) = self.table.report {
+            // SAFETY: the strings live until the arena is dropped.
+            unsafe { report(self.table.context, level, key, message, help) }
+        }
+    }
+
+    /// Runs `task` for each index below `count`, in any order and perhaps all on one thread.
+    pub fn parallel_for(&self, count: usize, task: impl Fn(usize) + Sync) {
+        struct Job<'t> {
+            task: &'t (dyn Fn(usize) + Sync),
+            panic: Mutex<Option<Box<dyn Any + Send>>>,
+        }
+        unsafe extern "C" fn run(data: *mut c_void, index: u64) {
+            // SAFETY: `data` is the job below, which outlives the host's call.
+            let job = unsafe { &*data.cast::<Job>() };
+            if let Err(panic) = catch_unwind(AssertUnwindSafe(|| (job.task)(index as usize))) {
+                *job.panic.lock().unwrap_or_else(PoisonError::into_inner) = Some(panic);
+            }
+        }
+        let Some(parallel_for) = self.table.parallel_for.filter(|_| count > 1) else {
+            return (0..count).for_each(task);
+        };
+        let job = Job { task: &task, panic: Mutex::new(None) };
+        let data = (&raw const job).cast_mut().cast();
+        // SAFETY: the host returns only when every task is done.
+        unsafe { parallel_for(self.table.context, count as u64, Some(run), data) };
+        if let Some(panic) = job.panic.into_inner().unwrap_or_else(PoisonError::into_inner) {
+            resume_unwind(panic);
+        }
+    }
+
+    /// Computes `task` for each item in parallel, and gives the results in the items' order, so
+    /// that a sum over them does not depend on the number of threads.
+    pub fn parallel_map<T: Send, R: Send>(
+        &self,
+        items: impl IntoIterator<Item = T>,
+        task: impl Fn(T) -> R + Sync,
+    ) -> Vec<R> {
+        let slots: Vec<_> = items.into_iter().map(|item| Mutex::new((Some(item), None))).collect();
+        self.parallel_for(slots.len(), |index| {
+            let mut slot = slots[index].lock().unwrap_or_else(PoisonError::into_inner);
+            slot.1 = slot.0.take().map(&task);
+        });
+        slots.into_iter().filter_map(|slot| slot.into_inner().ok()?.1).collect()
+    }
+
+    /// Evaluates an expression of `N` components at each point.
+    pub fn evaluate<const N: usize>(
+        &self,
+        expression: &Expression,
+        time: f64,
+        points: &[Point],
+        values: &mut [[f64; N]],
+    ) -> Result<()> {
+        let fits = N == expression.components && values.len() == points.len();
+        let status = self.table.evaluate.filter(|_| fits).map(|evaluate| {
+            let (count, values) = (points.len() as u64, values.as_mut_ptr().cast());
+            let (context, points) = (self.table.context, points.as_ptr().cast());
+            // SAFETY: `values` has room for each component at each point.
+            unsafe { evaluate(context, expression.id, time, count, points, values) }
+        });
+        match status {
+            Some(KROOK_OK) => Ok(()),
+            _ => Err(Error::failed(format!("`{}` could not be evaluated", expression.name))),
+        }
+    }
+
+    /// Finds where each segment, from its first point in the fluid to its second, first leaves the
+    /// fluid. Segments wrap round periodic axes. For schemes on grids.
+    pub fn trace(&self, time: f64, segments: &[[Point; 2]]) -> Result<Vec<Option<Hit>>> {
+        let count = segments.len();
+        let mut fractions = vec![0.0; count];
+        let mut patches = vec![KROOK_NO_PATCH; count];
+        let mut normals = vec![[0.0; 3]; count];
+        // SAFETY: each array has room for `count` results.
+        let status = self.table.trace.map(|trace| unsafe {
+            trace(
+                self.table.context,
+                time,
+                count as u64,
+                segments.as_ptr().cast(),
+                fractions.as_mut_ptr(),
+                patches.as_mut_ptr(),
+                normals.as_mut_ptr().cast(),
+            )
+        });
+        if status != Some(KROOK_OK) {
+            return Err(Error::failed("the host cannot trace segments in this geometry"));
+        }
+        let hit = |i: usize| {
+            let (fraction, patch, normal) = (fractions[i], patches[i] as usize, normals[i]);
+            (patches[i] != KROOK_NO_PATCH).then_some(Hit { fraction, patch, normal })
+        };
+        Ok((0..count).map(hit).collect())
+    }
+}

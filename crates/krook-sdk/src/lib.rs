@@ -1,0 +1,62 @@
+//! Write a Krook scheme in safe Rust.
+//!
+//! A [`Scheme`] describes itself, plans a run and creates a [`Solver`], which only advances its
+//! state. The host reads the case, builds the grid, drives the solver and writes the results.
+//! Everything that crosses this interface is in the case's physical units.
+//!
+//! ```
+//! use krook_sdk::{Description, Discretisation, Nodes, Plan, Problem, Result, Scheme, Solver};
+//!
+//! /// A fluid that stays at rest.
+//! struct Still;
+//!
+//! impl Scheme for Still {
+//!     fn describe() -> Description {
+//!         Description::new("still", "1.0", "A fluid at rest", Discretisation::Grid)
+//!             .boundaries(&["wall"])
+//!     }
+//!     fn plan(_: &Problem) -> Result<Plan> {
+//!         Ok(Plan::new(0.1, 0))
+//!     }
+//!     fn create<'a>(_: Problem<'a>) -> Result<Box<dyn Solver + 'a>> {
+//!         Ok(Box::new(Still))
+//!     }
+//! }
+//!
+//! impl Solver for Still {
+//!     fn advance(&mut self, _steps: u64) -> Result<()> {
+//!         Ok(())
+//!     }
+//!     fn read_field(&self, _name: &str, _nodes: Nodes, values: &mut [f64]) -> Result<()> {
+//!         values.fill(0.0);
+//!         Ok(())
+//!     }
+//! }
+//!
+//! // In a crate of type `cdylib`:
+//! krook_sdk::export!(krook_sdk::Plugin::of::<Still>());
+//! ```
+
+mod archive;
+mod description;
+mod error;
+mod export;
+mod grid;
+mod host;
+mod problem;
+mod scheme;
+mod value;
+
+pub use archive::Archive;
+pub use description::{Description, Discretisation};
+pub use error::{Error, Result};
+pub use export::Plugin;
+pub use grid::{Cell, Grid};
+pub use host::{Hit, Host};
+pub use krook_abi as abi;
+pub use problem::{Expression, Patch, Problem};
+pub use scheme::{Nodes, Plan, Scheme, Solver};
+pub use value::{Value, Values};
+
+/// A position or a vector; the third component is zero in 2-D.
+pub type Point = [f64; 3];

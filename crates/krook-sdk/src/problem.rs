@@ -1,0 +1,166 @@
+//! The flow to compute.
+#![allow(unsafe_code)]
+
+use crate::{Error, Grid, Host, Point, Result, Value, Values};
+use krook_abi::*;
+
+/// A function of space and time from the case file; [`Host::evaluate`] computes it.
+#[derive(Clone, Debug)]
+pub struct Expression {
+    pub(crate) name: String,
+    pub(crate) id: u32,
+    pub(crate) components: usize,
+    varies: u32,
+}
+
+impl Expression {
+    /// Whether it depends on position.
+    pub fn varies_in_space(&self) -> bool {
+        self.varies & KROOK_VARIES_IN_SPACE != 0
+    }
+
+    /// Whether it depends on time.
+    pub fn varies_in_time(&self) -> bool {
+        self.varies & KROOK_VARIES_IN_TIME != 0
+    }
+}
+
+/// A named part of the boundary, and its condition.
+#[derive(Clone, Debug)]
+pub struct Patch {
+    name: String,
+    kind: String,
+    values: Vec<Expression>,
+}
+
+impl Patch {
+    /// Its name in the case.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Its boundary type, one of those that the scheme declared.
+    pub fn kind(&self) -> &str {
+        &self.kind
+    }
+
+    /// The `velocity` or `pressure` that the case gives there.
+    pub fn value(&self, name: &str) -> Option<&Expression> {
+        named(&self.values, name)
+    }
+}
+
+/// A case, checked against the scheme's [`Description`](crate::Description) and discretised.
+#[derive(Clone)]
+pub struct Problem<'a> {
+    host: Host<'a>,
+    dimension: usize,
+    periods: Point,
+    bounds: [Point; 2],
+    dt: f64,
+    parameters: Values,
+    options: Values,
+    initial: Vec<Expression>,
+    sources: Vec<Expression>,
+    patches: Vec<Patch>,
+    grids: Vec<Grid<'a>>,
+}
+
+impl<'a> Problem<'a> {
+    /// # Safety
+    /// `raw` is valid as the ABI describes, and outlives the result.
+    pub(crate) unsafe fn from_abi(host: Host<'a>, raw: *const KrookProblem) -> Self {
+        // SAFETY: every pointer comes from `raw`, for which the caller vouches.
+        unsafe {
+            let raw = read_sized(raw);
+            let values = |list| read_list(list).iter().map(|raw| Value::from_abi(raw)).collect();
+            let expressions = |list| {
+                let expression = |raw: KrookExpression| Expression {
+                    name: read_text(raw.name),
+                    id: raw.id,
+                    components: raw.components as usize,
+                    varies: raw.varies,
+                };
+                read_list(list).into_iter().map(expression).collect()
+            };
+            let patch = |raw: KrookPatch| Patch {
+                name: read_text(raw.name),
+                kind: read_text(raw.kind),
+                values: expressions(raw.values),
+            };
+            Self {
+                host,
+                dimension: raw.dimension as usize,
+                periods: raw.periods,
+                bounds: [raw.min, raw.max],
+                dt: raw.dt,
+                parameters: values(raw.parameters),
+                options: values(raw.options),
+                initial: expressions(raw.initial),
+                sources: expressions(raw.sources),
+                patches: read_list(raw.patches).into_iter().map(patch).collect(),
+                grids: read_list(raw.grids).iter().map(|raw| Grid::from_abi(raw)).collect(),
+            }
+        }
+    }
+
+    /// The host's services.
+    pub fn host(&self) -> Host<'a> {
+        self.host
+    }
+
+    /// 2 or 3.
+    pub fn dimension(&self) -> usize {
+        self.dimension
+    }
+
+    /// The length after which an axis repeats, if it does.
+    pub fn period(&self, axis: usize) -> Option<f64> {
+        self.periods.get(axis).copied().filter(|&period| period > 0.0)
+    }
+
+    /// The lowest and highest corners of the box round the domain.
+    pub fn bounds(&self) -> [Point; 2] {
+        self.bounds
+    }
+
+    /// The time step; absent only in the first call of [`Scheme::plan`](crate::Scheme::plan).
+    pub fn dt(&self) -> Option<f64> {
+        (self.dt > 0.0).then_some(self.dt)
+    }
+
+    /// The physical parameters. Always there: `viscosity`, `density`, `reference_length`,
+    /// `reference_velocity`, `mach` (the most allowed) and `peak_speed` (the fastest stated).
+    pub fn parameters(&self) -> &Values {
+        &self.parameters
+    }
+
+    /// A value for each option that the scheme declared.
+    pub fn options(&self) -> &Values {
+        &self.options
+    }
+
+    /// The initial value of a field, if the case gives one.
+    pub fn initial(&self, field: &str) -> Option<&Expression> {
+        named(&self.initial, field)
+    }
+
+    /// What acts on the volume, such as `acceleration`, if the case gives it.
+    pub fn source(&self, name: &str) -> Option<&Expression> {
+        named(&self.sources, name)
+    }
+
+    /// The patches; a patch's number is its place here.
+    pub fn patches(&self) -> &[Patch] {
+        &self.patches
+    }
+
+    /// The grid of a scheme that asked for one.
+    pub fn grid(&self) -> Result<Grid<'a>> {
+        self.grids.first().copied().ok_or_else(|| Error::failed("the host gave no grid"))
+    }
+}
+
+fn named<'e>(expressions: &'e [Expression], name: &str) -> Option<&'e Expression> {
+    expressions.iter().find(|expression| expression.name == name)
+}

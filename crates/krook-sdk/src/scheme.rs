@@ -1,0 +1,103 @@
+//! The two traits that a plugin implements.
+
+use crate::{Archive, Description, Error, Problem, Result, Value, Values};
+use std::ops::Range;
+
+/// A numerical method.
+pub trait Scheme {
+    /// Its name, abilities and options.
+    fn describe() -> Description;
+
+    /// Checks the problem and says what a run would take, without allocating its state.
+    ///
+    /// It is called first with no [`Problem::dt`], to learn the largest step, and again with the
+    /// step that the host chose. The user sees the figures and warnings of the second call.
+    fn plan(problem: &Problem) -> Result<Plan>;
+
+    /// Builds the state at time zero.
+    fn create<'a>(problem: Problem<'a>) -> Result<Box<dyn Solver + 'a>>;
+}
+
+/// The state of one run.
+pub trait Solver: Send {
+    /// Takes `steps` steps. The result must not depend on how a run is cut into calls.
+    fn advance(&mut self, steps: u64) -> Result<()>;
+
+    /// Writes a declared field at `nodes`, with a node's components adjacent and zeros for solids.
+    fn read_field(&self, name: &str, nodes: Nodes, values: &mut [f64]) -> Result<()>;
+
+    /// Writes an integral over a patch: `force` (3 components, of the fluid on the patch) or
+    /// `flow_rate` (1, volume leaving the fluid). In 2-D they are for a unit depth.
+    fn read_patch(&self, name: &str, _patch: usize, _values: &mut [f64]) -> Result<()> {
+        Err(Error::failed(format!("this scheme does not compute `{name}`")))
+    }
+
+    /// Figures of the present state for the summary, such as `mass_drift` and `max_mach`.
+    fn figures(&self) -> Values {
+        Values::default()
+    }
+
+    /// Writes all that [`load`](Self::load) needs to continue bit for bit.
+    fn save(&self, _archive: &mut Archive) -> Result<()> {
+        Err(Error::failed("this scheme cannot save its state"))
+    }
+
+    /// Replaces the state of a solver that was created from the same problem.
+    fn load(&mut self, _archive: &mut Archive) -> Result<()> {
+        Err(Error::failed("this scheme cannot load a state"))
+    }
+}
+
+/// The nodes at which a field is wanted.
+#[derive(Clone, Debug)]
+pub struct Nodes<'a> {
+    pub(crate) list: Option<&'a [u64]>,
+    pub(crate) range: Range<usize>,
+}
+
+impl Nodes<'_> {
+    /// How many there are.
+    pub fn count(&self) -> usize {
+        self.range.len()
+    }
+
+    /// The number of the node at `place`, which is below [`count`](Self::count).
+    #[inline]
+    pub fn at(&self, place: usize) -> usize {
+        self.list.map_or(self.range.start + place, |list| list[place] as usize)
+    }
+
+    /// Their numbers, in order.
+    pub fn iter(&self) -> impl Iterator<Item = usize> {
+        (0..self.count()).map(|place| self.at(place))
+    }
+}
+
+/// What a run would take.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    pub(crate) max_dt: f64,
+    pub(crate) memory: u64,
+    pub(crate) single_precision: bool,
+    pub(crate) figures: Values,
+}
+
+impl Plan {
+    /// The largest step that is stable and accurate, and the bytes that the solver will allocate.
+    pub fn new(max_dt: f64, memory: u64) -> Self {
+        Self { max_dt, memory, single_precision: false, figures: Values::default() }
+    }
+
+    /// Says whether the fields carry only the digits of an `f32`.
+    #[must_use]
+    pub fn single_precision(self, single_precision: bool) -> Self {
+        Self { single_precision, ..self }
+    }
+
+    /// Adds a figure to print, such as `tau`. Text that is named as an option says what that
+    /// option's `auto` came to.
+    #[must_use]
+    pub fn figure(self, name: &str, value: impl Into<Value>) -> Self {
+        Self { figures: self.figures.with(name, value), ..self }
+    }
+}

@@ -1,0 +1,93 @@
+//! The `krook` command: arguments, progress and messages.
+
+mod arguments;
+mod console;
+mod overview;
+mod results;
+mod schemes;
+
+use arguments::{CaseArguments, Command, PluginArguments};
+use clap::Parser;
+use console::Console;
+use krook_case::{Diagnostic, Source};
+use krook_host::{Failure, Registry, Result, Setup, Status};
+use std::process::ExitCode;
+
+const FAILED: u8 = 1;
+const BAD_INPUT: u8 = 2;
+const DIVERGED: u8 = 3;
+const INTERRUPTED: u8 = 130;
+
+fn main() -> ExitCode {
+    let mut console = Console::default();
+    let result = match Command::parse() {
+        Command::Run(arguments) => {
+            with_setup(&arguments, &mut console, |setup, console| run(&arguments, setup, console))
+        }
+        Command::Check(arguments) => with_setup(&arguments, &mut console, |setup, _| {
+            console::output(&overview::describe(setup));
+            Ok(0)
+        }),
+        Command::Schemes { name, json, plugins } => {
+            registry(&plugins, &console).and_then(|registry| {
+                console::output(&schemes::describe(&registry, name.as_deref(), json)?);
+                Ok(0)
+            })
+        }
+    };
+    ExitCode::from(result.unwrap_or_else(|failure| {
+        let (diagnostic, status) = match failure {
+            Failure::Input(diagnostic) => (diagnostic, BAD_INPUT),
+            Failure::System(diagnostic) => (diagnostic, FAILED),
+        };
+        console.error(&diagnostic);
+        status
+    }))
+}
+
+fn registry(arguments: &PluginArguments, console: &Console) -> Result<Registry> {
+    Registry::discover(&arguments.plugin, &[krook_lattice::plugin()], &mut |warning| {
+        console.warning(&warning)
+    })
+}
+
+/// Reads and prepares a case, then hands it to `work`, which gives the exit status.
+fn with_setup(
+    arguments: &CaseArguments,
+    console: &mut Console,
+    work: impl FnOnce(&Setup, &mut Console) -> Result<u8>,
+) -> Result<u8> {
+    let mut source = Source::read(&arguments.case)?;
+    arguments.set.iter().try_for_each(|assignment| source.set("--set", assignment))?;
+    if let Some(name) = &arguments.scheme {
+        source.set("--scheme", &format!("scheme.name={name}"))?;
+    }
+    let case = console.quote_from(source).case()?;
+    let registry = registry(&arguments.plugins, console)?;
+    // This thread works too, so a call into the scheme needs no hand-off.
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(arguments.threads.map_or(0, usize::from))
+        .use_current_thread();
+    pool.build_global().map_err(|error| {
+        Failure::System(
+            Diagnostic::new(format!("cannot start the threads: {error}")).help("lower --threads"),
+        )
+    })?;
+    let setup = Setup::new(&case, &registry, &mut |warning| console.warning(&warning))?;
+    work(&setup, console)
+}
+
+fn run(arguments: &CaseArguments, setup: &Setup, console: &mut Console) -> Result<u8> {
+    console.note(&overview::describe(setup));
+    let out = arguments.out();
+    let summary = krook_host::run(setup, &out, &mut console.watch(setup))?;
+    if let Some(fault) = results::divergence(&summary) {
+        console.error(&fault);
+    }
+    console::output(&results::describe(&summary, &out));
+    Ok(match summary.status {
+        Status::Finished | Status::Steady => 0,
+        Status::Diverged => DIVERGED,
+        Status::Interrupted => INTERRUPTED,
+    })
+}

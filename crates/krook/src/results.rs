@@ -1,0 +1,86 @@
+//! The closing summary.
+
+use crate::console::aligned;
+use krook_case::{Diagnostic, Short};
+use krook_host::{Status, Summary};
+use serde_json::{Map, Value};
+use std::path::Path;
+
+/// A monitor of more points than this is left to its file.
+const MAX_SHOWN_POINTS: usize = 4;
+
+pub(crate) fn divergence(summary: &Summary) -> Option<Diagnostic> {
+    let divergence = summary.divergence.as_ref()?;
+    let place =
+        divergence.position.as_ref().map(|position| format!(", near {}", Short(&position[..])));
+    let mut fault = divergence.reason.clone();
+    let (step, time) = (summary.steps, Short(summary.time));
+    fault.message = format!(
+        "the run diverged at step {step}, t = {time}{}: {fault}",
+        place.unwrap_or_default()
+    );
+    Some(fault)
+}
+
+fn figures(values: &Map<String, Value>) -> String {
+    let figure = |(name, value): (&String, &Value)| {
+        let label = match name.as_str() {
+            "cd" => "drag cd",
+            "cl" => "lift cl",
+            other => other,
+        };
+        format!("{label} = {:.5}", Short(value.as_f64().unwrap_or(f64::NAN)))
+    };
+    values.iter().map(figure).collect::<Vec<_>>().join(", ")
+}
+
+/// A monitor's lines: its figures, or those of each of its points.
+fn monitor(values: &Map<String, Value>) -> Vec<String> {
+    match values.values().next().and_then(Value::as_array).map(Vec::len) {
+        None => vec![figures(values)],
+        Some(count) if count > MAX_SHOWN_POINTS => vec![format!("{count} points")],
+        Some(count) => {
+            let point = |index| {
+                figures(
+                    &values
+                        .iter()
+                        .map(|(name, column)| (name.clone(), column[index].clone()))
+                        .collect(),
+                )
+            };
+            (0..count).map(point).collect()
+        }
+    }
+}
+
+pub(crate) fn describe(summary: &Summary, out: &Path) -> String {
+    let status = match summary.status {
+        Status::Finished => "Finished",
+        Status::Steady => "Steady",
+        Status::Diverged => "Diverged",
+        Status::Interrupted => "Interrupted",
+    };
+    let mut rows = Vec::new();
+    for (name, values) in &summary.monitors {
+        let lines = values.as_object().map(monitor).unwrap_or_default();
+        rows.extend(lines.into_iter().map(|line| (name.as_str(), line)));
+    }
+    if !summary.errors.is_empty() {
+        rows.push(("errors", figures(&summary.errors)));
+    }
+    let series = out.join("fields.pvd");
+    let hint = if series.exists() {
+        format!("; open {} in ParaView", series.display())
+    } else {
+        String::new()
+    };
+    format!(
+        "{status} at t = {} after {} steps in {:.3} s ({:.0} MLUPS)\n{}Results are in {}{hint}",
+        Short(summary.time),
+        summary.steps,
+        Short(summary.seconds),
+        summary.mlups,
+        aligned(&rows),
+        out.display()
+    )
+}

@@ -1,0 +1,224 @@
+//! The velocities and pressures that the case gives, as the sources of links.
+
+use super::{Kind, Opening};
+use crate::body_force::not_finite;
+use crate::gauge::smooth_step;
+use crate::row::Row;
+use crate::units::Units;
+use krook_kinetics::Real;
+use krook_sdk::{Point, Problem, Result};
+use std::ops::RangeInclusive;
+
+/// Links evaluated in one task.
+const LINKS_PER_TASK: usize = 1024;
+
+/// The sources are worked out for this many steps ahead.
+const STEPS_AHEAD: u64 = 16;
+
+/// A link's need of a boundary value.
+pub(super) struct Demand {
+    pub(super) patch: usize,
+    pub(super) node: usize,
+    /// Its place in its row.
+    pub(super) link: u32,
+    pub(super) point: Point,
+    /// The source is `factors · u`, or `factors[0]` times the density.
+    pub(super) factors: Point,
+    pub(super) normal: Point,
+    /// For an open link along an axis, its fraction.
+    pub(super) opening: Option<f64>,
+}
+
+/// Some links of one patch.
+struct Group {
+    patch: usize,
+    points: Vec<Point>,
+    factors: Vec<Point>,
+    /// The part of each source that is held back at first; empty if none is.
+    jumps: Vec<f64>,
+}
+
+/// The sources that change with time.
+///
+/// An inlet that differs from the initial flow would send a sharp front through the domain. The
+/// difference in its normal velocity is brought in smoothly, in the time that sound takes to cross,
+/// which is as fast as the far side can learn of it.
+pub(crate) struct Drive<T> {
+    groups: Vec<Group>,
+    links: usize,
+    /// The last step at which a source changes.
+    settles: u64,
+    /// The links hold their final sources.
+    is_settled: bool,
+    /// For each step prepared, a source for each link.
+    table: Vec<T>,
+}
+
+impl<T: Real> Drive<T> {
+    /// Gives every link its source, and keeps those that change.
+    pub(super) fn new(
+        problem: &Problem,
+        units: &Units,
+        mut demands: Vec<Demand>,
+        rows: &mut [Row<T>],
+    ) -> Result<(Self, Vec<Opening>)> {
+        let mut drive =
+            Self { groups: Vec::new(), links: 0, settles: 0, is_settled: false, table: Vec::new() };
+        let (mut openings, count) = (Vec::new(), problem.grid()?.shape()[0]);
+        demands.sort_by_key(|demand| demand.patch);
+        for demands in demands
+            .chunk_by(|a, b| a.patch == b.patch)
+            .flat_map(|patch| patch.chunks(LINKS_PER_TASK))
+        {
+            let (points, factors) =
+                demands.iter().map(|demand| (demand.point, demand.factors)).unzip();
+            let mut group = Group { patch: demands[0].patch, points, factors, jumps: Vec::new() };
+            let values = group.values(problem, units, 0.0)?;
+            group.jumps = group.initial_jumps(problem, units, demands, &values)?;
+            let patch = &problem.patches()[group.patch];
+            let varies = ["velocity", "pressure"]
+                .iter()
+                .filter_map(|name| patch.value(name))
+                .any(|value| value.varies_in_time());
+            let is_driven = varies || !group.jumps.is_empty();
+            for (demand, value) in demands.iter().zip(values) {
+                let row = &mut rows[demand.node / count];
+                row.links[demand.link as usize].source = T::from_f64(dot(demand.factors, value));
+                openings.extend(demand.opening.map(|fraction| Opening {
+                    node: demand.node,
+                    fraction,
+                    density: value[0],
+                }));
+                if is_driven {
+                    row.driven.push([demand.link, drive.links as u32]);
+                    drive.links += 1;
+                }
+            }
+            if is_driven {
+                drive.settles = drive.settles.max(if varies {
+                    u64::MAX
+                } else {
+                    units.crossing_steps as u64 + 2
+                });
+                drive.groups.push(group);
+            }
+        }
+        Ok((drive, openings))
+    }
+
+    /// The most steps that [`prepare`](Self::prepare) can take at once.
+    pub(crate) fn max_steps(&self) -> u64 {
+        if self.is_settled { u64::MAX } else { STEPS_AHEAD }
+    }
+
+    /// The links' sources may be those of another time.
+    pub(crate) fn forget(&mut self) {
+        self.is_settled = false;
+    }
+
+    /// Works out the sources of the steps that are about to be taken.
+    pub(crate) fn prepare(
+        &mut self,
+        problem: &Problem,
+        units: &Units,
+        steps: RangeInclusive<u64>,
+    ) -> Result<()> {
+        if self.is_settled {
+            self.table = Vec::new();
+            return Ok(());
+        }
+        self.is_settled = *steps.end() >= self.settles;
+        self.table.resize(steps.clone().count() * self.links, T::from_f64(0.0));
+        let mut rest = &mut self.table[..];
+        let tasks = steps.flat_map(|step| self.groups.iter().map(move |group| (step, group)));
+        let tasks = tasks.filter_map(|(step, group)| {
+            Some((step, group, rest.split_off_mut(..group.points.len())?))
+        });
+        problem
+            .host()
+            .parallel_map(tasks, |(step, group, sources)| group.fill(problem, units, step, sources))
+            .into_iter()
+            .collect()
+    }
+
+    /// The sources of the step at `place` among those prepared, unless they stay as they are.
+    pub(crate) fn sources(&self, place: usize) -> Option<&[T]> {
+        self.table.get(place * self.links..(place + 1) * self.links)
+    }
+}
+
+impl Group {
+    /// The lattice velocity at each point or, for an open patch, the density as first component.
+    fn values(&self, problem: &Problem, units: &Units, time: f64) -> Result<Vec<Point>> {
+        let (patch, host) = (&problem.patches()[self.patch], problem.host());
+        let mut values = vec![[0.0; 3]; self.points.len()];
+        if let Some(velocity) = patch.value("velocity") {
+            host.evaluate(velocity, time, &self.points, &mut values)?;
+            values.iter_mut().for_each(|value| *value = units.lattice_velocity(*value));
+        } else if let Some(pressure) = patch.value("pressure") {
+            let mut pressures = vec![[0.0]; values.len()];
+            host.evaluate(pressure, time, &self.points, &mut pressures)?;
+            // An outflow's pressure comes on top of the weight of the fluid.
+            let is_absolute = Kind::of(patch) == Kind::Pressure;
+            for ((value, [pressure]), &point) in values.iter_mut().zip(pressures).zip(&self.points)
+            {
+                value[0] = units.lattice_density(pressure, is_absolute.then_some(point));
+            }
+        }
+        if !values.as_flattened().iter().all(|value| value.is_finite()) {
+            return Err(not_finite(&format!("boundary.{}", patch.name()), time));
+        }
+        Ok(values)
+    }
+
+    fn initial_jumps(
+        &self,
+        problem: &Problem,
+        units: &Units,
+        demands: &[Demand],
+        values: &[Point],
+    ) -> Result<Vec<f64>> {
+        if Kind::of(&problem.patches()[self.patch]) != Kind::Inlet {
+            return Ok(Vec::new());
+        }
+        let mut initial = vec![[0.0; 3]; values.len()];
+        if let Some(velocity) = problem.initial("velocity") {
+            problem.host().evaluate(velocity, 0.0, &self.points, &mut initial)?;
+        }
+        let jump = |((demand, &value), initial): ((&Demand, &Point), Point)| {
+            let normal_jump =
+                dot(demand.normal, value) - dot(demand.normal, units.lattice_velocity(initial));
+            if normal_jump.is_finite() {
+                normal_jump * dot(demand.normal, demand.factors)
+            } else {
+                0.0
+            }
+        };
+        let jumps: Vec<_> = demands.iter().zip(values).zip(initial).map(jump).collect();
+        Ok(if jumps.iter().all(|&jump| jump == 0.0) { Vec::new() } else { jumps })
+    }
+
+    fn fill<T: Real>(
+        &self,
+        problem: &Problem,
+        units: &Units,
+        step: u64,
+        sources: &mut [T],
+    ) -> Result<()> {
+        // A population meets a wall half a step before it is back; a ghost collided a whole step before.
+        let is_open = Kind::of(&problem.patches()[self.patch]).is_open();
+        let when = step as f64 - if is_open { 1.0 } else { 0.5 };
+        let held_back = 1.0 - smooth_step(when / units.crossing_steps);
+        for (place, value) in
+            self.values(problem, units, when * units.time)?.into_iter().enumerate()
+        {
+            let jump = self.jumps.get(place).unwrap_or(&0.0);
+            sources[place] = T::from_f64(dot(self.factors[place], value) - held_back * jump);
+        }
+        Ok(())
+    }
+}
+
+fn dot(a: Point, b: Point) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}

@@ -1,0 +1,277 @@
+//! Turns the geometry and its conditions into each row's links.
+
+mod cuts;
+mod drive;
+mod ghost;
+mod trace;
+mod wall;
+
+pub(crate) use drive::Drive;
+pub(crate) use trace::check_mirrors;
+pub(crate) use wall::WallRule;
+
+use crate::layout::Layout;
+use crate::row::{Link, Mail, Relay, Row, Site, Tap, fluid_runs};
+use crate::units::Units;
+use cuts::{CellHits, Cut, Face, direction_of};
+use drive::Demand;
+use ghost::Donor;
+use krook_kinetics::{Real, VelocitySet, opposite};
+use krook_sdk::{Grid, Patch, Point, Problem, Result};
+
+/// An outflow relaxes to its pressure over this share of the reference length.
+const OUTFLOW_LENGTH: f64 = 0.25;
+
+/// A patch's condition, in the order in which they claim a corner.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Kind {
+    Symmetry,
+    Outflow,
+    Pressure,
+    StillWall,
+    MovingWall,
+    Inlet,
+}
+
+impl Kind {
+    fn of(patch: &Patch) -> Self {
+        match patch.kind() {
+            "symmetry" => Self::Symmetry,
+            "outflow" => Self::Outflow,
+            "pressure" => Self::Pressure,
+            "velocity" => Self::Inlet,
+            _ if patch.value("velocity").is_some() => Self::MovingWall,
+            _ => Self::StillWall,
+        }
+    }
+
+    fn sets_velocity(self) -> bool {
+        self >= Self::StillWall
+    }
+
+    fn is_open(self) -> bool {
+        matches!(self, Self::Pressure | Self::Outflow)
+    }
+
+    fn passes_flow(self) -> bool {
+        self.is_open() || self == Self::Inlet
+    }
+}
+
+/// A face of a cell on an open boundary.
+pub(crate) struct Opening {
+    pub(crate) node: usize,
+    pub(crate) fraction: f64,
+    /// The boundary's density at time zero.
+    pub(crate) density: f64,
+}
+
+/// The rows of a lattice, and what feeds their links.
+pub(crate) struct Boundaries<T> {
+    pub(crate) rows: Vec<Row<T>>,
+    pub(crate) mail: Mail,
+    pub(crate) drive: Drive<T>,
+    pub(crate) openings: Vec<Opening>,
+}
+
+pub(crate) fn build<V: VelocitySet, T: Real>(
+    problem: &Problem,
+    units: &Units,
+    layout: &Layout,
+    wall: WallRule,
+) -> Result<Boundaries<T>> {
+    let builder = Builder {
+        grid: problem.grid()?,
+        layout,
+        kinds: problem.patches().iter().map(Kind::of).collect(),
+        wall,
+        outflow_rate: (units.length
+            / (OUTFLOW_LENGTH * problem.parameters().number("reference_length")?))
+        .min(1.0),
+    };
+    let drafts =
+        problem.host().parallel_map(0..layout.rows(), |row| builder.row::<V, T>(problem, row));
+    let (mut rows, mut taps, mut demands, mut letters) = (Vec::new(), Vec::new(), Vec::new(), 0);
+    for draft in drafts {
+        let mut draft = draft?;
+        draft.row.relays.iter_mut().for_each(|relay| relay.letter += letters);
+        taps.extend(
+            draft
+                .taps
+                .into_iter()
+                .map(|(row, tap)| (row, Tap { letter: tap.letter + letters, ..tap })),
+        );
+        letters += 2 * draft.row.relays.len() as u32;
+        demands.extend(draft.demands);
+        rows.push(draft.row);
+    }
+    taps.sort_by_key(|(_, tap)| tap.x);
+    taps.into_iter().for_each(|(row, tap)| rows[row].taps.push(tap));
+    let (drive, openings) = Drive::new(problem, units, demands, &mut rows)?;
+    Ok(Boundaries { rows, mail: Mail::new(letters as usize), drive, openings })
+}
+
+struct Builder<'a> {
+    grid: Grid<'a>,
+    layout: &'a Layout,
+    kinds: Vec<Kind>,
+    wall: WallRule,
+    outflow_rate: f64,
+}
+
+/// A row, with what it asks of other rows and of the case.
+struct Draft<T> {
+    row: Row<T>,
+    taps: Vec<(usize, Tap)>,
+    demands: Vec<Demand>,
+}
+
+impl Builder<'_> {
+    fn row<V: VelocitySet, T: Real>(&self, problem: &Problem, row: usize) -> Result<Draft<T>> {
+        let (nodes, hits) = trace::row::<V>(problem, &self.grid, row)?;
+        let cells: Vec<_> =
+            hits.chunks(V::Q).map(|hits| CellHits { hits, kinds: &self.kinds }).collect();
+        let mut cuts: Vec<_> = (0..cells.len() * V::Q)
+            .filter_map(|place| {
+                Some((
+                    nodes[place / V::Q],
+                    &cells[place / V::Q],
+                    place % V::Q,
+                    cells[place / V::Q].cut::<V>(place % V::Q)?,
+                ))
+            })
+            .collect();
+        cuts.sort_by_key(|(.., cut)| matches!(cut, Cut::Wall { .. }));
+
+        let (mut links, mut sites) =
+            (Vec::with_capacity(cuts.len()), Vec::with_capacity(cuts.len()));
+        let (mut relays, mut taps, mut demands, mut patches) =
+            (Vec::new(), Vec::new(), Vec::new(), 0);
+        let zero = T::from_f64(0.0);
+        for (node, cell, i, cut) in cuts {
+            let (link, c) = (links.len() as u32, V::C[i].map(f64::from));
+            let mut demand = |patch, offset: Point, factors, normal, opening| {
+                let point = self.beside(node, offset);
+                demands.push(Demand { patch, node, link, point, factors, normal, opening });
+            };
+            let (patch, offset, weights) = match cut {
+                Cut::Wall { hit, offset } => {
+                    let has_fluid_behind =
+                        !matches!(cell.cut::<V>(opposite(i)), Some(Cut::Wall { .. }));
+                    let reflection = self.wall.reflection(hit.fraction, has_fluid_behind);
+                    if self.kinds[hit.patch] != Kind::StillWall {
+                        demand(
+                            hit.patch,
+                            offset,
+                            c.map(|c| -6.0 * V::W[i] * reflection.motion * c),
+                            hit.normal,
+                            None,
+                        );
+                    }
+                    (hit.patch, offset, reflection.weights)
+                }
+                Cut::Ghost { faces, beside } => {
+                    let face = faces.iter().find(|face| face.kind.is_open()).unwrap_or(&faces[0]);
+                    let letter = 2 * relays.len() as u32;
+                    let gain =
+                        self.tap_donors::<V>(node, i, (&faces, face, beside), letter, &mut taps);
+                    relays.push(Relay { link, letter, gain });
+                    if face.kind.is_open() {
+                        let mut offset = beside.map(f64::from);
+                        offset[face.axis] = face.fraction * c[face.axis];
+                        demand(
+                            face.patch,
+                            offset,
+                            [gain, 0.0, 0.0],
+                            [0.0; 3],
+                            (i <= 2 * V::D).then_some(face.fraction),
+                        );
+                    }
+                    (face.patch, c.map(|c| c * faces[0].fraction), [0.0, 1.0, 0.0])
+                }
+            };
+            let (force_patches, flow_patch) =
+                (cell.force_patches::<V>(i, patch), cell.flow_patch::<V>(i, patch));
+            patches |= force_patches
+                .into_iter()
+                .chain([flow_patch])
+                .fold(0, |bits, patch| bits | 1 << (patch % 64));
+            let x = self.grid.indices(node)[0] as u32;
+            links.push(Link {
+                x,
+                direction: i as u8,
+                weights: weights.map(T::from_f64),
+                source: zero,
+                held: [zero; 2],
+            });
+            sites.push(Site {
+                offset: offset.map(|part| part as f32),
+                patch: patch as u32,
+                force_patches: force_patches.map(|patch| patch as u32),
+                flow_patch: flow_patch as u32,
+                exchanged: [zero; 2],
+            });
+        }
+        let runs = fluid_runs(&self.grid, row, self.layout.lanes);
+        let (links, sites, relays) = (links.into(), sites.into(), relays.into());
+        let row = Row {
+            runs,
+            links,
+            sites,
+            relays,
+            taps: Vec::new(),
+            driven: Vec::new(),
+            patches,
+            outflow: 0.0,
+        };
+        Ok(Draft { row, taps, demands })
+    }
+
+    /// The point `offset` cells from a node.
+    fn beside(&self, node: usize, offset: Point) -> Point {
+        let position = self.grid.position(node);
+        std::array::from_fn(|axis| position[axis] + offset[axis] * self.grid.spacing())
+    }
+
+    /// Asks the donors of a ghost for two letters, and gives the gain of the boundary's density.
+    fn tap_donors<V: VelocitySet>(
+        &self,
+        node: usize,
+        i: usize,
+        (faces, face, beside): (&[Face], &Face, [i32; 3]),
+        letter: u32,
+        taps: &mut Vec<(usize, Tap)>,
+    ) -> f64 {
+        let fluid = |cell, step| {
+            self.layout
+                .neighbour(cell, step)
+                .filter(|&cell| self.grid.is_fluid(self.grid.node(cell)))
+        };
+        let (own, returning) = (self.grid.indices(node), V::C[opposite(i)]);
+        let facing = fluid(own, beside).unwrap_or(own);
+        let deeper = fluid(
+            facing,
+            std::array::from_fn(|axis| if axis == face.axis { returning[axis] } else { 0 }),
+        );
+        let mut mirrored = returning;
+        faces
+            .iter()
+            .filter(|face| face.kind == Kind::Symmetry)
+            .for_each(|face| mirrored[face.axis] *= -1);
+        let ghost =
+            ghost::ghost(face, returning, mirrored, V::W[i], deeper.is_some(), self.outflow_rate);
+        for (letter, term) in
+            (letter..).zip(ghost.terms).filter(|(_, term)| term.weights != [0.0; 2])
+        {
+            let [x, y, z] =
+                if let Donor::Deeper = term.donor { deeper.unwrap_or(facing) } else { facing };
+            let direction = direction_of::<V>(term.velocity)
+                .expect("a velocity set holds its mirror images") as u8;
+            taps.push((
+                y + z * self.layout.shape[1],
+                Tap { x: x as u32, direction, letter, weights: term.weights },
+            ));
+        }
+        ghost.gain
+    }
+}

@@ -1,0 +1,91 @@
+//! The level of the density, which an incompressible flow does not feel.
+//!
+//! Adding `w_i δ` to every population changes no velocity. That freedom is used twice:
+//!
+//! - Interpolated walls leak a little mass. In a closed domain the leak is summed and given back
+//!   evenly, which changes only the level.
+//! - A sudden start sets sound ringing between inlet and outlet. At first, all open boundaries
+//!   share one extra pressure, `ρ c` times the net outflow for a unit of their area. That lets a
+//!   plane wave out, and is zero in an incompressible flow. It acts with a delay, which would slowly
+//!   feed short waves, so it fades out once the start is over.
+
+use krook_kinetics::SOUND_SPEED_SQUARED;
+
+/// The start is over after sound has crossed the domain this often; the last third is the fade.
+const DAMPED_CROSSINGS: f64 = 15.0;
+
+/// The steps between two looks at the outflow: during the start, at most; and otherwise.
+const DAMPING_INTERVAL: f64 = 16.0;
+const LEAK_INTERVAL: u64 = 1024;
+
+/// A level further from zero than this starts to cost digits, and is taken out of the populations.
+const MAX_LEVEL: f64 = 1e-5;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Gauge {
+    fluid_cells: f64,
+    /// Of the open boundaries, in cell faces; zero in a closed domain.
+    open_area: f64,
+    crossing_steps: f64,
+    /// What is to be taken off the populations' density to give the pressure.
+    pub(crate) level: f64,
+    /// All the density that has been given back to a closed domain.
+    pub(crate) returned: f64,
+}
+
+impl Gauge {
+    pub(crate) fn new(fluid_cells: usize, open_area: f64, crossing_steps: f64) -> Self {
+        Self {
+            fluid_cells: fluid_cells as f64,
+            open_area,
+            crossing_steps,
+            level: 0.0,
+            returned: 0.0,
+        }
+    }
+
+    pub(crate) fn is_closed(&self) -> bool {
+        self.open_area == 0.0
+    }
+
+    fn damping_interval(&self) -> u64 {
+        2 * (self.crossing_steps / 32.0).clamp(1.0, DAMPING_INTERVAL / 2.0) as u64
+    }
+
+    /// The share of the damping that acts at `step`.
+    fn damping(&self, step: u64) -> f64 {
+        let left = 3.0 * (1.0 - step as f64 / (DAMPED_CROSSINGS * self.crossing_steps));
+        if self.is_closed() { 0.0 } else { smooth_step(left) }
+    }
+
+    /// The first step after `step` at which to call [`adjust`](Self::adjust).
+    pub(crate) fn next_adjustment(&self, step: u64) -> u64 {
+        let short = self.damping_interval();
+        let interval = if self.damping(step / short * short) > 0.0 { short } else { LEAK_INTERVAL };
+        (step / interval + 1) * interval
+    }
+
+    /// Takes the mass that has left since the last call. Gives a density to take off every cell.
+    pub(crate) fn adjust(&mut self, step: u64, outflow: f64) -> Option<f64> {
+        if self.is_closed() {
+            *self = self.after_leak(outflow);
+            return (self.level.abs() > MAX_LEVEL).then(|| std::mem::take(&mut self.level));
+        }
+        // The outgoing wave is (p + ρ c u) / 2, and a boundary at that pressure sends none back.
+        let speed = outflow / (self.open_area * self.damping_interval() as f64);
+        self.level = self.damping(step) * (self.level + speed / SOUND_SPEED_SQUARED.sqrt()) / 2.0;
+        None
+    }
+
+    /// The gauge with a further `outflow` accounted for.
+    pub(crate) fn after_leak(self, outflow: f64) -> Self {
+        let lost = if self.is_closed() { outflow / self.fluid_cells } else { 0.0 };
+        Self { level: self.level - lost, returned: self.returned + lost, ..self }
+    }
+}
+
+/// Rises from 0 to 1 between those two arguments, with no kink.
+pub(crate) fn smooth_step(s: f64) -> f64 {
+    let s = s.clamp(0.0, 1.0);
+    s * s * (3.0 - 2.0 * s)
+}

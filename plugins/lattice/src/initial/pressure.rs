@@ -1,0 +1,172 @@
+//! The pressure that keeps the initial flow incompressible. Without it the start sends out sound
+//! of first order in the Mach number.
+//!
+//! Finite volumes: through each face, `a − ∇p` carries nothing into a cell, where
+//! `a = −u·∇u + ν ∇²u + g`. Walls pass nothing, and open boundaries fix `p`.
+
+use super::Initial;
+use crate::body_force;
+use crate::boundary::Boundaries;
+use crate::layout::Layout;
+use krook_kinetics::{Real, SOUND_SPEED_SQUARED, VelocitySet};
+use krook_sdk::{Grid, Host, Result};
+
+const TOLERANCE: f64 = 1e-5;
+const NODES_PER_TASK: usize = 1 << 14;
+
+/// The Laplacian on the fluid cells.
+struct Operator<'a> {
+    host: Host<'a>,
+    grid: Grid<'a>,
+    layout: &'a Layout,
+    /// For each node, bit `2 axis` is set if it has a neighbour above, and the next bit if below.
+    open: Vec<u8>,
+    /// Nodes at an open boundary, with the conductance to it.
+    anchors: Vec<(usize, f64)>,
+}
+
+/// The lattice density at each node.
+pub(super) fn solve<V: VelocitySet, T: Real>(
+    initial: &Initial,
+    layout: &Layout,
+    boundaries: &Boundaries<T>,
+) -> Result<Vec<f64>> {
+    let (grid, count) = (initial.problem.grid()?, layout.shape[0]);
+    let mut open: Vec<u8> = (0..grid.nodes())
+        .map(|node| if grid.is_fluid(node) { (1 << (2 * V::D)) - 1 } else { 0 })
+        .collect();
+    for (row, links) in boundaries.rows.iter().map(|row| &row.links).enumerate() {
+        for link in links.iter().filter(|link| usize::from(link.direction) <= 2 * V::D) {
+            open[row * count + link.x as usize] &= !(1 << (link.direction - 1));
+        }
+    }
+    let anchors = boundaries
+        .openings
+        .iter()
+        .map(|opening| (opening.node, 1.0 / opening.fraction.max(0.05)))
+        .collect();
+    let operator = Operator { host: initial.problem.host(), grid, layout, open, anchors };
+
+    let mut source = operator.inflow(initial)?;
+    for (opening, (node, conductance)) in boundaries.openings.iter().zip(&operator.anchors) {
+        source[*node] += conductance * opening.density;
+    }
+    Ok(operator.conjugate_gradients(source))
+}
+
+impl Operator<'_> {
+    /// The nodes across the open faces of the node with these indices, each with its face.
+    #[inline]
+    fn neighbours(&self, node: usize, indices: [usize; 3]) -> impl Iterator<Item = (usize, usize)> {
+        let (shape, open) = (self.layout.shape, self.open[node]);
+        (0..6).filter(move |face| open >> face & 1 == 1).map(move |face| {
+            let (stride, last) =
+                ([1, shape[0], shape[0] * shape[1]][face / 2], shape[face / 2] - 1);
+            let other = match (face % 2, indices[face / 2]) {
+                (0, index) if index == last => node - last * stride,
+                (0, _) => node + stride,
+                (_, 0) => node + last * stride,
+                _ => node - stride,
+            };
+            (face, other)
+        })
+    }
+
+    /// What `a` carries into each cell, as a density.
+    fn inflow(&self, initial: &Initial) -> Result<Vec<f64>> {
+        let (viscosity, count) =
+            ((initial.units.tau - 0.5) * SOUND_SPEED_SQUARED, self.layout.shape[0]);
+        let mut field = vec![[0.0; 3]; self.grid.nodes()];
+        let fill = |(row, field): (usize, &mut [[f64; 3]])| {
+            let (nodes, points) = initial.fluid(row)?;
+            let forces = body_force::evaluate(initial.problem, initial.units, 0, &points)?;
+            for ((node, flow), force) in nodes.into_iter().zip(initial.flows(&points)?).zip(forces)
+            {
+                let advection =
+                    |b: usize| (0..3).map(|a| flow.velocity[a] * flow.gradient[a][b]).sum::<f64>();
+                field[node - row * count] = std::array::from_fn(|b| {
+                    force[b] + viscosity * flow.laplacian[b] - advection(b)
+                });
+            }
+            Ok(())
+        };
+        self.host
+            .parallel_map(field.chunks_mut(count).enumerate(), fill)
+            .into_iter()
+            .collect::<Result<()>>()?;
+        let inflow = |node: usize| {
+            let (mut sum, mut faces) = (0.0, [0.0; 3]);
+            for (face, other) in self.neighbours(node, self.grid.indices(node)) {
+                let inwards = if face % 2 == 0 { -1.0 } else { 1.0 };
+                sum += inwards * (field[node][face / 2] + field[other][face / 2]) / 2.0;
+                faces[face / 2] += inwards;
+            }
+            (sum, faces)
+        };
+        let mut source: Vec<_> = (0..field.len()).map(|node| inflow(node).0).collect();
+        // Through an open boundary the cell's own `a` passes on.
+        for same in self.anchors.chunk_by(|a, b| a.0 == b.0) {
+            let node = same[0].0;
+            let faces = inflow(node).1;
+            let passed = (0..3).map(|axis| faces[axis] * field[node][axis]);
+            source[node] -= passed.max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0);
+        }
+        source.iter_mut().for_each(|value| *value /= SOUND_SPEED_SQUARED);
+        Ok(source)
+    }
+
+    /// `product = −∇² field`. Gives `field · product`.
+    fn apply(&self, field: &[f64], product: &mut [f64]) -> f64 {
+        let count = self.layout.shape[0];
+        let size = NODES_PER_TASK.next_multiple_of(count);
+        let parts =
+            self.host.parallel_map(product.chunks_mut(size).enumerate(), |(task, product)| {
+                let mut energy = 0.0;
+                for (first, product) in
+                    (task * size..).step_by(count).zip(product.chunks_mut(count))
+                {
+                    let [_, y, z] = self.grid.indices(first);
+                    for (x, product) in product.iter_mut().enumerate() {
+                        let node = first + x;
+                        *product = self
+                            .neighbours(node, [x, y, z])
+                            .map(|(_, other)| field[node] - field[other])
+                            .sum();
+                        energy += field[node] * *product;
+                    }
+                }
+                energy
+            });
+        let anchored = self.anchors.iter().map(|&(node, conductance)| {
+            product[node] += conductance * field[node];
+            conductance * field[node] * field[node]
+        });
+        anchored.chain(parts).sum()
+    }
+
+    /// In a closed domain the system is singular, and the solution found has a mean of zero. The
+    /// iteration is cut short in a maze, where friction kills sound anyway.
+    fn conjugate_gradients(&self, mut residual: Vec<f64>) -> Vec<f64> {
+        let (mut solution, mut product) = (vec![0.0; residual.len()], vec![0.0; residual.len()]);
+        let mut direction = residual.clone();
+        let mut squared: f64 = residual.iter().map(|r| r * r).sum();
+        let enough = (TOLERANCE * TOLERANCE * squared).max(1e-32 * residual.len() as f64);
+        for _ in 0..3 * self.layout.shape.iter().sum::<usize>() {
+            let energy = self.apply(&direction, &mut product);
+            if squared <= enough || energy <= 0.0 {
+                break;
+            }
+            let (step, before) = (squared / energy, std::mem::take(&mut squared));
+            for node in 0..residual.len() {
+                solution[node] += step * direction[node];
+                residual[node] -= step * product[node];
+                squared += residual[node] * residual[node];
+            }
+            direction
+                .iter_mut()
+                .zip(&residual)
+                .for_each(|(direction, r)| *direction = r + squared / before * *direction);
+        }
+        solution
+    }
+}

@@ -1,0 +1,146 @@
+//! Fields, forces and figures, in the case's units.
+
+use crate::row::{Link, Site};
+use crate::solver::Lattice;
+use krook_kinetics::{Moments, Real, SOUND_SPEED_SQUARED, VelocitySet};
+use krook_sdk::{Nodes, Point, Result, Values};
+
+const NODES_PER_TASK: usize = 4096;
+
+impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
+    /// Gives the density and the velocity of any node, fastest when asked in order.
+    fn reader(&self) -> impl FnMut(usize) -> Option<Moments<f64>> {
+        let (grid, populations, step, count) =
+            (self.grid, &self.populations, self.step, self.grid.shape()[0]);
+        let (mut first, mut collided, mut force) =
+            (0, populations.read_row(0, step), self.force_on(0));
+        move |node| {
+            if !grid.is_fluid(node) {
+                return None;
+            }
+            if !(first..first + count).contains(&node) {
+                let row = node / count;
+                (first, collided, force) =
+                    (row * count, populations.read_row(row, step), self.force_on(row));
+            }
+            let Moments { density, velocity, .. } = Moments::of::<V>(&collided(node - first));
+            Some(
+                Moments::new(density.into(), velocity.map(Into::into))
+                    .accelerated(force.at(node - first), -0.5),
+            )
+        }
+    }
+
+    pub(crate) fn field(&self, name: &str, nodes: &Nodes, values: &mut [f64]) {
+        let (is_pressure, units) = (name == "pressure", &self.units);
+        let (components, level) = if is_pressure { (1, self.gauge().level) } else { (3, 0.0) };
+        self.problem.host().parallel_map(
+            values.chunks_mut(NODES_PER_TASK * components).enumerate(),
+            |(task, values)| {
+                let mut read = self.reader();
+                for (place, value) in (task * NODES_PER_TASK..).zip(values.chunks_mut(components)) {
+                    let node = nodes.at(place);
+                    match read(node) {
+                        None => value.fill(0.0),
+                        Some(moments) if is_pressure => {
+                            value[0] = (moments.density - level) * units.pressure
+                                + units.rest_pressure(Some(self.grid.position(node)));
+                        }
+                        // Adding zero turns −0 into 0.
+                        Some(moments) => value
+                            .copy_from_slice(&moments.velocity.map(|u| u * units.velocity + 0.0)),
+                    }
+                }
+            },
+        );
+    }
+
+    /// The mean lattice density and the largest lattice speed.
+    pub(crate) fn survey(&self) -> (f64, f64) {
+        let nodes = self.grid.nodes();
+        let join = |a: [f64; 3], b: [f64; 3]| [a[0] + b[0], a[1] + b[1], a[2].max(b[2])];
+        let parts = self.problem.host().parallel_map((0..nodes).step_by(NODES_PER_TASK), |first| {
+            let fluid = (first..nodes.min(first + NODES_PER_TASK)).filter_map(self.reader());
+            fluid
+                .map(|moments| [1.0, moments.density, V::inner(moments.velocity, moments.velocity)])
+                .fold([0.0; 3], join)
+        });
+        let [cells, mass, squared] = parts.into_iter().fold([0.0; 3], join);
+        (mass / cells, squared.sqrt())
+    }
+
+    pub(crate) fn summary(&self) -> Values {
+        let ((density, speed), gauge) = (self.survey(), self.gauge());
+        let figures = Values::default()
+            .with("mass_drift", (density - gauge.level - self.initial_density).abs())
+            .with("max_mach", speed / SOUND_SPEED_SQUARED.sqrt());
+        if gauge.is_closed() {
+            figures.with("mass_correction", gauge.returned.abs())
+        } else {
+            figures
+        }
+    }
+
+    /// The links that may count for a patch, each with its row.
+    fn links_near(&self, patch: usize) -> impl Iterator<Item = (usize, &Link<T>, &Site<T>)> {
+        let rows = self
+            .rows
+            .iter()
+            .enumerate()
+            .filter(move |(_, row)| row.patches >> (patch % 64) & 1 == 1);
+        rows.flat_map(|(number, row)| {
+            row.links.iter().zip(&row.sites).map(move |(link, site)| (number, link, site))
+        })
+    }
+
+    fn face_area(&self) -> f64 {
+        self.units.length.powi(V::D as i32 - 1)
+    }
+
+    pub(crate) fn flow_rate(&self, patch: usize) -> f64 {
+        let sites = self.links_near(patch).filter(|(.., site)| site.flow_patch as usize == patch);
+        let mass: f64 =
+            sites.map(|(.., site)| site.exchanged[0].into() - site.exchanged[1].into()).sum();
+        mass * self.units.velocity * self.face_area()
+    }
+
+    /// By momentum exchange: `Σ c_a (g_a + f_b) − u_wall (g_a − f_b)`, with velocities relative to
+    /// the wall (Wen, Zhang, Tu, Wang and Fang 2014). The pressure that the populations do not hold
+    /// adds `2 w c_a` times its density on each link.
+    pub(crate) fn patch_force(&self, patch: usize) -> Result<Point> {
+        let (units, level) = (&self.units, self.gauge().level);
+        let (mut momentum, mut points, mut masses) = ([0.0; 3], Vec::new(), Vec::new());
+        for (row, link, site) in
+            self.links_near(patch).filter(|(.., site)| site.force_patches.contains(&(patch as u32)))
+        {
+            let (i, [sent, returned]) =
+                (usize::from(link.direction), site.exchanged.map(Into::<f64>::into));
+            let node = self.grid.position(row * self.grid.shape()[0] + link.x as usize);
+            let point = std::array::from_fn(|axis| {
+                node[axis] + f64::from(site.offset[axis]) * units.length
+            });
+            let unheld = units.rest_pressure(Some(point)) / units.pressure - level;
+            for axis in (0..3).filter(|&axis| site.force_patches[axis] as usize == patch) {
+                momentum[axis] +=
+                    f64::from(V::C[i][axis]) * (sent + returned + 2.0 * V::W[i] * unheld);
+            }
+            if site.patch as usize == patch {
+                points.push(point);
+                masses.push(sent - returned);
+            }
+        }
+        if let Some(expression) = self.problem.patches()[patch].value("velocity") {
+            let mut velocities = vec![[0.0; 3]; points.len()];
+            self.problem.host().evaluate(
+                expression,
+                self.step as f64 * units.time,
+                &points,
+                &mut velocities,
+            )?;
+            for (velocity, mass) in velocities.into_iter().zip(masses) {
+                (0..3).for_each(|axis| momentum[axis] -= velocity[axis] / units.velocity * mass);
+            }
+        }
+        Ok(momentum.map(|part| part * units.pressure / SOUND_SPEED_SQUARED * self.face_area()))
+    }
+}

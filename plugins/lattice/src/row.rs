@@ -1,0 +1,200 @@
+//! One step of one row of cells along x.
+//!
+//! A boundary link is a direction in which a fluid cell's population would leave the fluid. Each
+//! link remembers what its cell sent, and before the next collision overwrites the slot that would
+//! have come from outside. So a row touches no slots but its own, and the bulk has no branches.
+
+use crate::kernel::{Kernel, RowForce};
+use crate::layout::Lines;
+use krook_kinetics::{Moments, Real, VelocitySet, opposite};
+use krook_sdk::Grid;
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+/// A fluid faster than one cell a step has left the range of the method.
+const MAX_SPEED_SQUARED: f64 = 1.0;
+
+/// With `a` out of the fluid and `b` its opposite, what returns is
+/// `f_b = weights · (g_a, g_b, f_a) + source`. Here `g` is the cell's collided population of the
+/// step before, and `f_a` what has just arrived from the cell behind.
+#[derive(Clone, Copy)]
+pub(crate) struct Link<T> {
+    pub(crate) x: u32,
+    /// `a`.
+    pub(crate) direction: u8,
+    pub(crate) weights: [T; 3],
+    pub(crate) source: T,
+    /// `g_a` and `g_b`.
+    pub(crate) held: [T; 2],
+}
+
+/// What is known of a link for measuring; kept apart, since a step does not need it.
+#[derive(Clone, Copy)]
+pub(crate) struct Site<T> {
+    /// From the node to the surface, in cells.
+    pub(crate) offset: [f32; 3],
+    pub(crate) patch: u32,
+    /// The patch that takes each component of the momentum; they differ only in corners.
+    pub(crate) force_patches: [u32; 3],
+    /// The patch that its flow counts for.
+    pub(crate) flow_patch: u32,
+    /// `g_a` and `f_b` of the last recorded step.
+    pub(crate) exchanged: [T; 2],
+}
+
+/// Makes a link return what two other cells posted, in place of its own `g_b`.
+#[derive(Clone, Copy)]
+pub(crate) struct Relay {
+    pub(crate) link: u32,
+    /// The first of its two letters.
+    pub(crate) letter: u32,
+    /// How much of the boundary's density it adds.
+    pub(crate) gain: f64,
+}
+
+/// Posts `weights · (g_direction, density)` of a cell for a [`Relay`].
+#[derive(Clone, Copy)]
+pub(crate) struct Tap {
+    pub(crate) x: u32,
+    pub(crate) direction: u8,
+    pub(crate) letter: u32,
+    pub(crate) weights: [f64; 2],
+}
+
+/// Values on their way from taps to relays, with a box for even and for odd steps.
+pub(crate) struct Mail(Vec<[AtomicU64; 2]>);
+
+impl Mail {
+    pub(crate) fn new(letters: usize) -> Self {
+        Self((0..letters).map(|_| Default::default()).collect())
+    }
+
+    // Relaxed: the sweep orders a row's step after its neighbours' step before.
+    fn post(&self, letter: u32, step: u64, value: f64) {
+        self.0[letter as usize][step as usize % 2].store(value.to_bits(), Ordering::Relaxed);
+    }
+
+    fn collect(&self, letter: u32, step: u64) -> f64 {
+        f64::from_bits(self.0[letter as usize][step as usize % 2].load(Ordering::Relaxed))
+    }
+}
+
+/// What all rows share in one step.
+pub(crate) struct Step<'a, T> {
+    pub(crate) number: u64,
+    pub(crate) mail: &'a Mail,
+    /// The sources of the driven links, unless they stay as they are.
+    pub(crate) sources: Option<&'a [T]>,
+    /// Added to the density of every open boundary.
+    pub(crate) open_offset: f64,
+    /// Whether to note what the links exchange.
+    pub(crate) records: bool,
+}
+
+/// All of a row but its populations.
+pub(crate) struct Row<T> {
+    /// The stretches that hold fluid, in whole vectors.
+    pub(crate) runs: Box<[Range<usize>]>,
+    /// Those with a relay come first, since the others may use what they bring.
+    pub(crate) links: Box<[Link<T>]>,
+    pub(crate) sites: Box<[Site<T>]>,
+    pub(crate) relays: Box<[Relay]>,
+    pub(crate) taps: Vec<Tap>,
+    /// Links whose source changes, each with its place in [`Step::sources`].
+    pub(crate) driven: Vec<[u32; 2]>,
+    /// Bit `patch % 64` is set for each patch in its sites.
+    pub(crate) patches: u64,
+    /// The mass that has left through its links since the gauge last asked.
+    pub(crate) outflow: f64,
+}
+
+impl<T: Real> Row<T> {
+    /// Streams and collides. Gives whether some cell, perhaps a solid one, is too fast.
+    #[inline]
+    pub(crate) fn update<V: VelocitySet>(
+        &mut self,
+        lines: &mut Lines<V, T>,
+        step: &Step<T>,
+        kernel: &dyn Kernel<V, T>,
+        force: RowForce<T>,
+    ) -> bool {
+        self.receive(lines, step);
+        let fastest = kernel.collide(lines, &self.runs, force);
+        self.send(lines, step.number, step.mail);
+        fastest > MAX_SPEED_SQUARED
+    }
+
+    fn receive<V: VelocitySet>(&mut self, lines: &mut Lines<V, T>, step: &Step<T>) {
+        if let Some(sources) = step.sources {
+            for &[link, place] in &self.driven {
+                self.links[link as usize].source = sources[place as usize];
+            }
+        }
+        for relay in &self.relays {
+            let posted = [0, 1].map(|k| step.mail.collect(relay.letter + k, step.number - 1));
+            self.links[relay.link as usize].held[1] =
+                T::from_f64(posted[0] + posted[1] + relay.gain * step.open_offset);
+        }
+        let zero = T::from_f64(0.0);
+        let mut outflow = zero;
+        for (index, link) in self.links.iter().enumerate() {
+            let (a, x, weights) = (usize::from(link.direction), link.x as usize, link.weights);
+            let mut returning = weights[0] * link.held[0] + weights[1] * link.held[1] + link.source;
+            // In a narrow gap the slot behind holds no fluid's value, and may not be a number.
+            if weights[2] != zero {
+                returning = returning + weights[2] * *lines.slot(a, x);
+            }
+            *lines.slot(opposite(a), x) = returning;
+            outflow = outflow + (link.held[0] - returning);
+            if step.records {
+                self.sites[index].exchanged = [link.held[0], returning];
+            }
+        }
+        self.outflow += outflow.into();
+    }
+
+    /// Notes what the boundaries need of the populations that `step` collided.
+    pub(crate) fn send<V: VelocitySet>(&mut self, lines: &mut Lines<V, T>, step: u64, mail: &Mail) {
+        for link in &mut self.links {
+            let (a, x) = (usize::from(link.direction), link.x as usize);
+            link.held = [*lines.slot(opposite(a), x), *lines.slot(a, x)];
+        }
+        for taps in self.taps.chunk_by(|a, b| a.x == b.x) {
+            let collided = lines.collided(taps[0].x as usize);
+            let density: f64 = Moments::of::<V>(&collided).density.into();
+            for tap in taps {
+                let population: f64 = collided[usize::from(tap.direction)].into();
+                mail.post(tap.letter, step, tap.weights[0] * population + tap.weights[1] * density);
+            }
+        }
+    }
+}
+
+/// The first fluid node of a collided row that is too fast.
+#[cold]
+pub(crate) fn runaway<V: VelocitySet, T: Real>(
+    lines: &mut Lines<V, T>,
+    grid: &Grid,
+    row: usize,
+) -> Option<usize> {
+    let first = row * grid.shape()[0];
+    (first..first + grid.shape()[0]).filter(|&node| grid.is_fluid(node)).find(|node| {
+        let velocity = Moments::of::<V>(&lines.collided(node - first)).velocity.map(Into::into);
+        let squared: f64 = V::inner(velocity, velocity);
+        squared.is_nan() || squared > MAX_SPEED_SQUARED
+    })
+}
+
+/// The stretches of whole vectors that hold a row's fluid cells.
+pub(crate) fn fluid_runs(grid: &Grid, row: usize, lanes: usize) -> Box<[Range<usize>]> {
+    let (count, mut runs) = (grid.shape()[0], Vec::<Range<usize>>::new());
+    for x in (0..count).step_by(lanes) {
+        if (x..count.min(x + lanes)).any(|x| grid.is_fluid(row * count + x)) {
+            match runs.last_mut() {
+                Some(run) if run.end == x => run.end += lanes,
+                _ => runs.push(x..x + lanes),
+            }
+        }
+    }
+    runs.into()
+}

@@ -1,0 +1,282 @@
+//! The state of a run, and its steps.
+#![allow(unsafe_code)]
+
+use crate::body_force::BodyForce;
+use crate::boundary::{self, Boundaries, Drive};
+use crate::gauge::Gauge;
+use crate::initial::Initial;
+use crate::kernel::{self, Kernel, RowForce};
+use crate::layout::{Layout, Lines, Populations};
+use crate::row::{Link, Mail, Row, Site, Step, runaway};
+use crate::settings::Settings;
+use crate::sweep::Sweep;
+use crate::units::Units;
+use krook_kinetics::{Real, VelocitySet, opposite};
+use krook_sdk::{Archive, Cell, Error, Grid, Nodes, Problem, Result, Solver, Values};
+use std::sync::{Mutex, PoisonError};
+
+/// A link costs about as much as this many cell updates.
+const LINK_WORK: usize = 1;
+
+pub(crate) struct Lattice<'a, V: VelocitySet, T: Real> {
+    pub(crate) problem: Problem<'a>,
+    pub(crate) grid: Grid<'a>,
+    pub(crate) units: Units,
+    pub(crate) populations: Populations<V, T>,
+    pub(crate) rows: Vec<Row<T>>,
+    pub(crate) force: BodyForce<T>,
+    pub(crate) step: u64,
+    /// The mean lattice density at time zero.
+    pub(crate) initial_density: f64,
+    gauge: Gauge,
+    kernel: Box<dyn Kernel<V, T>>,
+    mail: Mail,
+    drive: Drive<T>,
+    sweep: Sweep,
+}
+
+/// The bytes that a solver will take.
+pub(crate) fn memory<V: VelocitySet>(problem: &Problem, settings: &Settings) -> Result<u64> {
+    let (value, link) = match settings.single_precision {
+        true => (size_of::<f32>(), size_of::<(Link<f32>, Site<f32>)>()),
+        false => (size_of::<f64>(), size_of::<(Link<f64>, Site<f64>)>()),
+    };
+    let (grid, layout) = (problem.grid()?, Layout::new(problem, value)?);
+    let links =
+        (0..grid.nodes()).filter(|&node| grid.cell(node) == Cell::Border).count() * V::Q / 6;
+    let force = if problem.source("acceleration").is_some_and(|force| force.varies_in_space()) {
+        3 * layout.pitch
+    } else {
+        0
+    };
+    Ok((layout.slots::<V>() * value
+        + links * link
+        + layout.rows() * (size_of::<Row<f64>>() + force * value)) as u64)
+}
+
+/// The rows, shared out by a sweep.
+struct SharedRows<T>(*mut Row<T>);
+
+// SAFETY: the sweep gives each row to one thread at a time.
+unsafe impl<T: Send> Sync for SharedRows<T> {}
+
+impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
+    pub(crate) fn new(problem: Problem<'a>, settings: &Settings) -> Result<Self> {
+        let (grid, units, layout) =
+            (problem.grid()?, Units::new(&problem)?, Layout::new(&problem, size_of::<T>())?);
+        let boundaries = boundary::build::<V, T>(&problem, &units, &layout, settings.wall)?;
+        let initial = Initial::new::<V, T>(&problem, &units, &layout, &boundaries)?;
+        let Boundaries { rows, mail, drive, openings } = boundaries;
+        let work = |row: &Row<T>| {
+            row.runs.iter().map(|run| run.len()).sum::<usize>() + LINK_WORK * row.links.len()
+        };
+        let fluid_cells = (0..grid.nodes()).filter(|&node| grid.is_fluid(node)).count();
+        let mut lattice = Self {
+            populations: Populations::new(layout)?,
+            force: BodyForce::new(&problem, &units, &layout)?,
+            gauge: Gauge::new(fluid_cells, openings.len() as f64, units.crossing_steps),
+            kernel: kernel::select(settings.collision, units.tau),
+            sweep: Sweep::new(&rows.iter().map(work).collect::<Vec<_>>(), problem.host().threads()),
+            problem: problem.clone(),
+            step: 0,
+            initial_density: 0.0,
+            grid,
+            units,
+            rows,
+            mail,
+            drive,
+        };
+        lattice.rewrite(|row, lines, collide| {
+            initial.populate::<V>(row, |node, f| {
+                (0..V::Q)
+                    .for_each(|i| *lines.slot(i, node - row * layout.shape[0]) = T::from_f64(f[i]));
+            })?;
+            collide(lines);
+            Ok(())
+        })?;
+        lattice.initial_density = lattice.survey().0;
+        Ok(lattice)
+    }
+
+    /// Lets `change` rewrite each row's collided populations, and tells the boundaries. It is given
+    /// the row's number, its slots, and a way to collide them.
+    fn rewrite(
+        &mut self,
+        change: impl Fn(usize, &mut Lines<V, T>, &dyn Fn(&mut Lines<V, T>)) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let failure = Mutex::new(Ok(()));
+        let (rows, step) = (SharedRows(self.rows.as_mut_ptr()), self.step);
+        let (rows, Self { populations, kernel, force, mail, .. }) = (&rows, &*self);
+        self.sweep.run(self.problem.host(), 1, &|_, numbers| {
+            for number in numbers {
+                // SAFETY: the sweep gives this row to us alone, and all are in the same step.
+                unsafe {
+                    let row = &mut *rows.0.add(number);
+                    populations.with_row(number, step, |lines| {
+                        let collide = |lines: &mut Lines<V, T>| {
+                            kernel.collide(lines, &row.runs, force.on_row(number, step));
+                        };
+                        if let error @ Err(_) = change(number, lines, &collide) {
+                            *failure.lock().unwrap_or_else(PoisonError::into_inner) = error;
+                        }
+                        row.send(lines, step, mail);
+                    });
+                }
+            }
+        });
+        failure.into_inner().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Takes `count` steps, for which the boundary values and the force are ready. Gives the first
+    /// step and node at which the fluid ran away.
+    fn take_steps(&mut self, count: usize, records: bool) -> Option<(u64, usize)> {
+        let first_runaway = Mutex::new(None);
+        let (rows, first) = (SharedRows(self.rows.as_mut_ptr()), self.step + 1);
+        let (rows, Self { populations, kernel, force, mail, drive, grid, gauge, .. }) =
+            (&rows, &*self);
+        self.sweep.run(self.problem.host(), count, &|place, numbers| {
+            let step = Step {
+                number: first + place as u64,
+                mail,
+                sources: drive.sources(place),
+                open_offset: gauge.level,
+                records: records && place + 1 == count,
+            };
+            for number in numbers {
+                // SAFETY: the sweep gives this row to us alone, and keeps the rows beside it in step.
+                let found = unsafe {
+                    let row = &mut *rows.0.add(number);
+                    if row.runs.is_empty() {
+                        continue;
+                    }
+                    populations.with_row(number, step.number, |lines| {
+                        let is_suspect =
+                            row.update(lines, &step, &**kernel, force.on_row(number, step.number));
+                        if is_suspect { runaway(lines, grid, number) } else { None }
+                    })
+                };
+                if let Some(node) = found {
+                    let mut first = first_runaway.lock().unwrap_or_else(PoisonError::into_inner);
+                    *first = Some(first.unwrap_or((u64::MAX, 0)).min((step.number, node)));
+                }
+            }
+        });
+        self.step += count as u64;
+        first_runaway.into_inner().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn adjust_gauge(&mut self) -> Result<()> {
+        let outflow = self.rows.iter_mut().map(|row| std::mem::take(&mut row.outflow)).sum();
+        let Some(excess) = self.gauge.adjust(self.step, outflow) else { return Ok(()) };
+        self.rewrite(|_, lines, _| {
+            for i in 0..V::Q {
+                let share = T::from_f64(V::W[i] * excess);
+                (0..lines.count()).for_each(|x| *lines.slot(i, x) = *lines.slot(i, x) - share);
+            }
+            Ok(())
+        })
+    }
+
+    /// The gauge as it is at this very step.
+    pub(crate) fn gauge(&self) -> Gauge {
+        self.gauge.after_leak(self.rows.iter().map(|row| row.outflow).sum())
+    }
+
+    pub(crate) fn force_on(&self, row: usize) -> RowForce<'_, T> {
+        self.force.on_row(row, self.step)
+    }
+}
+
+impl<V: VelocitySet, T: Real> Solver for Lattice<'_, V, T> {
+    fn advance(&mut self, steps: u64) -> Result<()> {
+        let (start, end) = (self.step, self.step + steps);
+        while self.step < end {
+            let adjustment = self.gauge.next_adjustment(self.step);
+            let count = (adjustment.min(end) - self.step)
+                .min(self.drive.max_steps())
+                .min(self.force.max_steps());
+            let ahead = self.step + 1..=self.step + count;
+            self.drive.prepare(&self.problem, &self.units, ahead.clone())?;
+            self.force.prepare(&self.problem, &self.units, ahead.clone())?;
+            if let Some((step, node)) = self.take_steps(count as usize, *ahead.end() == end) {
+                let help = "lower the spacing; if the flow gets much faster than the case states, raise `reference.velocity`";
+                return Err(Error::diverged(
+                    step - start,
+                    Some(node),
+                    "the fluid moves more than a cell in a step",
+                )
+                .help(help));
+            }
+            if self.step == adjustment {
+                self.adjust_gauge()?;
+            }
+        }
+        Ok(())
+    }
+
+    fn read_field(&self, name: &str, nodes: Nodes, values: &mut [f64]) -> Result<()> {
+        self.field(name, &nodes, values);
+        Ok(())
+    }
+
+    fn read_patch(&self, name: &str, patch: usize, values: &mut [f64]) -> Result<()> {
+        match (name, values) {
+            ("force", values @ [_, _, _]) => values.copy_from_slice(&self.patch_force(patch)?),
+            ("flow_rate", [value]) => *value = self.flow_rate(patch),
+            _ => {
+                return Err(Error::failed(format!(
+                    "the scheme `lattice` does not compute `{name}`"
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    fn figures(&self) -> Values {
+        self.summary()
+    }
+
+    fn save(&self, archive: &mut Archive) -> Result<()> {
+        archive.write("step", 0, &self.step.to_le_bytes())?;
+        let outflows = self.rows.iter().map(|row| row.outflow);
+        let gauge: Vec<_> =
+            [self.gauge.level, self.gauge.returned].into_iter().chain(outflows).collect();
+        archive.write("gauge", 0, bytemuck::cast_slice(&gauge))?;
+        let mut values = Vec::new();
+        (0..self.rows.len()).try_for_each(|row| {
+            let collided = self.populations.read_row(row, self.step);
+            values.clear();
+            (0..self.grid.shape()[0]).for_each(|x| values.extend_from_slice(collided(x).as_ref()));
+            archive.write(
+                "populations",
+                V::Q * size_of::<T>(),
+                bytemuck::cast_slice::<T, u8>(&values),
+            )
+        })
+    }
+
+    fn load(&mut self, archive: &mut Archive) -> Result<()> {
+        let (mut step, mut gauge) = ([0; 8], vec![0.0; 2 + self.rows.len()]);
+        archive.read("step", &mut step)?;
+        archive.read("gauge", bytemuck::cast_slice_mut(&mut gauge))?;
+        (self.step, self.gauge.level, self.gauge.returned) =
+            (u64::from_le_bytes(step), gauge[0], gauge[1]);
+        self.drive.forget();
+        self.force.prepare(&self.problem, &self.units, self.step..=self.step)?;
+        let mut values = vec![T::from_f64(0.0); self.grid.shape()[0] * V::Q];
+        for (number, row) in self.rows.iter_mut().enumerate() {
+            row.outflow = gauge[2 + number];
+            archive.read("populations", bytemuck::cast_slice_mut(&mut values))?;
+            // SAFETY: we hold the whole lattice.
+            unsafe {
+                self.populations.with_row(number, self.step, |lines| {
+                    values.iter().enumerate().for_each(|(place, &value)| {
+                        *lines.slot(opposite(place % V::Q), place / V::Q) = value
+                    });
+                    row.send(lines, self.step, &self.mail);
+                });
+            }
+        }
+        Ok(())
+    }
+}
