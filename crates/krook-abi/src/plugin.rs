@@ -128,7 +128,7 @@ pub struct KrookOption {
 ///
 /// The host calls `plan` twice: with `KrookProblem::dt` zero to learn the largest step, then with
 /// the step that meets the end time exactly. It shows the figures and warnings of the second call.
-/// A text figure that is named as an option says what that option's `auto` came to.
+/// A figure that is named as an option gives the value that the scheme chose for it.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct KrookPlan {

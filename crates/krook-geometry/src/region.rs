@@ -138,6 +138,17 @@ impl Region {
         })
     }
 
+    /// `point`, or the place on a face of the box that it is but for rounding.
+    pub(crate) fn snap(&self, point: Point) -> Point {
+        std::array::from_fn(|a| {
+            self.corners
+                .iter()
+                .map(|corner| corner[a])
+                .find(|face| (face - point[a]).abs() <= self.tolerance)
+                .unwrap_or(point[a])
+        })
+    }
+
     /// The first body, in the case's order, for which `test` gives something at `point`.
     fn first_at<T>(
         &self,

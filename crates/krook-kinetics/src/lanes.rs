@@ -58,7 +58,9 @@ impl<T: Real, S: Simd> Pack<T, S> {
     /// Packs the first [`WIDTH`](Self::WIDTH) values.
     #[inline(always)]
     pub fn load(simd: S, values: &[T]) -> Self {
-        let vector = bytemuck::pod_read_unaligned(bytemuck::cast_slice(&values[..Self::WIDTH]));
+        let mut vector = bytemuck::Zeroable::zeroed();
+        bytemuck::cast_slice_mut(std::slice::from_mut(&mut vector))
+            .copy_from_slice(&values[..Self::WIDTH]);
         Self { simd, vector }
     }
 

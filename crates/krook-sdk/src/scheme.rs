@@ -94,8 +94,8 @@ impl Plan {
         Self { single_precision, ..self }
     }
 
-    /// Adds a figure to print, such as `tau`. Text that is named as an option says what that
-    /// option's `auto` came to.
+    /// Adds a figure to print, such as `tau`. One that is named as an option gives the value
+    /// that the scheme chose for it.
     #[must_use]
     pub fn figure(self, name: &str, value: impl Into<Value>) -> Self {
         Self { figures: self.figures.with(name, value), ..self }

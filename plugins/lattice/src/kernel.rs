@@ -112,7 +112,7 @@ impl<T: Real> Force<T> for &[&[T]; 3] {
 
 struct Pass<'a, V: VelocitySet, T: Real, C, F> {
     collision: C,
-    lines: &'a mut Lines<V, T>,
+    lines: &'a Lines<'a, V, T>,
     runs: &'a [Range<usize>],
     force: F,
 }
@@ -122,7 +122,11 @@ impl<V: VelocitySet, T: Real, C: Collision, F: Force<T>> WithSimd for Pass<'_, V
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> f64 {
-        let (width, lines) = (Pack::<T, S>::WIDTH, self.lines.pointers());
+        let (width, mut lines) = (Pack::<T, S>::WIDTH, V::filled(std::ptr::null_mut()));
+        for i in 0..V::Q {
+            lines[i] = self.lines.first(i);
+        }
+
         let mut fastest = Pack::filled(simd, T::from_f64(0.0));
         for run in self.runs {
             assert!(run.end <= self.lines.count() && run.len().is_multiple_of(width));

@@ -19,7 +19,7 @@ mod units;
 
 use krook_kinetics::{D2Q9, D3Q19, Real, VelocitySet};
 use krook_sdk::{Description, Discretisation, Plan, Plugin, Problem, Result, Scheme, Solver};
-use settings::{Settings, Stencil};
+use settings::{CollisionKind, Settings, Stencil};
 use solver::Lattice;
 use units::Units;
 
@@ -54,7 +54,11 @@ impl Scheme for LatticeScheme {
         boundary::check_mirrors(problem)?;
         let units = Units::new(problem)?;
         units.warn_if_unsafe(problem)?;
-        Ok(plan.figure("stencil", name).figure("mach", units.mach).figure("tau", units.tau))
+        let plan = plan.figure("stencil", name).figure("mach", units.mach).figure("tau", units.tau);
+        Ok(match settings.collision {
+            CollisionKind::Trt { magic } => plan.figure("magic", magic),
+            CollisionKind::Bgk => plan,
+        })
     }
 
     fn create<'a>(problem: Problem<'a>) -> Result<Box<dyn Solver + 'a>> {

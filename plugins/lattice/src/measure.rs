@@ -1,6 +1,6 @@
 //! Fields, forces and figures, in the case's units.
 
-use crate::row::{Link, Site};
+use crate::row::{Link, Site, Tally};
 use crate::solver::Lattice;
 use krook_kinetics::{Moments, Real, SOUND_SPEED_SQUARED, VelocitySet};
 use krook_sdk::{Nodes, Point, Result, Values};
@@ -81,16 +81,28 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
         }
     }
 
-    /// The links that may count for a patch, each with its row.
-    fn links_near(&self, patch: usize) -> impl Iterator<Item = (usize, &Link<T>, &Site<T>)> {
-        let rows = self
-            .rows
-            .iter()
-            .enumerate()
-            .filter(move |(_, row)| row.patches >> (patch % 64) & 1 == 1);
-        rows.flat_map(|(number, row)| {
-            row.links.iter().zip(&row.sites).map(move |(link, site)| (number, link, site))
-        })
+    /// Visits each share that a patch has in a link, with the link's row.
+    fn for_each_tally(
+        &self,
+        patch: usize,
+        mut visit: impl FnMut(usize, &Link<T>, &Site<T>, &Tally),
+    ) {
+        for (number, row) in
+            self.rows.iter().enumerate().filter(|(_, row)| row.patches >> (patch % 64) & 1 == 1)
+        {
+            for (link, site) in row.links.iter().zip(&row.sites) {
+                let whole = [Tally {
+                    patch: site.patch as usize,
+                    force: V::C[usize::from(link.direction)].map(f64::from),
+                    flow: 1.0,
+                }];
+                let tallies = site.tallies.as_deref().unwrap_or(&whole);
+                tallies
+                    .iter()
+                    .filter(|tally| tally.patch == patch)
+                    .for_each(|tally| visit(number, link, site, tally));
+            }
+        }
     }
 
     fn face_area(&self) -> f64 {
@@ -98,9 +110,10 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
     }
 
     pub(crate) fn flow_rate(&self, patch: usize) -> f64 {
-        let sites = self.links_near(patch).filter(|(.., site)| site.flow_patch as usize == patch);
-        let mass: f64 =
-            sites.map(|(.., site)| site.exchanged[0].into() - site.exchanged[1].into()).sum();
+        let mut mass = 0.0;
+        self.for_each_tally(patch, |_, _, site, tally| {
+            mass += tally.flow * (site.exchanged[0].into() - site.exchanged[1].into())
+        });
         mass * self.units.velocity * self.face_area()
     }
 
@@ -110,9 +123,7 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
     pub(crate) fn patch_force(&self, patch: usize) -> Result<Point> {
         let (units, level) = (&self.units, self.gauge().level);
         let (mut momentum, mut points, mut masses) = ([0.0; 3], Vec::new(), Vec::new());
-        for (row, link, site) in
-            self.links_near(patch).filter(|(.., site)| site.force_patches.contains(&(patch as u32)))
-        {
+        self.for_each_tally(patch, |row, link, site, tally| {
             let (i, [sent, returned]) =
                 (usize::from(link.direction), site.exchanged.map(Into::<f64>::into));
             let node = self.grid.position(row * self.grid.shape()[0] + link.x as usize);
@@ -120,15 +131,12 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
                 node[axis] + f64::from(site.offset[axis]) * units.length
             });
             let unheld = units.rest_pressure(Some(point)) / units.pressure - level;
-            for axis in (0..3).filter(|&axis| site.force_patches[axis] as usize == patch) {
-                momentum[axis] +=
-                    f64::from(V::C[i][axis]) * (sent + returned + 2.0 * V::W[i] * unheld);
-            }
-            if site.patch as usize == patch {
-                points.push(point);
-                masses.push(sent - returned);
-            }
-        }
+            (0..3).for_each(|axis| {
+                momentum[axis] += tally.force[axis] * (sent + returned + 2.0 * V::W[i] * unheld)
+            });
+            points.push(point);
+            masses.push(tally.flow * (sent - returned));
+        });
         if let Some(expression) = self.problem.patches()[patch].value("velocity") {
             let mut velocities = vec![[0.0; 3]; points.len()];
             self.problem.host().evaluate(
@@ -137,7 +145,10 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
                 &points,
                 &mut velocities,
             )?;
-            for (velocity, mass) in velocities.into_iter().zip(masses) {
+            // At the very edge of a patch its expression need not be a number.
+            for (velocity, mass) in
+                velocities.into_iter().zip(masses).filter(|(u, _)| u.iter().all(|u| u.is_finite()))
+            {
                 (0..3).for_each(|axis| momentum[axis] -= velocity[axis] / units.velocity * mass);
             }
         }

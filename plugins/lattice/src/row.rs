@@ -5,7 +5,7 @@
 //! have come from outside. So a row touches no slots but its own, and the bulk has no branches.
 
 use crate::kernel::{Kernel, RowForce};
-use crate::layout::Lines;
+use crate::layout::{CACHE_LINE, Lines, prefetch};
 use krook_kinetics::{Moments, Real, VelocitySet, opposite};
 use krook_sdk::Grid;
 use std::ops::Range;
@@ -29,24 +29,42 @@ pub(crate) struct Link<T> {
 }
 
 /// What is known of a link for measuring; kept apart, since a step does not need it.
-#[derive(Clone, Copy)]
 pub(crate) struct Site<T> {
     /// From the node to the surface, in cells.
     pub(crate) offset: [f32; 3],
     pub(crate) patch: u32,
-    /// The patch that takes each component of the momentum; they differ only in corners.
-    pub(crate) force_patches: [u32; 3],
-    /// The patch that its flow counts for.
-    pub(crate) flow_patch: u32,
+    /// Only in a corner; elsewhere all counts for `patch`.
+    pub(crate) tallies: Option<Box<[Tally]>>,
     /// `g_a` and `f_b` of the last recorded step.
     pub(crate) exchanged: [T; 2],
 }
 
-/// Makes a link return what two other cells posted, in place of its own `g_b`.
+/// A patch's share of a link: `force` times `g_a + f_b`, and `flow` times `g_a − f_b`.
+#[derive(Clone, Copy)]
+pub(crate) struct Tally {
+    pub(crate) patch: usize,
+    pub(crate) force: [f64; 3],
+    pub(crate) flow: f64,
+}
+
+/// A part of a link's source that changes. In a corner a link may have one for each surface.
+#[derive(Clone, Copy)]
+pub(crate) struct Driven<T> {
+    pub(crate) link: u32,
+    /// In [`Step::sources`].
+    pub(crate) place: u32,
+    /// The parts that do not change.
+    pub(crate) steady: T,
+}
+
+/// The values that a relay adds up.
+pub(crate) const LETTERS: u32 = 3;
+
+/// Makes a link return what other cells posted, in place of its own `g_b`.
 #[derive(Clone, Copy)]
 pub(crate) struct Relay {
     pub(crate) link: u32,
-    /// The first of its two letters.
+    /// The first of its letters.
     pub(crate) letter: u32,
     /// How much of the boundary's density it adds.
     pub(crate) gain: f64,
@@ -100,8 +118,7 @@ pub(crate) struct Row<T> {
     pub(crate) sites: Box<[Site<T>]>,
     pub(crate) relays: Box<[Relay]>,
     pub(crate) taps: Vec<Tap>,
-    /// Links whose source changes, each with its place in [`Step::sources`].
-    pub(crate) driven: Vec<[u32; 2]>,
+    pub(crate) driven: Vec<Driven<T>>,
     /// Bit `patch % 64` is set for each patch in its sites.
     pub(crate) patches: u64,
     /// The mass that has left through its links since the gauge last asked.
@@ -124,16 +141,31 @@ impl<T: Real> Row<T> {
         fastest > MAX_SPEED_SQUARED
     }
 
+    /// Starts to load what its update will need first.
+    #[inline]
+    pub(crate) fn prefetch(&self) {
+        prefetch(self.runs.as_ptr());
+        let links = self.links.as_ptr().cast::<u8>();
+        (0..size_of_val(&*self.links).min(8 * CACHE_LINE))
+            .step_by(CACHE_LINE)
+            .for_each(|byte| prefetch(links.wrapping_add(byte)));
+    }
+
     fn receive<V: VelocitySet>(&mut self, lines: &mut Lines<V, T>, step: &Step<T>) {
         if let Some(sources) = step.sources {
-            for &[link, place] in &self.driven {
-                self.links[link as usize].source = sources[place as usize];
+            self.driven
+                .iter()
+                .for_each(|driven| self.links[driven.link as usize].source = driven.steady);
+            for driven in &self.driven {
+                let source = &mut self.links[driven.link as usize].source;
+                *source = *source + sources[driven.place as usize];
             }
         }
         for relay in &self.relays {
-            let posted = [0, 1].map(|k| step.mail.collect(relay.letter + k, step.number - 1));
+            let posted: f64 =
+                (0..LETTERS).map(|k| step.mail.collect(relay.letter + k, step.number - 1)).sum();
             self.links[relay.link as usize].held[1] =
-                T::from_f64(posted[0] + posted[1] + relay.gain * step.open_offset);
+                T::from_f64(posted + relay.gain * step.open_offset);
         }
         let zero = T::from_f64(0.0);
         let mut outflow = zero;

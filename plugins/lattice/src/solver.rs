@@ -13,6 +13,7 @@ use crate::sweep::Sweep;
 use crate::units::Units;
 use krook_kinetics::{Real, VelocitySet, opposite};
 use krook_sdk::{Archive, Cell, Error, Grid, Nodes, Problem, Result, Solver, Values};
+use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 /// A link costs about as much as this many cell updates.
@@ -76,7 +77,13 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
             force: BodyForce::new(&problem, &units, &layout)?,
             gauge: Gauge::new(fluid_cells, openings.len() as f64, units.crossing_steps),
             kernel: kernel::select(settings.collision, units.tau),
-            sweep: Sweep::new(&rows.iter().map(work).collect::<Vec<_>>(), problem.host().threads()),
+            sweep: Sweep::new(
+                [layout.shape[1], layout.shape[2]],
+                [layout.periodic[1], layout.periodic[2]],
+                &rows.iter().map(work).collect::<Vec<_>>(),
+                V::Q * layout.pitch * size_of::<T>(),
+                problem.host().threads(),
+            ),
             problem: problem.clone(),
             step: 0,
             initial_density: 0.0,
@@ -98,6 +105,14 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
         Ok(lattice)
     }
 
+    fn sweep(&self, steps: usize, update: &(dyn Fn(usize, Range<usize>) + Sync)) {
+        self.sweep.run(
+            |workers, worker| self.problem.host().parallel_for(workers, worker),
+            steps,
+            update,
+        );
+    }
+
     /// Lets `change` rewrite each row's collided populations, and tells the boundaries. It is given
     /// the row's number, its slots, and a way to collide them.
     fn rewrite(
@@ -107,7 +122,7 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
         let failure = Mutex::new(Ok(()));
         let (rows, step) = (SharedRows(self.rows.as_mut_ptr()), self.step);
         let (rows, Self { populations, kernel, force, mail, .. }) = (&rows, &*self);
-        self.sweep.run(self.problem.host(), 1, &|_, numbers| {
+        self.sweep(1, &|_, numbers| {
             for number in numbers {
                 // SAFETY: the sweep gives this row to us alone, and all are in the same step.
                 unsafe {
@@ -134,7 +149,7 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
         let (rows, first) = (SharedRows(self.rows.as_mut_ptr()), self.step + 1);
         let (rows, Self { populations, kernel, force, mail, drive, grid, gauge, .. }) =
             (&rows, &*self);
-        self.sweep.run(self.problem.host(), count, &|place, numbers| {
+        self.sweep(count, &|place, numbers| {
             let step = Step {
                 number: first + place as u64,
                 mail,
@@ -142,12 +157,16 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
                 open_offset: gauge.level,
                 records: records && place + 1 == count,
             };
+            let end = numbers.end;
             for number in numbers {
                 // SAFETY: the sweep gives this row to us alone, and keeps the rows beside it in step.
                 let found = unsafe {
                     let row = &mut *rows.0.add(number);
                     if row.runs.is_empty() {
                         continue;
+                    }
+                    if number + 1 < end {
+                        (*rows.0.add(number + 1)).prefetch();
                     }
                     populations.with_row(number, step.number, |lines| {
                         let is_suspect =

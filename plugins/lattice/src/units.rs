@@ -11,8 +11,8 @@ const DENSITY_ALLOWANCE: f64 = 5.0;
 
 const MAX_SAFE_MACH: f64 = 0.3;
 
-/// Where speed × spacing / viscosity is larger, boundary layers are not resolved and runs blow up.
-const MAX_SAFE_CELL_REYNOLDS: f64 = 30.0;
+/// Where speed × spacing / viscosity is larger, sliding walls and inlets start to be unstable.
+const MAX_SAFE_CELL_REYNOLDS: f64 = 16.0;
 
 /// The largest step that keeps the Mach number, the relaxation time and the changes of density small.
 pub(crate) fn max_dt(problem: &Problem) -> Result<f64> {

@@ -105,8 +105,10 @@ impl<'a> Parser<'a> {
         let shown: String = self.rest.trim_start().chars().take(16).collect();
         let help = match shown.chars().next() {
             None => {
-                return Diagnostic::new(format!("the expression ends where {wanted} should follow"))
-                    .help("complete it");
+                return Diagnostic::new(format!(
+                    "the expression ends where {wanted} should follow"
+                ))
+                .help("complete it");
             }
             Some('*') => "a power is written with `^`",
             Some(',') => "the decimal mark is a point",

@@ -174,7 +174,7 @@ impl Grid {
             let (start, step) = (self.position(node), on_axis(axis, sense as f64 * self.spacing));
             let hit = self.region.trace(start, add(start, step))?;
             Some(BoundaryPoint {
-                point: self.region.wrap(along(start, step, hit.fraction)),
+                point: self.region.snap(self.region.wrap(along(start, step, hit.fraction))),
                 area: on_axis(
                     axis,
                     sense as f64 * self.volume(node) / self.width(axis, self.indices(node)[axis]),

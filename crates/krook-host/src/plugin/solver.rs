@@ -28,13 +28,12 @@ impl<'a> Solver<'a> {
     pub(crate) fn create(binding: Binding<'a>) -> Result<Self> {
         let mut instance = std::ptr::null_mut();
         // SAFETY: the solver keeps the binding until it has called `destroy`.
-        binding.check(
-            binding
-                .scheme
-                .table
-                .create
-                .map(|call| unsafe { call(binding.host, binding.problem, &mut instance) }),
-        )?;
+        let status = binding
+            .scheme
+            .table
+            .create
+            .map(|call| unsafe { call(binding.host, binding.problem, &mut instance) });
+        binding.check(status)?;
         Ok(Self { binding, instance })
     }
 
@@ -105,9 +104,9 @@ impl<'a> Solver<'a> {
 
     /// The scheme's figures of its present state.
     pub(crate) fn figures(&self) -> Result<Table> {
-        // SAFETY: the instance is live, and the sink outlives the call.
         self.binding.collect_figures(|sink| {
-            Some(self.table().figures.map_or(KROOK_OK, |call| unsafe { call(self.instance, sink) }))
+            // SAFETY: the instance is live, and the sink outlives the call.
+            self.table().figures.map(|call| unsafe { call(self.instance, sink) }).or(Some(KROOK_OK))
         })
     }
 
@@ -120,9 +119,8 @@ impl<'a> Solver<'a> {
     pub fn save(&self) -> Result<SavedState> {
         let mut state = SavedState::default();
         // SAFETY: the instance is live, and the archive outlives the call.
-        self.binding.check(
-            self.table().save.map(|call| unsafe { call(self.instance, &state.archive()) }),
-        )?;
+        let status = self.table().save.map(|call| unsafe { call(self.instance, &state.archive()) });
+        self.binding.check(status)?;
         Ok(state)
     }
 

@@ -21,6 +21,9 @@ use steady::Steady;
 /// A call into the scheme aims to take this long, so that progress shows and Ctrl-C is heard.
 const CALL_TIME: Duration = Duration::from_millis(200);
 
+/// A call takes a multiple of this many steps where it can, so that a scheme may fuse them.
+const STRIDE_UNIT: u64 = 16;
+
 /// Whoever waits for a run.
 pub trait Observer {
     /// The run has come to `step`.
@@ -69,7 +72,7 @@ type Ending = std::result::Result<Status, BlowUp>;
 impl Run<'_> {
     fn advance_to_end(&mut self, observer: &mut dyn Observer) -> Result<Ending> {
         let last = self.setup.clock.steps;
-        let mut stride = 1;
+        let mut stride = STRIDE_UNIT;
         while self.step < last {
             observer.progress(self.step);
             if observer.is_interrupted() {
@@ -88,7 +91,9 @@ impl Run<'_> {
                 return Ok(Err(blow_up));
             }
             let rate = steps as f64 / called.elapsed().as_secs_f64();
-            stride = ((rate * CALL_TIME.as_secs_f64()) as u64).clamp(1, 4 * stride.min(1 << 20));
+            stride = ((rate * CALL_TIME.as_secs_f64()) as u64)
+                .clamp(1, 4 * stride.min(1 << 20))
+                .next_multiple_of(STRIDE_UNIT);
             self.step += steps;
             self.solver.take_warnings().into_iter().for_each(|warning| observer.warn(warning));
             if !self.monitors.sample_due(&self.solver, self.step)? {

@@ -3,7 +3,7 @@
 use super::{Kind, Opening};
 use crate::body_force::not_finite;
 use crate::gauge::smooth_step;
-use crate::row::Row;
+use crate::row::{Driven, Row};
 use crate::units::Units;
 use krook_kinetics::Real;
 use krook_sdk::{Point, Problem, Result};
@@ -73,6 +73,7 @@ impl<T: Real> Drive<T> {
             let (points, factors) =
                 demands.iter().map(|demand| (demand.point, demand.factors)).unzip();
             let mut group = Group { patch: demands[0].patch, points, factors, jumps: Vec::new() };
+            group.avoid_edges(problem, units, demands)?;
             let values = group.values(problem, units, 0.0)?;
             group.jumps = group.initial_jumps(problem, units, demands, &values)?;
             let patch = &problem.patches()[group.patch];
@@ -83,15 +84,22 @@ impl<T: Real> Drive<T> {
             let is_driven = varies || !group.jumps.is_empty();
             for (demand, value) in demands.iter().zip(values) {
                 let row = &mut rows[demand.node / count];
-                row.links[demand.link as usize].source = T::from_f64(dot(demand.factors, value));
+
                 openings.extend(demand.opening.map(|fraction| Opening {
                     node: demand.node,
                     fraction,
                     density: value[0],
                 }));
                 if is_driven {
-                    row.driven.push([demand.link, drive.links as u32]);
+                    row.driven.push(Driven {
+                        link: demand.link,
+                        place: drive.links as u32,
+                        steady: T::from_f64(0.0),
+                    });
                     drive.links += 1;
+                } else {
+                    let source = &mut row.links[demand.link as usize].source;
+                    *source = *source + T::from_f64(dot(demand.factors, value));
                 }
             }
             if is_driven {
@@ -102,6 +110,11 @@ impl<T: Real> Drive<T> {
                 });
                 drive.groups.push(group);
             }
+        }
+        for row in rows {
+            row.driven
+                .iter_mut()
+                .for_each(|driven| driven.steady = row.links[driven.link as usize].source);
         }
         Ok((drive, openings))
     }
@@ -148,8 +161,32 @@ impl<T: Real> Drive<T> {
 }
 
 impl Group {
-    /// The lattice velocity at each point or, for an open patch, the density as first component.
+    /// A profile such as `y^(1/7)` is not a number if rounding puts a point just beyond its wall.
+    /// Such points move a hair towards their node.
+    fn avoid_edges(&mut self, problem: &Problem, units: &Units, demands: &[Demand]) -> Result<()> {
+        let (values, grid) = (self.unchecked_values(problem, units, 0.0)?, problem.grid()?);
+        for ((point, value), demand) in self.points.iter_mut().zip(values).zip(demands) {
+            if !value.iter().all(|part| part.is_finite()) {
+                let node = grid.position(demand.node);
+                (0..3).for_each(|axis| point[axis] += 1e-6 * (node[axis] - point[axis]));
+            }
+        }
+        Ok(())
+    }
+
     fn values(&self, problem: &Problem, units: &Units, time: f64) -> Result<Vec<Point>> {
+        let values = self.unchecked_values(problem, units, time)?;
+        if !values.as_flattened().iter().all(|value| value.is_finite()) {
+            return Err(not_finite(
+                &format!("boundary.{}", problem.patches()[self.patch].name()),
+                time,
+            ));
+        }
+        Ok(values)
+    }
+
+    /// The lattice velocity at each point or, for an open patch, the density as first component.
+    fn unchecked_values(&self, problem: &Problem, units: &Units, time: f64) -> Result<Vec<Point>> {
         let (patch, host) = (&problem.patches()[self.patch], problem.host());
         let mut values = vec![[0.0; 3]; self.points.len()];
         if let Some(velocity) = patch.value("velocity") {
@@ -165,9 +202,7 @@ impl Group {
                 value[0] = units.lattice_density(pressure, is_absolute.then_some(point));
             }
         }
-        if !values.as_flattened().iter().all(|value| value.is_finite()) {
-            return Err(not_finite(&format!("boundary.{}", patch.name()), time));
-        }
+
         Ok(values)
     }
 

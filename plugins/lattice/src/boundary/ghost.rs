@@ -23,7 +23,7 @@ pub(super) struct Term {
 
 /// `f_b = terms + gain · (the boundary's density)`.
 pub(super) struct Ghost {
-    pub(super) terms: [Term; 2],
+    pub(super) terms: Vec<Term>,
     pub(super) gain: f64,
 }
 
@@ -39,44 +39,41 @@ pub(super) fn ghost(
     outflow_rate: f64,
 ) -> Ghost {
     let term = |donor, velocity, weights| Term { donor, velocity, weights };
-    let q = if has_deeper { face.fraction } else { face.fraction.max(0.5) };
+    let q = face.hit.fraction;
     // The facing cell's population, with its density moved by `gain` of the way to the boundary's.
     // Velocity and stress have no gradient across the boundary, which is exact in a developed flow.
     let shifted = |gain: f64| Ghost {
-        terms: [
-            term(Donor::Facing, mirrored, [1.0, -w * gain]),
-            term(Donor::Facing, mirrored, [0.0; 2]),
-        ],
+        terms: vec![term(Donor::Facing, mirrored, [1.0, -w * gain])],
         gain: w * gain,
     };
     match face.kind {
         Kind::Outflow => shifted(outflow_rate),
-        // The density is extrapolated linearly through the boundary's value.
-        Kind::Pressure if q >= 0.5 => shifted(1.0 / q),
-        // From so near a node that would magnify errors, so the line starts one node deeper.
+        Kind::Pressure if !has_deeper => shifted(1.0 / q.max(0.5)),
+        // The density is extrapolated linearly through the boundary's value. From the facing cell
+        // that would magnify errors, so the line starts one cell deeper.
         Kind::Pressure => Ghost {
-            terms: [
+            terms: vec![
                 term(Donor::Facing, mirrored, [1.0, -w]),
                 term(Donor::Deeper, mirrored, [0.0, -w * (1.0 - q) / (1.0 + q)]),
             ],
             gain: w * 2.0 / (1.0 + q),
         },
-        // A mirror that is not halfway is interpolated as Bouzidi's wall is.
-        _ if q < 0.5 => Ghost {
-            terms: [
-                term(Donor::Facing, mirrored, [2.0 * q, 0.0]),
-                term(Donor::Deeper, mirrored, [1.0 - 2.0 * q, 0.0]),
-            ],
-            gain: 0.0,
-        },
+        _ if q == 0.5 || !has_deeper => shifted(0.0),
+        // The ghost's mirror image lies 1 − q from the plane. Its population is interpolated from
+        // those at q, at 1 + q and, mirrored, at −q. A condition on a gradient needs the parabola:
+        // a straight line would be first order.
         _ => {
-            let mut inward = mirrored;
+            let (mut inward, share) = (mirrored, (1.0 - 2.0 * q) / (1.0 + 2.0 * q));
             inward[face.axis] = returning[face.axis];
+            let terms = [
+                (Donor::Facing, mirrored, 1.0),
+                (Donor::Deeper, mirrored, share),
+                (Donor::Facing, inward, -share),
+            ];
             Ghost {
-                terms: [
-                    term(Donor::Facing, mirrored, [0.5 / q, 0.0]),
-                    term(Donor::Facing, inward, [1.0 - 0.5 / q, 0.0]),
-                ],
+                terms: terms
+                    .map(|(donor, velocity, weight)| term(donor, velocity, [weight, 0.0]))
+                    .into(),
                 gain: 0.0,
             }
         }

@@ -3,6 +3,7 @@
 mod cuts;
 mod drive;
 mod ghost;
+mod tally;
 mod trace;
 mod wall;
 
@@ -11,7 +12,7 @@ pub(crate) use trace::check_mirrors;
 pub(crate) use wall::WallRule;
 
 use crate::layout::Layout;
-use crate::row::{Link, Mail, Relay, Row, Site, Tap, fluid_runs};
+use crate::row::{LETTERS, Link, Mail, Relay, Row, Site, Tap, fluid_runs};
 use crate::units::Units;
 use cuts::{CellHits, Cut, Face, direction_of};
 use drive::Demand;
@@ -22,8 +23,8 @@ use krook_sdk::{Grid, Patch, Point, Problem, Result};
 /// An outflow relaxes to its pressure over this share of the reference length.
 const OUTFLOW_LENGTH: f64 = 0.25;
 
-/// A patch's condition, in the order in which they claim a corner.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
+/// A patch's condition.
+#[derive(Clone, Copy, PartialEq)]
 enum Kind {
     Symmetry,
     Outflow,
@@ -46,7 +47,7 @@ impl Kind {
     }
 
     fn sets_velocity(self) -> bool {
-        self >= Self::StillWall
+        matches!(self, Self::StillWall | Self::MovingWall | Self::Inlet)
     }
 
     fn is_open(self) -> bool {
@@ -101,7 +102,7 @@ pub(crate) fn build<V: VelocitySet, T: Real>(
                 .into_iter()
                 .map(|(row, tap)| (row, Tap { letter: tap.letter + letters, ..tap })),
         );
-        letters += 2 * draft.row.relays.len() as u32;
+        letters += LETTERS * draft.row.relays.len() as u32;
         demands.extend(draft.demands);
         rows.push(draft.row);
     }
@@ -154,48 +155,54 @@ impl Builder<'_> {
                 let point = self.beside(node, offset);
                 demands.push(Demand { patch, node, link, point, factors, normal, opening });
             };
-            let (patch, offset, weights) = match cut {
+            let (own, offset, weights) = match cut {
                 Cut::Wall { hit, offset } => {
                     let has_fluid_behind =
                         !matches!(cell.cut::<V>(opposite(i)), Some(Cut::Wall { .. }));
                     let reflection = self.wall.reflection(hit.fraction, has_fluid_behind);
-                    if self.kinds[hit.patch] != Kind::StillWall {
-                        demand(
-                            hit.patch,
-                            offset,
-                            c.map(|c| -6.0 * V::W[i] * reflection.motion * c),
-                            hit.normal,
-                            None,
-                        );
+                    let shares = cell.shares::<V>(i, hit).map(|share| {
+                        if self.kinds[share.patch].sets_velocity() { share } else { hit }
+                    });
+                    for (place, share) in shares.iter().enumerate() {
+                        let has = |axis: usize| shares[axis].patch == share.patch;
+                        if self.kinds[share.patch] != Kind::StillWall && !(0..place).any(has) {
+                            let factor = |axis| {
+                                -6.0 * V::W[i] * reflection.motion * c[axis] * f64::from(has(axis))
+                            };
+                            demand(
+                                share.patch,
+                                offset,
+                                std::array::from_fn(factor),
+                                share.normal,
+                                None,
+                            );
+                        }
                     }
-                    (hit.patch, offset, reflection.weights)
+                    (hit, offset, reflection.weights)
                 }
                 Cut::Ghost { faces, beside } => {
                     let face = faces.iter().find(|face| face.kind.is_open()).unwrap_or(&faces[0]);
-                    let letter = 2 * relays.len() as u32;
+                    let letter = LETTERS * relays.len() as u32;
                     let gain =
                         self.tap_donors::<V>(node, i, (&faces, face, beside), letter, &mut taps);
                     relays.push(Relay { link, letter, gain });
                     if face.kind.is_open() {
                         let mut offset = beside.map(f64::from);
-                        offset[face.axis] = face.fraction * c[face.axis];
+                        offset[face.axis] = face.hit.fraction * c[face.axis];
                         demand(
-                            face.patch,
+                            face.hit.patch,
                             offset,
                             [gain, 0.0, 0.0],
                             [0.0; 3],
-                            (i <= 2 * V::D).then_some(face.fraction),
+                            (i <= 2 * V::D).then_some(face.hit.fraction),
                         );
                     }
-                    (face.patch, c.map(|c| c * faces[0].fraction), [0.0, 1.0, 0.0])
+                    (face.hit, c.map(|c| c * faces[0].hit.fraction), [0.0, 1.0, 0.0])
                 }
             };
-            let (force_patches, flow_patch) =
-                (cell.force_patches::<V>(i, patch), cell.flow_patch::<V>(i, patch));
-            patches |= force_patches
-                .into_iter()
-                .chain([flow_patch])
-                .fold(0, |bits, patch| bits | 1 << (patch % 64));
+            let tallies = cell.tallies::<V>(i, own, !matches!(self.wall, WallRule::Halfway));
+            let tallied = tallies.iter().flatten().map(|tally| tally.patch);
+            patches |= tallied.chain([own.patch]).fold(0, |bits, patch| bits | 1 << (patch % 64));
             let x = self.grid.indices(node)[0] as u32;
             links.push(Link {
                 x,
@@ -206,9 +213,8 @@ impl Builder<'_> {
             });
             sites.push(Site {
                 offset: offset.map(|part| part as f32),
-                patch: patch as u32,
-                force_patches: force_patches.map(|patch| patch as u32),
-                flow_patch: flow_patch as u32,
+                patch: own.patch as u32,
+                tallies,
                 exchanged: [zero; 2],
             });
         }
@@ -233,7 +239,7 @@ impl Builder<'_> {
         std::array::from_fn(|axis| position[axis] + offset[axis] * self.grid.spacing())
     }
 
-    /// Asks the donors of a ghost for two letters, and gives the gain of the boundary's density.
+    /// Asks the donors of a ghost for their letters, and gives the gain of the boundary's density.
     fn tap_donors<V: VelocitySet>(
         &self,
         node: usize,
@@ -260,9 +266,7 @@ impl Builder<'_> {
             .for_each(|face| mirrored[face.axis] *= -1);
         let ghost =
             ghost::ghost(face, returning, mirrored, V::W[i], deeper.is_some(), self.outflow_rate);
-        for (letter, term) in
-            (letter..).zip(ghost.terms).filter(|(_, term)| term.weights != [0.0; 2])
-        {
+        for (letter, term) in (letter..).zip(ghost.terms) {
             let [x, y, z] =
                 if let Donor::Deeper = term.donor { deeper.unwrap_or(facing) } else { facing };
             let direction = direction_of::<V>(term.velocity)

@@ -1,0 +1,96 @@
+//! Whose force and flow a link counts for, in a cell that touches more than one patch.
+
+use super::cuts::{CellHits, direction_of};
+use crate::row::Tally;
+use krook_kinetics::VelocitySet;
+use krook_sdk::Hit;
+
+impl CellHits<'_> {
+    /// The tallies of link `i`, unless it simply counts for its `own` surface. With `is_exact`, the
+    /// surfaces are where the links meet them, not halfway.
+    pub(super) fn tallies<V: VelocitySet>(
+        &self,
+        i: usize,
+        own: Hit,
+        is_exact: bool,
+    ) -> Option<Box<[Tally]>> {
+        if self.hits.iter().flatten().all(|hit| hit.patch == own.patch) {
+            return None;
+        }
+        let (c, mut tallies) = (V::C[i].map(f64::from), Vec::new());
+        let width = |hit: Hit, counts: &dyn Fn(&Hit) -> bool| {
+            if is_exact { self.width::<V>(hit, counts) } else { 1.0 }
+        };
+        let mut force = |hit: Hit, axis: usize, share: f64| {
+            let is_flat = |other: &Hit| other.normal.iter().any(|n| n.abs() > 0.999);
+            let force = std::array::from_fn(|a| {
+                if a == axis { share * c[a] * width(hit, &is_flat) } else { 0.0 }
+            });
+            tallies.push(Tally { patch: hit.patch, force, flow: 0.0 });
+        };
+        // A link into a corner carries a pressure, for the surface that a component is normal to,
+        // and a shear, for the other. They are the half sum and half difference of the link and its
+        // mirror image, which meets the first surface alone.
+        let corner = self.corner::<V>(i);
+        for (axis, share) in
+            self.shares::<V>(i, own).into_iter().enumerate().filter(|(axis, _)| c[*axis] != 0.0)
+        {
+            match corner {
+                Some(sides) => sides.into_iter().for_each(|(_, side)| force(side, axis, 0.5)),
+                None => force(share, axis, 1.0),
+            }
+            if let Some([first, second]) =
+                mirrored::<V>(i, axis).and_then(|image| self.corner::<V>(image))
+            {
+                let ((normal_axis, normal), (_, other)) =
+                    if first.0 == axis { (second, first) } else { (first, second) };
+                force(normal, normal_axis, 0.5);
+                force(other, normal_axis, -0.5);
+            }
+        }
+        // What a wall's link carries through an opening beside it counts for the opening.
+        let beside = (0..3).filter_map(|axis| self.component::<V>(i, axis));
+        let through = [own]
+            .into_iter()
+            .chain(beside)
+            .find(|hit| self.kinds[hit.patch].passes_flow())
+            .unwrap_or(own);
+        tallies.push(Tally {
+            patch: through.patch,
+            force: [0.0; 3],
+            flow: width(through, &|_| true),
+        });
+        Some(tallies.into())
+    }
+
+    /// The two axes and surfaces of a link that points into the corner between two patches.
+    fn corner<V: VelocitySet>(&self, i: usize) -> Option<[(usize, Hit); 2]> {
+        let side = |axis: usize| {
+            self.hits[mirrored::<V>(i, axis)?]?;
+            Some((axis, self.component::<V>(i, axis)?))
+        };
+        let sides: Vec<_> =
+            (0..3).filter(|&axis| V::C[i][axis] != 0).map(side).collect::<Option<_>>()?;
+        self.hits[i]?;
+        sides.try_into().ok().filter(|[a, b]: &[(usize, Hit); 2]| a.1.patch != b.1.patch)
+    }
+
+    /// How many cell faces of a surface this cell stands for: its sides reach to the other patches.
+    fn width<V: VelocitySet>(&self, surface: Hit, counts: &dyn Fn(&Hit) -> bool) -> f64 {
+        let along = |axis: usize| {
+            let ends = self.hits[2 * axis + 1..][..2]
+                .iter()
+                .flatten()
+                .filter(|end| end.patch != surface.patch && counts(end));
+            let overhang: f64 =
+                ends.map(|end| (end.fraction - 0.5) * end.normal[axis].powi(2)).sum();
+            1.0 + overhang * (1.0 - surface.normal[axis].powi(2))
+        };
+        (0..V::D).map(along).product()
+    }
+}
+
+/// Direction `i` with one component reversed.
+fn mirrored<V: VelocitySet>(i: usize, axis: usize) -> Option<usize> {
+    direction_of::<V>(std::array::from_fn(|a| if a == axis { -V::C[i][a] } else { V::C[i][a] }))
+}

@@ -1,0 +1,61 @@
+//! The same bits, however a run is carried out.
+
+use crate::flows::MEDLEY;
+use krook_case::Source;
+use krook_host::{Registry, Setup, Solver};
+use krook_tests::{Outcome, Trial};
+
+const VARIANTS: [&[&str]; 3] = [
+    &[],
+    &["scheme.lattice={precision='f32', collision='bgk'}", "fluid.acceleration=[0, 0, 0]"],
+    &[
+        "geometry.box.max=[1, 1.7, 1.8]",
+        "geometry.periodic=['x', 'y', 'z']",
+        "boundary={ball={type='wall'}}",
+        "fluid.acceleration=['t', 1, 2]",
+    ],
+];
+
+fn fields(run: &Outcome) -> Vec<u8> {
+    run.bytes("fields/000000.vti")
+}
+
+#[test]
+fn fields_do_not_depend_on_threads_or_on_how_the_scheme_is_loaded() {
+    for settings in VARIANTS {
+        let trial = |threads| Trial::new(MEDLEY).set(settings).args(&["--threads", threads]);
+        let shared = trial("1").run();
+        assert!(shared.summary["scheme_origin"].as_str().unwrap().contains("krook_plugin_lattice"));
+        let linked = trial("2").alone().run();
+        assert_eq!(linked.summary["scheme_origin"], "linked");
+        // A sample after every step also stops the sweep from fusing steps.
+        let stepwise = trial("5").set(&["monitor.ball.every=1e-9"]).run();
+        for other in [trial("2").run(), linked, stepwise] {
+            assert!(fields(&shared) == fields(&other), "{settings:?}");
+            assert_eq!(shared.summary["monitors"], other.summary["monitors"]);
+        }
+    }
+}
+
+#[test]
+fn a_saved_state_continues_bit_for_bit() {
+    let registry = Registry::discover(&[], &[krook_lattice::plugin()], &mut drop).unwrap();
+    for settings in VARIANTS {
+        let mut source = Source::new("medley.toml".as_ref(), MEDLEY);
+        settings.iter().for_each(|setting| source.set("--set", setting).unwrap());
+        let case = source.case().unwrap();
+        let setup = Setup::new(&case, &registry, &mut drop).unwrap();
+        let finish = |mut solver: Solver| {
+            assert!(solver.advance(40).unwrap().is_none());
+            ["velocity", "pressure"].map(|field| {
+                let mut values = Vec::new();
+                solver.read_range(field, 0..setup.grid.cells().len(), &mut values).unwrap();
+                values
+            })
+        };
+        let (mut first, mut second) = (setup.start().unwrap(), setup.start().unwrap());
+        first.advance(37).unwrap();
+        second.load(first.save().unwrap()).unwrap();
+        assert!(finish(first) == finish(second), "{settings:?}");
+    }
+}

@@ -1,0 +1,62 @@
+"""Print the best rate, in MLUPS, of lbmpy's bare BGK kernel: no boundaries and no halo exchange.
+
+python peer.py STENCIL PRECISION CELLS_PER_SIDE, with the threads in OMP_NUM_THREADS.
+"""
+
+import statistics
+import sys
+import time
+from typing import Any
+
+import lbmpy
+import numpy as np
+import pystencils
+from lbmpy.advanced_streaming.utility import get_timesteps
+
+# The in-place patterns; with two arrays lbmpy runs at less than half their rate.
+PATTERNS = ("aa", "esopull")
+SECONDS = 2.0
+
+
+def compile_steps(stencil: Any, dtype: str, pattern: str) -> list[Any]:
+    """The kernels of an even and an odd step, vectorised for this processor."""
+    field = pystencils.fields(f"f({stencil.Q}): {dtype}[{stencil.D}D]", layout="fzyx")
+    options = pystencils.CreateKernelConfig(
+        target=pystencils.Target.CurrentCPU, default_dtype=dtype, ghost_layers=1
+    )
+    options.cpu.openmp.enable = options.cpu.vectorize.enable = True
+    options.cpu.vectorize.assume_inner_stride_one = True
+    rules = (
+        lbmpy.create_lb_update_rule(
+            lbm_config=lbmpy.LBMConfig(
+                stencil=stencil,
+                method=lbmpy.Method.SRT,
+                relaxation_rate=1.8,
+                compressible=True,
+                streaming_pattern=pattern,
+                timestep=parity,
+            ),
+            lbm_optimisation=lbmpy.LBMOptimisation(symbolic_field=field, cse_global=True),
+        )
+        for parity in get_timesteps(pattern)
+    )
+    return [pystencils.create_kernel(rule, options).compile() for rule in rules]
+
+
+def rate(stencil: Any, dtype: str, side: int, pattern: str) -> float:
+    """The median over pairs of steps, after one pair that touches the memory."""
+    steps = compile_steps(stencil, dtype, pattern)
+    populations = np.zeros((side + 2,) * stencil.D + (stencil.Q,), dtype, order="F")
+    laps: list[float] = []
+    while len(laps) < 4 or sum(laps[1:]) < SECONDS:
+        started = time.perf_counter()
+        for step in steps:
+            step(f=populations)
+        laps.append(time.perf_counter() - started)
+    return float(len(steps) * side**stencil.D / statistics.median(laps[1:]) / 1e6)
+
+
+if __name__ == "__main__":
+    name, precision, cells = sys.argv[1:]
+    number_type = precision.replace("f", "float")
+    print(max(rate(lbmpy.LBStencil(name), number_type, int(cells), pattern) for pattern in PATTERNS))

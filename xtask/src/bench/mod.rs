@@ -1,0 +1,64 @@
+//! `cargo xtask bench`. Timings on a shared machine drift, so every figure is a ratio or a median
+//! of runs that alternate.
+
+mod lattice;
+
+use crate::page;
+use anyhow::{Result, ensure};
+use std::process::{Command, Stdio};
+use std::time::Instant;
+use wait4::Wait4;
+
+const THREADS: usize = 2;
+const ROUNDS: usize = 3;
+
+/// Each table of `docs/performance.md`, with the benchmark that makes it.
+type Benchmark = (&'static str, fn() -> Result<String>);
+const BENCHMARKS: [Benchmark; 1] = [("lattice", lattice::run)];
+
+pub(crate) fn run(only: Option<&str>) -> Result<()> {
+    ensure!(
+        only.is_none_or(|only| BENCHMARKS.iter().any(|(name, _)| *name == only)),
+        "the tables are {:?}",
+        BENCHMARKS.map(|b| b.0)
+    );
+    for (name, benchmark) in
+        BENCHMARKS.into_iter().filter(|(name, _)| only.is_none_or(|only| only == *name))
+    {
+        let text =
+            format!("{}\nMeasured on {}, with {THREADS} threads.\n", benchmark()?, processor());
+        println!("{text}");
+        page::rewrite("performance.md", name, &text)?;
+    }
+    Ok(())
+}
+
+fn processor() -> String {
+    let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let model = info
+        .lines()
+        .find_map(|line| Some(line.strip_prefix("model name")?.split_once(':')?.1.trim()));
+    let vectors = [("avx512f", " (AVX-512)"), ("avx2", " (AVX2)")]
+        .into_iter()
+        .find(|(flag, _)| info.contains(flag));
+    format!("{}{}", model.unwrap_or(std::env::consts::ARCH), vectors.map_or("", |(_, name)| name))
+}
+
+/// The median of each figure over the rounds.
+fn medians<const N: usize>(mut round: impl FnMut() -> Result<[f64; N]>) -> Result<[f64; N]> {
+    let rounds = (0..ROUNDS).map(|_| round()).collect::<Result<Vec<_>>>()?;
+    Ok(std::array::from_fn(|figure| median(rounds.iter().map(|round| round[figure]).collect())))
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
+
+/// The seconds and the peak bytes that a command takes.
+fn cost(mut command: Command) -> Result<[f64; 2]> {
+    let started = Instant::now();
+    let used = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn()?.wait4()?;
+    ensure!(used.status.success(), "{command:?} failed");
+    Ok([started.elapsed().as_secs_f64(), used.rusage.maxrss as f64])
+}

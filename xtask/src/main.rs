@@ -1,0 +1,38 @@
+//! The project's chores.
+
+mod bench;
+mod page;
+mod test;
+mod tools;
+mod validate;
+
+use clap::Parser;
+
+/// The project's chores.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Chore {
+    /// Install what the tests need, then check format and lints and run every test
+    Test,
+    /// Run the cases against their published or exact figures, and rewrite docs/validation.md
+    Validate {
+        /// Run only the checks whose title holds this, and leave the page alone
+        only: Option<String>,
+    },
+    /// Time Krook beside its peers, and rewrite docs/performance.md
+    Bench {
+        /// Run and rewrite only this table
+        only: Option<String>,
+    },
+    /// Redraw the README's picture
+    Pictures,
+}
+
+fn main() -> anyhow::Result<()> {
+    match Chore::parse() {
+        Chore::Test => test::run(),
+        Chore::Validate { only } => validate::run(only.as_deref()),
+        Chore::Bench { only } => bench::run(only.as_deref()),
+        Chore::Pictures => page::redraw_pictures(),
+    }
+}

@@ -1,0 +1,72 @@
+//! Other programs: running them, and installing them.
+
+use anyhow::{Context, Result, ensure};
+use krook_tests::{python, root, target};
+use std::process::{Command, Stdio};
+
+/// Runs a command with its output shown; it must succeed.
+pub(crate) fn run(command: &mut Command) -> Result<()> {
+    let status = command
+        .status()
+        .with_context(|| format!("cannot start {}", command.get_program().display()))?;
+    ensure!(
+        status.success(),
+        "{} {:?} failed",
+        command.get_program().display(),
+        command.get_args().collect::<Vec<_>>()
+    );
+    Ok(())
+}
+
+/// Whether a command starts and succeeds.
+pub(crate) fn works(command: &mut Command) -> bool {
+    command
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .status()
+        .is_ok_and(|status| status.success())
+}
+
+/// Installs Debian packages, if this user may do so without a password.
+pub(crate) fn install_debian(packages: &[&str]) -> Result<()> {
+    let is_root = works(Command::new("sh").args(["-c", "test $(id -u) = 0"]));
+    let as_root: &[&str] = if is_root { &["env"] } else { &["sudo", "-n", "env"] };
+    let apt = |arguments: &[&str]| {
+        let mut command = Command::new(as_root[0]);
+        run(command
+            .args(&as_root[1..])
+            .args(["DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"])
+            .args(arguments)
+            .stdout(Stdio::null()))
+    };
+    let install = [&["install", "--yes", "--no-install-recommends"], packages].concat();
+    apt(&["update"])
+        .and_then(|()| apt(&install))
+        .with_context(|| format!("cannot install {}", packages.join(" ")))
+}
+
+/// The project's Python, in the folder of its scripts.
+pub(crate) fn python_command() -> Command {
+    let mut command = Command::new(python());
+    command.current_dir(root().join("xtask/python")).env("PYTHONDONTWRITEBYTECODE", "1");
+    command
+}
+
+/// Makes a Python environment under the target folder, and installs a requirements file in it.
+pub(crate) fn install_python(requirements: &str) -> Result<()> {
+    if !works(python_command().args(["-m", "pip", "--version"])) {
+        let create = || {
+            run(Command::new("python3").args(["-m", "venv", "--clear"]).arg(target().join("venv")))
+        };
+        create().or_else(|_| install_debian(&["python3-venv"]).and_then(|()| create()))?;
+    }
+    run(python_command().args([
+        "-m",
+        "pip",
+        "install",
+        "--quiet",
+        "--disable-pip-version-check",
+        "-r",
+        requirements,
+    ]))
+}

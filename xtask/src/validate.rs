@@ -1,0 +1,154 @@
+//! `cargo xtask validate`: the checks of `cases/expected/`, which explains their keys.
+
+use crate::page;
+use anyhow::{Context, Result, ensure};
+use krook_case::Short;
+use krook_tests::{Outcome, Trial, observed_order, root};
+use serde::Deserialize;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    check: Vec<Check>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Check {
+    title: String,
+    source: String,
+    #[serde(default)]
+    set: Vec<String>,
+    #[serde(default)]
+    cells: Vec<f64>,
+    figure: Vec<Figure>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Figure {
+    name: String,
+    at: String,
+    minus: Option<String>,
+    unit: Option<f64>,
+    wanted: Wanted,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, deny_unknown_fields)]
+enum Wanted {
+    Range { from: f64, to: f64 },
+    Near { value: f64, percent: f64 },
+    Below { below: f64 },
+    Profile { values: Vec<f64>, within: f64 },
+    Order { order: f64 },
+}
+
+impl Figure {
+    fn value(&self, run: &Outcome) -> f64 {
+        (run.number(&self.at) - self.minus.as_ref().map_or(0.0, |pointer| run.number(pointer)))
+            / self.unit.unwrap_or(1.0)
+    }
+
+    /// What came out, what was wanted, and whether they agree.
+    fn judge(&self, cells: &[f64], runs: &[Outcome]) -> (String, String, bool) {
+        let finest = &runs[runs.len() - 1];
+        match self.wanted {
+            Wanted::Range { from, to } => {
+                let value = self.value(finest);
+                (
+                    format!("{:.5}", Short(value)),
+                    format!("{from} to {to}"),
+                    (from..=to).contains(&value),
+                )
+            }
+            Wanted::Near { value: wanted, percent } => {
+                let value = self.value(finest);
+                let miss = 100.0 * (value / wanted - 1.0);
+                (
+                    format!("{:.5} ({miss:+.2}%)", Short(value)),
+                    format!("{wanted} ± {percent}%"),
+                    miss.abs() <= percent,
+                )
+            }
+            Wanted::Below { below } => {
+                let value = self.value(finest);
+                (
+                    format!("{:.2}", Short(value)),
+                    format!("at most {}", Short(below)),
+                    value.abs() <= below,
+                )
+            }
+            Wanted::Profile { ref values, within } => {
+                let miss = |(index, wanted): (usize, &f64)| {
+                    (finest.number(&format!("{}/{index}", self.at)) - wanted).abs()
+                };
+                let worst = values.iter().enumerate().map(miss).fold(0.0, f64::max);
+                (
+                    format!("off by {:.2} at most", Short(worst)),
+                    format!("{within} at {} points", values.len()),
+                    worst <= within,
+                )
+            }
+            Wanted::Order { order: least } => {
+                let errors: Vec<_> = runs.iter().map(|run| self.value(run)).collect();
+                let order = observed_order(cells, &errors);
+                let each: Vec<_> = errors
+                    .iter()
+                    .zip(cells)
+                    .map(|(error, n)| format!("{error:.1e} at {n}"))
+                    .collect();
+                (
+                    format!("{order:.2} ({})", each.join(", ")),
+                    format!("at least {least}"),
+                    order >= least,
+                )
+            }
+        }
+    }
+}
+
+pub(crate) fn run(only: Option<&str>) -> Result<()> {
+    let entries = std::fs::read_dir(root().join("cases/expected"))?;
+    let mut files: Vec<_> = entries.map(|entry| Ok(entry?.path())).collect::<Result<_>>()?;
+    files.retain(|file| file.extension().is_some_and(|extension| extension == "toml"));
+    files.sort();
+    let (mut rows, mut misses) = (Vec::new(), 0);
+    for file in files {
+        let checks: File = toml::from_str(&std::fs::read_to_string(&file)?)
+            .with_context(|| file.display().to_string())?;
+        let case = format!("cases/{}", file.file_name().unwrap_or_default().display());
+        for check in
+            checks.check.iter().filter(|check| only.is_none_or(|part| check.title.contains(part)))
+        {
+            let trial = || Trial::at(&root().join(&case)).set(&check.set);
+            let mut runs: Vec<_> = check
+                .cells
+                .iter()
+                .map(|n| trial().set(&[format!("constants.cells={n}")]).run())
+                .collect();
+            runs.extend(runs.is_empty().then(|| trial().run()));
+            for (place, figure) in check.figure.iter().enumerate() {
+                let (result, wanted, agrees) = figure.judge(&check.cells, &runs);
+                let verdict = if agrees { "met" } else { "**missed**" };
+                println!("{}: {} = {result}; wanted {wanted}: {verdict}", check.title, figure.name);
+                let [title, source] = match place {
+                    0 => [format!("[{}](../{case})", check.title), check.source.clone()],
+                    _ => Default::default(),
+                };
+                rows.push(vec![title, figure.name.clone(), result, wanted, verdict.into(), source]);
+                misses += usize::from(!agrees);
+            }
+        }
+    }
+    ensure!(!rows.is_empty(), "no check has such a title");
+    if only.is_none() {
+        page::rewrite(
+            "validation.md",
+            "results",
+            &page::table(&["Case", "Figure", "Krook", "Wanted", "", "Source"], &rows),
+        )?;
+    }
+    ensure!(misses == 0, "{misses} figures were missed");
+    Ok(())
+}
