@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from series import frames
 from vtkmodules.util.numpy_support import vtk_to_numpy
+
+from series import frames
 
 WIDTH_INCHES = 11.0
 
@@ -34,9 +35,10 @@ def draw(data: Any) -> Figure:
             axes.streamplot(x, y, u, v, color="white", linewidth=0.4, arrowsize=0.5, density=(1.5, 0.8))
         else:
             axes.contour(x, y, values, 30, colors="black", linewidths=0.3)
+        axes.set(xlim=(x[0], x[-1]), ylim=(y[0], y[-1]))
     return figure
 
 
 if __name__ == "__main__":
-    *_, (_, last) = frames(Path(sys.argv[1]))
+    _, last = list(frames(Path(sys.argv[1])))[-1]
     draw(last).savefig(sys.argv[2], dpi=100)

@@ -26,6 +26,8 @@ enum Chore {
     },
     /// Redraw the README's picture
     Pictures,
+    #[command(hide = true)]
+    Bandwidth,
 }
 
 fn main() -> anyhow::Result<()> {
@@ -34,5 +36,9 @@ fn main() -> anyhow::Result<()> {
         Chore::Validate { only } => validate::run(only.as_deref()),
         Chore::Bench { only } => bench::run(only.as_deref()),
         Chore::Pictures => page::redraw_pictures(),
+        Chore::Bandwidth => {
+            println!("{}", bench::bandwidth());
+            Ok(())
+        }
     }
 }

@@ -31,7 +31,13 @@ pub(super) fn run() -> Result<String> {
                 serde_json::from_slice(&std::fs::read(trial.path("out/summary.json"))?)?;
             let (ours, peer) =
                 (summary["mlups"].as_f64().context("no rate")?, lbmpy(stencil, precision, side)?);
-            Ok([ours, peer, ours / peer, bandwidth(), bytes / f64::from(side).powi(dimension)])
+            Ok([
+                ours,
+                peer,
+                ours / peer,
+                bandwidth_apart()?,
+                bytes / f64::from(side).powi(dimension),
+            ])
         })?;
         let limit = bandwidth / (2.0 * velocities * if precision == "f32" { 4e6 } else { 8e6 });
         rows.push(vec![
@@ -76,8 +82,14 @@ fn lbmpy(stencil: &str, precision: &str, side: u32) -> Result<f64> {
     rate.with_context(|| format!("lbmpy failed:\n{}", String::from_utf8_lossy(&output.stderr)))
 }
 
+/// In a process of its own: a child's peak memory starts at its parent's.
+fn bandwidth_apart() -> Result<f64> {
+    let output = std::process::Command::new(std::env::current_exe()?).arg("bandwidth").output()?;
+    Ok(String::from_utf8_lossy(&output.stdout).trim().parse()?)
+}
+
 /// The bytes read and written in a second by an update in place of 1 GiB.
-fn bandwidth() -> f64 {
+pub(crate) fn bandwidth() -> f64 {
     let mut values = vec![1u64; 1 << 27];
     let (bytes, share) = (size_of_val(&values[..]), values.len() / THREADS);
     let sweep = |_| {

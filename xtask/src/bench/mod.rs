@@ -3,6 +3,8 @@
 
 mod lattice;
 
+pub(crate) use lattice::bandwidth;
+
 use crate::page;
 use anyhow::{Result, ensure};
 use std::process::{Command, Stdio};
