@@ -1,5 +1,7 @@
 //! Runs the built `krook` command in a scratch folder and reads what it leaves.
 
+pub mod surfaces;
+
 use serde_json::Value;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
@@ -42,6 +44,17 @@ pub fn executable() -> &'static Path {
         assert!(status.expect("cargo runs").success(), "the build failed");
         target().join("release/krook").with_extension(std::env::consts::EXE_EXTENSION)
     })
+}
+
+/// Builds the Gmsh helper beside the command, once.
+pub fn build_gmsh_helper() {
+    static BUILT: OnceLock<bool> = OnceLock::new();
+    let build =
+        || cargo().args(["build", "--release", "--quiet", "--locked", "-p", "krook-gmsh"]).status();
+    assert!(
+        *BUILT.get_or_init(|| build().is_ok_and(|status| status.success())),
+        "krook-gmsh needs libgmsh-dev"
+    );
 }
 
 /// The text of a case in `cases/`.
@@ -95,7 +108,7 @@ impl Trial {
     pub fn alone(mut self) -> Self {
         let alone = self.path("krook").with_extension(std::env::consts::EXE_EXTENSION);
         // Copied by another process: a child that another test forks here would hold it open.
-        let copied = Command::new("cp").arg(&self.program).arg(&alone).status();
+        let copied = Command::new("cp").arg(executable()).arg(&alone).status();
         assert!(copied.expect("cp runs").success());
         self.program = alone;
         self
@@ -113,7 +126,8 @@ impl Trial {
             .args(first)
             .args(&self.arguments)
             .current_dir(self.folder.path())
-            .env_remove("KROOK_PLUGIN_PATH");
+            .env_remove("KROOK_PLUGIN_PATH")
+            .env("KROOK_CACHE", self.path("cache"));
         command
     }
 
@@ -136,6 +150,12 @@ impl Trial {
             .map(|bytes| serde_json::from_slice(&bytes));
         let summary = summary.unwrap_or(Ok(Value::Null)).expect("the summary is JSON");
         Outcome { status: output.status.code(), stdout, stderr, summary, trial: self }
+    }
+
+    /// Runs `krook` with these first arguments, however it ends.
+    pub fn call(self, first: &[&str]) -> Outcome {
+        let command = self.command(first);
+        self.finish(command)
     }
 
     /// Runs the case, however it ends.
@@ -187,6 +207,13 @@ impl Outcome {
     pub fn number(&self, pointer: &str) -> f64 {
         let number = self.summary.pointer(pointer).and_then(Value::as_f64);
         number.unwrap_or_else(|| panic!("no number at {pointer} in {:#}", self.summary))
+    }
+
+    /// What it printed, as JSON.
+    #[track_caller]
+    pub fn json(&self) -> Value {
+        serde_json::from_str(&self.stdout)
+            .unwrap_or_else(|_| panic!("no JSON: {}{}", self.stdout, self.stderr))
     }
 
     /// The relative error of the velocity.

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
+from vtkmodules.vtkFiltersParallel import vtkIntegrateAttributes
 from vtkmodules.vtkIOXML import vtkXMLGenericDataObjectReader
 
 
@@ -25,6 +26,11 @@ def describe(time: float, data: Any) -> dict[str, Any]:
     frame: dict[str, Any] = {"time": time, "points": [data.GetPoint(node) for node in nodes]}
     if data.IsA("vtkImageData"):
         frame["visible"] = [bool(data.IsPointVisible(node)) for node in nodes]
+    else:
+        integral = vtkIntegrateAttributes()
+        integral.SetInputData(data)
+        integral.Update()
+        frame["area"] = integral.GetOutput().GetCellData().GetArray("Area").GetValue(0)
     for index in range(data.GetPointData().GetNumberOfArrays()):
         array = data.GetPointData().GetArray(index)
         frame[array.GetName()] = [array.GetTuple(node) for node in nodes]

@@ -1,6 +1,7 @@
 //! The project's chores.
 
 mod bench;
+mod meshes;
 mod page;
 mod test;
 mod tools;
@@ -24,6 +25,8 @@ enum Chore {
         /// Run and rewrite only this table
         only: Option<String>,
     },
+    /// Remake the meshes in meshes/ from their scripts
+    Meshes,
     /// Redraw the README's picture
     Pictures,
     #[command(hide = true)]
@@ -35,6 +38,7 @@ fn main() -> anyhow::Result<()> {
         Chore::Test => test::run(),
         Chore::Validate { only } => validate::run(only.as_deref()),
         Chore::Bench { only } => bench::run(only.as_deref()),
+        Chore::Meshes => meshes::run(),
         Chore::Pictures => page::redraw_pictures(),
         Chore::Bandwidth => {
             println!("{}", bench::bandwidth());

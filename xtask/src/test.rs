@@ -16,6 +16,12 @@ pub(crate) fn run() -> Result<()> {
         install_python("requirements.txt"),
     );
 
+    prepare(
+        "needs_gmsh",
+        "the Gmsh tests",
+        tools::install_gmsh().and_then(|()| install_python("requirements.txt")),
+    );
+
     tools::run(cargo().args(["fmt", "--all", "--check"]))?;
     tools::run(cargo().args([
         "clippy",

@@ -45,6 +45,25 @@ pub(crate) fn install_debian(packages: &[&str]) -> Result<()> {
         .with_context(|| format!("cannot install {}", packages.join(" ")))
 }
 
+/// Builds the Gmsh helper, installing the library first if it is missing.
+pub(crate) fn install_gmsh() -> Result<()> {
+    let build = || {
+        let mut cargo = krook_tests::cargo();
+        cargo.args(["build", "--release", "--quiet", "--locked", "-p", "krook-gmsh"]);
+        cargo
+    };
+    // An old build would pass without the library, so it is also started.
+    let starts = || {
+        Command::new(target().join("release/krook-gmsh"))
+            .output()
+            .is_ok_and(|output| output.stderr.starts_with(b"Error"))
+    };
+    if !(works(&mut build()) && starts()) {
+        install_debian(&["libgmsh-dev"])?;
+    }
+    run(&mut build())
+}
+
 /// The project's Python, in the folder of its scripts.
 pub(crate) fn python_command() -> Command {
     let mut command = Command::new(python());

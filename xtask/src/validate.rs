@@ -109,6 +109,7 @@ impl Figure {
 }
 
 pub(crate) fn run(only: Option<&str>) -> Result<()> {
+    crate::tools::install_gmsh()?;
     let entries = std::fs::read_dir(root().join("cases/expected"))?;
     let mut files: Vec<_> = entries.map(|entry| Ok(entry?.path())).collect::<Result<_>>()?;
     files.retain(|file| file.extension().is_some_and(|extension| extension == "toml"));

@@ -102,4 +102,17 @@ pub struct KrookHost {
             all: *mut f64,
         ) -> KrookStatus,
     >,
+    /// Finds the `wanted` nodes nearest to each of `count` points, nearest first, with their offsets
+    /// from it. The search reaches six of the largest spacing across a periodic face, so a node may
+    /// come up more than once. Fails if there are too few. Only schemes on clouds may call it.
+    pub neighbours: Option<
+        unsafe extern "C" fn(
+            context: *const c_void,
+            count: u64,
+            points: *const f64,
+            wanted: u32,
+            nodes: *mut u32,
+            offsets: *mut f64,
+        ) -> KrookStatus,
+    >,
 }

@@ -19,11 +19,13 @@
 #![allow(unsafe_code)]
 
 mod host;
+mod nodes;
 mod plugin;
 mod problem;
 mod sized;
 
 pub use host::*;
+pub use nodes::*;
 pub use plugin::*;
 pub use problem::*;
 pub use sized::*;

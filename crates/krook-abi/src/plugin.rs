@@ -20,7 +20,7 @@ pub struct KrookPlugin {
     pub version: *const c_char,
     /// One line for `krook schemes`.
     pub summary: *const c_char,
-    /// What the scheme runs on: `grid`.
+    /// What the scheme runs on: `grid`, `mesh` or `cloud`.
     pub discretisation: *const c_char,
     /// A word list of the boundary types that it takes.
     pub boundaries: *const c_char,

@@ -1,5 +1,6 @@
 //! The flow that a host asks a scheme to compute.
 
+use crate::{KrookCloud, KrookGrid, KrookMesh};
 use std::ffi::c_char;
 
 /// A value of one number.
@@ -66,37 +67,6 @@ pub struct KrookPatch {
     pub values: *const *const KrookExpression,
 }
 
-/// A cell whose centre is outside the fluid.
-pub const KROOK_CELL_SOLID: u8 = 0;
-/// A fluid cell with no surface between it and any of the cells that touch it.
-pub const KROOK_CELL_BULK: u8 = 1;
-/// A fluid cell that may have one: `KrookHost::trace` tells.
-pub const KROOK_CELL_BORDER: u8 = 2;
-
-/// A block of cubic cells with a node at the centre of each, numbered with x fastest.
-#[repr(C)]
-#[derive(Clone, Copy)]
-pub struct KrookGrid {
-    /// The size of this struct.
-    pub size: usize,
-    /// The centre of the first cell of the whole level.
-    pub origin: [f64; 3],
-    /// The edge of a cell.
-    pub spacing: f64,
-    /// The cells of this block along each axis.
-    pub shape: [u64; 3],
-    /// The index of this block's first cell in the whole level.
-    pub offset: [u64; 3],
-    /// The node number of this block's first cell.
-    pub first_node: u64,
-    /// How often the coarsest spacing was halved; 0 unless the scheme has the feature `levels`.
-    pub level: u32,
-    /// The rank that holds the block.
-    pub rank: u32,
-    /// A `KROOK_CELL_` value for each cell; null for a block of another rank.
-    pub cells: *const u8,
-}
-
 /// A case, checked against the scheme's declaration and discretised as it asked.
 #[repr(C)]
 #[derive(Clone, Copy)]
@@ -114,7 +84,9 @@ pub struct KrookProblem {
     /// The time step; zero in the first call of `plan`.
     pub dt: f64,
     /// A list of physical parameters. Always there: `viscosity`, `density`, `reference_length`,
-    /// `reference_velocity`, `mach` (the most allowed) and `peak_speed` (the fastest stated).
+    /// `reference_velocity`, `mach` (the most allowed) `peak_speed` (the fastest stated),
+    /// `rest_pressure` and `rest_gradient` (the pressure of the fluid at rest at the centre of the
+    /// box, and its gradient), and `pressure_span` (the range of the stated pressures beyond that).
     pub parameters: *const *const KrookValue,
     /// A list with a value for each option that the scheme declared.
     pub options: *const *const KrookValue,
@@ -126,4 +98,8 @@ pub struct KrookProblem {
     pub patches: *const *const KrookPatch,
     /// For a scheme on grids, a list of blocks: one, unless it has `levels` or `ranks`.
     pub grids: *const *const KrookGrid,
+    /// For a scheme on a mesh.
+    pub mesh: *const KrookMesh,
+    /// For a scheme on a cloud.
+    pub cloud: *const KrookCloud,
 }

@@ -27,7 +27,8 @@ macro_rules! growable {
     )*};
 }
 growable!(KrookPlugin, KrookOption, KrookField, KrookPlan, KrookOutcome, KrookSink, KrookArchive);
-growable!(KrookHost, KrookProblem, KrookValue, KrookExpression, KrookPatch, KrookGrid);
+growable!(KrookHost, KrookProblem, KrookValue, KrookExpression, KrookPatch);
+growable!(KrookGrid, KrookElements, KrookMesh, KrookCloud);
 
 /// Copies a struct that may be shorter or longer than this version's.
 ///

@@ -1,6 +1,6 @@
 //! A case that has passed every check that needs neither its geometry nor its scheme.
 
-use crate::{Expression, Point, Table, Value, schema};
+use crate::{Expression, Geometry, Point, Table, Value, schema};
 
 /// A flow to compute, in the user's units.
 #[derive(Clone, Debug)]
@@ -34,8 +34,9 @@ pub struct Case {
 
 impl Case {
     /// The case as TOML, with every default filled in.
-    pub fn resolved(&self, reference: Reference<f64>, options: Table) -> String {
+    pub fn resolved(&self, spacing: f64, reference: Reference<f64>, options: Table) -> String {
         let mut file = self.file.clone();
+        file.geometry.spacing.get_or_insert(spacing.into());
         file.reference = Some(schema::Reference {
             length: Some(reference.length.into()),
             velocity: Some(reference.velocity.into()),
@@ -83,46 +84,6 @@ impl Field {
             }
         }
     }
-}
-
-/// The domain and how finely to resolve it.
-#[derive(Clone, Debug)]
-pub struct Geometry {
-    /// 2 or 3.
-    pub dimension: usize,
-    /// The lowest and highest corners of the box.
-    pub corners: [Point; 2],
-    /// The coarsest spacing.
-    pub spacing: f64,
-    /// The axes that repeat.
-    pub periodic: [bool; 3],
-    /// What is taken out of the box.
-    pub solids: Vec<Solid>,
-}
-
-/// A body; its surface is the patch of its name.
-#[derive(Clone, Debug)]
-pub struct Solid {
-    /// Several solids may share a name.
-    pub name: String,
-    /// Its form.
-    pub shape: Shape,
-    /// The fluid is inside.
-    pub invert: bool,
-}
-
-/// The form of a solid.
-#[derive(Clone, Debug)]
-#[allow(missing_docs)]
-pub enum Shape {
-    /// A circle or a sphere.
-    Ball { center: Point, radius: f64 },
-    /// `axis` is a unit vector, and `length` may be infinite.
-    Cylinder { center: Point, axis: Point, radius: f64, length: f64 },
-    /// Its lowest and highest corners.
-    Box([Point; 2]),
-    /// An outline in x and y, without end along z.
-    Polygon(Vec<[f64; 2]>),
 }
 
 /// The scales for the Reynolds number, the Mach number and coefficients.

@@ -5,7 +5,9 @@
 mod case;
 mod diagnostic;
 mod expression;
+mod geometry;
 mod overrides;
+mod placement;
 mod schema;
 mod source;
 pub mod text;
@@ -14,6 +16,8 @@ mod validate;
 pub use case::*;
 pub use diagnostic::{Diagnostic, Result, Short, closest, suggest};
 pub use expression::Expression;
+pub use geometry::*;
+pub use placement::Placement;
 pub use source::Source;
 pub use toml::{Table, Value};
 

@@ -4,7 +4,8 @@ use crate::source::starts_with_key;
 use crate::{Diagnostic, Result, Table, Value};
 
 /// Keys of one table that exclude each other: setting one drops the others.
-const ALTERNATIVES: [(&str, &[&str]); 1] = [("run", &["end_time", "steps"])];
+const ALTERNATIVES: [(&str, &[&str]); 2] =
+    [("run", &["end_time", "steps"]), ("geometry", &["box", "mesh", "cloud"])];
 
 /// One value that replaces the case file's.
 pub(crate) struct Override {

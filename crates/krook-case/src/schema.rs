@@ -40,12 +40,45 @@ tables! {
     }
 
     struct Geometry {
-        r#box: Corners,
-        spacing: Number,
+        r#box: Option<Corners>,
+        mesh: Option<String>,
+        cloud: Option<String>,
+        spacing: Option<Number>,
+        scale: Option<Number>,
+        regions: Option<Vec<Value>>,
+        subdivide: Option<Number>,
+        seed: Option<Number>,
         #[serde(default)]
         periodic: Vec<String>,
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         solid: Vec<Solid>,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        refine: Vec<Refine>,
+    }
+
+    struct Refine {
+        r#box: Corners,
+        spacing: Number,
+    }
+
+    struct Naca {
+        code: Value,
+        chord: Option<Number>,
+        leading_edge: Option<Vector>,
+        angle: Option<Number>,
+    }
+
+    struct Voxels {
+        file: String,
+        shape: Option<Vector>,
+        size: Option<Number>,
+        origin: Option<Vector>,
+        threshold: Option<Number>,
+    }
+
+    struct Rotation {
+        axis: Value,
+        angle: Number,
     }
 
     struct Corners {
@@ -60,6 +93,13 @@ tables! {
         cylinder: Option<Cylinder>,
         r#box: Option<Corners>,
         polygon: Option<Value>,
+        naca: Option<Value>,
+        stl: Option<String>,
+        voxels: Option<Value>,
+        scale: Option<Number>,
+        rotate: Option<Value>,
+        translate: Option<Vector>,
+        spacing: Option<Number>,
         #[serde(default)]
         invert: bool,
     }
@@ -121,10 +161,11 @@ tables! {
     }
 }
 
-pub(crate) fn read(table: Table) -> Result<File> {
+/// Reads the table at `key`, which is empty for the whole file.
+pub(crate) fn read<T: serde::de::DeserializeOwned>(key: &str, table: Value) -> Result<T> {
     serde_path_to_error::deserialize(table).map_err(|error| {
-        let key = error.path().to_string().replace('[', ".").replace(']', "");
-        explain(key.trim_start_matches('.'), error.inner().message())
+        let inner = error.path().to_string().replace('[', ".").replace(']', "");
+        explain(format!("{key}.{inner}").trim_matches('.'), error.inner().message())
     })
 }
 
@@ -147,7 +188,7 @@ fn explain(key: &str, message: &str) -> Diagnostic {
         }
         _ => {
             let help = match key {
-                "monitor" | "geometry.solid" => {
+                "monitor" | "geometry.solid" | "geometry.refine" => {
                     format!("start each entry with [[{key}]], in double brackets")
                 }
                 _ => {

@@ -1,7 +1,7 @@
 //! A case's text and command-line settings, kept so that a fault can be shown where it was typed.
 
 use crate::overrides::Override;
-use crate::{Case, Diagnostic, Result, Table, Value, schema, text, validate};
+use crate::{Case, Diagnostic, GeometryFile, Result, Table, Value, schema, text, validate};
 use codespan_reporting::diagnostic::{self, Label, Severity};
 use codespan_reporting::{files::SimpleFile, term};
 use std::ops::Range;
@@ -37,14 +37,19 @@ impl Source {
         Ok(())
     }
 
-    /// Parses and checks the case.
-    pub fn case(&self) -> Result<Case> {
+    /// Parses and checks the case. If its geometry is in a file, `open` reads that and gives its
+    /// dimension.
+    pub fn case(&self, open: &mut dyn FnMut(&GeometryFile) -> Result<usize>) -> Result<Case> {
         let mut table: Table = toml::from_str(&self.text).map_err(|error| self.syntax(&error))?;
         for setting in &self.overrides {
             setting.apply(&mut table)?;
         }
         refuse_undecoded("", &Value::Table(table.clone()))?;
-        validate::case(schema::read(table)?, self.path.parent().unwrap_or(Path::new("")))
+        validate::case(
+            schema::read("", table.into())?,
+            self.path.parent().unwrap_or(Path::new("")),
+            open,
+        )
     }
 
     fn syntax(&self, error: &toml::de::Error) -> Diagnostic {

@@ -30,14 +30,29 @@ pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
 /// `\r\n`. Bytes of a legacy code page become U+FFFD: harmless in a comment, and for the caller to
 /// refuse in a name.
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    let (encoding, mark) = encoding(bytes);
+    let text = encoding.decode_without_bom_handling(&bytes[mark..]).0;
+    if text.contains('\n') { text } else { text.replace('\r', "\n").into() }
+}
+
+/// As [`decode`], for a file that may hold binary data: bytes that need no decoding stay as they are.
+pub fn unmark(bytes: &[u8]) -> Cow<'_, [u8]> {
+    match encoding(bytes) {
+        (encoding, mark) if encoding == UTF_8 && (bytes.contains(&b'\n') || bytes.contains(&0)) => {
+            bytes[mark..].into()
+        }
+        _ => decode(bytes).into_owned().into_bytes().into(),
+    }
+}
+
+/// The encoding, and the length of its mark.
+fn encoding(bytes: &[u8]) -> (&'static Encoding, usize) {
     let unmarked = match bytes {
         [1..=255, 0, 1..=255, 0, ..] => UTF_16LE,
         [0, 1..=255, 0, 1..=255, ..] => UTF_16BE,
         _ => UTF_8,
     };
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or((unmarked, 0));
-    let text = encoding.decode_without_bom_handling(&bytes[mark..]).0;
-    if text.contains('\n') { text } else { text.replace('\r', "\n").into() }
+    Encoding::for_bom(bytes).unwrap_or((unmarked, 0))
 }
 
 #[cfg(test)]

@@ -23,6 +23,10 @@ impl Bounds {
         })
     }
 
+    pub(crate) fn diagonal(self) -> f64 {
+        crate::vector::norm(crate::vector::sub(self.max, self.min))
+    }
+
     pub(crate) fn grown(self, margin: f64) -> Self {
         Self { min: self.min.map(|x| x - margin), max: self.max.map(|x| x + margin) }
     }

@@ -3,13 +3,44 @@
 //! This crate is internal to Krook: its items may change in any release.
 
 mod bounds;
+mod cells;
+mod cloud;
+mod cursor;
+mod domain;
 mod fit;
 mod form;
+mod gmsh;
 mod grid;
+mod image;
+mod info;
+mod mesh;
+mod model;
+mod msh;
+mod naca;
+mod neighbours;
 mod region;
+mod sizing;
+mod solid;
+mod space;
+mod stl;
+mod surface;
+mod tessellation;
 pub mod vector;
 
+pub use cells::{Cells, Element, Kind};
+pub use cloud::{Cloud, Contact};
+pub use domain::Domain;
 pub use fit::Stencil;
-pub use grid::{BoundaryPoint, Cell, Grid};
+pub use gmsh::{is_script, mesh_script};
+pub use grid::{Cell, Grid};
+pub use info::describe;
 pub use krook_case::Point;
+pub use mesh::Mesh;
+pub use model::Model;
+pub use neighbours::Neighbours;
 pub use region::{Hit, Region};
+pub use space::{BoundaryPoint, Context, Space};
+pub use tessellation::Tessellation;
+
+/// The largest mesh, STL, cloud or image that is read.
+const MAX_FILE_BYTES: u64 = 16 << 30;

@@ -10,5 +10,5 @@ mod setup;
 
 pub use failure::{Failure, Result};
 pub use plugin::{BlowUp, Declaration, Origin, Registry, SavedState, Scheme, SchemeOption, Solver};
-pub use run::{Divergence, Observer, Status, Summary, run};
-pub use setup::{Clock, Setup};
+pub use run::{Divergence, Observer, Status, Summary, preview, run};
+pub use setup::{Clock, Setup, installed_memory};

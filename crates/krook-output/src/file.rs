@@ -22,12 +22,13 @@ impl Error {
 }
 
 /// Writes beside `path`, and renames when all is there.
-pub(crate) fn write_whole(
+pub fn write_whole(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<()> {
     let partial = path.with_added_extension("partial");
     let attempt = || {
+        path.parent().map_or(Ok(()), fs::create_dir_all)?;
         let mut file = BufWriter::with_capacity(1 << 20, File::create(&partial)?);
         write(&mut file)?;
         file.flush()?;

@@ -62,6 +62,19 @@ pub enum Support {
         /// For each node, whether it is outside the fluid.
         solid: Vec<bool>,
     },
+    /// At the corners of cells.
+    Cells {
+        /// The nodes, then copies of them.
+        points: Vec<[f64; 3]>,
+        /// The node that each copy shows.
+        copies: Vec<u32>,
+        /// VTK's type of each cell.
+        kinds: Vec<u8>,
+        /// Where each cell ends in `corners`.
+        ends: Vec<u64>,
+        /// The points of each cell in turn.
+        corners: Vec<u32>,
+    },
 }
 
 /// The fields at one time.

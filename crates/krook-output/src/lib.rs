@@ -9,8 +9,8 @@ mod series;
 mod table;
 mod vtk;
 
-pub use file::{Error, Result};
+pub use file::{Error, Result, write_whole};
 pub use folder::Folder;
 pub use frame::{Array, Frame, Support};
-pub use series::Series;
+pub use series::{Series, write_frame};
 pub use table::Table;

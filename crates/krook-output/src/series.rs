@@ -2,7 +2,7 @@
 
 use crate::file::write_whole;
 use crate::folder::{FRAMES, SERIES};
-use crate::{Error, Folder, Frame, Result, Support, vtk};
+use crate::{Folder, Frame, Result, Support, vtk};
 use std::path::Path;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::thread::JoinHandle;
@@ -47,8 +47,13 @@ impl Drop for Series {
     }
 }
 
+/// Writes one frame by itself, as `stem` with its kind's extension.
+pub fn write_frame(stem: &Path, support: &Support, frame: Frame) -> Result<std::path::PathBuf> {
+    let path = stem.with_extension(vtk::extension(support));
+    write_whole(&path, |file| vtk::write(support, frame, file)).map(|()| path)
+}
+
 fn write_all(folder: &Path, support: &Support, frames: Receiver<Frame>) -> Result<()> {
-    std::fs::create_dir_all(folder.join(FRAMES)).map_err(Error::at(folder))?;
     let mut entries = String::new();
     for (number, frame) in frames.into_iter().enumerate() {
         let name = format!("{FRAMES}/{number:06}.{}", vtk::extension(support));

@@ -3,8 +3,8 @@
 use crate::{Array, Frame, Support};
 use std::io::{self, Write};
 use vtkio::model::{
-    Attribute, Attributes, ByteOrder, DataSet, Extent, IOBuffer, ImageDataPiece, Piece, Version,
-    Vtk,
+    Attribute, Attributes, ByteOrder, CellType, Cells, DataSet, Extent, IOBuffer, ImageDataPiece,
+    Piece, UnstructuredGridPiece, Version, VertexNumbers, Vtk,
 };
 
 /// The bit of `vtkGhostType` that makes VTK hide a point, and every cell that it belongs to.
@@ -13,6 +13,7 @@ const HIDDEN_POINT: u8 = 2;
 pub(crate) fn extension(support: &Support) -> &'static str {
     match support {
         Support::Grid { .. } => "vti",
+        Support::Cells { .. } => "vtu",
     }
 }
 
@@ -26,12 +27,56 @@ fn attribute(name: &str, components: usize, values: impl Into<IOBuffer>) -> Attr
 }
 
 pub(crate) fn write(support: &Support, frame: Frame, file: &mut dyn Write) -> io::Result<()> {
-    let field = |(name, components, values): (String, usize, Array)| match values {
-        Array::Single(values) => attribute(&name, components, values),
-        Array::Double(values) => attribute(&name, components, values),
+    let field = |(name, components, mut values): (String, usize, Array)| {
+        if let Support::Cells { copies, .. } = support {
+            let places = copies.iter().flat_map(|&node| {
+                (0..components).map(move |part| node as usize * components + part)
+            });
+            values.extend(&places.map(|place| values.get(place)).collect::<Vec<_>>());
+        }
+        match values {
+            Array::Single(values) => attribute(&name, components, values),
+            Array::Double(values) => attribute(&name, components, values),
+        }
     };
-    let mut point: Vec<_> = frame.fields.into_iter().map(field).collect();
-    let Support::Grid { origin: [x, y, z], spacing: h, shape, solid } = support;
+    let point = frame.fields.into_iter().map(field).collect();
+    match support {
+        Support::Grid { origin, spacing, shape, solid } => {
+            write_grid(*origin, *spacing, *shape, solid, point, file)
+        }
+        Support::Cells { points, kinds, ends, corners, .. } => {
+            let cell_verts = VertexNumbers::XML {
+                connectivity: corners.iter().map(|&point| point.into()).collect(),
+                offsets: ends.clone(),
+            };
+            let cells =
+                Cells { cell_verts, types: kinds.iter().map(|&kind| cell_type(kind)).collect() };
+            let data = Attributes { point, cell: Vec::new() };
+            file.write_all(&to_xml(DataSet::inline(UnstructuredGridPiece {
+                points: points.as_flattened().to_vec().into(),
+                cells,
+                data,
+            }))?)
+        }
+    }
+}
+
+fn cell_type(kind: u8) -> CellType {
+    use CellType::*;
+    [Triangle, Quad, Tetra, Hexahedron, Wedge, Pyramid]
+        .into_iter()
+        .find(|&known| known as u8 == kind)
+        .unwrap_or(PolyVertex)
+}
+
+fn write_grid(
+    [x, y, z]: [f64; 3],
+    h: f64,
+    shape: [usize; 3],
+    solid: &[bool],
+    mut point: Vec<Attribute>,
+    file: &mut dyn Write,
+) -> io::Result<()> {
     let mask = |name, value: u8| {
         attribute(name, 1, solid.iter().map(|&is| u8::from(is) * value).collect::<Vec<_>>())
     };

@@ -10,6 +10,10 @@ use std::ops::RangeInclusive;
 pub enum Discretisation {
     /// Cubic cells; see [`Grid`](crate::Grid).
     Grid,
+    /// Linear elements; see [`Mesh`](crate::Mesh).
+    Mesh,
+    /// Scattered points; see [`Cloud`](crate::Cloud).
+    Cloud,
 }
 
 /// A scheme's abilities and options. The host refuses a case that asks for more.
@@ -142,6 +146,8 @@ impl Description {
             summary: arena.text(&self.summary),
             discretisation: arena.text(match self.discretisation {
                 Discretisation::Grid => "grid",
+                Discretisation::Mesh => "mesh",
+                Discretisation::Cloud => "cloud",
             }),
             boundaries: arena.text(&self.boundaries),
             features: arena.text(&self.features),

@@ -121,6 +121,32 @@ impl Host<'_> {
         }
     }
 
+    /// For each point in turn, the `wanted` nearest nodes, nearest first, with their offsets from it.
+    /// Across a short period a node may come up more than once. For schemes on clouds.
+    pub fn neighbours(&self, points: &[Point], wanted: usize) -> Result<Vec<(usize, Point)>> {
+        let (mut nodes, mut offsets) =
+            (vec![0; points.len() * wanted], vec![[0.0; 3]; points.len() * wanted]);
+        // SAFETY: both arrays have room for `wanted` results at each point.
+        let status = self.table.neighbours.map(|neighbours| unsafe {
+            neighbours(
+                self.table.context,
+                points.len() as u64,
+                points.as_ptr().cast(),
+                wanted as u32,
+                nodes.as_mut_ptr(),
+                offsets.as_mut_ptr().cast(),
+            )
+        });
+        if status != Some(KROOK_OK) {
+            return Err(Error::bad_input(
+                "geometry",
+                format!("the geometry has no cloud of {wanted} or more points"),
+            )
+            .help("lower the spacing"));
+        }
+        Ok(nodes.into_iter().map(|node| node as usize).zip(offsets).collect())
+    }
+
     /// Finds where each segment, from its first point in the fluid to its second, first leaves the
     /// fluid. Segments wrap round periodic axes. For schemes on grids.
     pub fn trace(&self, time: f64, segments: &[[Point; 2]]) -> Result<Vec<Option<Hit>>> {

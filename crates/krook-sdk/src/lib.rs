@@ -1,7 +1,7 @@
 //! Write a Krook scheme in safe Rust.
 //!
 //! A [`Scheme`] describes itself, plans a run and creates a [`Solver`], which only advances its
-//! state. The host reads the case, builds the grid, drives the solver and writes the results.
+//! state. The host reads the case, builds the nodes, drives the solver and writes the results.
 //! Everything that crosses this interface is in the case's physical units.
 //!
 //! ```
@@ -38,22 +38,26 @@
 //! ```
 
 mod archive;
+mod cloud;
 mod description;
 mod error;
 mod export;
 mod grid;
 mod host;
+mod mesh;
 mod problem;
 mod scheme;
 mod value;
 
 pub use archive::Archive;
+pub use cloud::Cloud;
 pub use description::{Description, Discretisation};
 pub use error::{Error, Result};
 pub use export::Plugin;
 pub use grid::{Cell, Grid};
 pub use host::{Hit, Host};
 pub use krook_abi as abi;
+pub use mesh::{Elements, Mesh, Shape};
 pub use problem::{Expression, Patch, Problem};
 pub use scheme::{Nodes, Plan, Scheme, Solver};
 pub use value::{Value, Values};

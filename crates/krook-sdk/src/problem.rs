@@ -1,7 +1,7 @@
 //! The flow to compute.
 #![allow(unsafe_code)]
 
-use crate::{Error, Grid, Host, Point, Result, Value, Values};
+use crate::{Cloud, Error, Grid, Host, Mesh, Point, Result, Value, Values};
 use krook_abi::*;
 
 /// A function of space and time from the case file; [`Host::evaluate`] computes it.
@@ -64,6 +64,8 @@ pub struct Problem<'a> {
     sources: Vec<Expression>,
     patches: Vec<Patch>,
     grids: Vec<Grid<'a>>,
+    mesh: Option<Mesh<'a>>,
+    cloud: Option<Cloud<'a>>,
 }
 
 impl<'a> Problem<'a> {
@@ -100,6 +102,8 @@ impl<'a> Problem<'a> {
                 sources: expressions(raw.sources),
                 patches: read_list(raw.patches).into_iter().map(patch).collect(),
                 grids: read_list(raw.grids).iter().map(|raw| Grid::from_abi(raw)).collect(),
+                mesh: (!raw.mesh.is_null()).then(|| Mesh::from_abi(raw.mesh)),
+                cloud: (!raw.cloud.is_null()).then(|| Cloud::from_abi(raw.cloud)),
             }
         }
     }
@@ -130,7 +134,9 @@ impl<'a> Problem<'a> {
     }
 
     /// The physical parameters. Always there: `viscosity`, `density`, `reference_length`,
-    /// `reference_velocity`, `mach` (the most allowed) and `peak_speed` (the fastest stated).
+    /// `reference_velocity`, `mach` (the most allowed) `peak_speed` (the fastest stated),
+    /// `rest_pressure` and `rest_gradient` (the pressure of the fluid at rest at the centre of the
+    /// box, and its gradient), and `pressure_span` (the range of the stated pressures beyond that).
     pub fn parameters(&self) -> &Values {
         &self.parameters
     }
@@ -158,6 +164,16 @@ impl<'a> Problem<'a> {
     /// The grid of a scheme that asked for one.
     pub fn grid(&self) -> Result<Grid<'a>> {
         self.grids.first().copied().ok_or_else(|| Error::failed("the host gave no grid"))
+    }
+
+    /// The mesh of a scheme that asked for one.
+    pub fn mesh(&self) -> Result<Mesh<'a>> {
+        self.mesh.ok_or_else(|| Error::failed("the host gave no mesh"))
+    }
+
+    /// The cloud of a scheme that asked for one.
+    pub fn cloud(&self) -> Result<Cloud<'a>> {
+        self.cloud.ok_or_else(|| Error::failed("the host gave no cloud"))
     }
 }
 

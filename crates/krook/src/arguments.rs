@@ -1,6 +1,6 @@
 //! The command line.
 
-use clap::{Args, Parser};
+use clap::{Args, Parser, Subcommand};
 use std::path::{Path, PathBuf};
 
 /// A lattice Boltzmann flow solver: one case file in physical units, any scheme.
@@ -10,8 +10,11 @@ use std::path::{Path, PathBuf};
 pub(crate) enum Command {
     /// Run a case and write its results
     Run(CaseArguments),
-    /// Check a case and show what a run would take, without running it
+    /// Check a case, show what a run would take, and write its geometry for ParaView
     Check(CaseArguments),
+    /// Look at a mesh, an STL or a cloud, or make one
+    #[command(subcommand)]
+    Mesh(MeshCommand),
     /// List the schemes, or show one's abilities and options
     Schemes {
         /// The scheme to show in full
@@ -22,6 +25,43 @@ pub(crate) enum Command {
         #[command(flatten)]
         plugins: PluginArguments,
     },
+}
+
+#[derive(Subcommand)]
+pub(crate) enum MeshCommand {
+    /// Show the size, quality and patches of a .msh, .geo, .stl or .csv file
+    Info {
+        file: PathBuf,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+        #[command(flatten)]
+        gmsh: GmshArguments,
+    },
+    /// Make a mesh or a point cloud from a case or a Gmsh script
+    Generate {
+        /// A case file or a .geo
+        #[arg(value_name = "CASE_OR_GEO")]
+        input: PathBuf,
+        /// A mesh (.msh) or a cloud (.csv)
+        #[arg(short, long, value_name = "FILE")]
+        output: PathBuf,
+        /// Replace a value of the case, as in geometry.spacing=0.01
+        #[arg(long, value_name = "KEY=VALUE")]
+        set: Vec<String>,
+        #[command(flatten)]
+        gmsh: GmshArguments,
+    },
+}
+
+#[derive(Args)]
+pub(crate) struct GmshArguments {
+    /// Let a .geo run shell commands and write files
+    #[arg(long)]
+    pub(crate) allow_geo_commands: bool,
+    /// Stop Gmsh when it has been silent for this long
+    #[arg(long, value_name = "SECONDS", default_value_t = 60, value_parser = clap::value_parser!(u32).range(1..))]
+    pub(crate) gmsh_timeout: u32,
 }
 
 #[derive(Args)]
@@ -42,6 +82,8 @@ pub(crate) struct CaseArguments {
     pub(crate) threads: Option<u16>,
     #[command(flatten)]
     pub(crate) plugins: PluginArguments,
+    #[command(flatten)]
+    pub(crate) gmsh: GmshArguments,
 }
 
 #[derive(Args)]

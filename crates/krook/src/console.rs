@@ -35,8 +35,11 @@ impl Default for Console {
 }
 
 impl Console {
-    pub(crate) fn quote_from(&mut self, source: Source) -> &Source {
+    pub(crate) fn quote_from(&mut self, source: Source) {
         self.source = source;
+    }
+
+    pub(crate) fn source(&self) -> &Source {
         &self.source
     }
 

@@ -2,16 +2,20 @@
 
 mod arguments;
 mod console;
+mod mesh;
 mod overview;
 mod results;
 mod schemes;
 
-use arguments::{CaseArguments, Command, PluginArguments};
+use arguments::{CaseArguments, Command, GmshArguments, PluginArguments};
 use clap::Parser;
 use console::Console;
 use krook_case::{Diagnostic, Source};
+use krook_geometry::{Context, Model};
 use krook_host::{Failure, Registry, Result, Setup, Status};
+use std::path::Path;
 use std::process::ExitCode;
+use std::time::Duration;
 
 const FAILED: u8 = 1;
 const BAD_INPUT: u8 = 2;
@@ -24,10 +28,10 @@ fn main() -> ExitCode {
         Command::Run(arguments) => {
             with_setup(&arguments, &mut console, |setup, console| run(&arguments, setup, console))
         }
-        Command::Check(arguments) => with_setup(&arguments, &mut console, |setup, _| {
-            console::output(&overview::describe(setup));
-            Ok(0)
-        }),
+        Command::Check(arguments) => {
+            with_setup(&arguments, &mut console, |setup, console| check(&arguments, setup, console))
+        }
+        Command::Mesh(command) => mesh::run(command, &mut console).map(|()| 0),
         Command::Schemes { name, json, plugins } => {
             registry(&plugins, &console).and_then(|registry| {
                 console::output(&schemes::describe(&registry, name.as_deref(), json)?);
@@ -57,13 +61,11 @@ fn with_setup(
     console: &mut Console,
     work: impl FnOnce(&Setup, &mut Console) -> Result<u8>,
 ) -> Result<u8> {
-    let mut source = Source::read(&arguments.case)?;
-    arguments.set.iter().try_for_each(|assignment| source.set("--set", assignment))?;
+    let mut source = read_source(&arguments.case, &arguments.set)?;
     if let Some(name) = &arguments.scheme {
         source.set("--scheme", &format!("scheme.name={name}"))?;
     }
-    let case = console.quote_from(source).case()?;
-    let registry = registry(&arguments.plugins, console)?;
+    console.quote_from(source);
     // This thread works too, so a call into the scheme needs no hand-off.
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(arguments.threads.map_or(0, usize::from))
@@ -73,8 +75,45 @@ fn with_setup(
             Diagnostic::new(format!("cannot start the threads: {error}")).help("lower --threads"),
         )
     })?;
-    let setup = Setup::new(&case, &registry, &mut |warning| console.warning(&warning))?;
+    let (case, model) =
+        with_context(&arguments.gmsh, console, |context| Model::read(console.source(), context))?;
+    let registry = registry(&arguments.plugins, console)?;
+    let setup = with_context(&arguments.gmsh, console, |context| {
+        Setup::new(&case, model, &registry, context)
+    })?;
     work(&setup, console)
+}
+
+fn read_source(path: &Path, settings: &[String]) -> Result<Source> {
+    let mut source = Source::read(path)?;
+    settings.iter().try_for_each(|assignment| source.set("--set", assignment))?;
+    Ok(source)
+}
+
+fn with_context<R>(
+    gmsh: &GmshArguments,
+    console: &Console,
+    work: impl FnOnce(&mut Context) -> R,
+) -> R {
+    work(&mut Context {
+        memory: krook_host::installed_memory(),
+        trust_geo: gmsh.allow_geo_commands,
+        gmsh_timeout: Duration::from_secs(gmsh.gmsh_timeout.into()),
+        warn: &mut |warning| console.warning(&warning),
+    })
+}
+
+fn check(arguments: &CaseArguments, setup: &Setup, console: &Console) -> Result<u8> {
+    console::output(&overview::describe(setup));
+    match krook_host::preview(setup, &arguments.out()) {
+        Ok(path) => console::output(&format!(
+            "To see the geometry, open {} in ParaView and colour it by `patch`",
+            path.display()
+        )),
+        // The case is sound all the same.
+        Err(Failure::Input(fault) | Failure::System(fault)) => console.warning(&fault),
+    }
+    Ok(0)
 }
 
 fn run(arguments: &CaseArguments, setup: &Setup, console: &mut Console) -> Result<u8> {

@@ -2,6 +2,7 @@
 
 use crate::console::aligned;
 use krook_case::{Short, Table, Value};
+use krook_geometry::Domain;
 use krook_host::Setup;
 
 /// A scheme's value, as a user would read it.
@@ -23,10 +24,23 @@ fn listed(table: &Table) -> String {
 }
 
 pub(crate) fn describe(setup: &Setup) -> String {
-    let (scheme, grid, clock, reference) =
-        (setup.scheme, &setup.grid, setup.clock, setup.reference);
-    let shape: Vec<_> =
-        grid.shape()[..setup.case.geometry.dimension].iter().map(usize::to_string).collect();
+    let (scheme, domain, clock, reference) =
+        (setup.scheme, &setup.domain, setup.clock, setup.reference);
+    let nodes = match domain {
+        Domain::Grid(grid) => {
+            grid.shape()[..domain.space().dimension]
+                .iter()
+                .map(usize::to_string)
+                .collect::<Vec<_>>()
+                .join(" x ")
+                + " at spacing"
+        }
+        Domain::Mesh(mesh) => format!("{} elements at a mean spacing of", mesh.cells().count()),
+        Domain::Cloud(_) => "a mean spacing of".into(),
+    };
+    let patches = (1..).zip(&setup.boundaries).map(|(number, boundary)| {
+        format!("{number} {} ({})", boundary.patch, boundary.kind.name())
+    });
     let sooner = if setup.case.run.steady.is_some() { ", or until steady" } else { "" };
     let (length, velocity) = (Short(reference.length), Short(reference.velocity));
     let mut rows = vec![
@@ -39,14 +53,10 @@ pub(crate) fn describe(setup: &Setup) -> String {
         ),
         ("options", listed(&setup.options)),
         (
-            "grid",
-            format!(
-                "{} at spacing {}, {} fluid nodes",
-                shape.join(" x "),
-                Short(grid.spacing()),
-                setup.fluid_nodes
-            ),
+            scheme.declaration.discretisation.as_str(),
+            format!("{nodes} {}, {} fluid nodes", Short(domain.spacing()), setup.fluid_nodes),
         ),
+        ("patches", patches.collect::<Vec<_>>().join(", ")),
         (
             "flow",
             format!("Re = {} for length {length} and velocity {velocity}", Short(setup.reynolds())),

@@ -1,8 +1,8 @@
 //! The same bits, however a run is carried out.
 
 use crate::flows::MEDLEY;
-use krook_case::Source;
-use krook_host::{Registry, Setup, Solver};
+use crate::hosted::with_setup;
+use krook_host::Solver;
 use krook_tests::{Outcome, Trial};
 
 const VARIANTS: [&[&str]; 3] = [
@@ -39,23 +39,22 @@ fn fields_do_not_depend_on_threads_or_on_how_the_scheme_is_loaded() {
 
 #[test]
 fn a_saved_state_continues_bit_for_bit() {
-    let registry = Registry::discover(&[], &[krook_lattice::plugin()], &mut drop).unwrap();
     for settings in VARIANTS {
-        let mut source = Source::new("medley.toml".as_ref(), MEDLEY);
-        settings.iter().for_each(|setting| source.set("--set", setting).unwrap());
-        let case = source.case().unwrap();
-        let setup = Setup::new(&case, &registry, &mut drop).unwrap();
-        let finish = |mut solver: Solver| {
-            assert!(solver.advance(40).unwrap().is_none());
-            ["velocity", "pressure"].map(|field| {
-                let mut values = Vec::new();
-                solver.read_range(field, 0..setup.grid.cells().len(), &mut values).unwrap();
-                values
-            })
-        };
-        let (mut first, mut second) = (setup.start().unwrap(), setup.start().unwrap());
-        first.advance(37).unwrap();
-        second.load(first.save().unwrap()).unwrap();
-        assert!(finish(first) == finish(second), "{settings:?}");
+        with_setup(&[krook_lattice::plugin()], "medley.toml".as_ref(), MEDLEY, settings, |setup| {
+            let finish = |mut solver: Solver| {
+                assert!(solver.advance(40).unwrap().is_none());
+                ["velocity", "pressure"].map(|field| {
+                    let mut values = Vec::new();
+                    solver.read_range(field, 0..setup.domain.nodes(), &mut values).unwrap();
+                    values
+                })
+            };
+            let (mut first, mut second) = (setup.start().unwrap(), setup.start().unwrap());
+            first.advance(37).unwrap();
+            second.load(first.save().unwrap()).unwrap();
+            assert!(finish(first) == finish(second), "{settings:?}");
+            Ok(())
+        })
+        .unwrap();
     }
 }

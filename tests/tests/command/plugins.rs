@@ -1,8 +1,8 @@
 //! Finding plugins, and what the host makes of their declarations and faults.
 
 use crate::flows::CHANNEL;
-use krook_case::Source;
-use krook_host::{Failure, Registry, Setup};
+use crate::hosted::with_setup;
+use krook_host::Failure;
 use krook_sdk::{Description, Discretisation, Plan, Plugin, Problem, Scheme, Solver};
 use krook_tests::{Trial, executable, root};
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
@@ -61,15 +61,11 @@ impl Scheme for Faulty {
 }
 
 fn failure_of_faulty(setting: &str) -> Failure {
-    let registry =
-        Registry::discover(&[], &[Plugin::of::<Faulty>(), krook_lattice::plugin()], &mut drop)
-            .unwrap();
-    let mut source = Source::new("case.toml".as_ref(), CHANNEL);
-    ["scheme.name=faulty", "output.fields=[]", setting]
-        .iter()
-        .for_each(|setting| source.set("--set", setting).unwrap());
-    Setup::new(&source.case().unwrap(), &registry, &mut drop)
-        .and_then(|setup| setup.start().map(drop))
+    let (plugins, settings) = (
+        [Plugin::of::<Faulty>(), krook_lattice::plugin()],
+        ["scheme.name=faulty", "output.fields=[]", setting],
+    );
+    with_setup(&plugins, "case.toml".as_ref(), CHANNEL, &settings, |setup| setup.start().map(drop))
         .unwrap_err()
 }
 

@@ -68,9 +68,8 @@ fn the_resolved_case_repeats_the_run_and_earlier_results_are_kept() {
 
 #[test]
 fn check_prints_the_numbers_and_runs_nothing() {
-    let trial = Trial::new(CHANNEL);
-    let command = trial.command(&["check", "case.toml"]);
-    let check = trial.finish(command).exited(0);
+    let check = Trial::new(CHANNEL).call(&["check", "case.toml"]).exited(0);
+    assert!(check.trial.path("results/case/geometry.vti").exists());
     for part in ["Re = 10", "Mach = 0.1", "tau = 0.846", "dt = 0.002887", "800 fluid nodes", "MB"] {
         assert!(check.stdout.contains(part), "no {part} in {}", check.stdout);
     }

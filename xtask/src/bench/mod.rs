@@ -1,6 +1,7 @@
 //! `cargo xtask bench`. Timings on a shared machine drift, so every figure is a ratio or a median
 //! of runs that alternate.
 
+mod geometry;
 mod lattice;
 
 pub(crate) use lattice::bandwidth;
@@ -16,7 +17,7 @@ const ROUNDS: usize = 3;
 
 /// Each table of `docs/performance.md`, with the benchmark that makes it.
 type Benchmark = (&'static str, fn() -> Result<String>);
-const BENCHMARKS: [Benchmark; 1] = [("lattice", lattice::run)];
+const BENCHMARKS: [Benchmark; 2] = [("lattice", lattice::run), ("geometry", geometry::run)];
 
 pub(crate) fn run(only: Option<&str>) -> Result<()> {
     ensure!(

@@ -1,34 +1,125 @@
-//! `[geometry]` and its solids.
+//! `[geometry]`.
 
-use super::{Reader, choose, only_one, shown};
-use crate::{AXES, Diagnostic, Geometry, Point, Result, Shape, Solid, Value, schema};
+use super::{Reader, choose, group, locate, only_one, shown, solid};
+use crate::{
+    AXES, Container, Diagnostic, Geometry, GeometryFile, Point, Refinement, Result, schema,
+};
+use std::path::Path;
 
-pub(super) fn read(reader: &mut Reader, table: &schema::Geometry) -> Result<Geometry> {
-    let min = &table.r#box.min;
-    reader.dimension =
-        min.as_array().map(Vec::len).filter(|count| (2..=3).contains(count)).ok_or_else(|| {
-            Diagnostic::at(
-                "geometry.box.min",
-                format!("`geometry.box.min` is {}, not a point", shown(min)),
-            )
-            .help("write [x, y] for a 2-D case, or [x, y, z] for a 3-D one")
-        })?;
+const MAX_SUBDIVISIONS: u64 = 12;
+
+pub(super) fn read(
+    reader: &mut Reader,
+    table: &mut schema::Geometry,
+    folder: &Path,
+    open: &mut dyn FnMut(&GeometryFile) -> Result<usize>,
+) -> Result<Geometry> {
+    let scale = reader.optional("geometry.scale", &table.scale)?;
+    let container = container(reader, table, folder, scale, open)?;
     let mut periodic = [false; 3];
     for (index, name) in table.periodic.iter().enumerate() {
         let key = format!("geometry.periodic.{index}");
         periodic[choose(&key, "an axis of this case", name, &AXES[..reader.dimension])?] = true;
     }
-    let solid = |(index, table)| solid(reader, &format!("geometry.solid.{index}"), table);
+    let refinement = |(index, table): (usize, &schema::Refine)| {
+        Ok(Refinement {
+            corners: corners(reader, &format!("geometry.refine.{index}.box"), &table.r#box)?,
+            spacing: reader
+                .positive(&format!("geometry.refine.{index}.spacing"), &table.spacing)?,
+        })
+    };
+    let solid = |(index, table)| {
+        solid::read(reader, &format!("geometry.solid.{index}"), table, folder, scale)
+    };
     Ok(Geometry {
         dimension: reader.dimension,
-        corners: corners(reader, "geometry.box", &table.r#box)?,
-        spacing: reader.positive("geometry.spacing", &table.spacing)?,
+        container,
+        spacing: reader.optional("geometry.spacing", &table.spacing)?,
         periodic,
-        solids: table.solid.iter().enumerate().map(solid).collect::<Result<_>>()?,
+        solids: table.solid.iter_mut().enumerate().map(solid).collect::<Result<_>>()?,
+        refinements: table.refine.iter().enumerate().map(refinement).collect::<Result<_>>()?,
+        seed: table
+            .seed
+            .as_ref()
+            .map_or(Ok(0), |seed| reader.whole("geometry.seed", seed, 0, u32::MAX.into()))?,
     })
 }
 
-fn corners(reader: &Reader, key: &str, table: &schema::Corners) -> Result<[Point; 2]> {
+/// Also sets the reader's dimension.
+fn container(
+    reader: &mut Reader,
+    table: &mut schema::Geometry,
+    folder: &Path,
+    scale: Option<f64>,
+    open: &mut dyn FnMut(&GeometryFile) -> Result<usize>,
+) -> Result<Container> {
+    let (is_cloud, has_stl) =
+        (table.cloud.is_some(), table.solid.iter().any(|solid| solid.stl.is_some()));
+    let needless = [
+        ("regions", table.regions.is_some() && table.mesh.is_none(), "a `mesh`"),
+        ("subdivide", table.subdivide.is_some() && table.mesh.is_none(), "a `mesh`"),
+        (
+            "scale",
+            scale.is_some() && table.r#box.is_some() && !has_stl,
+            "a mesh, a cloud or an STL",
+        ),
+    ];
+    if let Some((key, _, needed)) = needless.into_iter().find(|(_, is_needless, _)| *is_needless) {
+        return Err(Diagnostic::at(
+            format!("geometry.{key}"),
+            format!("`{key}` applies to {needed}, and this case has none"),
+        )
+        .help("remove it"));
+    }
+    let given = [
+        ("box", table.r#box.as_ref().map(Err)),
+        ("mesh", table.mesh.as_mut().map(Ok)),
+        ("cloud", table.cloud.as_mut().map(Ok)),
+    ];
+    let name = match only_one("geometry", given)? {
+        Ok(name) => name,
+        Err(r#box) => {
+            reader.dimension = r#box
+                .min
+                .as_array()
+                .map(Vec::len)
+                .filter(|count| (2..=3).contains(count))
+                .ok_or_else(|| {
+                    Diagnostic::at(
+                        "geometry.box.min",
+                        format!("`geometry.box.min` is {}, not a point", shown(&r#box.min)),
+                    )
+                    .help("write [x, y] for a 2-D case, or [x, y, z] for a 3-D one")
+                })?;
+            if table.spacing.is_none() {
+                return Err(Diagnostic::at("geometry", "`geometry` has no `spacing`")
+                    .help("add `spacing = ...`, the distance between nodes"));
+            }
+            return corners(reader, "geometry.box", r#box).map(Container::Box);
+        }
+    };
+    let subdivide = table
+        .subdivide
+        .as_ref()
+        .map(|times| reader.whole("geometry.subdivide", times, 0, MAX_SUBDIVISIONS));
+    let file = GeometryFile {
+        path: locate(folder, name),
+        is_cloud,
+        scale: scale.unwrap_or(1.0),
+        regions: table
+            .regions
+            .iter()
+            .flatten()
+            .map(group)
+            .collect::<Result<_>>()
+            .map_err(|fault| fault.under("geometry.regions"))?,
+        subdivide: subdivide.transpose()?.unwrap_or(0) as u32,
+    };
+    reader.dimension = open(&file)?;
+    Ok(Container::File(file))
+}
+
+pub(super) fn corners(reader: &Reader, key: &str, table: &schema::Corners) -> Result<[Point; 2]> {
     let min = reader.point(&format!("{key}.min"), &table.min)?;
     let max = reader.point(&format!("{key}.max"), &table.max)?;
     if let Some(axis) = (0..reader.dimension).find(|&axis| max[axis] <= min[axis]) {
@@ -40,96 +131,4 @@ fn corners(reader: &Reader, key: &str, table: &schema::Corners) -> Result<[Point
         .help("`max` must be above `min` on every axis"));
     }
     Ok([min, max])
-}
-
-fn solid(reader: &Reader, key: &str, table: &schema::Solid) -> Result<Solid> {
-    if table.name.trim().is_empty() || table.name == "default" {
-        return Err(Diagnostic::at(
-            format!("{key}.name"),
-            format!("`{}` cannot name a solid", table.name),
-        )
-        .help("give the name that its patch should have"));
-    }
-    let under = |name: &str| format!("{key}.{name}");
-    let shapes = [
-        ("circle", table.circle.as_ref().map(|table| ball(reader, &under("circle"), 2, table))),
-        ("sphere", table.sphere.as_ref().map(|table| ball(reader, &under("sphere"), 3, table))),
-        (
-            "cylinder",
-            table.cylinder.as_ref().map(|table| cylinder(reader, &under("cylinder"), table)),
-        ),
-        (
-            "box",
-            table.r#box.as_ref().map(|table| corners(reader, &under("box"), table).map(Shape::Box)),
-        ),
-        ("polygon", table.polygon.as_ref().map(|value| polygon(reader, &under("polygon"), value))),
-    ];
-    Ok(Solid { name: table.name.clone(), shape: only_one(key, shapes)??, invert: table.invert })
-}
-
-fn require_dimension(reader: &Reader, key: &str, dimension: usize) -> Result<()> {
-    if reader.dimension == dimension {
-        return Ok(());
-    }
-    let instead = if dimension == 2 { "`cylinder` or `sphere`" } else { "`circle`" };
-    Err(Diagnostic::at(
-        key,
-        format!("this shape is {dimension}-D, but the case is {}-D", reader.dimension),
-    )
-    .help(format!("use {instead}")))
-}
-
-fn ball(reader: &Reader, key: &str, dimension: usize, table: &schema::Ball) -> Result<Shape> {
-    require_dimension(reader, key, dimension)?;
-    Ok(Shape::Ball {
-        center: reader.point(&format!("{key}.center"), &table.center)?,
-        radius: reader.positive(&format!("{key}.radius"), &table.radius)?,
-    })
-}
-
-/// A unit vector, from a vector or the name of an axis.
-fn direction(reader: &Reader, key: &str, value: &Value) -> Result<Point> {
-    if let Some(name) = value.as_str() {
-        let axis = choose(key, "an axis", name, &AXES)?;
-        return Ok(std::array::from_fn(|a| f64::from(a == axis)));
-    }
-    let vector = reader.point(key, value)?;
-    let length = vector[0].hypot(vector[1]).hypot(vector[2]);
-    if length == 0.0 {
-        return Err(Diagnostic::at(key, format!("`{key}` has no direction"))
-            .help("give \"x\", \"y\", \"z\" or a vector other than zero"));
-    }
-    Ok(vector.map(|component| component / length))
-}
-
-fn cylinder(reader: &Reader, key: &str, table: &schema::Cylinder) -> Result<Shape> {
-    require_dimension(reader, key, 3)?;
-    Ok(Shape::Cylinder {
-        center: reader.point(&format!("{key}.center"), &table.center)?,
-        axis: direction(reader, &format!("{key}.axis"), &table.axis)?,
-        radius: reader.positive(&format!("{key}.radius"), &table.radius)?,
-        length: reader.optional(&format!("{key}.length"), &table.length)?.unwrap_or(f64::INFINITY),
-    })
-}
-
-fn polygon(reader: &Reader, key: &str, value: &Value) -> Result<Shape> {
-    let listed =
-        value.get("points").filter(|_| value.as_table().is_some_and(|table| table.len() == 1));
-    let points = match listed {
-        Some(points) => reader.points(&format!("{key}.points"), points, 2)?,
-        None => reader.points(key, value, 2)?,
-    };
-    let mut outline: Vec<_> = points.iter().map(|&[x, y, _]| [x, y]).collect();
-    outline.dedup();
-    if outline.len() > 1 && outline.first() == outline.last() {
-        outline.pop();
-    }
-    let turns = |p: &[[f64; 2]]| {
-        (p[1][0] - p[0][0]) * (p[2][1] - p[0][1]) != (p[1][1] - p[0][1]) * (p[2][0] - p[0][0])
-    };
-    if !outline.windows(3).any(turns) {
-        return Err(Diagnostic::at(key, "the polygon has no area")
-            .help("give three or more corners that are not on one line"));
-    }
-    Ok(Shape::Polygon(outline))
 }

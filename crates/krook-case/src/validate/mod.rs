@@ -3,6 +3,7 @@
 mod boundary;
 mod geometry;
 mod monitor;
+mod solid;
 mod values;
 
 use crate::*;
@@ -13,9 +14,13 @@ const DEFAULT_SCHEME: &str = "lattice";
 const DEFAULT_MACH: f64 = 0.1;
 const DEFAULT_FIELDS: [&str; 3] = ["velocity", "pressure", "vorticity"];
 
-pub(crate) fn case(mut file: schema::File, _folder: &Path) -> Result<Case> {
+pub(crate) fn case(
+    mut file: schema::File,
+    folder: &Path,
+    open: &mut dyn FnMut(&GeometryFile) -> Result<usize>,
+) -> Result<Case> {
     let mut reader = Reader::new(&file.constants)?;
-    let geometry = geometry::read(&mut reader, &file.geometry)?;
+    let geometry = geometry::read(&mut reader, &mut file.geometry, folder, open)?;
     let (fluid, reader) = (&mut file.fluid, &reader);
     let acceleration =
         fluid.acceleration.as_ref().map(|value| reader.field("fluid", "acceleration", value));
@@ -53,6 +58,23 @@ fn only_one<T, const N: usize>(key: &str, choices: [(&str, Option<T>); N]) -> Re
         _ => Diagnostic::at(key, format!("`{key}` is incomplete")),
     };
     Err(fault.help(format!("give exactly one of: {all}")))
+}
+
+/// The file that a case names. The name is made absolute, so that the resolved case finds it.
+fn locate(folder: &Path, name: &mut String) -> std::path::PathBuf {
+    let path = folder.join(name.replace('\\', "/"));
+    *name = std::path::absolute(&path).unwrap_or(path.clone()).to_string_lossy().into();
+    path
+}
+
+/// A group of a mesh, by its name or its number.
+fn group(value: &Value) -> Result<String> {
+    match value {
+        Value::String(name) => Ok(name.clone()),
+        Value::Integer(number) => Ok(number.to_string()),
+        _ => Err(Diagnostic::new(format!("{} is not a name", shown(value)))
+            .help("give one name in quotes")),
+    }
 }
 
 /// The place of `word` among `known`, in any letter case.

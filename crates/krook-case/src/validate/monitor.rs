@@ -1,7 +1,7 @@
 //! `[[monitor]]`.
 
-use super::{Reader, only_one, shown};
-use crate::{Diagnostic, Monitor, MonitorKind, Point, Result, Value, schema};
+use super::{Reader, group, only_one};
+use crate::{Diagnostic, Monitor, MonitorKind, Point, Result, schema};
 
 const MAX_POINTS: u64 = 1_000_000;
 const MAX_NAME_BYTES: usize = 64;
@@ -27,10 +27,10 @@ pub(super) fn read(reader: &Reader, tables: &[schema::Monitor]) -> Result<Vec<Mo
 
 fn monitor(reader: &Reader, key: &str, table: &schema::Monitor) -> Result<Monitor> {
     let choices = [
-        ("force", table.force.as_ref().map(|value| patch(value).map(MonitorKind::Force))),
+        ("force", table.force.as_ref().map(|value| group(value).map(MonitorKind::Force))),
         (
             "flow_rate",
-            table.flow_rate.as_ref().map(|value| patch(value).map(MonitorKind::FlowRate)),
+            table.flow_rate.as_ref().map(|value| group(value).map(MonitorKind::FlowRate)),
         ),
         (
             "points",
@@ -58,15 +58,6 @@ fn monitor(reader: &Reader, key: &str, table: &schema::Monitor) -> Result<Monito
         key: what,
         every: reader.optional(&format!("{key}.every"), &table.every)?,
     })
-}
-
-fn patch(value: &Value) -> Result<String> {
-    match value {
-        Value::String(name) => Ok(name.clone()),
-        Value::Integer(number) => Ok(number.to_string()),
-        _ => Err(Diagnostic::new(format!("{} is not a patch", shown(value)))
-            .help("give one patch's name in quotes")),
-    }
 }
 
 fn line(reader: &Reader, key: &str, table: &schema::Line) -> Result<Vec<Point>> {

@@ -112,7 +112,7 @@ impl Reader {
     }
 
     /// Reads each entry of a list that must have `count` of them.
-    fn entries<T>(
+    pub(super) fn entries<T>(
         key: &str,
         value: &Value,
         count: usize,
@@ -128,7 +128,7 @@ impl Reader {
         items.iter().enumerate().map(|(i, item)| read(&format!("{key}.{i}"), item)).collect()
     }
 
-    fn coordinates(&self, key: &str, value: &Value, count: usize) -> Result<Point> {
+    pub(super) fn coordinates(&self, key: &str, value: &Value, count: usize) -> Result<Point> {
         let numbers = Self::entries(key, value, count, |key, item| self.number(key, item))?;
         Ok(std::array::from_fn(|axis| numbers.get(axis).copied().unwrap_or(0.0)))
     }

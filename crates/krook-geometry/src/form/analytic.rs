@@ -1,6 +1,6 @@
 //! Shapes with a formula.
 
-use super::{Form, Row, Side, Spot};
+use super::{AT_END, Form, Row, Side, Spot};
 use crate::Point;
 use crate::bounds::Bounds;
 use crate::vector::{along, dot, norm, on_axis, scale, sub, unit};
@@ -12,8 +12,8 @@ pub(crate) trait Analytic: Send + Sync {
     /// Negative inside, and never larger in size than the true distance.
     fn distance(&self, point: Point) -> f64;
 
-    /// The part of the surface that is nearest.
-    fn spot(&self, point: Point) -> Spot;
+    /// Visits the nearest place on each of its faces.
+    fn spots(&self, point: Point, visit: &mut dyn FnMut(Spot));
 
     /// Visits every `t` at which the line `start + t step` meets one of the shape's surfaces.
     fn roots(&self, start: Point, step: Point, visit: &mut dyn FnMut(f64));
@@ -36,16 +36,35 @@ impl<A: Analytic> Form for A {
         side_of(self.distance(point), tolerance)
     }
 
-    fn touch(&self, point: Point, reach: f64) -> Option<Spot> {
-        (self.distance(point).abs() <= reach).then(|| self.spot(point))
+    fn near(&self, point: Point, reach: f64, visit: &mut dyn FnMut(Spot)) {
+        if self.distance(point).abs() <= reach {
+            self.spots(point, &mut |spot| {
+                if norm(sub(spot.point, point)) <= reach {
+                    visit(spot)
+                }
+            });
+        }
     }
 
-    fn crossings(&self, start: Point, step: Point, _: f64, visit: &mut dyn FnMut(f64, Spot)) {
+    fn crossings(
+        &self,
+        start: Point,
+        step: Point,
+        tolerance: f64,
+        visit: &mut dyn FnMut(f64, Spot),
+    ) {
+        // At an edge a point may be within the tolerance of two faces' planes, and further from both.
+        let mut report = |t: f64, at: f64| {
+            self.touch(along(start, step, at), 2.0 * tolerance).map(|spot| visit(t, spot))
+        };
         self.roots(start, step, &mut |t| {
             if (0.0..=1.0).contains(&t) {
-                visit(t, self.spot(along(start, step, t)));
+                report(t, t);
             }
         });
+        if self.side(along(start, step, 1.0), tolerance) == Side::On {
+            report(AT_END, 1.0);
+        }
     }
 
     fn scan(&self, row: Row, tolerance: f64, reach: f64, visit: &mut dyn FnMut(usize, Side, bool)) {
@@ -68,6 +87,7 @@ fn radial_roots(offset: Point, step: Point, radius: f64, visit: &mut dyn FnMut(f
 }
 
 /// A sphere, which the plane z = 0 cuts as a circle.
+#[derive(Clone, Copy)]
 pub(crate) struct Ball {
     pub(crate) center: Point,
     pub(crate) radius: f64,
@@ -82,8 +102,10 @@ impl Analytic for Ball {
         norm(sub(point, self.center)) - self.radius
     }
 
-    fn spot(&self, point: Point) -> Spot {
-        Spot { normal: unit(sub(point, self.center)), part: 0 }
+    fn spots(&self, point: Point, visit: &mut dyn FnMut(Spot)) {
+        let normal =
+            if point == self.center { on_axis(0, 1.0) } else { unit(sub(point, self.center)) };
+        visit(Spot { point: along(self.center, normal, self.radius), normal, part: 0 });
     }
 
     fn roots(&self, start: Point, step: Point, visit: &mut dyn FnMut(f64)) {
@@ -92,6 +114,7 @@ impl Analytic for Ball {
 }
 
 /// A circular cylinder about a unit axis; `half_length` may be infinite.
+#[derive(Clone, Copy)]
 pub(crate) struct Cylinder {
     pub(crate) center: Point,
     pub(crate) axis: Point,
@@ -120,12 +143,24 @@ impl Analytic for Cylinder {
         (norm(radial) - self.radius).max(axial.abs() - self.half_length)
     }
 
-    fn spot(&self, point: Point) -> Spot {
+    fn spots(&self, point: Point, visit: &mut dyn FnMut(Spot)) {
         let (axial, radial) = self.split(sub(point, self.center));
-        let on_cap = axial.abs() - self.half_length > norm(radial) - self.radius;
-        Spot {
-            normal: if on_cap { scale(self.axis, axial.signum()) } else { unit(radial) },
-            part: 0,
+        let at = |axial: f64, radius: f64| {
+            along(along(self.center, self.axis, axial), unit(radial), radius)
+        };
+        if norm(radial) > 0.0 {
+            visit(Spot {
+                point: at(axial.clamp(-self.half_length, self.half_length), self.radius),
+                normal: unit(radial),
+                part: 0,
+            });
+        }
+        for sense in [-1.0, 1.0].into_iter().filter(|_| self.half_length.is_finite()) {
+            visit(Spot {
+                point: at(sense * self.half_length, norm(radial).min(self.radius)),
+                normal: scale(self.axis, sense),
+                part: 0,
+            });
         }
     }
 
@@ -161,12 +196,18 @@ impl Analytic for Cuboid {
         (0..6).map(|face| self.beyond(face, point)).fold(f64::NEG_INFINITY, f64::max)
     }
 
-    fn spot(&self, point: Point) -> Spot {
-        let furthest = |best, face| {
-            if self.beyond(face, point) > self.beyond(best, point) { face } else { best }
-        };
-        let part = (1..6).fold(0, furthest);
-        Spot { normal: on_axis(part / 2, 1.0), part }
+    fn spots(&self, point: Point, visit: &mut dyn FnMut(Spot)) {
+        let Bounds { min, max } = self.0;
+        for (part, axis, level) in
+            (0..6).map(|face| (face, face / 2, [min, max][face % 2][face / 2]))
+        {
+            if level.is_finite() {
+                let point = std::array::from_fn(|a| {
+                    if a == axis { level } else { point[a].clamp(min[a], max[a]) }
+                });
+                visit(Spot { point, normal: on_axis(axis, [-1.0, 1.0][part % 2]), part });
+            }
+        }
     }
 
     fn roots(&self, start: Point, step: Point, visit: &mut dyn FnMut(f64)) {

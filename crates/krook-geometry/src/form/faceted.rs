@@ -1,9 +1,13 @@
 //! Surfaces of flat pieces.
 
-use super::{Form, Row, Side, Spot};
+use super::{AT_END, Form, Row, Side, Spot};
 use crate::Point;
 use crate::bounds::{Bounds, BoundsIndex};
-use crate::vector::{along, dot, norm, sub, unit};
+use crate::vector::{along, cross, dot, norm, sub, unit};
+use robust::{Coord, orient2d};
+
+/// Labels a facet on a periodic face, which closes the surface but stops nothing.
+pub(crate) const SEAM: usize = usize::MAX;
 
 /// One flat piece of a closed surface.
 pub(crate) trait Facet: Send + Sync {
@@ -12,7 +16,12 @@ pub(crate) trait Facet: Send + Sync {
     /// A point in its plane, and the plane's unit normal.
     fn plane(&self) -> (Point, Point);
 
-    fn distance(&self, point: Point) -> f64;
+    /// Its nearest place.
+    fn nearest(&self, point: Point) -> Point;
+
+    fn distance(&self, point: Point) -> f64 {
+        norm(sub(self.nearest(point), point))
+    }
 
     /// Where the line along x through `point` pierces the facet, and with which sense. A line
     /// through an edge or a corner must be counted as if it passed just beside it, the same for
@@ -31,8 +40,8 @@ impl Facet for [[f64; 2]; 2] {
         ([a[0], a[1], 0.0], unit([b[1] - a[1], a[0] - b[0], 0.0]))
     }
 
-    fn distance(&self, point: Point) -> f64 {
-        distance_to_edge(point, self.map(|[x, y]| [x, y, point[2]]))
+    fn nearest(&self, point: Point) -> Point {
+        nearest_on_edge(point, self.map(|[x, y]| [x, y, point[2]]))
     }
 
     fn pierce(&self, point: Point) -> Option<(f64, i32)> {
@@ -42,10 +51,49 @@ impl Facet for [[f64; 2]; 2] {
     }
 }
 
-fn distance_to_edge(point: Point, [a, b]: [Point; 2]) -> f64 {
-    let (edge, offset) = (sub(b, a), sub(point, a));
-    let t = dot(offset, edge) / dot(edge, edge);
-    norm(along(offset, edge, if t > 0.0 { -t.min(1.0) } else { 0.0 }))
+fn nearest_on_edge(point: Point, [a, b]: [Point; 2]) -> Point {
+    let edge = sub(b, a);
+    let t = dot(sub(point, a), edge) / dot(edge, edge);
+    along(a, edge, if t > 0.0 { t.min(1.0) } else { 0.0 })
+}
+
+impl Facet for [Point; 3] {
+    fn bounds(&self) -> Bounds {
+        Bounds::round(*self)
+    }
+
+    fn plane(&self) -> (Point, Point) {
+        (self[0], unit(cross(sub(self[1], self[0]), sub(self[2], self[0]))))
+    }
+
+    fn nearest(&self, point: Point) -> Point {
+        let ((anchor, normal), edges) =
+            (self.plane(), [0, 1, 2].map(|i| [self[i], self[(i + 1) % 3]]));
+        if edges.iter().all(|&[a, b]| dot(cross(sub(b, a), sub(point, a)), normal) > 0.0) {
+            return along(point, normal, -dot(sub(point, anchor), normal));
+        }
+        let on_edges = edges.into_iter().map(|edge| nearest_on_edge(point, edge));
+        on_edges
+            .min_by(|a, b| norm(sub(*a, point)).total_cmp(&norm(sub(*b, point))))
+            .unwrap_or(anchor)
+    }
+
+    fn pierce(&self, point: Point) -> Option<(f64, i32)> {
+        // The signs are exact. A tie is broken as if the line were moved by (ε, ε²) in y and z.
+        let flat = |p: Point| Coord { x: p[1], y: p[2] };
+        let ends = |i: usize| (self[(i + 1) % 3], self[(i + 2) % 3]);
+        let weights = [0, 1, 2].map(|i| orient2d(flat(ends(i).0), flat(ends(i).1), flat(point)));
+        let sign = |i: usize| {
+            let (a, b) = ends(i);
+            [weights[i], a[2] - b[2], b[1] - a[1]]
+                .into_iter()
+                .find(|&term| term != 0.0)
+                .map(|term| term.signum() as i32)
+        };
+        let (sense, total) = (sign(0)?, weights.iter().sum::<f64>());
+        (sign(1)? == sense && sign(2)? == sense)
+            .then(|| ((0..3).map(|i| weights[i] * self[i][0]).sum::<f64>() / total, sense))
+    }
 }
 
 /// A closed surface of facets, each with the label of its part.
@@ -89,16 +137,14 @@ impl<F: Facet> Form for Faceted<F> {
         self.side_of_winding(winding)
     }
 
-    fn touch(&self, point: Point, reach: f64) -> Option<Spot> {
-        let (mut least, mut spot) = (reach, None);
+    fn near(&self, point: Point, reach: f64, visit: &mut dyn FnMut(Spot)) {
         self.index.overlapping(Bounds::round([point]).grown(reach), |number| {
-            let (facet, part) = &self.facets[number];
-            let distance = facet.distance(point);
-            if distance <= least {
-                (least, spot) = (distance, Some(Spot { normal: facet.plane().1, part: *part }));
+            let (ref facet, part) = self.facets[number];
+            let nearest = facet.nearest(point);
+            if part != SEAM && norm(sub(nearest, point)) <= reach {
+                visit(Spot { point: nearest, normal: facet.plane().1, part });
             }
         });
-        spot
     }
 
     fn crossings(
@@ -108,15 +154,22 @@ impl<F: Facet> Form for Faceted<F> {
         tolerance: f64,
         visit: &mut dyn FnMut(f64, Spot),
     ) {
-        let bounds = Bounds::round([start, along(start, step, 1.0)]).grown(tolerance);
-        self.index.overlapping(bounds, |number| {
-            let (facet, part) = &self.facets[number];
-            let (anchor, normal) = facet.plane();
-            let t = dot(sub(anchor, start), normal) / dot(step, normal);
-            if (0.0..=1.0).contains(&t) && facet.distance(along(start, step, t)) <= tolerance {
-                visit(t, Spot { normal, part: *part });
-            }
-        });
+        self.index.overlapping(
+            Bounds::round([start, along(start, step, 1.0)]).grown(tolerance),
+            |number| {
+                let (ref facet, part) = self.facets[number];
+                let (anchor, normal) = facet.plane();
+                let (height, descent) = (dot(sub(anchor, start), normal), dot(step, normal));
+                let through = Some(height / descent).filter(|t| (0.0..=1.0).contains(t));
+                let ending = ((height - descent).abs() <= tolerance).then_some(AT_END);
+                for t in through.into_iter().chain(ending).filter(|_| part != SEAM) {
+                    let point = along(start, step, t.min(1.0));
+                    if facet.distance(point) <= tolerance {
+                        visit(t, Spot { point, normal, part });
+                    }
+                }
+            },
+        );
     }
 
     fn scan(&self, row: Row, tolerance: f64, reach: f64, visit: &mut dyn FnMut(usize, Side, bool)) {

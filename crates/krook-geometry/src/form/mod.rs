@@ -2,12 +2,18 @@
 
 mod analytic;
 mod faceted;
+mod voxels;
 
 pub(crate) use analytic::{Ball, Cuboid, Cylinder};
-pub(crate) use faceted::Faceted;
+pub(crate) use faceted::{Faceted, SEAM};
+pub(crate) use voxels::Voxels;
 
 use crate::Point;
 use crate::bounds::Bounds;
+use crate::vector::{norm, sub};
+
+/// Stands for a segment's very end in [`Form::crossings`].
+pub(crate) const AT_END: f64 = 2.0;
 
 /// Where a point is, relative to a closed surface.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,7 +26,8 @@ pub(crate) enum Side {
 /// A place on a surface.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Spot {
-    /// A unit normal, to either side.
+    pub(crate) point: Point,
+    /// The unit normal, out of the shape.
     pub(crate) normal: Point,
     /// Which part of the surface: a box's face, or a facet's label.
     pub(crate) part: usize,
@@ -53,11 +60,21 @@ pub(crate) trait Form: Send + Sync {
 
     fn side(&self, point: Point, tolerance: f64) -> Side;
 
+    /// Visits the nearest place on each face or facet that is within `reach`.
+    fn near(&self, point: Point, reach: f64, visit: &mut dyn FnMut(Spot));
+
     /// The nearest place on the surface, if it is within `reach`.
-    fn touch(&self, point: Point, reach: f64) -> Option<Spot>;
+    fn touch(&self, point: Point, reach: f64) -> Option<Spot> {
+        let mut best = (f64::INFINITY, None);
+        self.near(point, reach, &mut |spot| {
+            let distance = norm(sub(spot.point, point));
+            best = if distance < best.0 { (distance, Some(spot)) } else { best };
+        });
+        best.1
+    }
 
     /// Visits every `t` from 0 to 1 at which `start + t step` may pass through the surface. Extra
-    /// ones do no harm.
+    /// ones do no harm. If the segment ends on the surface, also visits [`AT_END`].
     fn crossings(
         &self,
         start: Point,

@@ -18,7 +18,7 @@ impl Grid {
     /// The curl of a vector field at a node, from fluid nodes alone; zero in a solid.
     pub fn curl(&self, node: usize, field: impl Fn(usize) -> Point) -> Point {
         let (mut gradient, indices) = ([[0.0; 3]; 3], self.indices(node));
-        for axis in (0..self.region.dimension()).filter(|_| self.is_fluid(node)) {
+        for axis in (0..self.region.space.dimension).filter(|_| self.is_fluid(node)) {
             let apply = |terms: &[(isize, f64)]| {
                 terms.iter().try_fold([0.0; 3], |sum, &(steps, weight)| {
                     Some(along(

@@ -4,21 +4,22 @@
 //! axes the cells are centred, and the faces lie from a quarter to three quarters of a cell beyond
 //! the last node.
 
-use crate::Point;
-use krook_case::{AXES, Diagnostic, Geometry, Result, Short};
+use crate::{Model, Point};
+use krook_case::{AXES, Diagnostic, Result, Short};
 
 /// A period may be off a whole number of cells by this much of one, as when π is typed in digits.
 const PERIOD_SLACK: f64 = 1e-3;
 
 pub(super) struct Layout {
-    /// With the spacing and the periods that the grid has.
-    pub(super) geometry: Geometry,
+    /// With the periods that the grid has.
+    pub(super) corners: [Point; 2],
+    pub(super) spacing: f64,
     pub(super) origin: Point,
     pub(super) shape: [usize; 3],
 }
 
-pub(super) fn fit(geometry: &Geometry, max_cells: usize) -> Result<Layout> {
-    let (dimension, [min, mut max]) = (geometry.dimension, geometry.corners);
+pub(super) fn fit(model: &Model, max_cells: usize) -> Result<Layout> {
+    let (dimension, [min, mut max]) = (model.dimension, model.corners);
     let lengths: Point = std::array::from_fn(|axis| max[axis] - min[axis]);
     let counts_at = |spacing: f64| {
         let counts = lengths.map(|length| (length / spacing).round().max(1.0));
@@ -35,12 +36,12 @@ pub(super) fn fit(geometry: &Geometry, max_cells: usize) -> Result<Layout> {
         Err(Diagnostic::at("geometry.spacing", message)
             .help(format!("try {:.2} or more", Short(feasible))))
     };
-    counts_at(geometry.spacing)?;
-    let spacing = periodic_spacing(geometry, lengths)?;
+    counts_at(model.spacing)?;
+    let spacing = periodic_spacing(model, lengths)?;
     let counts = counts_at(spacing)?;
     let mut origin = [0.0; 3];
     for axis in 0..dimension {
-        if geometry.periodic[axis] {
+        if model.periodic[axis] {
             max[axis] = min[axis] + counts[axis] * spacing;
         } else if lengths[axis] < spacing * (1.0 - PERIOD_SLACK) {
             let (name, length) = (AXES[axis], Short(lengths[axis]));
@@ -53,25 +54,25 @@ pub(super) fn fit(geometry: &Geometry, max_cells: usize) -> Result<Layout> {
         }
         origin[axis] = min[axis] + (max[axis] - min[axis] - (counts[axis] - 1.0) * spacing) / 2.0;
     }
-    let geometry = Geometry { spacing, corners: [min, max], ..geometry.clone() };
-    Ok(Layout { geometry, origin, shape: counts.map(|count| count as usize) })
+
+    Ok(Layout { corners: [min, max], spacing, origin, shape: counts.map(|count| count as usize) })
 }
 
 /// The largest spacing, from the one asked for down to half of it, that divides every period.
-fn periodic_spacing(geometry: &Geometry, lengths: Point) -> Result<f64> {
-    let periodic = || (0..3).filter(|&axis| geometry.periodic[axis]);
+fn periodic_spacing(model: &Model, lengths: Point) -> Result<f64> {
+    let periodic = || (0..3).filter(|&axis| model.periodic[axis]);
     let Some(shortest) = periodic().map(|axis| lengths[axis]).reduce(f64::min) else {
-        return Ok(geometry.spacing);
+        return Ok(model.spacing);
     };
     let misfit = |spacing: f64| {
         periodic().find(|&axis| {
             (lengths[axis] / spacing - (lengths[axis] / spacing).round()).abs() > PERIOD_SLACK
         })
     };
-    if shortest >= geometry.spacing && misfit(geometry.spacing).is_none() {
-        return Ok(shortest / (shortest / geometry.spacing).round());
+    if shortest >= model.spacing && misfit(model.spacing).is_none() {
+        return Ok(shortest / (shortest / model.spacing).round());
     }
-    let least = (shortest / geometry.spacing - PERIOD_SLACK).ceil().max(1.0) as usize;
+    let least = (shortest / model.spacing - PERIOD_SLACK).ceil().max(1.0) as usize;
     let mut spacings = (least..=2 * least).map(|count| shortest / count as f64);
     spacings.find(|&spacing| misfit(spacing).is_none()).ok_or_else(|| {
         let spacing = shortest / least as f64;
@@ -79,7 +80,7 @@ fn periodic_spacing(geometry: &Geometry, lengths: Point) -> Result<f64> {
         let fitting = Short((lengths[axis] / spacing).round() * spacing);
         Diagnostic::at(
             "geometry.periodic",
-            format!("no spacing near {} divides all the periodic lengths", Short(geometry.spacing)),
+            format!("no spacing near {} divides all the periodic lengths", Short(model.spacing)),
         )
         .help(format!(
             "make the box {fitting:.9} long in {}, not {:.9}",

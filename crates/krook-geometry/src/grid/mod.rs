@@ -6,9 +6,12 @@ mod sample;
 
 use crate::form::Row;
 use crate::vector::{add, along, on_axis};
-use crate::{Point, Region};
-use krook_case::{Geometry, Result};
+use crate::{BoundaryPoint, Context, Model, Point, Region};
+use krook_case::Result;
 use rayon::prelude::*;
+
+/// No scheme holds a cell in fewer bytes, so a larger grid is refused before it is built.
+const LEAST_BYTES_PER_CELL: u64 = 32;
 
 /// What a cell holds. The values are those of the plugin ABI.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,19 +25,6 @@ pub enum Cell {
     Border = 2,
 }
 
-/// A place where the boundary meets the discretisation.
-#[derive(Clone, Copy, Debug)]
-pub struct BoundaryPoint {
-    /// Where it is.
-    pub point: Point,
-    /// Its share of the surface, as a vector out of the fluid.
-    pub area: Point,
-    /// Its patch.
-    pub patch: usize,
-    /// There is fluid again within a cell behind it.
-    pub is_thin: bool,
-}
-
 /// Nodes numbered with x fastest.
 pub struct Grid {
     region: Region,
@@ -45,11 +35,16 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// Lays a grid of at most `max_cells` over a case's geometry.
-    pub fn new(geometry: &Geometry, max_cells: usize) -> Result<Self> {
-        let layout::Layout { geometry, origin, shape } = layout::fit(geometry, max_cells)?;
-        let region = Region::new(&geometry);
-        let mut grid = Self { region, origin, spacing: geometry.spacing, shape, cells: Vec::new() };
+    pub(crate) fn new(model: &Model, context: &Context) -> Result<Self> {
+        let layout::Layout { corners, spacing, origin, shape } =
+            layout::fit(model, (context.memory / LEAST_BYTES_PER_CELL) as usize)?;
+        let mut grid = Self {
+            region: Region::new(model, corners, spacing),
+            origin,
+            spacing,
+            shape,
+            cells: Vec::new(),
+        };
         let mut cells = vec![Cell::Bulk; shape.iter().product()];
         cells.par_chunks_mut(shape[0]).enumerate().for_each(|(row, cells)| {
             let first = row * shape[0];
@@ -65,7 +60,7 @@ impl Grid {
 
     /// A surface that is near one side of a periodic seam is near the other side too.
     fn mark_seams(&mut self) {
-        for axis in (0..3).filter(|&axis| self.region.periods()[axis].is_some()) {
+        for axis in (0..3).filter(|&axis| self.region.space.periods[axis].is_some()) {
             let (u, v) = ((axis + 1) % 3, (axis + 2) % 3);
             for place in 0..self.shape[u] * self.shape[v] {
                 let mut indices = [0; 3];
@@ -129,7 +124,9 @@ impl Grid {
             let count = self.shape[axis] as isize;
             within[axis] = match indices[axis] {
                 index if (0..count).contains(&index) => index as usize,
-                index => self.region.periods()[axis].map(|_| index.rem_euclid(count) as usize)?,
+                index => {
+                    self.region.space.periods[axis].map(|_| index.rem_euclid(count) as usize)?
+                }
             };
         }
         Some(self.node(within))
@@ -150,7 +147,7 @@ impl Grid {
     /// The part of the box that a node stands for; zero for a solid one. Cells at the faces reach
     /// exactly to them.
     pub fn volume(&self, node: usize) -> f64 {
-        let dimension = self.region.dimension();
+        let dimension = self.region.space.dimension;
         match self.cells[node] {
             Cell::Solid => 0.0,
             Cell::Bulk => self.spacing.powi(dimension as i32),
@@ -161,20 +158,21 @@ impl Grid {
     }
 
     fn width(&self, axis: usize, index: usize) -> f64 {
-        let ([min, max], count) = (self.region.corners(), self.shape[axis]);
+        let ([min, max], count) = (self.region.space.corners, self.shape[axis]);
         let overhang = (max[axis] - min[axis] - count as f64 * self.spacing) / 2.0;
         self.spacing + overhang * (f64::from(index == 0) + f64::from(index + 1 == count))
     }
 
     /// Where the lines of the grid leave the fluid.
     pub fn boundary(&self) -> Vec<BoundaryPoint> {
-        let dimension = self.region.dimension();
+        let dimension = self.region.space.dimension;
         let crossing = move |node: usize, face: usize| {
             let (axis, sense) = (face / 2, face as isize % 2 * 2 - 1);
             let (start, step) = (self.position(node), on_axis(axis, sense as f64 * self.spacing));
             let hit = self.region.trace(start, add(start, step))?;
             Some(BoundaryPoint {
-                point: self.region.snap(self.region.wrap(along(start, step, hit.fraction))),
+                node,
+                point: self.region.snap(self.region.space.wrap(along(start, step, hit.fraction))),
                 area: on_axis(
                     axis,
                     sense as f64 * self.volume(node) / self.width(axis, self.indices(node)[axis]),

@@ -14,7 +14,7 @@ impl Grid {
     /// How to get a field at a point in the fluid or on its boundary: by cubic interpolation in the
     /// bulk, and near a surface by a quadratic fit to the nodes that the point can see.
     pub fn stencil(&self, point: Point) -> Option<Stencil> {
-        let point = self.region.wrap(point);
+        let point = self.region.space.wrap(point);
         let place = scale(sub(point, self.origin), 1.0 / self.spacing);
         if place.iter().zip(self.shape).any(|(&x, count)| x < -2.0 || x > count as f64 + 1.0) {
             return None;
@@ -49,7 +49,7 @@ impl Grid {
 
     /// The `half` nodes to each side of `place` on every axis, with their offsets from it in cells.
     fn block(&self, place: Point, half: isize) -> impl Iterator<Item = (Option<usize>, Point)> {
-        let dimension = self.region.dimension();
+        let dimension = self.region.space.dimension;
         (0..(2 * half).pow(dimension as u32)).map(move |number| {
             let indices: [isize; 3] = std::array::from_fn(|axis| {
                 let step = number / (2 * half).pow(axis as u32) % (2 * half);

@@ -5,7 +5,7 @@ use super::{Scheme, to_toml};
 use crate::{Failure, Result};
 use krook_abi::*;
 use krook_case::{Boundary, Case, Diagnostic, Field, Table};
-use krook_geometry::Grid;
+use krook_geometry::Domain;
 use krook_sdk::{Value, Values};
 use std::ffi::c_void;
 
@@ -13,7 +13,7 @@ use std::ffi::c_void;
 #[derive(Clone, Copy)]
 pub(crate) struct Posed<'a> {
     pub(crate) case: &'a Case,
-    pub(crate) grid: &'a Grid,
+    pub(crate) domain: &'a Domain,
     /// The condition on each of the region's patches.
     pub(crate) boundaries: &'a [Boundary],
     pub(crate) parameters: &'a Values,
@@ -40,7 +40,7 @@ pub(crate) struct Binding<'a> {
 
 impl<'a> Binding<'a> {
     pub(crate) fn new(scheme: &'a Scheme, posed: Posed<'a>, dt: f64) -> Self {
-        let Posed { case, grid, .. } = posed;
+        let Posed { case, domain, .. } = posed;
         let (mut arena, mut fields) = (Arena::default(), Vec::new());
         let mut expressions = |arena: &mut Arena, given: &'a [Field]| {
             let list = given.iter().map(|field| {
@@ -57,29 +57,22 @@ impl<'a> Binding<'a> {
             ..Growable::empty()
         });
         let patches = patches.collect();
-        let block = KrookGrid {
-            origin: grid.origin(),
-            spacing: grid.spacing(),
-            shape: grid.shape().map(|count| count as u64),
-            cells: grid.cells().as_ptr().cast(),
-            ..Growable::empty()
-        };
-        let region = grid.region();
+        let space = domain.space();
         let problem = KrookProblem {
-            dimension: region.dimension() as u32,
-            periods: region.periods().map(|period| period.unwrap_or(0.0)),
-            min: region.corners()[0],
-            max: region.corners()[1],
+            dimension: space.dimension as u32,
+            periods: space.periods.map(|period| period.unwrap_or(0.0)),
+            min: space.corners[0],
+            max: space.corners[1],
             dt,
             parameters: values(posed.parameters, &mut arena),
             options: values(posed.options, &mut arena),
             initial: expressions(&mut arena, &case.initial),
             sources: expressions(&mut arena, case.acceleration.as_slice()),
             patches: arena.list(patches),
-            grids: arena.list(vec![block]),
-            ..Growable::empty()
+            ..super::nodes::lend(domain, &mut arena)
         };
-        let services = Box::leak(Box::new(Services { grid, fields, reports: Default::default() }));
+        let services =
+            Box::leak(Box::new(Services { domain, fields, reports: Default::default() }));
         let (host, problem) = (arena.array(vec![services.table()]), arena.array(vec![problem]));
         Self { scheme, services, host, problem, _arena: arena }
     }

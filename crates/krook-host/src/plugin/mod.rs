@@ -3,6 +3,7 @@
 
 mod archive;
 mod binding;
+mod nodes;
 mod registry;
 mod scheme;
 mod services;

@@ -2,7 +2,7 @@
 
 use krook_abi::*;
 use krook_case::{Diagnostic, Field, Point};
-use krook_geometry::Grid;
+use krook_geometry::Domain;
 use rayon::prelude::*;
 use std::ffi::{c_char, c_void};
 use std::slice::from_raw_parts_mut;
@@ -10,7 +10,7 @@ use std::sync::{Mutex, PoisonError};
 
 /// The context behind a [`KrookHost`].
 pub(super) struct Services<'a> {
-    pub(super) grid: &'a Grid,
+    pub(super) domain: &'a Domain,
     /// An expression's id is its place here.
     pub(super) fields: Vec<&'a Field>,
     pub(super) reports: Mutex<Vec<(u32, Diagnostic)>>,
@@ -27,6 +27,7 @@ impl Services<'_> {
             parallel_for: Some(parallel_for),
             evaluate: Some(evaluate),
             trace: Some(trace),
+            neighbours: Some(neighbours),
             ..Growable::empty()
         }
     }
@@ -101,14 +102,37 @@ unsafe extern "C" fn trace(
 ) -> KrookStatus {
     // SAFETY: the ABI gives `count` segments, and room for as many results.
     unsafe {
-        let region = services(context).grid.region();
+        let Domain::Grid(grid) = services(context).domain else { return KROOK_FAILED };
         let segments = read_array(segments.cast::<[Point; 2]>(), count as usize);
         for (index, &[start, end]) in segments.iter().enumerate() {
-            let hit = region.trace(start, end);
+            let hit = grid.region().trace(start, end);
             fractions.add(index).write(hit.map_or(1.0, |hit| hit.fraction));
             patches.add(index).write(hit.map_or(KROOK_NO_PATCH, |hit| hit.patch as u32));
             normals.cast::<Point>().add(index).write(hit.map_or([0.0; 3], |hit| hit.normal));
         }
     }
     KROOK_OK
+}
+
+unsafe extern "C" fn neighbours(
+    context: *const c_void,
+    count: u64,
+    points: *const f64,
+    wanted: u32,
+    nodes: *mut u32,
+    offsets: *mut f64,
+) -> KrookStatus {
+    // SAFETY: the ABI gives `count` points, and room for `wanted` results at each.
+    unsafe {
+        let Domain::Cloud(cloud) = services(context).domain else { return KROOK_FAILED };
+        let (points, wanted) =
+            (read_array(points.cast::<Point>(), count as usize), wanted as usize);
+        let found =
+            points.iter().flat_map(|&point| cloud.neighbours().nearest(point, wanted).take(wanted));
+        let written = found.enumerate().map(|(place, (node, offset))| {
+            nodes.add(place).write(node as u32);
+            offsets.cast::<Point>().add(place).write(offset);
+        });
+        if written.count() == points.len() * wanted { KROOK_OK } else { KROOK_FAILED }
+    }
 }

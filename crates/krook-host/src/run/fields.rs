@@ -3,9 +3,10 @@
 use crate::setup::VORTICITY;
 use crate::{Result, Scheme, Setup, Solver};
 use krook_case::Case;
+use krook_geometry::{Domain, Tessellation};
 use krook_output::{Array, Folder, Frame, Series, Support};
-use rayon::prelude::*;
 use std::ops::Range;
+use std::path::{Path, PathBuf};
 
 /// Fields are read in pieces of this many nodes, so that no whole copy is needed.
 const PIECE: usize = 1 << 17;
@@ -29,7 +30,7 @@ pub(super) fn for_each_piece(
 
 /// A copy of a field, with no more digits than it has.
 pub(super) fn snapshot(setup: &Setup, solver: &Solver, field: &str) -> Result<Array> {
-    let nodes = setup.grid.cells().len();
+    let nodes = setup.domain.nodes();
     let components = setup.scheme.declaration.components(field).unwrap_or(0);
     let mut array =
         Array::with_capacity(nodes * components, is_single(field, setup.single_precision));
@@ -64,19 +65,9 @@ pub(super) struct Frames<'a> {
 
 impl<'a> Frames<'a> {
     pub(super) fn new(setup: &'a Setup, folder: &Folder) -> Self {
-        let (grid, output) = (&setup.grid, &setup.case.output);
-        let series = (!output.fields.is_empty()).then(|| {
-            let solid = (0..grid.cells().len()).map(|node| !grid.is_fluid(node)).collect();
-            Series::start(
-                folder,
-                Support::Grid {
-                    origin: grid.origin(),
-                    spacing: grid.spacing(),
-                    shape: grid.shape(),
-                    solid,
-                },
-            )
-        });
+        let output = &setup.case.output;
+        let series =
+            (!output.fields.is_empty()).then(|| Series::start(folder, support(&setup.domain)));
         Self {
             next: output.every.filter(|_| series.is_some()).map(|_| 0),
             setup,
@@ -121,12 +112,40 @@ impl<'a> Frames<'a> {
 }
 
 fn vorticity(setup: &Setup, velocity: &Array) -> Array {
-    let nodes = setup.grid.cells().len();
-    let mut array = Array::with_capacity(3 * nodes, setup.single_precision);
-    let grid = &setup.grid;
-    let curl = |node| grid.curl(node, |at| std::array::from_fn(|axis| velocity.get(3 * at + axis)));
-    for piece in pieces(nodes) {
-        array.extend(piece.into_par_iter().map(curl).collect::<Vec<_>>().as_flattened());
-    }
+    let mut array = Array::with_capacity(3 * setup.domain.nodes(), setup.single_precision);
+    setup.domain.curl(
+        |node| std::array::from_fn(|axis| velocity.get(3 * node + axis)),
+        |piece| array.extend(piece.as_flattened()),
+    );
     array
+}
+
+fn support(domain: &Domain) -> Support {
+    match domain.tessellation() {
+        Err(grid) => {
+            let solid = (0..domain.nodes()).map(|node| !grid.is_fluid(node)).collect();
+            Support::Grid {
+                origin: grid.origin(),
+                spacing: grid.spacing(),
+                shape: grid.shape(),
+                solid,
+            }
+        }
+        Ok(Tessellation { points, copies, cells, .. }) => Support::Cells {
+            points: points.clone(),
+            copies: copies.clone(),
+            kinds: cells.kinds.iter().map(|&kind| kind as u8).collect(),
+            ends: cells.offsets[1..].into(),
+            corners: cells.nodes.clone(),
+        },
+    }
+}
+
+/// Writes the nodes into `out`, with an array `patch`: 0 inside, and on or beside the boundary the
+/// patch's place, counted from 1.
+pub fn preview(setup: &Setup, out: &Path) -> Result<PathBuf> {
+    let mut patches = vec![0.0; setup.domain.nodes()];
+    setup.domain.boundary().iter().for_each(|point| patches[point.node] = point.patch as f32 + 1.0);
+    let frame = Frame { time: 0.0, fields: vec![("patch".into(), 1, Array::Single(patches))] };
+    Ok(krook_output::write_frame(&out.join("geometry"), &support(&setup.domain), frame)?)
 }

@@ -11,16 +11,16 @@ pub(super) fn mean_velocity(
     setup: &Setup,
     solver: &Solver,
 ) -> Result<std::result::Result<Vec<f64>, usize>> {
-    let (grid, dimension) = (&setup.grid, setup.case.geometry.dimension);
+    let (domain, dimension) = (&setup.domain, setup.case.geometry.dimension);
     let (mut sum, mut broken) = (vec![0.0; dimension], None);
-    for_each_piece(solver, "velocity", grid.cells().len(), |nodes, values| {
+    for_each_piece(solver, "velocity", domain.nodes(), |nodes, values| {
         for (node, velocity) in nodes.zip(values.chunks(3)) {
-            let volume = grid.volume(node);
+            let volume = domain.volume(node);
             sum.iter_mut().zip(velocity).for_each(|(sum, u)| *sum += u * volume);
             broken = broken.or(velocity.iter().any(|u| !u.is_finite()).then_some(node));
         }
     })?;
-    let [min, max] = grid.region().corners();
+    let [min, max] = domain.space().corners;
     let volume: f64 = (0..dimension).map(|axis| max[axis] - min[axis]).product();
     Ok(broken.map_or(Ok(sum.iter().map(|sum| sum / volume).collect()), Err))
 }
@@ -58,14 +58,14 @@ impl Spread {
 /// variation, and its level counts only if a boundary fixes it. An exact field that is zero is
 /// replaced by the reference scale.
 fn relative_error(setup: &Setup, solver: &Solver, field: &Field, time: f64) -> Result<f64> {
-    let (grid, components) = (&setup.grid, field.components.len());
+    let (domain, components) = (&setup.domain, field.components.len());
     let (mut error, mut size) = (Spread::default(), Spread::default());
-    for_each_piece(solver, &field.name, grid.cells().len(), |nodes, values| {
-        let points: Vec<_> = nodes.clone().map(|node| grid.position(node)).collect();
+    for_each_piece(solver, &field.name, domain.nodes(), |nodes, values| {
+        let points: Vec<_> = nodes.clone().map(|node| domain.position(node)).collect();
         let mut exact = vec![0.0; values.len()];
         field.evaluate(time, &points, &mut exact);
         for (place, (value, exact)) in values.iter().zip(exact).enumerate() {
-            let volume = grid.volume(nodes.start + place / components);
+            let volume = domain.volume(nodes.start + place / components);
             if volume > 0.0 {
                 error.add(value - exact, volume);
                 size.add(exact, volume);

@@ -7,6 +7,7 @@ mod steady;
 mod summary;
 
 pub(crate) use fields::memory;
+pub use fields::preview;
 pub use summary::{Divergence, Status, Summary};
 
 use crate::{BlowUp, Result, Setup, Solver};
@@ -39,7 +40,10 @@ pub trait Observer {
 /// Runs a case to its end, and leaves the results in `out`.
 pub fn run(setup: &Setup, out: &Path, observer: &mut dyn Observer) -> Result<Summary> {
     let solver = setup.start()?;
-    let folder = Folder::open(out, &setup.case.resolved(setup.reference, setup.options.clone()))?;
+    let folder = Folder::open(
+        out,
+        &setup.case.resolved(setup.spacing, setup.reference, setup.options.clone()),
+    )?;
     folder.earlier().inspect(|earlier| observer.kept_earlier(earlier));
     let mut run = Run {
         monitors: Monitors::new(setup, &folder)?,

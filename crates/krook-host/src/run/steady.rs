@@ -30,7 +30,7 @@ impl Steady {
         let rounding = if setup.single_precision { f64::from(f32::EPSILON) } else { f64::EPSILON };
         Ok(Some(Self {
             earlier: snapshot(setup, solver, "velocity")?,
-            nodes: setup.grid.cells().len(),
+            nodes: setup.domain.nodes(),
             interval,
             next: interval,
             scale,

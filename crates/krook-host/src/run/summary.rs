@@ -68,7 +68,7 @@ impl Summary {
             scheme_origin: setup.scheme.origin.to_string(),
             threads: rayon::current_num_threads(),
             nodes: setup.fluid_nodes,
-            spacing: setup.grid.spacing(),
+            spacing: setup.domain.spacing(),
             reynolds: setup.reynolds(),
             steps,
             time: setup.clock.time(steps),
@@ -93,7 +93,7 @@ impl Summary {
 
     pub(super) fn diverge(&mut self, setup: &Setup, BlowUp { node, reason, .. }: BlowUp) {
         let position =
-            node.map(|node| setup.grid.position(node)[..setup.case.geometry.dimension].to_vec());
+            node.map(|node| setup.domain.position(node)[..setup.case.geometry.dimension].to_vec());
         self.status = Status::Diverged;
         self.divergence = Some(Divergence { position, reason });
     }

@@ -48,7 +48,7 @@ fn refusal(case: &Case, scheme: &Declaration) -> Option<Diagnostic> {
     let cannot = |key: &str, what: String| {
         Some(Diagnostic::at(key, format!("the scheme `{}` {what}", scheme.name)))
     };
-    if scheme.discretisation != "grid" {
+    if !krook_geometry::Model::DISCRETISATIONS.contains(&scheme.discretisation.as_str()) {
         return cannot(
             "scheme.name",
             format!("runs on a `{}`, which this Krook cannot build", scheme.discretisation),

@@ -14,12 +14,9 @@ pub(crate) use probes::{Probe, Target};
 use crate::plugin::{Binding, Plan, Posed};
 use crate::{Registry, Result, Scheme, Solver};
 use krook_case::{Boundary, Case, Diagnostic, End, Reference, Short, Table};
-use krook_geometry::Grid;
+use krook_geometry::{Context, Domain, Grid, Model};
 use krook_sdk::Values;
 use survey::Survey;
-
-/// No scheme holds a cell in fewer bytes, so a larger grid is refused before it is built.
-const LEAST_BYTES_PER_CELL: u64 = 32;
 
 /// A case that a scheme has agreed to run.
 pub struct Setup<'a> {
@@ -28,7 +25,7 @@ pub struct Setup<'a> {
     /// The scheme.
     pub scheme: &'a Scheme,
     /// The nodes.
-    pub grid: Grid,
+    pub domain: Domain,
     /// How many of them are in the fluid.
     pub fluid_nodes: usize,
     /// The scales, stated or derived.
@@ -41,7 +38,10 @@ pub struct Setup<'a> {
     pub options: Table,
     /// The scheme's own figures, such as its relaxation time.
     pub figures: Table,
-    pub(crate) boundaries: Vec<Boundary>,
+    /// The condition on each patch.
+    pub boundaries: Vec<Boundary>,
+    /// The coarsest spacing that was asked for.
+    pub(crate) spacing: f64,
     pub(crate) targets: Vec<Target>,
     pub(crate) single_precision: bool,
     parameters: Values,
@@ -52,16 +52,19 @@ impl<'a> Setup<'a> {
     /// Does all but allocate the scheme's state.
     pub fn new(
         case: &'a Case,
+        model: Model,
         registry: &'a Registry,
-        warn: &mut dyn FnMut(Diagnostic),
+        context: &mut Context,
     ) -> Result<Self> {
         let scheme = registry.find(&case.scheme.name)?;
         abilities::check(case, &scheme.declaration, registry)?;
-        let option_values = options::resolve(case, &scheme.declaration, registry, warn)?;
+        let option_values = options::resolve(case, &scheme.declaration, registry, context.warn)?;
 
-        let installed = installed_memory();
-        let grid = Grid::new(&case.geometry, (installed / LEAST_BYTES_PER_CELL) as usize)?;
-        let fluid_nodes = (0..grid.cells().len()).filter(|&node| grid.is_fluid(node)).count();
+        let (domain, spacing) =
+            (model.discretise(&scheme.declaration.discretisation, context)?, model.spacing());
+        drop(model);
+        let (installed, warn) = (context.memory, &mut *context.warn);
+        let fluid_nodes = (0..domain.nodes()).filter(|&node| domain.is_fluid(node)).count();
         if fluid_nodes == 0 {
             return Err(Diagnostic::at(
                 "geometry",
@@ -70,17 +73,17 @@ impl<'a> Setup<'a> {
             .help("check the solids' sizes and `invert`, or lower the spacing")
             .into());
         }
-        let surface = grid.boundary();
-        let boundaries = patches::assign(case, &grid, &surface, warn)?;
-        let targets = probes::locate(case, &grid, &boundaries)?;
+        let surface = domain.boundary();
+        let boundaries = patches::assign(case, &domain, &surface, warn)?;
+        let targets = probes::locate(case, &domain, &boundaries)?;
 
         let pose = |horizon: f64, dt: f64| -> Result<(Reference<f64>, Values, Plan)> {
-            let survey = Survey::take(case, &grid, &boundaries, &surface, horizon)?;
+            let survey = Survey::take(case, &domain, &boundaries, &surface, horizon)?;
             let reference = survey.reference(case)?;
             let parameters = survey.parameters(case, reference);
             let posed = Posed {
                 case,
-                grid: &grid,
+                domain: &domain,
                 boundaries: &boundaries,
                 parameters: &parameters,
                 options: &option_values,
@@ -99,17 +102,19 @@ impl<'a> Setup<'a> {
         let clock = Clock::new(case, reference, plan.max_dt)?;
         let posed = Posed {
             case,
-            grid: &grid,
+            domain: &domain,
             boundaries: &boundaries,
             parameters: &parameters,
             options: &option_values,
         };
         let mut plan = Binding::new(scheme, posed, clock.dt).plan()?;
         plan.warnings.drain(..).for_each(&mut *warn);
-        warn_of_resolution(case, &grid, reference, warn);
+        if let Domain::Grid(grid) = &domain {
+            warn_of_resolution(spacing, grid, reference, warn);
+        }
 
-        let memory = plan.memory
-            + crate::run::memory(case, scheme, grid.cells().len(), plan.single_precision);
+        let memory =
+            plan.memory + crate::run::memory(case, scheme, domain.nodes(), plan.single_precision);
         if memory > installed {
             let [needed, installed] = [memory, installed].map(|bytes| Short(bytes as f64 / 1e9));
             let message = format!(
@@ -125,7 +130,8 @@ impl<'a> Setup<'a> {
             single_precision: plan.single_precision,
             case,
             scheme,
-            grid,
+            domain,
+            spacing,
             fluid_nodes,
             reference,
             clock,
@@ -144,23 +150,23 @@ impl<'a> Setup<'a> {
 
     /// Builds the scheme's state at time zero.
     pub fn start(&self) -> Result<Solver<'_>> {
-        let Self { case, grid, boundaries, parameters, option_values: options, .. } = self;
+        let Self { case, domain, boundaries, parameters, option_values: options, .. } = self;
         Solver::create(Binding::new(
             self.scheme,
-            Posed { case, grid, boundaries, parameters, options },
+            Posed { case, domain, boundaries, parameters, options },
             self.clock.dt,
         ))
     }
 }
 
 fn warn_of_resolution(
-    case: &Case,
+    asked: f64,
     grid: &Grid,
     reference: Reference<f64>,
     warn: &mut dyn FnMut(Diagnostic),
 ) {
     let (spacing, cells) = (grid.spacing(), reference.length / grid.spacing());
-    if spacing < 0.9 * case.geometry.spacing {
+    if spacing < 0.9 * asked {
         warn(
             Diagnostic::at(
                 "geometry.spacing",
@@ -187,7 +193,7 @@ fn warn_of_resolution(
 }
 
 /// The machine's memory in bytes, or a container's share of it.
-fn installed_memory() -> u64 {
+pub fn installed_memory() -> u64 {
     let bytes = sysinfo::System::new().map(|mut system| {
         system.refresh_memory();
         system.cgroup_limits().map_or(system.total_memory(), |limits| limits.total_memory)

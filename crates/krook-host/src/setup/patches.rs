@@ -1,17 +1,17 @@
 //! Matches the case's boundary conditions to the geometry's patches.
 
 use krook_case::{Boundary, BoundaryKind, Case, Diagnostic, FACES, Result, Short, suggest};
-use krook_geometry::{BoundaryPoint, Grid, Region};
+use krook_geometry::{BoundaryPoint, Domain, Space};
 
 /// The place of the patch that the case names at `key`.
-pub(super) fn find(region: &Region, key: &str, what: &str, name: &str) -> Result<usize> {
-    region.patches().iter().position(|patch| patch == name).ok_or_else(|| {
+pub(super) fn find(space: &Space, key: &str, what: &str, name: &str) -> Result<usize> {
+    space.patches.iter().position(|patch| patch == name).ok_or_else(|| {
         let fault = Diagnostic::at(key, format!("{what} `{name}` is not in this geometry"));
         match FACES.iter().position(|face| *face == name) {
-            Some(face) if region.periods()[face / 2].is_some() => fault.help(
+            Some(face) if space.periods[face / 2].is_some() => fault.help(
                 "a periodic axis has no faces: remove this, or take the axis out of `periodic`",
             ),
-            _ => fault.help(suggest(name, "The geometry has", region.patches())),
+            _ => fault.help(suggest(name, "The geometry has", &space.patches)),
         }
     })
 }
@@ -19,15 +19,15 @@ pub(super) fn find(region: &Region, key: &str, what: &str, name: &str) -> Result
 /// The condition on each patch, in the region's order.
 pub(super) fn assign(
     case: &Case,
-    grid: &Grid,
+    domain: &Domain,
     surface: &[BoundaryPoint],
     warn: &mut dyn FnMut(Diagnostic),
 ) -> Result<Vec<Boundary>> {
-    let region = grid.region();
+    let space = domain.space();
     for boundary in case.boundaries.iter().filter(|boundary| boundary.patch != "default") {
-        find(region, &format!("boundary.{}", boundary.patch), "boundary", &boundary.patch)?;
+        find(space, &format!("boundary.{}", boundary.patch), "boundary", &boundary.patch)?;
     }
-    let mut touched = vec![false; region.patches().len()];
+    let mut touched = vec![false; space.patches.len()];
     let mut thin = vec![None; touched.len()];
     for point in surface {
         touched[point.patch] = true;
@@ -35,13 +35,15 @@ pub(super) fn assign(
     }
     let given = |name: &str| case.boundaries.iter().find(|boundary| boundary.patch == name);
     let mut boundaries = Vec::new();
-    for (patch, name) in region.patches().iter().enumerate() {
+    for (patch, name) in space.patches.iter().enumerate() {
         let solid = case.geometry.solids.iter().position(|solid| solid.name == *name);
         let key = solid
             .map_or(format!("boundary.{name}"), |index| format!("geometry.solid.{index}.name"));
-        let is_source = given(name).is_some_and(|boundary| !boundary.values.is_empty());
-        if !touched[patch] && (solid.is_some() || is_source) {
-            warn(Diagnostic::at(&key, format!("`{name}` touches no fluid on this grid")).help(
+        // A face of the box that a solid covers may keep its wall. A mesh's group may lie inside the fluid.
+        let is_missed = given(name)
+            .is_some_and(|boundary| !boundary.values.is_empty() || !FACES.contains(&name.as_str()));
+        if !touched[patch] && (solid.is_some() || is_missed) {
+            warn(Diagnostic::at(&key, format!("`{name}` touches no fluid")).help(
                 "check its place and size; a part thinner than a cell needs a lower spacing",
             ));
         }
@@ -51,7 +53,7 @@ pub(super) fn assign(
                     &key,
                     format!(
                         "`{name}` is thinner than a cell, as at {:.4}",
-                        Short(&point[..region.dimension()])
+                        Short(&point[..space.dimension])
                     ),
                 )
                 .help("it still blocks the flow; to resolve its edges, lower the spacing"),

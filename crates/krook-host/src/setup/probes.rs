@@ -2,11 +2,8 @@
 
 use super::patches;
 use krook_case::{Boundary, BoundaryKind, Case, Diagnostic, MonitorKind, Point, Result, Short};
-use krook_geometry::{Grid, Stencil};
+use krook_geometry::{Domain, Stencil};
 use rayon::prelude::*;
-
-/// A point this many cells from a wall has the wall's velocity.
-const ON_WALL: f64 = 1e-4;
 
 /// A monitor's place in the geometry.
 pub(crate) enum Target {
@@ -22,31 +19,27 @@ pub(crate) struct Probe {
     pub(crate) wall: Option<usize>,
 }
 
-pub(super) fn locate(case: &Case, grid: &Grid, boundaries: &[Boundary]) -> Result<Vec<Target>> {
-    let region = grid.region();
+pub(super) fn locate(case: &Case, domain: &Domain, boundaries: &[Boundary]) -> Result<Vec<Target>> {
+    let space = domain.space();
     let probe = |key: &str, index: usize, point: Point| {
-        let stencil = grid.stencil(point).ok_or_else(|| {
+        let (stencil, patch) = domain.sample(point).ok_or_else(|| {
             Diagnostic::at(
                 format!("{key}.{index}"),
-                format!("the point {} is outside the fluid", Short(&point[..region.dimension()])),
+                format!("the point {} is outside the fluid", Short(&point[..space.dimension])),
             )
             .help("move it into the fluid, or onto a wall")
         })?;
         let sets_velocity = |&patch: &usize| {
             matches!(boundaries[patch].kind, BoundaryKind::Wall | BoundaryKind::Velocity)
         };
-        Ok(Probe {
-            point,
-            stencil,
-            wall: region.patch_near(point, ON_WALL * grid.spacing()).filter(sets_velocity),
-        })
+        Ok(Probe { point, stencil, wall: patch.filter(sets_velocity) })
     };
     let targets = case.monitors.iter().map(|monitor| match &monitor.kind {
         MonitorKind::Force(patch) => {
-            patches::find(region, &monitor.key, "patch", patch).map(Target::Force)
+            patches::find(space, &monitor.key, "patch", patch).map(Target::Force)
         }
         MonitorKind::FlowRate(patch) => {
-            patches::find(region, &monitor.key, "patch", patch).map(Target::FlowRate)
+            patches::find(space, &monitor.key, "patch", patch).map(Target::FlowRate)
         }
         MonitorKind::Points(points) | MonitorKind::Line(points) => {
             let probes: Vec<_> = points

@@ -4,7 +4,7 @@ use krook_case::{
     Boundary, BoundaryKind, Case, Diagnostic, Field, Point, Reference, Result, Short,
 };
 use krook_geometry::vector::{add, dot, norm, scale, sub};
-use krook_geometry::{BoundaryPoint, Grid};
+use krook_geometry::{BoundaryPoint, Domain};
 use krook_sdk::{Value, Values};
 use rayon::prelude::*;
 
@@ -14,6 +14,8 @@ const SAMPLE_POINTS: usize = 4096;
 
 /// Sampling two profiles of one flow rate on a coarse grid leaves less than this share unbalanced.
 const MAX_IMBALANCE: f64 = 0.025;
+/// The areas of a cloud's boundary points are only estimates.
+const MAX_CLOUD_IMBALANCE: f64 = 0.25;
 
 /// The lowest and highest of some numbers; the wrong way round if there were none.
 #[derive(Clone, Copy)]
@@ -40,14 +42,13 @@ impl Survey {
     /// Looks at the values from time zero to `horizon`.
     pub(super) fn take(
         case: &Case,
-        grid: &Grid,
+        domain: &Domain,
         boundaries: &[Boundary],
         surface: &[BoundaryPoint],
         horizon: f64,
     ) -> Result<Self> {
-        let region = grid.region();
-        let ([min, max], dimension, periods) =
-            (region.corners(), region.dimension(), region.periods());
+        let space = domain.space();
+        let ([min, max], dimension, periods) = (space.corners, space.dimension, space.periods);
         let rest_gradient = std::array::from_fn(|axis| {
             let component =
                 case.acceleration.as_ref().and_then(|field| field.components[axis].as_constant());
@@ -84,8 +85,8 @@ impl Survey {
             }
         }
         let is_closed = !boundaries.iter().any(|boundary| boundary.kind.is_open());
-        let point = &|node| grid.is_fluid(node).then(|| grid.position(node));
-        let nodes = Places { count: grid.cells().len(), dimension, point };
+        let point = &|node| domain.is_fluid(node).then(|| domain.position(node));
+        let nodes = Places { count: domain.nodes(), dimension, point };
         for field in &case.initial {
             match field.name.as_str() {
                 "velocity" => speeds = speeds.join(nodes.span(field, &[0.0], &speed)?),
@@ -106,7 +107,9 @@ impl Survey {
                 .try_for_each(|field| nodes.span(field, &[horizon], &level).map(drop))?;
         }
         if is_closed {
-            refuse_net_inflow(boundaries, surface, &times)?;
+            let allowed =
+                if let Domain::Cloud(_) = domain { MAX_CLOUD_IMBALANCE } else { MAX_IMBALANCE };
+            refuse_net_inflow(boundaries, surface, &times, allowed)?;
         }
         let closed_axes = (0..dimension).filter(|&axis| periods[axis].is_none());
         let shortest = |axes: &mut dyn Iterator<Item = usize>| {
@@ -233,6 +236,7 @@ fn refuse_net_inflow(
     boundaries: &[Boundary],
     surface: &[BoundaryPoint],
     times: &[f64],
+    allowed: f64,
 ) -> Result<()> {
     let moving = || {
         boundaries
@@ -259,7 +263,7 @@ fn refuse_net_inflow(
                 .sum::<f64>();
             largest = if through.abs() > largest.0 { (through.abs(), &field.key) } else { largest };
         }
-        if net.abs() > MAX_IMBALANCE * gross + 1e-6 * swept {
+        if net.abs() > allowed * (gross + 0.1 * swept) {
             let (sense, way) = if net < 0.0 { ("inflow", "out") } else { ("outflow", "in") };
             let message = format!(
                 "a net {sense} of {} has no way {way}, at t = {}",

@@ -1,10 +1,12 @@
 //! The space that the fluid fills: a container, less the solids.
 
+mod build;
+mod surface;
+
 use crate::bounds::{Bounds, BoundsIndex};
-use crate::form::{Ball, Cuboid, Cylinder, Faceted, Form, Row, Side, Spot};
-use crate::vector::{add, along, dot, norm, on_axis, scale, sub};
-use crate::{Cell, Point};
-use krook_case::{FACES, Geometry, Shape};
+use crate::form::{AT_END, Form, Row, Side, Spot};
+use crate::vector::{add, along, dot, norm, on_axis, scale, sub, unit};
+use crate::{Cell, Point, Space};
 use std::sync::Arc;
 
 /// Where a segment leaves the fluid.
@@ -12,7 +14,7 @@ use std::sync::Arc;
 pub struct Hit {
     /// The share of the segment that lies before the surface.
     pub fraction: f64,
-    /// The surface's place in [`Region::patches`].
+    /// The surface's place in [`Space::patches`].
     pub patch: usize,
     /// The unit normal, out of the fluid.
     pub normal: Point,
@@ -25,6 +27,8 @@ struct Body {
     /// Moves a copy by whole periods.
     shift: Point,
     holds_fluid: bool,
+    /// Its place among the case's solids, unless it is the container.
+    solid: Option<usize>,
     /// The patch of each part; the last serves for any beyond.
     patches: Vec<usize>,
 }
@@ -48,10 +52,8 @@ impl Body {
 
 /// The fluid's exact shape. A point on a surface is not in the fluid.
 pub struct Region {
-    dimension: usize,
-    corners: [Point; 2],
-    periods: [Option<f64>; 3],
-    patches: Vec<String>,
+    /// Its extent and patches.
+    pub space: Space,
     /// The container comes first, and so owns a surface that it shares with a solid.
     bodies: Vec<Body>,
     index: BoundsIndex,
@@ -59,89 +61,25 @@ pub struct Region {
 }
 
 impl Region {
-    /// The region of a case.
-    pub fn new(geometry: &Geometry) -> Self {
-        let Geometry { dimension, corners: [min, max], .. } = *geometry;
-        let periods: [_; 3] =
-            std::array::from_fn(|a| geometry.periodic[a].then(|| max[a] - min[a]));
-        let mut patches = Vec::new();
-        let mut number = |name: &str| {
-            patches.iter().position(|known| known == name).unwrap_or_else(|| {
-                patches.push(name.to_string());
-                patches.len() - 1
-            })
-        };
-        let is_closed = |axis: usize| axis < dimension && periods[axis].is_none();
-        let container =
-            (0..3).filter(|&a| !is_closed(a)).fold(Bounds { min, max }, Bounds::without_end);
-        let mut bodies = vec![Body {
-            form: Arc::new(Cuboid(container)),
-            shift: [0.0; 3],
-            holds_fluid: true,
-            patches: (0..6)
-                .map(|face| if is_closed(face / 2) { number(FACES[face]) } else { 0 })
-                .collect(),
-        }];
-        for solid in &geometry.solids {
-            let form = form(&solid.shape, dimension);
-            let shifts = if solid.invert {
-                vec![[0.0; 3]]
+    /// The copy of `point` in the box, and a hair inside a periodic face, where a surface that only
+    /// ends there is no obstacle.
+    fn wrap(&self, point: Point) -> Point {
+        let ([min, max], point, hair) =
+            (self.space.corners, self.space.wrap(point), 4.0 * self.tolerance);
+        std::array::from_fn(|a| {
+            if self.space.periods[a].is_some() {
+                point[a].min(max[a] - hair).max(min[a] + hair)
             } else {
-                shifts(&solid.shape, form.bounds(), min, periods)
-            };
-            let patches = vec![number(&solid.name)];
-            let copy = |shift| Body {
-                form: form.clone(),
-                shift,
-                holds_fluid: solid.invert,
-                patches: patches.clone(),
-            };
-            bodies.extend(shifts.into_iter().map(copy));
-        }
-        let furthest = norm(min).max(norm(max));
-        Self {
-            dimension,
-            corners: [min, max],
-            periods,
-            patches,
-            index: BoundsIndex::new(bodies.iter().map(Body::bounds)),
-            bodies,
-            tolerance: (1e-7 * geometry.spacing).max(64.0 * f64::EPSILON * furthest),
-        }
-    }
-
-    /// 2 or 3.
-    pub fn dimension(&self) -> usize {
-        self.dimension
-    }
-
-    /// The lowest and highest corners of the box round it.
-    pub fn corners(&self) -> [Point; 2] {
-        self.corners
-    }
-
-    /// The length after which each axis repeats.
-    pub fn periods(&self) -> [Option<f64>; 3] {
-        self.periods
-    }
-
-    /// The names of its surfaces.
-    pub fn patches(&self) -> &[String] {
-        &self.patches
-    }
-
-    /// The copy of `point` that lies within the box on the periodic axes.
-    pub fn wrap(&self, point: Point) -> Point {
-        std::array::from_fn(|a| match self.periods[a] {
-            Some(period) => point[a] - period * ((point[a] - self.corners[0][a]) / period).floor(),
-            None => point[a],
+                point[a]
+            }
         })
     }
 
     /// `point`, or the place on a face of the box that it is but for rounding.
     pub(crate) fn snap(&self, point: Point) -> Point {
         std::array::from_fn(|a| {
-            self.corners
+            self.space
+                .corners
                 .iter()
                 .map(|corner| corner[a])
                 .find(|face| (face - point[a]).abs() <= self.tolerance)
@@ -198,7 +136,8 @@ impl Region {
             patch: self.bodies[body].patch(spot),
             normal: scale(spot.normal, dot(spot.normal, step).signum()),
         };
-        let cuts = self.cuts(start, step);
+        let all = self.cuts(start, step);
+        let (cuts, endings) = all.split_at(all.partition_point(|cut| cut.0 < AT_END));
         for (place, &(t, _)) in cuts.iter().enumerate() {
             let next = cuts.get(place + 1).map_or(1.0, |cut| cut.0);
             if next - t > slack
@@ -206,30 +145,24 @@ impl Region {
             {
                 let own =
                     cuts[..=place].iter().rev().find_map(|cut| cut.1.filter(|cut| cut.0 == body));
-                return Some(hit(
-                    t,
-                    body,
-                    own.map_or(
-                        Spot { normal: scale(step, slack / self.tolerance), part: 0 },
-                        |own| own.1,
-                    ),
-                ));
+                let seam =
+                    Spot { point: along(start, step, t), normal: unit(step), part: usize::MAX };
+                return Some(hit(t, body, own.map_or(seam, |own| own.1)));
             }
         }
-        // A face that lies on a periodic seam is no obstacle, unless it is one just beside the seam.
-        let on_seam = cuts.iter().any(|cut| cut.1.is_none() && cut.0 >= 1.0 - slack);
-        let touched =
-            self.first_at(end, self.tolerance, |body, end| body.form.touch(end, self.tolerance));
-        touched.filter(|_| !on_seam).map(|(body, spot)| hit(1.0, body, spot))
+        let (body, spot) =
+            endings.iter().filter_map(|ending| ending.1).min_by_key(|ending| ending.0)?;
+        self.blocker(end).map(|_| hit(1.0, body, spot))
     }
 
     /// In order, where a segment meets a body's surface or, with no body, a periodic seam.
     fn cuts(&self, start: Point, step: Point) -> Vec<(f64, Option<(usize, Spot)>)> {
-        let (start, mut cuts) = (self.wrap(start), Vec::new());
+        let (start, mut cuts) = (self.space.wrap(start), Vec::new());
         let mut starts = vec![start];
         for axis in 0..3 {
-            let Some(period) = self.periods[axis] else { continue };
-            let t = (self.corners[usize::from(step[axis] > 0.0)][axis] - start[axis]) / step[axis];
+            let Some(period) = self.space.periods[axis] else { continue };
+            let t = (self.space.corners[usize::from(step[axis] > 0.0)][axis] - start[axis])
+                / step[axis];
             if step[axis] != 0.0 && t <= 1.0 {
                 cuts.push((t, None));
                 let back = on_axis(axis, -period * step[axis].signum());
@@ -250,7 +183,7 @@ impl Region {
 
     /// Sorts a row of cells, all [`Cell::Bulk`] before, into solid, border and bulk.
     pub(crate) fn classify(&self, row: Row, cells: &mut [Cell]) {
-        let reach = row.spacing * (self.dimension as f64).sqrt() * 1.001;
+        let reach = row.spacing * (self.space.dimension as f64).sqrt() * 1.001;
         self.index.overlapping(Bounds::round([row.start]).grown(reach).without_end(0), |number| {
             let body = &self.bodies[number];
             let row = Row { start: sub(row.start, body.shift), ..row };
@@ -270,42 +203,4 @@ impl Region {
             }
         });
     }
-}
-
-fn form(shape: &Shape, dimension: usize) -> Arc<dyn Form> {
-    match *shape {
-        Shape::Ball { center, radius } => Arc::new(Ball { center, radius }),
-        Shape::Cylinder { center, axis, radius, length } => {
-            Arc::new(Cylinder { center, axis, radius, half_length: length / 2.0 })
-        }
-        Shape::Box([min, max]) => {
-            Arc::new(Cuboid((dimension..3).fold(Bounds { min, max }, Bounds::without_end)))
-        }
-        Shape::Polygon(ref corners) => {
-            let edges = corners.iter().zip(corners.iter().cycle().skip(1));
-            Arc::new(Faceted::new(edges.map(|(&a, &b)| ([a, b], 0)).collect(), false))
-        }
-    }
-}
-
-/// The moves that bring a solid's periodic copies into the box. One that spans a whole period is a
-/// wall drawn with an overhang, and is not repeated along it; balls, which may overlap, always are.
-fn shifts(shape: &Shape, bounds: Bounds, origin: Point, periods: [Option<f64>; 3]) -> Vec<Point> {
-    let mut shifts = vec![[0.0; 3]];
-    for axis in 0..3 {
-        let Some(period) = periods[axis] else { continue };
-        let [low, high] =
-            [bounds.min, bounds.max].map(|corner| (corner[axis] - origin[axis]) / period);
-        if low <= 0.0 && high >= 1.0 && !matches!(shape, Shape::Ball { .. }) {
-            continue;
-        }
-        let home = -((low + high) / 2.0).floor();
-        let needed = [home - 1.0, home, home + 1.0]
-            .into_iter()
-            .filter(|k| low + k <= 1.0 && high + k >= 0.0);
-        shifts = needed
-            .flat_map(|k| shifts.iter().map(move |&s| add(s, on_axis(axis, k * period))))
-            .collect();
-    }
-    shifts
 }

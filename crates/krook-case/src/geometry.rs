@@ -1,0 +1,120 @@
+//! A case's geometry, as far as the case file tells it.
+
+use crate::{Placement, Point};
+use std::path::{Path, PathBuf};
+
+/// The domain and how finely to resolve it.
+#[derive(Clone, Debug)]
+pub struct Geometry {
+    /// 2 or 3.
+    pub dimension: usize,
+    /// What holds the fluid.
+    pub container: Container,
+    /// The coarsest spacing; a file may leave it to its own.
+    pub spacing: Option<f64>,
+    /// The axes that repeat.
+    pub periodic: [bool; 3],
+    /// What is taken out of the container.
+    pub solids: Vec<Solid>,
+    /// Boxes with a finer spacing.
+    pub refinements: Vec<Refinement>,
+    /// Picks one of the clouds that fit the spacings.
+    pub seed: u64,
+}
+
+/// What holds the fluid.
+#[derive(Clone, Debug)]
+pub enum Container {
+    /// A box, by its lowest and highest corners.
+    Box([Point; 2]),
+    /// A mesh or a cloud.
+    File(GeometryFile),
+}
+
+/// A mesh, a Gmsh script or a cloud, and what to make of it.
+#[derive(Clone, Debug)]
+pub struct GeometryFile {
+    /// Where it is.
+    pub path: PathBuf,
+    /// Whether it is a cloud.
+    pub is_cloud: bool,
+    /// Multiplies its coordinates.
+    pub scale: f64,
+    /// A mesh's groups that are fluid; with none, all is.
+    pub regions: Vec<String>,
+    /// How often to halve a mesh's edges.
+    pub subdivide: u32,
+}
+
+impl GeometryFile {
+    /// A mesh, taken whole and as it is.
+    pub fn plain(path: &Path) -> Self {
+        Self { path: path.into(), is_cloud: false, scale: 1.0, regions: Vec::new(), subdivide: 0 }
+    }
+
+    /// Where a case names it.
+    pub fn key(&self) -> &'static str {
+        if self.is_cloud { "geometry.cloud" } else { "geometry.mesh" }
+    }
+}
+
+/// A box with a finer spacing.
+#[derive(Clone, Debug)]
+pub struct Refinement {
+    /// Its lowest and highest corners.
+    pub corners: [Point; 2],
+    /// The spacing inside.
+    pub spacing: f64,
+}
+
+/// A body; its surface is the patch of its name.
+#[derive(Clone, Debug)]
+pub struct Solid {
+    /// Several solids may share a name.
+    pub name: String,
+    /// The key that gives its shape.
+    pub key: &'static str,
+    /// Its form, before it is placed.
+    pub shape: Shape,
+    /// How it is scaled, turned and moved.
+    pub placement: Placement,
+    /// The fluid is inside.
+    pub invert: bool,
+    /// The spacing at its surface.
+    pub spacing: Option<f64>,
+}
+
+/// The form of a solid.
+#[derive(Clone, Debug)]
+#[allow(missing_docs)]
+pub enum Shape {
+    /// A circle or a sphere.
+    Ball { center: Point, radius: f64 },
+    /// `axis` is a unit vector, and `length` may be infinite.
+    Cylinder { center: Point, axis: Point, radius: f64, length: f64 },
+    /// Its lowest and highest corners.
+    Box([Point; 2]),
+    /// An outline in x and y, without end along z.
+    Polygon(Vec<[f64; 2]>),
+    /// A four-digit profile of unit chord: its camber, the camber's place and its thickness.
+    Naca([f64; 3]),
+    /// A closed surface in a file.
+    Stl(PathBuf),
+    /// An image.
+    Voxels(Voxels),
+}
+
+/// An image of a solid.
+#[derive(Clone, Debug)]
+pub struct Voxels {
+    /// A PNG, or raw bytes.
+    pub path: PathBuf,
+    /// The counts of a raw image.
+    pub shape: Option<[usize; 3]>,
+    /// A voxel's edge, unless the image spans the domain in x.
+    pub size: Option<f64>,
+    /// Its lowest corner, unless that is the domain's.
+    pub origin: Option<Point>,
+    /// The value that parts solid from fluid.
+    pub threshold: Option<f64>,
+}

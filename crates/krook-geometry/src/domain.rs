@@ -1,0 +1,113 @@
+//! The nodes that a scheme runs on, whatever their kind.
+
+use crate::{BoundaryPoint, Cloud, Grid, Mesh, Point, Space, Stencil, Tessellation};
+use rayon::prelude::*;
+
+/// A point this many cells from a surface is on it.
+const ON_SURFACE: f64 = 1e-4;
+
+/// A discretised geometry.
+#[allow(missing_docs, clippy::large_enum_variant)]
+pub enum Domain {
+    Grid(Grid),
+    Mesh(Mesh),
+    Cloud(Cloud),
+}
+
+impl Domain {
+    /// Its extent and patches.
+    pub fn space(&self) -> &Space {
+        match self {
+            Self::Grid(grid) => &grid.region().space,
+            Self::Mesh(mesh) => &mesh.space,
+            Self::Cloud(cloud) => &cloud.space,
+        }
+    }
+
+    /// Its cells, or else the grid that it is.
+    pub fn tessellation(&self) -> Result<&Tessellation, &Grid> {
+        match self {
+            Self::Grid(grid) => Err(grid),
+            Self::Mesh(mesh) => Ok(&mesh.tessellation),
+            Self::Cloud(cloud) => Ok(cloud.tessellation()),
+        }
+    }
+
+    /// The number of nodes, a grid's solid ones included.
+    pub fn nodes(&self) -> usize {
+        match self {
+            Self::Grid(grid) => grid.cells().len(),
+            Self::Mesh(mesh) => mesh.points().len(),
+            Self::Cloud(cloud) => cloud.points.len(),
+        }
+    }
+
+    /// Whether a node is in the fluid.
+    #[inline]
+    pub fn is_fluid(&self, node: usize) -> bool {
+        if let Self::Grid(grid) = self { grid.is_fluid(node) } else { true }
+    }
+
+    /// Where a node is.
+    #[inline]
+    pub fn position(&self, node: usize) -> Point {
+        match self {
+            Self::Grid(grid) => grid.position(node),
+            Self::Mesh(mesh) => mesh.points()[node],
+            Self::Cloud(cloud) => cloud.points[node],
+        }
+    }
+
+    /// The fluid that a node stands for.
+    #[inline]
+    pub fn volume(&self, node: usize) -> f64 {
+        self.tessellation().map_or_else(|grid| grid.volume(node), |cells| cells.volumes()[node])
+    }
+
+    /// The distance between nodes; where it varies, that of as many spread evenly.
+    pub fn spacing(&self) -> f64 {
+        match self {
+            Self::Grid(grid) => grid.spacing(),
+            Self::Mesh(mesh) => mesh.spacing(),
+            Self::Cloud(cloud) => cloud.mean_spacing(),
+        }
+    }
+
+    /// Points that sample its boundary.
+    pub fn boundary(&self) -> Vec<BoundaryPoint> {
+        match self {
+            Self::Grid(grid) => grid.boundary(),
+            Self::Mesh(mesh) => mesh.boundary(),
+            Self::Cloud(cloud) => cloud.boundary(),
+        }
+    }
+
+    /// How to get a field, to second order, at a point in the fluid or on its boundary; and the
+    /// patch that the point is on, where the nodes themselves are not.
+    pub fn sample(&self, point: Point) -> Option<(Stencil, Option<usize>)> {
+        match self.tessellation() {
+            Err(grid) => Some((
+                grid.stencil(point)?,
+                grid.region().patch_near(point, ON_SURFACE * grid.spacing()),
+            )),
+            Ok(cells) => {
+                let point = self.space().wrap(point);
+                Some((cells.stencil(point)?, None))
+            }
+        }
+    }
+
+    /// Gives the curl of a vector field at every node, in order and in pieces.
+    pub fn curl(&self, field: impl Fn(usize) -> Point + Sync, mut take: impl FnMut(&[Point])) {
+        const PIECE: usize = 1 << 17;
+        match self.tessellation() {
+            Ok(cells) => take(&cells.curl(field)),
+            Err(grid) => (0..self.nodes()).step_by(PIECE).for_each(|first| {
+                let nodes = first..self.nodes().min(first + PIECE);
+                take(
+                    &nodes.into_par_iter().map(|node| grid.curl(node, &field)).collect::<Vec<_>>(),
+                );
+            }),
+        }
+    }
+}

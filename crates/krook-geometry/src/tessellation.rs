@@ -1,0 +1,134 @@
+//! Cells that fill the fluid between the nodes of a mesh or a cloud: for integrals, derivatives,
+//! sampling and pictures.
+
+use crate::bounds::{Bounds, BoundsIndex};
+use crate::cells::Cells;
+use crate::vector::{along, cross, dot, norm, scale, sub};
+use crate::{Point, Stencil};
+use std::sync::{Arc, OnceLock};
+
+/// A point on a curved wall may lie this share of a cell's size outside the straight cells.
+const WALL_SLACK: f64 = 0.06;
+
+/// Points and the cells between them.
+#[derive(Clone)]
+pub struct Tessellation {
+    dimension: usize,
+    /// The nodes, then any periodic copies that close the seams.
+    pub points: Vec<Point>,
+    /// The node that each copy shows.
+    pub copies: Vec<u32>,
+    /// The cells.
+    pub cells: Cells,
+    volumes: OnceLock<Vec<f64>>,
+    index: OnceLock<Arc<BoundsIndex>>,
+}
+
+/// A triangle or tetrahedron, with the gradients of its barycentric coordinates.
+struct Simplex {
+    points: [usize; 4],
+    gradients: [Point; 4],
+    /// Proportional to its volume.
+    size: f64,
+}
+
+impl Tessellation {
+    pub(crate) fn new(
+        dimension: usize,
+        points: Vec<Point>,
+        copies: Vec<u32>,
+        cells: Cells,
+    ) -> Self {
+        Self { dimension, points, copies, cells, volumes: OnceLock::new(), index: OnceLock::new() }
+    }
+
+    fn nodes(&self) -> usize {
+        self.points.len() - self.copies.len()
+    }
+
+    fn node(&self, point: usize) -> usize {
+        point.checked_sub(self.nodes()).map_or(point, |copy| self.copies[copy] as usize)
+    }
+
+    /// Each node's share of the cells.
+    pub(crate) fn volumes(&self) -> &[f64] {
+        self.volumes.get_or_init(|| {
+            let mut volumes = vec![0.0; self.nodes()];
+            for cell in self.cells.iter() {
+                let share = cell.measure(&self.points) / cell.nodes.len() as f64;
+                cell.nodes.iter().for_each(|&point| volumes[self.node(point as usize)] += share);
+            }
+            volumes
+        })
+    }
+
+    fn simplices(&self, cell: usize) -> impl Iterator<Item = Simplex> {
+        let cell = self.cells.get(cell);
+        cell.kind.simplices().iter().filter_map(move |corners| {
+            let points: [usize; 4] =
+                std::array::from_fn(|i| cell.nodes[corners[i % corners.len()]] as usize);
+            let edge = |i: usize| {
+                if i > self.dimension {
+                    [0.0, 0.0, 1.0]
+                } else {
+                    sub(self.points[points[i]], self.points[points[0]])
+                }
+            };
+            let size = dot(cross(edge(1), edge(2)), edge(3));
+            let mut gradients = [[0.0; 3]; 4];
+            for i in 1..=self.dimension {
+                gradients[i] = scale(cross(edge(i % 3 + 1), edge((i + 1) % 3 + 1)), 1.0 / size);
+                gradients[0] = sub(gradients[0], gradients[i]);
+            }
+            (size > 0.0).then_some(Simplex { points, gradients, size })
+        })
+    }
+
+    /// Linear interpolation in the simplex that holds `point`, or nearly does.
+    pub(crate) fn stencil(&self, point: Point) -> Option<Stencil> {
+        let bounds = |cell: usize| Bounds::round(self.cells.get(cell).points(&self.points));
+        let padded = |cell| bounds(cell).grown(WALL_SLACK * bounds(cell).diagonal());
+        let index = self
+            .index
+            .get_or_init(|| Arc::new(BoundsIndex::new((0..self.cells.count()).map(padded))));
+        let mut best = (WALL_SLACK, None);
+        index.overlapping(Bounds::round([point]), |cell| {
+            for Simplex { points, gradients, .. } in self.simplices(cell) {
+                let (offset, size) = (sub(point, self.points[points[0]]), bounds(cell).diagonal());
+                let weights: Vec<_> = (0..=self.dimension)
+                    .map(|i| f64::from(i == 0) + dot(gradients[i], offset))
+                    .collect();
+                let outside = weights
+                    .iter()
+                    .zip(gradients)
+                    .map(|(weight, gradient)| -weight / norm(gradient) / size)
+                    .fold(f64::MIN, f64::max);
+                if outside < best.0 {
+                    let nodes =
+                        points[..=self.dimension].iter().map(|&point| self.node(point)).collect();
+                    best = (outside, Some(Stencil { nodes, weights }));
+                }
+            }
+        });
+        best.1
+    }
+
+    /// The curl of a vector field at each node: the mean over the simplices round it, by volume.
+    pub(crate) fn curl(&self, field: impl Fn(usize) -> Point) -> Vec<Point> {
+        let mut sums = vec![([0.0; 3], 0.0); self.nodes()];
+        for Simplex { points, gradients, size } in
+            (0..self.cells.count()).flat_map(|cell| self.simplices(cell))
+        {
+            let curl = (0..=self.dimension).fold([0.0; 3], |sum, i| {
+                along(sum, cross(gradients[i], field(self.node(points[i]))), 1.0)
+            });
+            for &point in &points[..=self.dimension] {
+                let (sum, weight) = &mut sums[self.node(point)];
+                (*sum, *weight) = (along(*sum, curl, size), *weight + size);
+            }
+        }
+        sums.into_iter()
+            .map(|(sum, weight)| if weight > 0.0 { scale(sum, 1.0 / weight) } else { sum })
+            .collect()
+    }
+}

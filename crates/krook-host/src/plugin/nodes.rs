@@ -1,0 +1,61 @@
+//! A domain in the form that crosses the ABI.
+
+use krook_abi::*;
+use krook_geometry::{Cells, Domain};
+
+/// A problem that has only its nodes filled in. It borrows from both arguments.
+pub(super) fn lend(domain: &Domain, arena: &mut Arena) -> KrookProblem {
+    let mut problem = KrookProblem::empty();
+    match domain {
+        Domain::Grid(grid) => {
+            problem.grids = arena.list(vec![KrookGrid {
+                origin: grid.origin(),
+                spacing: grid.spacing(),
+                shape: grid.shape().map(|count| count as u64),
+                cells: grid.cells().as_ptr().cast(),
+                ..Growable::empty()
+            }]);
+        }
+        Domain::Mesh(mesh) => {
+            let mesh = KrookMesh {
+                nodes: mesh.points().len() as u64,
+                points: mesh.points().as_ptr().cast(),
+                originals: mesh.originals.as_ptr(),
+                cells: elements(mesh.cells(), arena),
+                faces: elements(&mesh.faces, arena),
+                face_patches: mesh.face_patches.as_ptr(),
+                ..Growable::empty()
+            };
+            problem.mesh = arena.array(vec![mesh]);
+        }
+        Domain::Cloud(cloud) => {
+            let cloud = KrookCloud {
+                nodes: cloud.points.len() as u64,
+                points: cloud.points.as_ptr().cast(),
+                spacings: cloud.spacings.as_ptr(),
+                contacts: cloud.boundary.len() as u64,
+                contact_nodes: arena
+                    .array(cloud.boundary.iter().map(|contact| contact.node).collect()),
+                contact_patches: arena
+                    .array(cloud.boundary.iter().map(|contact| contact.patch).collect()),
+                contact_normals: arena
+                    .array(cloud.boundary.iter().flat_map(|contact| contact.normal).collect()),
+                ..Growable::empty()
+            };
+            problem.cloud = arena.array(vec![cloud]);
+        }
+    }
+    problem
+}
+
+fn elements(cells: &Cells, arena: &mut Arena) -> *const KrookElements {
+    let (kinds, offsets, nodes) =
+        (cells.kinds.as_ptr().cast(), cells.offsets.as_ptr(), cells.nodes.as_ptr());
+    arena.array(vec![KrookElements {
+        count: cells.count() as u64,
+        kinds,
+        offsets,
+        nodes,
+        ..Growable::empty()
+    }])
+}

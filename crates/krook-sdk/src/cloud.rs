@@ -1,0 +1,41 @@
+//! Nodes with no cells.
+#![allow(unsafe_code)]
+
+use crate::Point;
+use krook_abi::*;
+
+/// Nodes in the fluid and on its boundary; [`Host::neighbours`](crate::Host::neighbours) finds them
+/// by place.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Cloud<'a> {
+    /// Where each node is.
+    pub points: &'a [Point],
+    /// The mean distance between the nodes round each.
+    pub spacings: &'a [f64],
+    /// The nodes on the boundary, in rising order. A corner comes once for each of its surfaces.
+    pub contact_nodes: &'a [u32],
+    /// The patch of each of those.
+    pub contact_patches: &'a [u32],
+    /// The unit normal of each, out of the fluid.
+    pub contact_normals: &'a [Point],
+}
+
+impl Cloud<'_> {
+    /// # Safety
+    /// `raw` is valid as the ABI describes, and outlives the cloud.
+    pub(crate) unsafe fn from_abi(raw: *const KrookCloud) -> Self {
+        // SAFETY: as the caller vouches.
+        unsafe {
+            let raw = read_sized(raw);
+            let (nodes, contacts) = (raw.nodes as usize, raw.contacts as usize);
+            Self {
+                points: read_array(raw.points.cast(), nodes),
+                spacings: read_array(raw.spacings, nodes),
+                contact_nodes: read_array(raw.contact_nodes, contacts),
+                contact_patches: read_array(raw.contact_patches, contacts),
+                contact_normals: read_array(raw.contact_normals.cast(), contacts),
+            }
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! The host as a library, for schemes that exist only in these tests.
+
+use krook_case::{Diagnostic, Source};
+use krook_geometry::{Context, Model};
+use krook_host::{Observer, Registry, Result, Setup};
+use krook_sdk::Plugin;
+use std::path::Path;
+use std::time::Duration;
+
+/// Prepares a case as if it were read from `path`, and hands it to `work`.
+pub(crate) fn with_setup<R>(
+    plugins: &[Plugin],
+    path: &Path,
+    case: &str,
+    settings: &[&str],
+    work: impl FnOnce(&Setup) -> Result<R>,
+) -> Result<R> {
+    let registry = Registry::discover(&[], plugins, &mut drop)?;
+    let mut source = Source::new(path, case);
+    settings.iter().try_for_each(|setting| source.set("--set", setting))?;
+    let mut context = Context {
+        memory: 1 << 33,
+        trust_geo: false,
+        gmsh_timeout: Duration::from_secs(60),
+        warn: &mut drop,
+    };
+    let (case, model) = Model::read(&source, &mut context)?;
+    work(&Setup::new(&case, model, &registry, &mut context)?)
+}
+
+/// Nobody waits for the run.
+pub(crate) struct Nobody;
+
+impl Observer for Nobody {
+    fn progress(&mut self, _: u64) {}
+    fn warn(&mut self, _: Diagnostic) {}
+    fn kept_earlier(&mut self, _: &Path) {}
+    fn is_interrupted(&self) -> bool {
+        false
+    }
+}
