@@ -137,6 +137,16 @@ impl Model {
             ),
             ("mesh", _) => self.mesh(context).map(Domain::Mesh),
             (_, Vessel::Mesh(_)) => Ok(Domain::Cloud(Cloud::from_mesh(&self.mesh(context)?))),
+            (_, Vessel::Cloud(cloud))
+                if cloud.boundary.is_empty()
+                    && self.periodic[..self.dimension].contains(&false) =>
+            {
+                refuse(
+                    "geometry.cloud",
+                    "no point of the cloud is on a boundary".into(),
+                    "name each boundary point's patch in a column `patch`",
+                )
+            }
             (_, Vessel::Cloud(cloud)) => Ok(Domain::Cloud(cloud.joined(self.periodic))),
             (_, Vessel::Box) => Cloud::generate(self, context).map(Domain::Cloud),
         }

@@ -130,26 +130,25 @@ fn an_image_is_the_same_as_its_shape() {
 }
 
 #[test]
-fn a_naca_profile_has_its_area_and_lifts_when_pitched() {
+fn a_naca_profile_has_its_area_and_turns_the_flow_down_when_pitched() {
     // The thickness polynomial integrates to 0.68088 t c².
     let run = array(2, "naca={code='0024', chord=0.8, leading_edge=[0.1, 0.5]}")
         .set(&["geometry.spacing=0.002", "run.steps=0"])
         .run();
     assert_near((1.0 - run.number("/nodes") * 4e-6) / (0.68088 * 0.24 * 0.64), 1.0, 5e-3);
-    let lift = |wing: &str| {
+    let upwash = |wing: &str| {
         let stream = [
             "fluid={viscosity=0.01}",
             "geometry.spacing=0.02",
             "initial.velocity=[1, 0]",
             "run.end_time=0.5",
-            "monitor=[{name='w', force='body'}]",
         ];
         array(2, &format!("naca={wing}, scale=0.5, translate=[0.2, 0.5]"))
             .set(&stream)
             .run()
-            .number("/monitors/w/fy")
+            .number("/mean_velocity/1")
     };
-    assert!(lift("'0012'").abs() < 1e-12 && lift("{code=12, angle=10}") > 0.01);
+    assert!(upwash("'0012'").abs() < 1e-12 && upwash("{code=12, angle=10}") < -0.01);
     array(2, "naca='23012'").attempt().exited(2).said(&["not a four-digit"]);
 }
 

@@ -246,6 +246,10 @@ fn a_cloud_file_reads_back_however_it_was_saved() {
         .exited(2)
         .said(&[&format!("c.csv:{}: `y` is `oops`", clean.lines().count() + 1)]);
 
+    info("c.csv", format!("{clean}# a comment\n#DIV/0!,0.5,,,\n"))
+        .exited(2)
+        .said(&["`x` is `#DIV/0!`"]);
+
     let without_normals = made.trial.file("bare.csv", bare);
     with_cloud(
         &[&format!("geometry.cloud={:?}", without_normals.path("bare.csv"))],

@@ -20,8 +20,8 @@ const WALL_CLEARANCE: f64 = 0.5;
 /// Points push while they are nearer than this many spacings, a little more than they have room for.
 const PUSH_RANGE: f64 = 1.3;
 const PUSH_RATE: f64 = 0.3;
-const SEARCHES: usize = 4;
-const PUSHES_PER_SEARCH: usize = 8;
+const SEARCHES: usize = 3;
+const PUSHES_PER_SEARCH: usize = 10;
 
 impl Cloud {
     pub(crate) fn generate(model: &Model, context: &Context) -> Result<Self> {

@@ -97,7 +97,6 @@ impl Cloud {
             .delimiter(separator)
             .has_headers(false)
             .flexible(true)
-            .comment(Some(b'#'))
             .from_reader(body.as_bytes());
         let (mut points, mut contacts, mut patches, mut seen) =
             (Vec::new(), Vec::new(), Vec::new(), FxHashMap::default());
@@ -107,10 +106,14 @@ impl Cloud {
         })? {
             let fields: Vec<_> = record
                 .iter()
-                .map(str::trim)
+                .map(|field| field.trim_matches(|c: char| c.is_whitespace() || c == '\0'))
                 .filter(|field| separator != b' ' || !field.is_empty())
                 .collect();
-            if fields.iter().all(|field| field.is_empty()) {
+            // A spreadsheet's `#DIV/0!` is a fault in a row, not a comment.
+            let is_comment = fields.first().is_some_and(|first| {
+                first.starts_with('#') && !first.ends_with(['!', '?']) && *first != "#N/A"
+            });
+            if is_comment || fields.iter().all(|field| field.is_empty()) {
                 continue;
             }
             let fault = |what: String| {
