@@ -1,5 +1,6 @@
 //! Runs the built `krook` command in a scratch folder and reads what it leaves.
 
+pub mod strip;
 pub mod surfaces;
 
 use serde_json::Value;

@@ -20,5 +20,11 @@ pub(crate) fn run() -> Result<()> {
             tools::run(generate.env("KROOK_CACHE", cache.path()))?;
         }
     }
-    Ok(std::fs::write(folder.join("sphere.stl"), surfaces::binary_stl(&surfaces::sphere(16)))?)
+    for cells in [8, 16, 32] {
+        std::fs::write(
+            folder.join(format!("irregular-{cells}.msh")),
+            krook_tests::strip::irregular_triangles(cells),
+        )?;
+    }
+    Ok(std::fs::write(folder.join("sphere.stl"), surfaces::binary_stl(&surfaces::sphere(24)))?)
 }

@@ -70,6 +70,7 @@ pub struct KrookPlugin {
     >,
     /// Writes the `count` components of an integral over a patch: `force` (3, of the fluid on the
     /// patch) or `flow_rate` (1, volume leaving the fluid). In 2-D they are for a unit depth.
+    /// A scheme with the feature `force-parts` also gives `pressure_force` (3).
     pub read_patch: Option<
         unsafe extern "C" fn(
             instance: *mut c_void,

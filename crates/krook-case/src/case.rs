@@ -29,10 +29,15 @@ pub struct Case {
     pub monitors: Vec<Monitor>,
     /// The exact solution.
     pub exact: Vec<Field>,
+    pub(crate) constants: Vec<(String, Expression)>,
     pub(crate) file: schema::File,
 }
 
 impl Case {
+    /// The value of an expression in the case's constants.
+    pub fn evaluate(&self, text: &str) -> Option<f64> {
+        Expression::parse(text, &self.constants).ok()?.as_constant()
+    }
     /// The case as TOML, with every default filled in.
     pub fn resolved(&self, spacing: f64, reference: Reference<f64>, options: Table) -> String {
         let mut file = self.file.clone();

@@ -1,4 +1,5 @@
-//! The physics that Krook's schemes share: velocity sets, the equilibrium, collisions and forcing.
+//! The physics that Krook's schemes share: velocity sets, the equilibrium, collisions, forcing
+//! and units.
 //!
 //! Each piece is written once, for any [`VelocitySet`] and any [`Lanes`]: one `f32` or `f64`, or a
 //! SIMD [`Pack`] of them. Everything is in lattice units, where the speed of sound is 1/√3.
@@ -22,14 +23,20 @@ macro_rules! for_each_pair {
 
 mod collision;
 mod equilibrium;
+mod gauge;
 mod lanes;
 mod moments;
+mod nodal;
+mod units;
 mod velocity_set;
 
 pub use collision::{Bgk, Collision, Trt};
 pub use equilibrium::{equilibrium, viscous_part};
+pub use gauge::{Gauge, smooth_step};
 pub use lanes::{Lanes, Pack, Real};
 pub use moments::Moments;
+pub use nodal::{Constraint, NodalRule};
+pub use units::{Units, least_lattice_speed};
 pub use velocity_set::{D2Q9, D3Q19, VelocitySet, opposite};
 
 /// The square of the speed of sound.

@@ -28,6 +28,12 @@ impl Error {
         Self { status: KROOK_BAD_INPUT, key: key.into(), ..Self::failed(message) }
     }
 
+    /// The expression at `key` fails at a time that the host did not try before the run.
+    pub fn not_finite(key: &str, time: f64) -> Self {
+        Self::bad_input(key, format!("`{key}` is not a finite number at t = {time}"))
+            .help("look for a division by zero, or a root or logarithm of a negative number")
+    }
+
     /// The solution blew up in step number `steps` of this call, counted from one.
     pub fn diverged(steps: u64, node: Option<usize>, message: impl Into<String>) -> Self {
         Self { status: KROOK_DIVERGED, steps, node, ..Self::failed(message) }

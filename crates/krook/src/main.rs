@@ -50,9 +50,11 @@ fn main() -> ExitCode {
 }
 
 fn registry(arguments: &PluginArguments, console: &Console) -> Result<Registry> {
-    Registry::discover(&arguments.plugin, &[krook_lattice::plugin()], &mut |warning| {
-        console.warning(&warning)
-    })
+    Registry::discover(
+        &arguments.plugin,
+        &[krook_lattice::plugin(), krook_lsfe::plugin()],
+        &mut |warning| console.warning(&warning),
+    )
 }
 
 /// Reads and prepares a case, then hands it to `work`, which gives the exit status.

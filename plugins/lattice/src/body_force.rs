@@ -2,8 +2,8 @@
 
 use crate::kernel::RowForce;
 use crate::layout::Layout;
-use crate::units::Units;
 use krook_kinetics::Real;
+use krook_kinetics::Units;
 use krook_sdk::{Error, Point, Problem, Result};
 use std::ops::RangeInclusive;
 
@@ -38,15 +38,9 @@ pub(crate) fn evaluate(
         problem.host().evaluate(expression, time, points, &mut values)?;
     }
     if !values.as_flattened().iter().all(|value| value.is_finite()) {
-        return Err(not_finite("fluid.acceleration", time));
+        return Err(Error::not_finite("fluid.acceleration", time));
     }
     Ok(values.into_iter().map(|value| units.lattice_acceleration(value)).collect())
-}
-
-/// An expression fails at a time that the host did not try before the run.
-pub(crate) fn not_finite(key: &str, time: f64) -> Error {
-    Error::bad_input(key, format!("`{key}` is not a finite number at t = {time}"))
-        .help("look for a division by zero, or a root or logarithm of a negative number")
 }
 
 impl<T: Real> BodyForce<T> {

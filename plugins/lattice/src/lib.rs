@@ -2,11 +2,10 @@
 //!
 //! A step updates one row of cells at a time ([`row`]): it fills in what arrives from the
 //! [`boundary`], collides with SIMD ([`kernel`]) and streams by the way the populations are stored
-//! ([`layout`]). [`sweep`] orders the rows over threads. Inside, all is in lattice [`units`].
+//! ([`layout`]). [`sweep`] orders the rows over threads. Inside, all is in lattice units.
 
 mod body_force;
 mod boundary;
-mod gauge;
 mod initial;
 mod kernel;
 mod layout;
@@ -15,13 +14,12 @@ mod row;
 mod settings;
 mod solver;
 mod sweep;
-mod units;
+mod time_step;
 
 use krook_kinetics::{D2Q9, D3Q19, Real, VelocitySet};
 use krook_sdk::{Description, Discretisation, Plan, Plugin, Problem, Result, Scheme, Solver};
 use settings::{CollisionKind, Settings, Stencil};
 use solver::Lattice;
-use units::Units;
 
 /// The scheme's table, for a host to link or a shared library to export.
 pub fn plugin() -> Plugin {
@@ -46,14 +44,14 @@ impl Scheme for LatticeScheme {
             Stencil::D2Q9 => (D2Q9::NAME, solver::memory::<D2Q9>(problem, &settings)?),
             Stencil::D3Q19 => (D3Q19::NAME, solver::memory::<D3Q19>(problem, &settings)?),
         };
-        let plan =
-            Plan::new(units::max_dt(problem)?, memory).single_precision(settings.single_precision);
+        let plan = Plan::new(time_step::max_dt(problem)?, memory)
+            .single_precision(settings.single_precision);
         if problem.dt().is_none() {
             return Ok(plan);
         }
         boundary::check_mirrors(problem)?;
-        let units = Units::new(problem)?;
-        units.warn_if_unsafe(problem)?;
+        let units = time_step::units(problem)?;
+        time_step::warn_if_unsafe(problem, &units)?;
         let plan = plan.figure("stencil", name).figure("mach", units.mach).figure("tau", units.tau);
         Ok(match settings.collision {
             CollisionKind::Trt { magic } => plan.figure("magic", magic),

@@ -1,7 +1,6 @@
 //! `[scheme.lattice]`.
 
 use crate::boundary::WallRule;
-use crate::units::Units;
 use krook_sdk::{Description, Error, Problem, Result};
 
 /// The magic number that is best where friction rules, and the Reynolds number up to which it does.
@@ -95,7 +94,7 @@ fn magic(problem: &Problem) -> Result<f64> {
         number("reference_velocity")? * number("reference_length")? / number("viscosity")?;
     let is_enclosed =
         problem.patches().iter().all(|patch| matches!(patch.kind(), "wall" | "symmetry"));
-    let least = (Units::new(problem)?.tau - 0.5).powi(2).max(if is_enclosed {
+    let least = (crate::time_step::units(problem)?.tau - 0.5).powi(2).max(if is_enclosed {
         ENCLOSED_MAGIC
     } else {
         0.0

@@ -3,14 +3,14 @@
 
 use crate::body_force::BodyForce;
 use crate::boundary::{self, Boundaries, Drive};
-use crate::gauge::Gauge;
 use crate::initial::Initial;
 use crate::kernel::{self, Kernel, RowForce};
 use crate::layout::{Layout, Lines, Populations};
 use crate::row::{Link, Mail, Row, Site, Step, runaway};
 use crate::settings::Settings;
 use crate::sweep::Sweep;
-use crate::units::Units;
+use krook_kinetics::Gauge;
+use krook_kinetics::Units;
 use krook_kinetics::{Real, VelocitySet, opposite};
 use krook_sdk::{Archive, Cell, Error, Grid, Nodes, Problem, Result, Solver, Values};
 use std::ops::Range;
@@ -63,8 +63,11 @@ unsafe impl<T: Send> Sync for SharedRows<T> {}
 
 impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
     pub(crate) fn new(problem: Problem<'a>, settings: &Settings) -> Result<Self> {
-        let (grid, units, layout) =
-            (problem.grid()?, Units::new(&problem)?, Layout::new(&problem, size_of::<T>())?);
+        let (grid, units, layout) = (
+            problem.grid()?,
+            crate::time_step::units(&problem)?,
+            Layout::new(&problem, size_of::<T>())?,
+        );
         let boundaries = boundary::build::<V, T>(&problem, &units, &layout, settings.wall)?;
         let initial = Initial::new::<V, T>(&problem, &units, &layout, &boundaries)?;
         let Boundaries { rows, mail, drive, openings } = boundaries;
@@ -75,7 +78,7 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
         let mut lattice = Self {
             populations: Populations::new(layout)?,
             force: BodyForce::new(&problem, &units, &layout)?,
-            gauge: Gauge::new(fluid_cells, openings.len() as f64, units.crossing_steps),
+            gauge: Gauge::new(fluid_cells as f64, openings.len() as f64, units.crossing_steps),
             kernel: kernel::select(settings.collision, units.tau),
             sweep: Sweep::new(
                 [layout.shape[1], layout.shape[2]],

@@ -41,6 +41,7 @@ pub(crate) fn case(
         )?,
         monitors: monitor::read(reader, &file.monitor)?,
         exact: reader.fields("exact", &file.exact)?,
+        constants: reader.constants.clone(),
         file,
     })
 }

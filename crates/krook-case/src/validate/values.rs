@@ -7,7 +7,7 @@ const MAX_CONSTANTS: usize = 1000;
 
 /// What is needed to read a value.
 pub(super) struct Reader {
-    constants: Vec<(String, Expression)>,
+    pub(super) constants: Vec<(String, Expression)>,
     pub(super) dimension: usize,
 }
 

@@ -49,7 +49,7 @@ impl<'a> Monitors<'a> {
             let default =
                 (wanted / clock.dt / 2.0).floor().max(LEAST_STRIDE / 2.0) * 2.0 * clock.dt;
             let interval = monitor.every.unwrap_or(default);
-            let columns = columns(target, setup.case.geometry.dimension);
+            let columns = columns(target, setup);
             // A force needs a step: momentum is exchanged between two times.
             let (suffix, next) = if let Target::Points(_) = target {
                 (".history", 0)
@@ -135,11 +135,23 @@ impl<'a> Monitors<'a> {
     }
 }
 
-fn columns(target: &Target, dimension: usize) -> Vec<String> {
+/// Whether the scheme also gives `pressure_force`, the part of a force that is not friction.
+fn has_force_parts(setup: &Setup) -> bool {
+    setup.scheme.declaration.features.iter().any(|feature| feature == "force-parts")
+}
+
+fn columns(target: &Target, setup: &Setup) -> Vec<String> {
+    let dimension = setup.case.geometry.dimension;
     let vector =
         |prefix: &'static str| AXES[..dimension].iter().map(move |axis| format!("{prefix}{axis}"));
     match target {
-        Target::Force(_) => vector("f").chain(["cd".into(), "cl".into()]).collect(),
+        Target::Force(_) => {
+            let parts = ["pressure", "friction"].into_iter().filter(|_| has_force_parts(setup));
+            vector("f")
+                .chain(["cd".into(), "cl".into()])
+                .chain(parts.flat_map(|part| vector("f").map(move |name| format!("{name}_{part}"))))
+                .collect()
+        }
         Target::FlowRate(_) => vec!["flow_rate".into()],
         Target::Points(_) => vector("").chain(vector("u")).chain(["p".into()]).collect(),
     }
@@ -152,10 +164,18 @@ impl Recorder<'_> {
             Target::Force(patch) => {
                 let (force, reference) = (solver.read_patch::<3>("force", patch)?, setup.reference);
                 let unit = 0.5 * setup.case.density * reference.velocity.powi(2) * reference.area;
-                vec![
-                    [&force[..setup.case.geometry.dimension], &[force[0] / unit, force[1] / unit]]
-                        .concat(),
-                ]
+                let dimension = setup.case.geometry.dimension;
+                let mut row = [&force[..dimension], &[force[0] / unit, force[1] / unit]].concat();
+                if has_force_parts(setup) {
+                    let pressure = solver.read_patch::<3>("pressure_force", patch)?;
+                    row.extend(
+                        pressure[..dimension]
+                            .iter()
+                            .copied()
+                            .chain((0..dimension).map(|axis| force[axis] - pressure[axis])),
+                    );
+                }
+                vec![row]
             }
             Target::FlowRate(patch) => vec![solver.read_patch::<1>("flow_rate", patch)?.into()],
             Target::Points(ref probes) => sample_points(setup, solver, probes, time)?,

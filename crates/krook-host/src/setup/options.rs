@@ -41,18 +41,19 @@ pub(super) fn resolve(
             Diagnostic::at(format!("scheme.{name}.{key}"), format!("`{key}` cannot be {typed}"))
                 .help(help)
         };
-        Ok((key.clone(), convert(option, typed).map_err(fault)?))
+        Ok((key.clone(), convert(case, option, typed).map_err(fault)?))
     };
     scheme.options.iter().map(resolve).collect()
 }
 
 /// The value in the option's kind, or else the remedy.
-fn convert(option: &SchemeOption, typed: &Toml) -> std::result::Result<Value, String> {
+fn convert(case: &Case, option: &SchemeOption, typed: &Toml) -> std::result::Result<Value, String> {
     let [low, high] = option.range.unwrap_or([f64::MIN, f64::MAX]);
     let number = |typed: &Toml| {
         typed
             .as_float()
             .or(typed.as_integer().map(|whole| whole as f64))
+            .or_else(|| case.evaluate(typed.as_str()?))
             .filter(|x| (low..=high).contains(x))
     };
     let range = option.range.map(|_| format!(" from {low} to {high}")).unwrap_or_default();

@@ -1,12 +1,12 @@
 //! The velocities and pressures that the case gives, as the sources of links.
 
 use super::{Kind, Opening};
-use crate::body_force::not_finite;
-use crate::gauge::smooth_step;
+
 use crate::row::{Driven, Row};
-use crate::units::Units;
 use krook_kinetics::Real;
-use krook_sdk::{Point, Problem, Result};
+use krook_kinetics::Units;
+use krook_kinetics::smooth_step;
+use krook_sdk::{Error, Point, Problem, Result};
 use std::ops::RangeInclusive;
 
 /// Links evaluated in one task.
@@ -177,7 +177,7 @@ impl Group {
     fn values(&self, problem: &Problem, units: &Units, time: f64) -> Result<Vec<Point>> {
         let values = self.unchecked_values(problem, units, time)?;
         if !values.as_flattened().iter().all(|value| value.is_finite()) {
-            return Err(not_finite(
+            return Err(Error::not_finite(
                 &format!("boundary.{}", problem.patches()[self.patch].name()),
                 time,
             ));

@@ -13,10 +13,10 @@ pub(crate) use wall::WallRule;
 
 use crate::layout::Layout;
 use crate::row::{LETTERS, Link, Mail, Relay, Row, Site, Tap, fluid_runs};
-use crate::units::Units;
 use cuts::{CellHits, Cut, Face, direction_of};
 use drive::Demand;
 use ghost::Donor;
+use krook_kinetics::Units;
 use krook_kinetics::{Real, VelocitySet, opposite};
 use krook_sdk::{Grid, Patch, Point, Problem, Result};
 

@@ -5,7 +5,7 @@ mod pressure;
 use crate::body_force;
 use crate::boundary::Boundaries;
 use crate::layout::Layout;
-use crate::units::Units;
+use krook_kinetics::Units;
 use krook_kinetics::{Moments, Real, VelocitySet, equilibrium, viscous_part};
 use krook_sdk::{Point, Problem, Result};
 

@@ -1,15 +1,6 @@
-//! The level of the density, which an incompressible flow does not feel.
-//!
-//! Adding `w_i δ` to every population changes no velocity. That freedom is used twice:
-//!
-//! - Interpolated walls leak a little mass. In a closed domain the leak is summed and given back
-//!   evenly, which changes only the level.
-//! - A sudden start sets sound ringing between inlet and outlet. At first, all open boundaries
-//!   share one extra pressure, `ρ c` times the net outflow for a unit of their area. That lets a
-//!   plane wave out, and is zero in an incompressible flow. It acts with a delay, which would slowly
-//!   feed short waves, so it fades out once the start is over.
+//! The level of the density.
 
-use krook_kinetics::SOUND_SPEED_SQUARED;
+use crate::SOUND_SPEED_SQUARED;
 
 /// The start is over after sound has crossed the domain this often; the last third is the fade.
 const DAMPED_CROSSINGS: f64 = 15.0;
@@ -21,30 +12,36 @@ const LEAK_INTERVAL: u64 = 1024;
 /// A level further from zero than this starts to cost digits, and is taken out of the populations.
 const MAX_LEVEL: f64 = 1e-5;
 
-#[derive(Clone, Copy)]
-pub(crate) struct Gauge {
-    fluid_cells: f64,
-    /// Of the open boundaries, in cell faces; zero in a closed domain.
+/// The level of the density, which an incompressible flow does not feel.
+///
+/// Adding `w_i δ` to every population changes no velocity. That freedom is used twice:
+///
+/// - Walls may leak a little mass. In a closed domain the leak is summed and given back
+///   evenly, which changes only the level.
+/// - A sudden start sets sound ringing between inlet and outlet. At first, all open boundaries
+///   share one extra pressure, `ρ c` times the net outflow for a unit of their area. That lets a
+///   plane wave out, and is zero in an incompressible flow. It acts with a delay, which would slowly
+///   feed short waves, so it fades out once the start is over.
+#[derive(Clone, Copy, Debug)]
+pub struct Gauge {
+    volume: f64,
+    /// Of the open boundaries; zero in a closed domain.
     open_area: f64,
     crossing_steps: f64,
     /// What is to be taken off the populations' density to give the pressure.
-    pub(crate) level: f64,
+    pub level: f64,
     /// All the density that has been given back to a closed domain.
-    pub(crate) returned: f64,
+    pub returned: f64,
 }
 
 impl Gauge {
-    pub(crate) fn new(fluid_cells: usize, open_area: f64, crossing_steps: f64) -> Self {
-        Self {
-            fluid_cells: fluid_cells as f64,
-            open_area,
-            crossing_steps,
-            level: 0.0,
-            returned: 0.0,
-        }
+    /// For a fluid of this volume, with open boundaries of this area.
+    pub fn new(volume: f64, open_area: f64, crossing_steps: f64) -> Self {
+        Self { volume, open_area, crossing_steps, level: 0.0, returned: 0.0 }
     }
 
-    pub(crate) fn is_closed(&self) -> bool {
+    /// Whether no boundary is open.
+    pub fn is_closed(&self) -> bool {
         self.open_area == 0.0
     }
 
@@ -59,14 +56,14 @@ impl Gauge {
     }
 
     /// The first step after `step` at which to call [`adjust`](Self::adjust).
-    pub(crate) fn next_adjustment(&self, step: u64) -> u64 {
+    pub fn next_adjustment(&self, step: u64) -> u64 {
         let short = self.damping_interval();
         let interval = if self.damping(step / short * short) > 0.0 { short } else { LEAK_INTERVAL };
         (step / interval + 1) * interval
     }
 
-    /// Takes the mass that has left since the last call. Gives a density to take off every cell.
-    pub(crate) fn adjust(&mut self, step: u64, outflow: f64) -> Option<f64> {
+    /// Takes the mass that has left since the last call. Gives a density to take off every node.
+    pub fn adjust(&mut self, step: u64, outflow: f64) -> Option<f64> {
         if self.is_closed() {
             *self = self.after_leak(outflow);
             return (self.level.abs() > MAX_LEVEL).then(|| std::mem::take(&mut self.level));
@@ -78,14 +75,15 @@ impl Gauge {
     }
 
     /// The gauge with a further `outflow` accounted for.
-    pub(crate) fn after_leak(self, outflow: f64) -> Self {
-        let lost = if self.is_closed() { outflow / self.fluid_cells } else { 0.0 };
+    #[must_use]
+    pub fn after_leak(self, outflow: f64) -> Self {
+        let lost = if self.is_closed() { outflow / self.volume } else { 0.0 };
         Self { level: self.level - lost, returned: self.returned + lost, ..self }
     }
 }
 
 /// Rises from 0 to 1 between those two arguments, with no kink.
-pub(crate) fn smooth_step(s: f64) -> f64 {
+pub fn smooth_step(s: f64) -> f64 {
     let s = s.clamp(0.0, 1.0);
     s * s * (3.0 - 2.0 * s)
 }

@@ -1,0 +1,107 @@
+//! Boundary conditions at nodes that lie on the boundary: the rule of Zou and He (1997), for any
+//! normal.
+//!
+//! Each population that enters the fluid becomes its opposite plus `6 w c·a`. The vector `a` is
+//! chosen so that as many moments as there are dimensions take given values.
+
+use crate::{VelocitySet, opposite};
+
+/// A direction enters if it is this far from running along the surface.
+const GRAZING: f64 = 1e-6;
+
+/// A moment that a boundary sets: `density + momentum·c + (shear[0]·c)(shear[1]·c)`, summed over `f`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Constraint {
+    density: f64,
+    momentum: [f64; 3],
+    shear: [[f64; 3]; 2],
+}
+
+impl Constraint {
+    /// The momentum along a direction.
+    pub fn momentum(direction: [f64; 3]) -> Self {
+        Self { momentum: direction, ..Self::default() }
+    }
+
+    /// The deviation of the density, less `impedance` times the momentum along `normal`.
+    pub fn density(normal: [f64; 3], impedance: f64) -> Self {
+        Self { density: 1.0, momentum: normal.map(|n| -impedance * n), ..Self::default() }
+    }
+
+    /// The flux of momentum along `tangent` through a surface.
+    pub fn shear(normal: [f64; 3], tangent: [f64; 3]) -> Self {
+        Self { shear: [normal, tangent], ..Self::default() }
+    }
+
+    fn weight<V: VelocitySet>(&self, i: usize) -> f64 {
+        self.density
+            + V::dot(i, self.momentum)
+            + V::dot(i, self.shear[0]) * V::dot(i, self.shear[1])
+    }
+}
+
+/// The rule at one node.
+#[derive(Clone, Debug)]
+pub struct NodalRule {
+    /// Bit `i` is set if direction `i` enters.
+    entering: u32,
+    constraints: [Constraint; 3],
+    /// For each constraint, the `a` that raises its moment by one and leaves the others.
+    responses: [[f64; 3]; 3],
+}
+
+impl NodalRule {
+    /// For a node on surfaces with these normals, out of the fluid, and one constraint for each
+    /// dimension. None if the entering populations cannot meet the constraints.
+    pub fn new<V: VelocitySet>(normals: &[[f64; 3]], given: &[Constraint]) -> Option<Self> {
+        let enters = |i: &usize| normals.iter().any(|&normal| V::dot(*i, normal) < -GRAZING);
+        let entering = (0..V::Q).filter(enters).fold(0, |bits, i| bits | 1 << i);
+        let mut rule = Self { entering, constraints: Default::default(), responses: [[0.0; 3]; 3] };
+        rule.constraints[..V::D].copy_from_slice(given.get(..V::D)?);
+        let row = |k: usize| -> [f64; 3] {
+            let effect = |a: usize| {
+                rule.shares::<V>()
+                    .map(|(i, share)| share * f64::from(V::C[i][a]) * given[k].weight::<V>(i))
+                    .sum()
+            };
+            std::array::from_fn(|a| if k < V::D { effect(a) } else { f64::from(a == 2) })
+        };
+        let rows = [0, 1, 2].map(row);
+        let cofactors = [0, 1, 2].map(|k| {
+            let (u, v) = (rows[(k + 1) % 3], rows[(k + 2) % 3]);
+            [0, 1, 2].map(|a| u[(a + 1) % 3] * v[(a + 2) % 3] - u[(a + 2) % 3] * v[(a + 1) % 3])
+        });
+        let determinant: f64 = (0..3).map(|a| rows[0][a] * cofactors[0][a]).sum();
+        rule.responses = cofactors.map(|column| column.map(|value| value / determinant));
+        (determinant.abs() > 1e-3).then_some(rule)
+    }
+
+    /// The entering directions, each with its factor of `c·a`. In a corner both of a pair may
+    /// enter; each then takes half.
+    fn shares<V: VelocitySet>(&self) -> impl Iterator<Item = (usize, f64)> {
+        let enters = |i: usize| self.entering >> i & 1 == 1;
+        (1..V::Q)
+            .filter(move |&i| enters(i))
+            .map(move |i| (i, V::W[i] * if enters(opposite(i)) { 3.0 } else { 6.0 }))
+    }
+
+    /// Replaces the entering populations, so that the constraints' moments are `targets`.
+    pub fn apply<V: VelocitySet>(&self, f: &mut V::Array<f64>, targets: [f64; 3]) {
+        let before = *f;
+        for (i, _) in self.shares::<V>() {
+            let both_enter = self.entering >> opposite(i) & 1 == 1;
+            f[i] = if both_enter {
+                (before[i] + before[opposite(i)]) / 2.0
+            } else {
+                before[opposite(i)]
+            };
+        }
+        let mut a = [0.0; 3];
+        for k in 0..V::D {
+            let lack = targets[k]
+                - (0..V::Q).map(|i| self.constraints[k].weight::<V>(i) * f[i]).sum::<f64>();
+            (0..3).for_each(|axis| a[axis] += lack * self.responses[k][axis]);
+        }
+        self.shares::<V>().for_each(|(i, share)| f[i] += share * V::dot(i, a));
+    }
+}

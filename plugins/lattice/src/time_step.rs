@@ -1,0 +1,42 @@
+//! The choice of the time step, and what makes it unsafe.
+
+use krook_kinetics::{SOUND_SPEED_SQUARED, Units, least_lattice_speed};
+use krook_sdk::{Problem, Result};
+
+/// Above this, the relaxation is so slow that walls slip and transients lag.
+const MAX_TAU: f64 = 1.0;
+
+/// Where speed × spacing / viscosity is larger, sliding walls and inlets start to be unstable.
+const MAX_SAFE_CELL_REYNOLDS: f64 = 16.0;
+
+/// The largest step that keeps the Mach number, the relaxation time and the changes of density small.
+pub(crate) fn max_dt(problem: &Problem) -> Result<f64> {
+    let (spacing, viscosity) =
+        (problem.grid()?.spacing(), problem.parameters().number("viscosity")?);
+    Ok((spacing / least_lattice_speed(problem)?)
+        .min((MAX_TAU - 0.5) * SOUND_SPEED_SQUARED * spacing * spacing / viscosity))
+}
+
+/// On a lattice, populations move one cell in a step.
+pub(crate) fn units(problem: &Problem) -> Result<Units> {
+    Units::new(problem, problem.grid()?.spacing())
+}
+
+pub(crate) fn warn_if_unsafe(problem: &Problem, units: &Units) -> Result<()> {
+    units.warn_of_mach(problem);
+    let number = |name| problem.parameters().number(name);
+    let cell_reynolds = number("peak_speed")? * units.length / number("viscosity")?;
+    if cell_reynolds > MAX_SAFE_CELL_REYNOLDS {
+        let message = format!(
+            "tau = {:.6} is close to 1/2: at a cell Reynolds number of {cell_reynolds:.0} the flow is not resolved, and the run may diverge",
+            units.tau
+        );
+        let spacing = units.length * MAX_SAFE_CELL_REYNOLDS / cell_reynolds;
+        problem.host().warn(
+            "geometry.spacing",
+            &message,
+            &format!("lower the spacing to {spacing:.1e}, or raise the viscosity"),
+        );
+    }
+    Ok(())
+}

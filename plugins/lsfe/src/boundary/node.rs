@@ -1,0 +1,98 @@
+//! Which moments the conditions set at one boundary node, corners and edges included.
+
+use super::Kind;
+use super::surface::{Contact, SMOOTH};
+use crate::element::{along, dot, unit};
+use krook_kinetics::{Constraint, NodalRule, SOUND_SPEED_SQUARED, VelocitySet};
+use krook_sdk::Point;
+
+/// Where the value of a constraint comes from; a number is a contact's.
+#[derive(Clone, Copy)]
+pub(super) enum Source {
+    /// The velocity along the direction.
+    Velocity(usize),
+    /// No flow through a mirror.
+    Mirror,
+    /// No shear on a mirror.
+    Slip,
+    /// The mean velocity of the nodes inside, along an open boundary.
+    Inside,
+    Pressure(usize),
+    /// The wave that comes in.
+    Outflow(usize),
+}
+
+pub(super) struct Node {
+    pub(super) unknown: usize,
+    /// Orthonormal directions, one for each dimension.
+    pub(super) conditions: Vec<(Point, Source)>,
+    pub(super) rule: NodalRule,
+}
+
+impl Node {
+    /// `contacts` are the node's, numbered from `first`. None where the fluid ends in a spike.
+    pub(super) fn new<V: VelocitySet>(
+        contacts: &[Contact],
+        first: usize,
+        kinds: &[Kind],
+    ) -> Option<Self> {
+        let mut ranked: Vec<_> = (first..)
+            .zip(contacts)
+            .map(|(number, contact)| (kinds[contact.patch as usize], number, contact))
+            .collect();
+        ranked.sort_by_key(|(kind, ..)| *kind);
+        let mut conditions: Vec<(Point, Source)> = Vec::new();
+        let mut claim = |mut direction: Point, source: Source, least: f64| {
+            conditions.iter().for_each(|&(taken, _)| {
+                direction = along(direction, taken, -dot(direction, taken))
+            });
+            if dot(direction, direction) > least {
+                conditions.push((unit(direction), source));
+            }
+        };
+        // Each surface sets what passes through it. So an inlet delivers its whole flow, and a lid
+        // does not drag the wall beside it. What is left goes to the first in rank.
+        let leader = ranked[0];
+        for &(kind, number, contact) in &ranked {
+            let source = match kind {
+                Kind::Symmetry => Source::Mirror,
+                _ if kind.sets_velocity() => Source::Velocity(number),
+                _ if leader.0.sets_velocity()
+                    || ranked.iter().any(|other| {
+                        other.1 != number
+                            && other.0.is_open()
+                            && (other.0, other.1) < (kind, number)
+                    }) =>
+                {
+                    continue;
+                }
+                Kind::Pressure => Source::Pressure(number),
+                _ => Source::Outflow(number),
+            };
+            claim(contact.normal, source, 1.0 - SMOOTH * SMOOTH);
+        }
+        let rest = match leader.0 {
+            kind if kind.sets_velocity() => Source::Velocity(leader.1),
+            _ if ranked.iter().any(|(kind, ..)| kind.is_open()) => Source::Inside,
+            _ => Source::Slip,
+        };
+        (0..V::D).for_each(|axis| claim(std::array::from_fn(|a| f64::from(a == axis)), rest, 0.2));
+
+        // Round a sharp edge that juts into the fluid, only what comes from its whole tip enters.
+        let mean =
+            unit(contacts.iter().fold([0.0; 3], |sum, contact| along(sum, contact.normal, 1.0)));
+        let juts = contacts.iter().map(|contact| dot(contact.reach, mean)).sum::<f64>() > 0.0;
+        let normals: Vec<_> =
+            if juts { vec![mean] } else { contacts.iter().map(|contact| contact.normal).collect() };
+        let constraint = |&(direction, source): &(Point, Source)| match source {
+            Source::Slip => Constraint::shear(mean, direction),
+            Source::Pressure(_) => Constraint::density(direction, 0.0),
+            Source::Outflow(_) => Constraint::density(direction, 1.0 / SOUND_SPEED_SQUARED.sqrt()),
+            _ => Constraint::momentum(direction),
+        };
+        let constraints: Vec<_> = conditions.iter().map(constraint).collect();
+        let rule = NodalRule::new::<V>(&normals, &constraints)
+            .or_else(|| NodalRule::new::<V>(&[contacts[0].normal], &constraints))?;
+        Some(Self { unknown: contacts[0].unknown as usize, conditions, rule })
+    }
+}
