@@ -13,7 +13,8 @@ pub fn irregular_triangles(cells: usize) -> String {
     let point = |i: usize, j: usize| {
         let key = 2 * (i % columns + columns * j);
         let moved = |index: usize, last: usize, key: usize| {
-            (index as f64 + if index % last == 0 { 0.0 } else { 0.6 * random(key) }) / cells as f64
+            (index as f64 + if index.is_multiple_of(last) { 0.0 } else { 0.6 * random(key) })
+                / cells as f64
         };
         [moved(i, columns, key), moved(j, cells, key + 1)]
     };

@@ -122,13 +122,17 @@ pub(crate) fn run(only: Option<&str>) -> Result<()> {
         for check in
             checks.check.iter().filter(|check| only.is_none_or(|part| check.title.contains(part)))
         {
-            let trial = || Trial::at(&root().join(&case)).set(&check.set);
-            let mut runs: Vec<_> = check
-                .cells
-                .iter()
-                .map(|n| trial().set(&[format!("constants.cells={n}")]).run())
-                .collect();
-            runs.extend(runs.is_empty().then(|| trial().run()));
+            let trial = || Trial::at(&root().join(&case));
+            let refined = |n: &f64| {
+                let settings: Vec<_> = check
+                    .set
+                    .iter()
+                    .map(|setting| setting.replace("{cells}", &n.to_string()))
+                    .collect();
+                trial().set(&settings).set(&[format!("constants.cells={n}")]).run()
+            };
+            let mut runs: Vec<_> = check.cells.iter().map(refined).collect();
+            runs.extend(runs.is_empty().then(|| trial().set(&check.set).run()));
             for (place, figure) in check.figure.iter().enumerate() {
                 let (result, wanted, agrees) = figure.judge(&check.cells, &runs);
                 let verdict = if agrees { "met" } else { "**missed**" };

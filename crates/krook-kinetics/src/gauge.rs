@@ -27,6 +27,7 @@ pub struct Gauge {
     volume: f64,
     /// Of the open boundaries; zero in a closed domain.
     open_area: f64,
+    cell: f64,
     crossing_steps: f64,
     /// What is to be taken off the populations' density to give the pressure.
     pub level: f64,
@@ -35,9 +36,9 @@ pub struct Gauge {
 }
 
 impl Gauge {
-    /// For a fluid of this volume, with open boundaries of this area.
-    pub fn new(volume: f64, open_area: f64, crossing_steps: f64) -> Self {
-        Self { volume, open_area, crossing_steps, level: 0.0, returned: 0.0 }
+    /// For a fluid of this volume, with open boundaries of this area whose cells are `cell` deep.
+    pub fn new(volume: f64, open_area: f64, cell: f64, crossing_steps: f64) -> Self {
+        Self { volume, open_area, cell: cell.max(1.0), crossing_steps, level: 0.0, returned: 0.0 }
     }
 
     /// Whether no boundary is open.
@@ -46,7 +47,8 @@ impl Gauge {
     }
 
     fn damping_interval(&self) -> u64 {
-        2 * (self.crossing_steps / 32.0).clamp(1.0, DAMPING_INTERVAL / 2.0) as u64
+        // Sound must have left the cells at the boundary, or their own filling would feed back.
+        2 * (self.crossing_steps / 32.0).clamp(self.cell, self.cell * DAMPING_INTERVAL / 2.0) as u64
     }
 
     /// The share of the damping that acts at `step`.

@@ -36,7 +36,7 @@ pub use gauge::{Gauge, smooth_step};
 pub use lanes::{Lanes, Pack, Real};
 pub use moments::Moments;
 pub use nodal::{Constraint, NodalRule};
-pub use units::{Units, least_lattice_speed};
+pub use units::{Units, least_lattice_speed, outflow_length};
 pub use velocity_set::{D2Q9, D3Q19, VelocitySet, opposite};
 
 /// The square of the speed of sound.

@@ -23,9 +23,9 @@ impl Constraint {
         Self { momentum: direction, ..Self::default() }
     }
 
-    /// The deviation of the density, less `impedance` times the momentum along `normal`.
-    pub fn density(normal: [f64; 3], impedance: f64) -> Self {
-        Self { density: 1.0, momentum: normal.map(|n| -impedance * n), ..Self::default() }
+    /// The deviation of the density.
+    pub fn density() -> Self {
+        Self { density: 1.0, ..Self::default() }
     }
 
     /// The flux of momentum along `tangent` through a surface.

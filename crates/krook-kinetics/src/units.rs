@@ -16,6 +16,11 @@ pub fn least_lattice_speed(problem: &Problem) -> Result<f64> {
     Ok(speed / number("mach")? / SOUND_SPEED_SQUARED.sqrt())
 }
 
+/// How far beyond an `outflow` boundary its pressure is reached, in the case's units.
+pub fn outflow_length(problem: &Problem) -> Result<f64> {
+    Ok(problem.parameters().number("reference_length")? / 4.0)
+}
+
 /// An estimate of the pressure, over the density, that friction builds up: in Stokes flow round a
 /// body, and along a channel that an inlet feeds.
 fn viscous_pressure(problem: &Problem) -> Result<f64> {

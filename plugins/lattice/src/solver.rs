@@ -78,7 +78,7 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
         let mut lattice = Self {
             populations: Populations::new(layout)?,
             force: BodyForce::new(&problem, &units, &layout)?,
-            gauge: Gauge::new(fluid_cells as f64, openings.len() as f64, units.crossing_steps),
+            gauge: Gauge::new(fluid_cells as f64, openings.len() as f64, 1.0, units.crossing_steps),
             kernel: kernel::select(settings.collision, units.tau),
             sweep: Sweep::new(
                 [layout.shape[1], layout.shape[2]],

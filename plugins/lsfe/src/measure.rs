@@ -67,11 +67,23 @@ impl<V: VelocitySet> Lsfe<'_, V> {
 
     /// The integral of the stress. The viscous stress is minus the second moment of `f − feq`; in the
     /// split form, of its mean over the collision, with the force's part taken out.
+    ///
+    /// The stress at a wall's nodes has a local error. Adding the wall's reaction makes the force
+    /// that which the fluid loses; its normal part counts as pressure.
     pub(crate) fn patch_force(&self, patch: usize, with_friction: bool) -> Point {
         let (level, mut force) = (self.present_gauge().level, [0.0; 3]);
         let share = if self.published.is_some() { 1.0 } else { 1.0 - 0.5 / self.units.tau };
-        for &Contact { unknown, area, .. } in self.contacts(patch) {
+        let contacts = self.boundary.contacts.iter().zip(&self.boundary.reactions);
+        for (&Contact { unknown, area, normal, .. }, &reaction) in
+            contacts.filter(|(contact, _)| contact.patch as usize == patch)
+        {
             let unknown = unknown as usize;
+            let reaction = if with_friction {
+                reaction
+            } else {
+                along([0.0; 3], normal, dot(normal, reaction))
+            };
+            force = along(force, reaction, self.units.pressure / SOUND_SPEED_SQUARED);
             force = along(force, area, self.pressure(unknown, self.space.points[unknown], level));
             if with_friction {
                 let (moments, f) = (self.moments(unknown), self.populations.get(unknown));

@@ -93,11 +93,7 @@ impl<'a, V: VelocitySet> Lsfe<'a, V> {
         let boundary = Boundary::new::<V>(&problem, &units, &space, &velocities)?;
         let mut solver = Self {
             advections: advections::<V>(&problem, &settings, &units, &space)?,
-            gauge: Gauge::new(
-                space.volumes.iter().sum(),
-                boundary.open_area(),
-                units.crossing_steps,
-            ),
+            gauge: boundary.gauge(&space, &units),
             published: settings.is_published.then(|| Published {
                 moments: [moments.clone(), moments.clone()],
                 sources: Populations::zeros(count),
@@ -237,7 +233,7 @@ impl<V: VelocitySet> Solver for Lsfe<'_, V> {
             0,
             bytemuck::cast_slice(&[self.gauge.level, self.gauge.returned, self.masses[1]]),
         )?;
-        archive.write("drifts", 0, bytemuck::cast_slice(&self.boundary.drifts))?;
+
         archive.write("moments", 0, bytemuck::cast_slice(&self.kept_moments()))?;
         archive.write("rest", 0, bytemuck::cast_slice(&self.populations.rest))?;
         let changes = self.advections.iter().map(|advection| &advection.change);
@@ -252,7 +248,7 @@ impl<V: VelocitySet> Solver for Lsfe<'_, V> {
         let (mut step, mut gauge, mut moments) = ([0; 8], [0.0; 3], self.kept_moments());
         archive.read("step", &mut step)?;
         archive.read("gauge", bytemuck::cast_slice_mut(&mut gauge))?;
-        archive.read("drifts", bytemuck::cast_slice_mut(&mut self.boundary.drifts))?;
+
         archive.read("moments", bytemuck::cast_slice_mut(&mut moments))?;
         archive.read("rest", bytemuck::cast_slice_mut(&mut self.populations.rest))?;
         let changes = self.advections.iter_mut().map(|advection| &mut advection.change);

@@ -116,29 +116,27 @@ impl<V: VelocitySet> Lsfe<'_, V> {
     }
 
     pub(crate) fn set_boundary(&mut self) -> Result<()> {
-        let Self { problem, units, space, boundary, populations, force, published, .. } = self;
+        let Self {
+            problem, units, space, boundary, populations, force, published, settings, ..
+        } = self;
         let lag = if published.is_some() { 0.0 } else { 0.5 };
         let acceleration = |unknown: usize| force.at(unknown).unwrap_or_default();
-        let velocity = |populations: &Populations<V>, unknown: usize| {
-            Moments::of::<V>(&populations.get(unknown))
-                .accelerated(acceleration(unknown), lag)
-                .velocity
+        let moments = |unknown: usize| {
+            Moments::of::<V>(&populations.get(unknown)).accelerated(acceleration(unknown), lag)
         };
-        boundary.prepare(problem, units, space, self.step, self.gauge.level, &|unknown| {
-            velocity(populations, unknown)
-        })?;
-        match published {
-            None => boundary.enforce(&mut populations.whole(), &acceleration),
-            Some(Published { moments, .. }) => {
-                moments.swap(0, 1);
-                moments[0]
-                    .iter_mut()
-                    .enumerate()
-                    .for_each(|(unknown, own)| *own = Moments::of::<V>(&populations.get(unknown)));
-                boundary.impose(populations, &mut moments[0]);
-            }
+        boundary.prepare(problem, units, space, self.step, self.gauge.level, &moments)?;
+        boundary.enforce(space, &mut populations.whole(), settings, &|unknown| {
+            acceleration(unknown).map(|part| lag * part)
+        });
+        if let Some(Published { moments, .. }) = published {
+            moments.swap(0, 1);
+            moments[0]
+                .iter_mut()
+                .enumerate()
+                .for_each(|(unknown, own)| *own = Moments::of::<V>(&populations.get(unknown)));
+            boundary.impose(populations, &mut moments[0]);
         }
-        boundary.follow(units, &|unknown| velocity(populations, unknown));
+
         Ok(())
     }
 }

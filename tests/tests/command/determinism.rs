@@ -1,8 +1,8 @@
 //! The same bits, however a run is carried out.
 
 use crate::flows::MEDLEY;
-use crate::hosted::with_setup;
-use krook_host::Solver;
+use crate::hosted::assert_state_is_saved;
+
 use krook_tests::{Outcome, Trial};
 
 const VARIANTS: [&[&str]; 3] = [
@@ -39,22 +39,7 @@ fn fields_do_not_depend_on_threads_or_on_how_the_scheme_is_loaded() {
 
 #[test]
 fn a_saved_state_continues_bit_for_bit() {
-    for settings in VARIANTS {
-        with_setup(&[krook_lattice::plugin()], "medley.toml".as_ref(), MEDLEY, settings, |setup| {
-            let finish = |mut solver: Solver| {
-                assert!(solver.advance(40).unwrap().is_none());
-                ["velocity", "pressure"].map(|field| {
-                    let mut values = Vec::new();
-                    solver.read_range(field, 0..setup.domain.nodes(), &mut values).unwrap();
-                    values
-                })
-            };
-            let (mut first, mut second) = (setup.start().unwrap(), setup.start().unwrap());
-            first.advance(37).unwrap();
-            second.load(first.save().unwrap()).unwrap();
-            assert!(finish(first) == finish(second), "{settings:?}");
-            Ok(())
-        })
-        .unwrap();
-    }
+    VARIANTS
+        .into_iter()
+        .for_each(|settings| assert_state_is_saved(krook_lattice::plugin(), MEDLEY, settings));
 }

@@ -2,7 +2,7 @@
 
 use krook_case::{Diagnostic, Source};
 use krook_geometry::{Context, Model};
-use krook_host::{Observer, Registry, Result, Setup};
+use krook_host::{Observer, Registry, Result, Setup, Solver};
 use krook_sdk::Plugin;
 use std::path::Path;
 use std::time::Duration;
@@ -26,6 +26,26 @@ pub(crate) fn with_setup<R>(
     };
     let (case, model) = Model::read(&source, &mut context)?;
     work(&Setup::new(&case, model, &registry, &mut context)?)
+}
+
+/// A run that is saved and loaded into a new solver goes on bit for bit.
+pub(crate) fn assert_state_is_saved(plugin: Plugin, case: &str, settings: &[&str]) {
+    let check = |setup: &Setup| {
+        let finish = |mut solver: Solver| {
+            assert!(solver.advance(40).unwrap().is_none());
+            ["velocity", "pressure"].map(|field| {
+                let mut values = Vec::new();
+                solver.read_range(field, 0..setup.domain.nodes(), &mut values).unwrap();
+                values
+            })
+        };
+        let (mut first, mut second) = (setup.start()?, setup.start()?);
+        first.advance(37)?;
+        second.load(first.save()?)?;
+        assert!(finish(first) == finish(second), "{settings:?}");
+        Ok(())
+    };
+    with_setup(&[plugin], "case.toml".as_ref(), case, settings, check).unwrap();
 }
 
 /// Nobody waits for the run.

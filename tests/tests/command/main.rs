@@ -7,6 +7,7 @@ mod determinism;
 mod flows;
 mod gmsh;
 mod hosted;
+mod lsfe;
 mod meshes;
 mod plugins;
 mod results;

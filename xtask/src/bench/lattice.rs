@@ -1,6 +1,6 @@
 //! The lattice scheme beside lbmpy and the memory's bandwidth.
 
-use super::{THREADS, cost, median, medians};
+use super::{THREADS, cost, median, medians, run_cost};
 use crate::page;
 use crate::tools::{install_python, python_command};
 use anyhow::{Context, Result};
@@ -24,13 +24,8 @@ pub(super) fn run() -> Result<String> {
                     format!("run={{steps={STEPS}}}"),
                     format!("scheme.lattice.precision={precision}"),
                 ])
-                .set(&["scheme.lattice.collision=bgk", "output.fields=[]", "monitor=[]"])
-                .args(&["--threads", &THREADS.to_string()]);
-            let [_, bytes] = cost(trial.run_command())?;
-            let summary: serde_json::Value =
-                serde_json::from_slice(&std::fs::read(trial.path("out/summary.json"))?)?;
-            let (ours, peer) =
-                (summary["mlups"].as_f64().context("no rate")?, lbmpy(stencil, precision, side)?);
+                .set(&["scheme.lattice.collision=bgk"]);
+            let ([ours, bytes], peer) = (run_cost(trial)?, lbmpy(stencil, precision, side)?);
             Ok([
                 ours,
                 peer,

@@ -3,11 +3,13 @@
 
 mod geometry;
 mod lattice;
+mod lsfe;
 
 pub(crate) use lattice::bandwidth;
 
 use crate::page;
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
+use krook_tests::Trial;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 use wait4::Wait4;
@@ -17,7 +19,8 @@ const ROUNDS: usize = 3;
 
 /// Each table of `docs/performance.md`, with the benchmark that makes it.
 type Benchmark = (&'static str, fn() -> Result<String>);
-const BENCHMARKS: [Benchmark; 2] = [("lattice", lattice::run), ("geometry", geometry::run)];
+const BENCHMARKS: [Benchmark; 3] =
+    [("lattice", lattice::run), ("lsfe", lsfe::run), ("geometry", geometry::run)];
 
 pub(crate) fn run(only: Option<&str>) -> Result<()> {
     ensure!(
@@ -64,4 +67,14 @@ fn cost(mut command: Command) -> Result<[f64; 2]> {
     let used = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn()?.wait4()?;
     ensure!(used.status.success(), "{command:?} failed");
     Ok([started.elapsed().as_secs_f64(), used.rusage.maxrss as f64])
+}
+
+/// The MLUPS and the peak bytes of a run with no monitors and no fields written.
+fn run_cost(trial: Trial) -> Result<[f64; 2]> {
+    let trial =
+        trial.set(&["output.fields=[]", "monitor=[]"]).args(&["--threads", &THREADS.to_string()]);
+    let [_, bytes] = cost(trial.run_command())?;
+    let summary: serde_json::Value =
+        serde_json::from_slice(&std::fs::read(trial.path("out/summary.json"))?)?;
+    Ok([summary["mlups"].as_f64().context("the summary has no rate")?, bytes])
 }

@@ -20,9 +20,6 @@ use krook_kinetics::Units;
 use krook_kinetics::{Real, VelocitySet, opposite};
 use krook_sdk::{Grid, Patch, Point, Problem, Result};
 
-/// An outflow relaxes to its pressure over this share of the reference length.
-const OUTFLOW_LENGTH: f64 = 0.25;
-
 /// A patch's condition.
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
@@ -86,9 +83,7 @@ pub(crate) fn build<V: VelocitySet, T: Real>(
         layout,
         kinds: problem.patches().iter().map(Kind::of).collect(),
         wall,
-        outflow_rate: (units.length
-            / (OUTFLOW_LENGTH * problem.parameters().number("reference_length")?))
-        .min(1.0),
+        outflow_rate: (units.length / krook_kinetics::outflow_length(problem)?).min(1.0),
     };
     let drafts =
         problem.host().parallel_map(0..layout.rows(), |row| builder.row::<V, T>(problem, row));

@@ -6,9 +6,10 @@ mod surface;
 pub(crate) use surface::Contact;
 
 use crate::element::{along, dot};
+use crate::settings::Settings;
 use crate::space::Space;
 use crate::state::{Chunk, Populations};
-use krook_kinetics::{Moments, SOUND_SPEED_SQUARED, Units, VelocitySet, smooth_step};
+use krook_kinetics::{Gauge, Moments, Units, VelocitySet, outflow_length, smooth_step};
 use krook_sdk::{Error, Patch, Point, Problem, Result};
 use node::{Node, Source};
 
@@ -54,9 +55,11 @@ pub(crate) struct Boundary {
     /// For each contact of an inlet, how far its normal velocity is from the initial flow's. That
     /// is brought in over the time that sound takes to cross, so as not to send a sharp front.
     jumps: Vec<f64>,
-    /// For each contact of an outflow, the slow part of its normal velocity.
-    pub(crate) drifts: Vec<f64>,
+    /// In the case's units.
+    outflow_length: f64,
     is_boundary: Vec<bool>,
+    /// For each contact of a plain wall, the momentum that the last overwrite kept from the fluid.
+    pub(crate) reactions: Vec<Point>,
     /// For each node, the values of its constraints in this step.
     targets: Vec<[f64; 3]>,
 }
@@ -91,19 +94,18 @@ impl Boundary {
             .iter()
             .enumerate()
             .for_each(|(number, contact)| members[contact.patch as usize].push(number));
-        let drifts = contacts
-            .iter()
-            .map(|contact| dot(contact.normal, initial[contact.unknown as usize]))
-            .collect();
+        let outflow_length = outflow_length(problem)?;
         let (values, targets) = (vec![[0.0; 3]; contacts.len()], vec![[0.0; 3]; nodes.len()]);
+        let reactions = values.clone();
         let mut boundary = Self {
+            reactions,
             contacts,
             kinds,
             nodes,
             members,
             values,
             jumps: Vec::new(),
-            drifts,
+            outflow_length,
             is_boundary,
             targets,
         };
@@ -111,7 +113,10 @@ impl Boundary {
         let jump = |(number, contact): (usize, &Contact)| {
             let is_inlet = boundary.kinds[contact.patch as usize] == Kind::Inlet;
             if is_inlet {
-                dot(contact.normal, boundary.values[number]) - boundary.drifts[number]
+                dot(
+                    contact.normal,
+                    along(boundary.values[number], initial[contact.unknown as usize], -1.0),
+                )
             } else {
                 0.0
             }
@@ -120,10 +125,13 @@ impl Boundary {
         Ok(boundary)
     }
 
-    pub(crate) fn open_area(&self) -> f64 {
+    pub(crate) fn gauge(&self, space: &Space, units: &Units) -> Gauge {
         let open =
-            self.contacts.iter().filter(|contact| self.kinds[contact.patch as usize].is_open());
-        open.map(|contact| dot(contact.area, contact.normal)).sum()
+            || self.contacts.iter().filter(|contact| self.kinds[contact.patch as usize].is_open());
+        let area: f64 = open().map(|contact| dot(contact.area, contact.normal)).sum();
+        let depth =
+            2.0 * open().map(|contact| space.volumes[contact.unknown as usize]).sum::<f64>() / area;
+        Gauge::new(space.volumes.iter().sum(), area, depth, units.crossing_steps)
     }
 
     /// The case's values at a step; after step zero, only those that vary in time.
@@ -170,7 +178,7 @@ impl Boundary {
         Ok(())
     }
 
-    /// Works out what each constraint must be at `step`. `velocity` gives an unknown's, and `level`
+    /// Works out what each constraint must be at `step`. `moments` gives an unknown's, and `level`
     /// is added to the density of every open boundary.
     pub(crate) fn prepare(
         &mut self,
@@ -179,11 +187,20 @@ impl Boundary {
         space: &Space,
         step: u64,
         level: f64,
-        velocity: &dyn Fn(usize) -> Point,
+        moments: &dyn Fn(usize) -> Moments<f64>,
     ) -> Result<()> {
         self.evaluate(problem, units, space, step)?;
         let held_back = 1.0 - smooth_step(step as f64 / units.crossing_steps);
         for (node, targets) in self.nodes.iter().zip(&mut self.targets) {
+            let inside = space
+                .pattern
+                .row(node.unknown)
+                .iter()
+                .map(|&other| other as usize)
+                .filter(|&other| !self.is_boundary[other]);
+            let mean = |value: &dyn Fn(usize) -> f64| {
+                inside.clone().map(value).sum::<f64>() / inside.clone().count().max(1) as f64
+            };
             for (&(direction, source), target) in node.conditions.iter().zip(targets) {
                 *target = match source {
                     Source::Mirror | Source::Slip => 0.0,
@@ -193,57 +210,59 @@ impl Boundary {
                     ),
                     Source::Pressure(k) => self.values[k][0] + level,
                     Source::Outflow(k) => {
-                        self.values[k][0] + level - self.drifts[k] / SOUND_SPEED_SQUARED.sqrt()
+                        let depth = mean(&|other| {
+                            dot(
+                                direction,
+                                along(space.points[node.unknown], space.points[other], -1.0),
+                            )
+                        });
+                        let share =
+                            if depth > 0.0 { depth / (depth + self.outflow_length) } else { 1.0 };
+                        share * (self.values[k][0] + level)
+                            + (1.0 - share) * mean(&|other| moments(other).density)
                     }
-                    Source::Inside => {
-                        let inside = space
-                            .pattern
-                            .row(node.unknown)
-                            .iter()
-                            .filter(|&&other| !self.is_boundary[other as usize]);
-                        inside
-                            .clone()
-                            .map(|&other| dot(direction, velocity(other as usize)))
-                            .sum::<f64>()
-                            / inside.count().max(1) as f64
-                    }
+                    Source::Inside => mean(&|other| dot(direction, moments(other).velocity)),
                 };
             }
         }
         Ok(())
     }
 
-    /// Lets each outflow's slow velocity follow its present one, over the time that sound takes to
-    /// cross. Faster changes leave as waves; a steady flow has the given pressure.
-    pub(crate) fn follow(&mut self, units: &Units, velocity: &dyn Fn(usize) -> Point) {
-        for node in &self.nodes {
-            for &(direction, source) in &node.conditions {
-                if let Source::Outflow(k) = source {
-                    self.drifts[k] += (dot(direction, velocity(node.unknown)) - self.drifts[k])
-                        / units.crossing_steps.max(1.0);
-                }
-            }
-        }
-    }
-
-    /// The split form: replaces the entering populations. Their momentum lags the velocity by
-    /// half a step of `acceleration`.
+    /// Replaces the entering populations, whose momentum lags the velocity by `lag`.
+    ///
+    /// The published form leaves its walls alone. It has no rule for inlets, outlets and corners, and
+    /// they are unstable if they too act only through the equilibrium.
     pub(crate) fn enforce<V: VelocitySet>(
-        &self,
+        &mut self,
+        space: &Space,
         populations: &mut Chunk<V>,
-        acceleration: &dyn Fn(usize) -> Point,
+        settings: &Settings,
+        lag: &dyn Fn(usize) -> Point,
     ) {
-        for (node, mut targets) in self.nodes.iter().zip(self.targets.iter().copied()) {
+        let nodes = self.nodes.iter().zip(self.targets.iter().copied());
+        for (node, mut targets) in
+            nodes.filter(|(node, _)| !(settings.is_published && node.is_plain_wall))
+        {
             for (&(direction, source), target) in node.conditions.iter().zip(&mut targets) {
-                let lag = dot(direction, acceleration(node.unknown)) / 2.0;
+                let lag = dot(direction, lag(node.unknown));
                 *target -= match source {
-                    Source::Slip | Source::Pressure(_) => 0.0,
-                    Source::Outflow(_) => -lag / SOUND_SPEED_SQUARED.sqrt(),
+                    Source::Slip | Source::Pressure(_) | Source::Outflow(_) => 0.0,
                     _ => lag,
                 };
             }
-            let mut f = populations.get(node.unknown);
+            let solved = populations.get(node.unknown);
+            let mut f = solved;
             node.rule.apply::<V>(&mut f, targets);
+            if node.is_plain_wall {
+                // The solve carried its own populations through the wall, not these; and these change
+                // the momentum of the node's volume.
+                let (area, volume) =
+                    (self.contacts[node.contact].area, space.volumes[node.unknown]);
+                let part =
+                    |i: usize| (solved[i] - f[i]) * (volume + settings.theta * V::dot(i, area));
+                self.reactions[node.contact] =
+                    (1..V::Q).fold([0.0; 3], |sum, i| along(sum, V::C[i].map(f64::from), part(i)));
+            }
             populations.set(node.unknown, &f);
         }
     }
@@ -260,8 +279,7 @@ impl Boundary {
                 let speed = dot(direction, own.velocity);
                 match source {
                     Source::Slip => {}
-                    Source::Pressure(_) => own.density = target,
-                    Source::Outflow(_) => own.density = target + speed / SOUND_SPEED_SQUARED.sqrt(),
+                    Source::Pressure(_) | Source::Outflow(_) => own.density = target,
                     _ => own.velocity = along(own.velocity, direction, target - speed),
                 }
             }

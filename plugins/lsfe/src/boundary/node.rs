@@ -3,7 +3,7 @@
 use super::Kind;
 use super::surface::{Contact, SMOOTH};
 use crate::element::{along, dot, unit};
-use krook_kinetics::{Constraint, NodalRule, SOUND_SPEED_SQUARED, VelocitySet};
+use krook_kinetics::{Constraint, NodalRule, VelocitySet};
 use krook_sdk::Point;
 
 /// Where the value of a constraint comes from; a number is a contact's.
@@ -18,15 +18,19 @@ pub(super) enum Source {
     /// The mean velocity of the nodes inside, along an open boundary.
     Inside,
     Pressure(usize),
-    /// The wave that comes in.
+    /// The density of the nodes inside, relaxed towards the given one.
     Outflow(usize),
 }
 
 pub(super) struct Node {
     pub(super) unknown: usize,
+    /// The number of its first contact.
+    pub(super) contact: usize,
     /// Orthonormal directions, one for each dimension.
     pub(super) conditions: Vec<(Point, Source)>,
     pub(super) rule: NodalRule,
+    /// It is on one wall, and on nothing else.
+    pub(super) is_plain_wall: bool,
 }
 
 impl Node {
@@ -86,13 +90,18 @@ impl Node {
             if juts { vec![mean] } else { contacts.iter().map(|contact| contact.normal).collect() };
         let constraint = |&(direction, source): &(Point, Source)| match source {
             Source::Slip => Constraint::shear(mean, direction),
-            Source::Pressure(_) => Constraint::density(direction, 0.0),
-            Source::Outflow(_) => Constraint::density(direction, 1.0 / SOUND_SPEED_SQUARED.sqrt()),
+            Source::Pressure(_) | Source::Outflow(_) => Constraint::density(),
             _ => Constraint::momentum(direction),
         };
         let constraints: Vec<_> = conditions.iter().map(constraint).collect();
         let rule = NodalRule::new::<V>(&normals, &constraints)
             .or_else(|| NodalRule::new::<V>(&[contacts[0].normal], &constraints))?;
-        Some(Self { unknown: contacts[0].unknown as usize, conditions, rule })
+        Some(Self {
+            unknown: contacts[0].unknown as usize,
+            contact: first,
+            conditions,
+            rule,
+            is_plain_wall: contacts.len() == 1 && leader.0 <= Kind::MovingWall,
+        })
     }
 }
