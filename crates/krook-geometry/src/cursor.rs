@@ -132,10 +132,10 @@ impl<'a> Cursor<'a> {
     #[inline]
     pub(crate) fn point(&mut self) -> Result<[f64; 3]> {
         let point = [self.real()?, self.real()?, self.real()?];
-        if point.iter().all(|x| x.is_finite()) {
+        if point.into_iter().all(crate::is_coordinate) {
             Ok(point)
         } else {
-            Err(self.fault(format!("the point {point:?} is not finite")))
+            Err(self.fault(format!("the point {point:?} is not finite, or absurdly far away")))
         }
     }
 

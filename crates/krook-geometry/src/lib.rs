@@ -6,6 +6,8 @@ mod bounds;
 mod cells;
 mod cloud;
 mod cursor;
+#[cfg(test)]
+mod damage_tests;
 mod domain;
 mod fit;
 mod form;
@@ -44,3 +46,8 @@ pub use tessellation::Tessellation;
 
 /// The largest mesh, STL, cloud or image that is read.
 const MAX_FILE_BYTES: u64 = 16 << 30;
+
+/// Whether a number can be a coordinate. Beyond this, volumes overflow.
+fn is_coordinate(number: f64) -> bool {
+    number.abs() < 1e30
+}

@@ -112,6 +112,15 @@ impl Model {
     pub fn discretise(&self, kind: &str, context: &mut Context) -> Result<Domain> {
         let refuse =
             |key: &str, message: String, help: &str| Err(Diagnostic::at(key, message).help(help));
+        if kind != "grid" && !matches!(self.vessel, Vessel::Box) && !self.refinements.is_empty() {
+            (context.warn)(
+                Diagnostic::at(
+                    "geometry.refine",
+                    format!("a {kind} from a file is used as it is, so this is not"),
+                )
+                .help("refine it in the program that made it, or use `subdivide`"),
+            );
+        }
         match (kind, &self.vessel) {
             ("grid" | "mesh", Vessel::Cloud(_)) => refuse(
                 "geometry.cloud",

@@ -61,7 +61,7 @@ fn parse_binary(path: &Path, bytes: &[u8], declared: usize) -> Result<Vec<[Point
             triangle
                 .as_flattened()
                 .iter()
-                .all(|x| x.is_finite())
+                .all(|&x| crate::is_coordinate(x))
                 .then_some(triangle)
                 .ok_or_else(fault)
         },

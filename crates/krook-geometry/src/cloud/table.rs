@@ -22,7 +22,7 @@ fn parse_number(field: &str) -> Option<f64> {
         .parse()
         .or_else(|_| field.replace(',', ".").replace('−', "-").parse())
         .ok()
-        .filter(|number: &f64| number.is_finite())
+        .filter(|&number| crate::is_coordinate(number))
 }
 
 fn split(line: &str, separator: u8) -> Vec<String> {
