@@ -59,7 +59,15 @@ pub(crate) fn install_gmsh() -> Result<()> {
             .is_ok_and(|output| output.stderr.starts_with(b"Error"))
     };
     if !(works(&mut build()) && starts()) {
-        install_debian(&["libgmsh-dev"])?;
+        // The others are for PyPI's build of Gmsh, which the tests also run.
+        install_debian(&[
+            "libgmsh-dev",
+            "libglu1-mesa",
+            "libgomp1",
+            "libxcursor1",
+            "libxft2",
+            "libxinerama1",
+        ])?;
     }
     run(&mut build())
 }
