@@ -104,4 +104,8 @@ pub struct KrookCloud {
     pub contact_patches: *const u32,
     /// The unit normal of each, out of the fluid.
     pub contact_normals: *const f64,
+    /// The share of its surface that each stands for.
+    pub contact_areas: *const f64,
+    /// The share of the fluid that each node stands for.
+    pub volumes: *const f64,
 }

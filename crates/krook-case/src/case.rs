@@ -133,11 +133,13 @@ pub enum BoundaryKind {
     Outflow,
     /// A mirror.
     Symmetry,
+    /// A free stream, which lets waves out.
+    Farfield,
 }
 
 impl BoundaryKind {
-    pub(crate) const ALL: [Self; 5] =
-        [Self::Wall, Self::Velocity, Self::Pressure, Self::Outflow, Self::Symmetry];
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Wall, Self::Velocity, Self::Pressure, Self::Outflow, Self::Symmetry, Self::Farfield];
 
     /// Its name in the case file.
     pub fn name(self) -> &'static str {
@@ -147,12 +149,13 @@ impl BoundaryKind {
             Self::Pressure => "pressure",
             Self::Outflow => "outflow",
             Self::Symmetry => "symmetry",
+            Self::Farfield => "farfield",
         }
     }
 
     /// Whether the flow decides how much passes through.
     pub fn is_open(self) -> bool {
-        matches!(self, Self::Pressure | Self::Outflow)
+        matches!(self, Self::Pressure | Self::Outflow | Self::Farfield)
     }
 }
 

@@ -41,7 +41,7 @@ pub struct BoundaryPoint {
     pub node: usize,
     /// Where it is.
     pub point: Point,
-    /// Its share of the surface, as a vector out of the fluid. For a cloud, the size is a guess.
+    /// Its share of the surface, as a vector out of the fluid.
     pub area: Point,
     /// Its patch.
     pub patch: usize,

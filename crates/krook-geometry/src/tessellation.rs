@@ -62,6 +62,22 @@ impl Tessellation {
         })
     }
 
+    /// Each node's share of the boundary, as a vector out of the fluid. It is the integral of the
+    /// gradient of the node's shape function, which is zero inside.
+    pub(crate) fn areas(&self) -> Vec<Point> {
+        let (mut areas, factorial) =
+            (vec![[0.0; 3]; self.nodes()], if self.dimension == 2 { 2.0 } else { 6.0 });
+        for Simplex { points, gradients, size } in
+            (0..self.cells.count()).flat_map(|cell| self.simplices(cell))
+        {
+            for (point, gradient) in points.into_iter().zip(gradients).take(self.dimension + 1) {
+                areas[self.node(point)] =
+                    along(areas[self.node(point)], gradient, size / factorial);
+            }
+        }
+        areas
+    }
+
     fn simplices(&self, cell: usize) -> impl Iterator<Item = Simplex> {
         let cell = self.cells.get(cell);
         cell.kind.simplices().iter().filter_map(move |corners| {

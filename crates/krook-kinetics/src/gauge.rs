@@ -1,6 +1,7 @@
 //! The level of the density.
 
-use crate::SOUND_SPEED_SQUARED;
+use crate::{Condition, Units, sound_speed};
+use krook_sdk::Problem;
 
 /// The start is over after sound has crossed the domain this often; the last third is the fade.
 const DAMPED_CROSSINGS: f64 = 15.0;
@@ -21,7 +22,7 @@ const MAX_LEVEL: f64 = 1e-5;
 /// - A sudden start sets sound ringing between inlet and outlet. At first, all open boundaries
 ///   share one extra pressure, `ρ c` times the net outflow for a unit of their area. That lets a
 ///   plane wave out, and is zero in an incompressible flow. It acts with a delay, which would slowly
-///   feed short waves, so it fades out once the start is over.
+///   feed short waves, so it fades out once the start is over. A free stream lets sound out by itself.
 #[derive(Clone, Copy, Debug)]
 pub struct Gauge {
     volume: f64,
@@ -29,6 +30,7 @@ pub struct Gauge {
     open_area: f64,
     cell: f64,
     crossing_steps: f64,
+    damps: bool,
     /// What is to be taken off the populations' density to give the pressure.
     pub level: f64,
     /// All the density that has been given back to a closed domain.
@@ -37,8 +39,19 @@ pub struct Gauge {
 
 impl Gauge {
     /// For a fluid of this volume, with open boundaries of this area whose cells are `cell` deep.
-    pub fn new(volume: f64, open_area: f64, cell: f64, crossing_steps: f64) -> Self {
-        Self { volume, open_area, cell: cell.max(1.0), crossing_steps, level: 0.0, returned: 0.0 }
+    pub fn new(problem: &Problem, units: &Units, volume: f64, open_area: f64, cell: f64) -> Self {
+        let has_farfield =
+            problem.patches().iter().any(|patch| Condition::of(patch) == Condition::Farfield);
+        let (crossing_steps, damps) = (units.crossing_steps, open_area > 0.0 && !has_farfield);
+        Self {
+            volume,
+            open_area,
+            cell: cell.max(1.0),
+            crossing_steps,
+            damps,
+            level: 0.0,
+            returned: 0.0,
+        }
     }
 
     /// Whether no boundary is open.
@@ -54,7 +67,7 @@ impl Gauge {
     /// The share of the damping that acts at `step`.
     fn damping(&self, step: u64) -> f64 {
         let left = 3.0 * (1.0 - step as f64 / (DAMPED_CROSSINGS * self.crossing_steps));
-        if self.is_closed() { 0.0 } else { smooth_step(left) }
+        if self.damps { smooth_step(left) } else { 0.0 }
     }
 
     /// The first step after `step` at which to call [`adjust`](Self::adjust).
@@ -72,7 +85,7 @@ impl Gauge {
         }
         // The outgoing wave is (p + ρ c u) / 2, and a boundary at that pressure sends none back.
         let speed = outflow / (self.open_area * self.damping_interval() as f64);
-        self.level = self.damping(step) * (self.level + speed / SOUND_SPEED_SQUARED.sqrt()) / 2.0;
+        self.level = self.damping(step) * (self.level + speed / sound_speed()) / 2.0;
         None
     }
 

@@ -7,7 +7,9 @@ use std::ops::{Add, Mul, Sub};
 ///
 /// Code that is generic over it must be `#[inline(always)]`, or it loses the instruction set that
 /// was chosen at run time.
-pub trait Lanes: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> {
+pub trait Lanes:
+    Copy + Send + Sync + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
+{
     /// `value` in every lane. `self` only vouches for the instruction set.
     fn splat(self, value: f64) -> Self;
 
@@ -104,7 +106,7 @@ impl<T: Real, S: Simd> Lanes for Pack<T, S> {
 mod private {
     /// Gives pulp's `f32` and `f64` operations one name each.
     pub trait Simd: Sized {
-        type Vector<S: pulp::Simd>: bytemuck::Pod;
+        type Vector<S: pulp::Simd>: bytemuck::Pod + Send + Sync;
         fn fill<S: pulp::Simd>(simd: S, value: Self) -> Self::Vector<S>;
         fn sum<S: pulp::Simd>(simd: S, a: V<Self, S>, b: V<Self, S>) -> V<Self, S>;
         fn difference<S: pulp::Simd>(simd: S, a: V<Self, S>, b: V<Self, S>) -> V<Self, S>;

@@ -22,20 +22,24 @@ macro_rules! for_each_pair {
 }
 
 mod collision;
+mod condition;
 mod equilibrium;
 mod gauge;
 mod lanes;
 mod moments;
-mod nodal;
+pub mod nodal;
+mod poisson;
 mod units;
+pub mod vector;
 mod velocity_set;
 
 pub use collision::{Bgk, Collision, Trt};
+pub use condition::{Condition, boundary_values, sound_speed, varies_in_time};
 pub use equilibrium::{equilibrium, viscous_part};
 pub use gauge::{Gauge, smooth_step};
 pub use lanes::{Lanes, Pack, Real};
 pub use moments::Moments;
-pub use nodal::{Constraint, NodalRule};
+pub use poisson::solve_poisson;
 pub use units::{Units, least_lattice_speed, outflow_length};
 pub use velocity_set::{D2Q9, D3Q19, VelocitySet, opposite};
 

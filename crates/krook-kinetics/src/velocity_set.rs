@@ -18,10 +18,15 @@ pub trait VelocitySet: Copy + Send + Sync + 'static {
     const Q: usize = Self::C.len();
 
     /// One value for each direction.
-    type Array<T: Copy>: Copy + IndexMut<usize, Output = T> + AsRef<[T]> + AsMut<[T]>;
+    type Array<T: Copy + Send + Sync>: Copy
+        + Send
+        + Sync
+        + IndexMut<usize, Output = T>
+        + AsRef<[T]>
+        + AsMut<[T]>;
 
     /// `value` for every direction.
-    fn filled<T: Copy>(value: T) -> Self::Array<T>;
+    fn filled<T: Copy + Send + Sync>(value: T) -> Self::Array<T>;
 
     /// `c_i · vector`, without multiplying or adding zeros.
     #[inline(always)]
@@ -78,10 +83,10 @@ macro_rules! velocity_set {
             const D: usize = $d;
             const C: &[[i32; 3]] = &[[0, 0, 0], $([$x, $y, $z], [0 - $x, 0 - $y, 0 - $z]),*];
             const W: &[f64] = &weights::<$q>(Self::C, &$weights);
-            type Array<T: Copy> = [T; $q];
+            type Array<T: Copy + Send + Sync> = [T; $q];
 
             #[inline(always)]
-            fn filled<T: Copy>(value: T) -> [T; $q] {
+            fn filled<T: Copy + Send + Sync>(value: T) -> [T; $q] {
                 [value; $q]
             }
         }

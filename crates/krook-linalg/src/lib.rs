@@ -1,15 +1,17 @@
-//! Sparse, symmetric, positive-definite systems, on faer.
+//! Linear systems, on faer.
 //!
 //! A lattice Boltzmann scheme solves one system for each direction, all with one pattern. So every
-//! value here is a [`Batch`]: the same entry of several systems, side by side. One pass over the
+//! value of a symmetric system here is a [`Batch`]: the same entry of several systems, side by side. One pass over the
 //! indices then serves them all, with SIMD. Nothing here is generic or starts a thread.
 
 mod cholesky;
 mod gradients;
+mod lu;
 mod sparse;
 
 pub use cholesky::{Analysis, Cholesky};
 pub use gradients::ConjugateGradients;
+pub use lu::{Lu, solve_dense};
 pub use sparse::Pattern;
 
 /// The systems in a batch.
@@ -24,6 +26,8 @@ pub type Batch = [f64; WIDTH];
 pub enum Error {
     /// The matrix is not positive definite.
     Indefinite,
+    /// The matrix has no inverse.
+    Singular,
     /// The factor is too large for the memory, or for 32-bit indices.
     TooLarge,
     /// The iterations ran out with this relative residual.
@@ -34,7 +38,8 @@ impl std::fmt::Display for Error {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Self::Indefinite => f.write_str("the matrix is not positive definite"),
-            Self::TooLarge => f.write_str("the Cholesky factor is too large"),
+            Self::Singular => f.write_str("the matrix is singular"),
+            Self::TooLarge => f.write_str("the factor is too large"),
             Self::NotConverged(residual) => write!(
                 f,
                 "conjugate gradients did not converge: the relative residual is {residual:.1e}"

@@ -25,6 +25,11 @@ impl Pattern {
                 }
             }
         }
+        Self::of_rows(rows)
+    }
+
+    /// The columns of each row in turn, in rising order. None if that is over 2³¹ entries.
+    pub fn of_rows(rows: impl IntoIterator<Item: IntoIterator<Item = u32>>) -> Option<Self> {
         let mut pattern = Self { starts: vec![0], columns: Vec::new() };
         for row in rows {
             pattern.columns.extend(row);

@@ -19,6 +19,10 @@ pub struct Cloud<'a> {
     pub contact_patches: &'a [u32],
     /// The unit normal of each, out of the fluid.
     pub contact_normals: &'a [Point],
+    /// The share of its surface that each stands for.
+    pub contact_areas: &'a [f64],
+    /// The share of the fluid that each node stands for.
+    pub volumes: &'a [f64],
 }
 
 impl Cloud<'_> {
@@ -35,6 +39,8 @@ impl Cloud<'_> {
                 contact_nodes: read_array(raw.contact_nodes, contacts),
                 contact_patches: read_array(raw.contact_patches, contacts),
                 contact_normals: read_array(raw.contact_normals.cast(), contacts),
+                contact_areas: read_array(raw.contact_areas, contacts),
+                volumes: read_array(raw.volumes, nodes),
             }
         }
     }

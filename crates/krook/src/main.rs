@@ -52,7 +52,7 @@ fn main() -> ExitCode {
 fn registry(arguments: &PluginArguments, console: &Console) -> Result<Registry> {
     Registry::discover(
         &arguments.plugin,
-        &[krook_lattice::plugin(), krook_lsfe::plugin()],
+        &[krook_lattice::plugin(), krook_lsfe::plugin(), krook_mlpg::plugin()],
         &mut |warning| console.warning(&warning),
     )
 }

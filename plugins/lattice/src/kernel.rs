@@ -122,7 +122,7 @@ impl<V: VelocitySet, T: Real, C: Collision, F: Force<T>> WithSimd for Pass<'_, V
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> f64 {
-        let (width, mut lines) = (Pack::<T, S>::WIDTH, V::filled(std::ptr::null_mut()));
+        let (width, mut lines) = (Pack::<T, S>::WIDTH, [std::ptr::null_mut(); 27]);
         for i in 0..V::Q {
             lines[i] = self.lines.first(i);
         }

@@ -16,7 +16,7 @@ mod solver;
 mod sweep;
 mod time_step;
 
-use krook_kinetics::{D2Q9, D3Q19, Real, VelocitySet};
+use krook_kinetics::{Condition, D2Q9, D3Q19, Real, VelocitySet};
 use krook_sdk::{Description, Discretisation, Plan, Plugin, Problem, Result, Scheme, Solver};
 use settings::{CollisionKind, Settings, Stencil};
 use solver::Lattice;
@@ -33,7 +33,7 @@ impl Scheme for LatticeScheme {
         let summary = "Lattice Boltzmann on a regular grid, with curved walls";
         let description =
             Description::new("lattice", env!("CARGO_PKG_VERSION"), summary, Discretisation::Grid)
-                .boundaries(&["wall", "velocity", "pressure", "outflow", "symmetry"])
+                .boundaries(Condition::TYPES)
                 .features(&["acceleration"]);
         Settings::declare(description)
     }

@@ -70,13 +70,14 @@ pub(crate) struct Relay {
     pub(crate) gain: f64,
 }
 
-/// Posts `weights · (g_direction, density)` of a cell for a [`Relay`].
+/// Posts `weights · (g_direction, density) + momentum · u` of a cell for a [`Relay`].
 #[derive(Clone, Copy)]
 pub(crate) struct Tap {
     pub(crate) x: u32,
     pub(crate) direction: u8,
     pub(crate) letter: u32,
     pub(crate) weights: [f64; 2],
+    pub(crate) momentum: [f64; 3],
 }
 
 /// Values on their way from taps to relays, with a box for even and for odd steps.
@@ -193,10 +194,13 @@ impl<T: Real> Row<T> {
         }
         for taps in self.taps.chunk_by(|a, b| a.x == b.x) {
             let collided = lines.collided(taps[0].x as usize);
-            let density: f64 = Moments::of::<V>(&collided).density.into();
+            let moments = Moments::of::<V>(&collided);
+            let (density, velocity): (f64, _) =
+                (moments.density.into(), moments.velocity.map(Into::into));
             for tap in taps {
                 let population: f64 = collided[usize::from(tap.direction)].into();
-                mail.post(tap.letter, step, tap.weights[0] * population + tap.weights[1] * density);
+                let carried = tap.weights[1] * density + V::inner(tap.momentum, velocity);
+                mail.post(tap.letter, step, tap.weights[0] * population + carried);
             }
         }
     }

@@ -9,9 +9,7 @@ use crate::layout::{Layout, Lines, Populations};
 use crate::row::{Link, Mail, Row, Site, Step, runaway};
 use crate::settings::Settings;
 use crate::sweep::Sweep;
-use krook_kinetics::Gauge;
-use krook_kinetics::Units;
-use krook_kinetics::{Real, VelocitySet, opposite};
+use krook_kinetics::{Gauge, Real, Units, VelocitySet, opposite};
 use krook_sdk::{Archive, Cell, Error, Grid, Nodes, Problem, Result, Solver, Values};
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
@@ -78,7 +76,7 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
         let mut lattice = Self {
             populations: Populations::new(layout)?,
             force: BodyForce::new(&problem, &units, &layout)?,
-            gauge: Gauge::new(fluid_cells as f64, openings.len() as f64, 1.0, units.crossing_steps),
+            gauge: Gauge::new(&problem, &units, fluid_cells as f64, openings.len() as f64, 1.0),
             kernel: kernel::select(settings.collision, units.tau),
             sweep: Sweep::new(
                 [layout.shape[1], layout.shape[2]],

@@ -5,9 +5,10 @@
 //! tests this with `L N`, which gives a symmetric, positive-definite system. Solving for the change
 //! keeps a uniform state exact, and lets the last step's change be the first guess.
 
-use crate::element::{Sample, dot};
+use crate::element::Sample;
 use crate::settings::{Method, Settings};
 use crate::space::Space;
+use krook_kinetics::vector::dot;
 use krook_linalg::{Analysis, Batch, Cholesky, ConjugateGradients, Error, WIDTH};
 use krook_sdk::Point;
 

@@ -1,6 +1,7 @@
 //! Linear shape functions and Gauss rules, for every kind of element from one formula: an element
 //! is a simplex, swept along its remaining axes.
 
+use krook_kinetics::vector::{cross, dot};
 use krook_sdk::{Point, Shape};
 
 /// The most nodes of an element.
@@ -80,29 +81,10 @@ impl Rule {
     }
 }
 
-#[inline]
-pub(crate) fn dot(a: Point, b: Point) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
-
-#[inline]
-pub(crate) fn cross(a: Point, b: Point) -> Point {
-    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
-}
-
-/// `a + t b`.
-#[inline]
-pub(crate) fn along(a: Point, b: Point, t: f64) -> Point {
-    [a[0] + t * b[0], a[1] + t * b[1], a[2] + t * b[2]]
-}
-
-pub(crate) fn unit(a: Point) -> Point {
-    along([0.0; 3], a, 1.0 / dot(a, a).sqrt().max(f64::MIN_POSITIVE))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+use krook_kinetics::vector::along;
 
     #[test]
     fn every_element_integrates_squares_and_differentiates_lines_exactly() {

@@ -1,20 +1,21 @@
 //! The least-squares finite-element lattice Boltzmann method (Li, LeBoeuf and Basu 2004).
 //!
 //! A step collides at the nodes, solves one symmetric system for each direction ([`advection`]), and
-//! sets the [`boundary`]. Inside, all is in lattice units: a step lasts 1, and a population moves 1
+//! sets the boundary. Inside, all is in lattice units: a step lasts 1, and a population moves 1
 //! along an axis in it, whatever the size of the elements.
 
 mod advection;
-mod boundary;
+
 mod element;
-mod measure;
+
 mod settings;
 mod solver;
 mod space;
 mod state;
 mod step;
+mod surface;
 
-use krook_kinetics::{D2Q9, D3Q19, Units, VelocitySet};
+use krook_kinetics::{Condition, D2Q9, D3Q19, Units, VelocitySet};
 use krook_sdk::{Description, Discretisation, Plan, Plugin, Problem, Result, Scheme, Solver};
 use settings::{Method, Settings};
 use solver::Lsfe;
@@ -31,7 +32,7 @@ impl Scheme for LsfeScheme {
         let summary = "Least-squares finite elements on a body-fitted mesh";
         let description =
             Description::new("lsfe", env!("CARGO_PKG_VERSION"), summary, Discretisation::Mesh)
-                .boundaries(&["wall", "velocity", "pressure", "outflow", "symmetry"])
+                .boundaries(Condition::TYPES)
                 .features(&["acceleration", "force-parts"]);
         Settings::declare(description)
     }

@@ -1,6 +1,8 @@
 //! The finite-element space: one unknown for each node that is not a periodic copy.
 
-use crate::element::{MAX_NODES, Rule, Sample, along, dot};
+use crate::element::{MAX_NODES, Rule, Sample};
+use krook_kinetics::nodal::Sites;
+use krook_kinetics::vector::{along, dot};
 use krook_linalg::Pattern;
 use krook_sdk::{Error, Mesh, Point, Result, Shape};
 
@@ -11,10 +13,8 @@ pub(crate) struct Space<'a> {
     pub(crate) mesh: Mesh<'a>,
     /// The unknown of each node.
     pub(crate) unknown: Vec<u32>,
-    /// Where each unknown is, in the case's units.
-    pub(crate) points: Vec<Point>,
-    /// The integral of each unknown's shape function.
-    pub(crate) volumes: Vec<f64>,
+    /// The node of each unknown.
+    originals: Vec<usize>,
     pub(crate) pattern: Pattern,
     /// A lattice unit of length.
     length: f64,
@@ -53,16 +53,9 @@ pub(crate) fn node_sizes(mesh: &Mesh) -> Vec<f64> {
 
 impl<'a> Space<'a> {
     pub(crate) fn new(mesh: Mesh<'a>, length: f64) -> Result<Self> {
-        // Along a Z curve, so that neighbours in the mesh are mostly neighbours in memory.
         let mut originals: Vec<_> =
             (0..mesh.points.len()).filter(|&node| mesh.originals[node] as usize == node).collect();
-        let low = [0, 1, 2]
-            .map(|axis| mesh.points.iter().map(|point| point[axis]).fold(f64::INFINITY, f64::min));
-        originals.sort_by_cached_key(|&node| {
-            let cell =
-                [0, 1, 2].map(|axis| ((mesh.points[node][axis] - low[axis]) / length) as u64);
-            (0..63).fold(0u64, |code, bit| code | (cell[bit % 3] >> (bit / 3) & 1) << bit)
-        });
+        Sites::sort_by_place(mesh.points, length, &mut originals);
         let mut unknown = vec![0; mesh.points.len()];
         (0..).zip(&originals).for_each(|(number, &node)| unknown[node] = number);
         (0..unknown.len()).for_each(|node| unknown[node] = unknown[mesh.originals[node] as usize]);
@@ -80,29 +73,24 @@ impl<'a> Space<'a> {
             Error::bad_input("geometry", "the mesh has too many nodes for `lsfe`")
                 .help("use a coarser mesh")
         })?;
-        let points = originals.iter().map(|&node| mesh.points[node]).collect();
-        let mut space = Self {
-            mesh,
-            unknown,
-            points,
-            volumes: Vec::new(),
-            pattern,
-            length,
-            rules: SHAPES.map(Rule::new),
-        };
-        let mut volumes = vec![0.0; originals.len()];
-        space.integrate(|unknowns, sample| {
+        Ok(Self { mesh, unknown, originals, pattern, length, rules: SHAPES.map(Rule::new) })
+    }
+
+    pub(crate) fn unknowns(&self) -> usize {
+        self.originals.len()
+    }
+
+    /// The unknowns, each with the integral of its shape function.
+    pub(crate) fn sites(&self) -> Sites {
+        let mut volumes = vec![0.0; self.unknowns()];
+        self.integrate(|unknowns, sample| {
             unknowns
                 .iter()
                 .zip(sample.values)
                 .for_each(|(&unknown, value)| volumes[unknown as usize] += sample.weight * value);
         });
-        space.volumes = volumes;
-        Ok(space)
-    }
-
-    pub(crate) fn unknowns(&self) -> usize {
-        self.points.len()
+        let points = self.originals.iter().map(|&node| self.mesh.points[node]).collect();
+        Sites::new(points, volumes, crate::surface::contacts(self))
     }
 
     /// A node's place in lattice units.

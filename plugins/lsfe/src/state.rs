@@ -1,6 +1,7 @@
 //! A value for each direction at each unknown, kept in the batches that are solved together.
 
-use krook_kinetics::VelocitySet;
+use krook_kinetics::nodal::State;
+use krook_kinetics::{Moments, VelocitySet};
 use krook_linalg::{Batch, WIDTH};
 use std::marker::PhantomData;
 
@@ -54,13 +55,43 @@ impl<V: VelocitySet> Populations<V> {
             set: PhantomData,
         })
     }
+}
 
-    pub(crate) fn whole(&mut self) -> Chunk<'_, V> {
-        Chunk {
-            rest: &mut self.rest,
-            batches: self.batches.iter_mut().map(Vec::as_mut_slice).collect(),
-            set: PhantomData,
+/// What the published form keeps beside the populations.
+pub(crate) struct Published<V> {
+    /// The moments of the equilibrium at this step, and at the one before.
+    pub(crate) moments: [Vec<Moments<f64>>; 2],
+    pub(crate) sources: Populations<V>,
+}
+
+/// All that changes in a step.
+pub(crate) struct Unknowns<V> {
+    /// In the split form, before the collision.
+    pub(crate) populations: Populations<V>,
+    pub(crate) published: Option<Published<V>>,
+}
+
+impl<V: VelocitySet> State<V> for Unknowns<V> {
+    fn get(&self, site: usize) -> V::Array<f64> {
+        self.populations.get(site)
+    }
+
+    fn set(&mut self, site: usize, f: &V::Array<f64>) {
+        self.populations.rest[site] = f[0];
+        for (batch, values) in
+            self.populations.batches.iter_mut().zip(f.as_ref()[1..].chunks(WIDTH))
+        {
+            batch[site][..values.len()].copy_from_slice(values);
         }
+    }
+
+    fn kept_moments(&self, site: usize) -> Option<Moments<f64>> {
+        self.published.as_ref().map(|published| published.moments[0][site])
+    }
+
+    fn lower_kept_moments(&mut self, density: f64) {
+        let kept = self.published.iter_mut().flat_map(|published| &mut published.moments);
+        kept.flatten().for_each(|moments| moments.density -= density);
     }
 }
 

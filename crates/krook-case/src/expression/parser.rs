@@ -31,7 +31,7 @@ const OPERATORS: [(&str, u8, Binary); 13] = [
     ("^", POWER, |a, b| if b == 2.0 { a * a } else { a.powf(b) }),
 ];
 
-const FUNCTIONS: [(&str, Op); 18] = [
+const FUNCTIONS: [(&str, Op); 22] = [
     ("sin", Op::Unary(f64::sin)),
     ("cos", Op::Unary(f64::cos)),
     ("tan", Op::Unary(f64::tan)),
@@ -41,6 +41,10 @@ const FUNCTIONS: [(&str, Op); 18] = [
     ("sinh", Op::Unary(f64::sinh)),
     ("cosh", Op::Unary(f64::cosh)),
     ("tanh", Op::Unary(f64::tanh)),
+("erf", Op::Unary(libm::erf)),
+("erfc", Op::Unary(libm::erfc)),
+("besselj0", Op::Unary(libm::j0)),
+("besselj1", Op::Unary(libm::j1)),
     ("exp", Op::Unary(f64::exp)),
     ("log", Op::Unary(f64::ln)),
     ("sqrt", Op::Unary(f64::sqrt)),

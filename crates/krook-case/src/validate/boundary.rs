@@ -17,15 +17,16 @@ fn boundary(reader: &Reader, patch: &str, table: &mut schema::Boundary) -> Resul
     let kind = BoundaryKind::ALL
         [choose(&format!("{key}.type"), "a boundary type", &table.r#type, &names)?];
     let type_name = kind.name();
-    let takes = match kind {
-        BoundaryKind::Wall | BoundaryKind::Velocity => "velocity",
-        BoundaryKind::Pressure | BoundaryKind::Outflow => "pressure",
-        BoundaryKind::Symmetry => "",
+    let takes: &[_] = match kind {
+        BoundaryKind::Wall | BoundaryKind::Velocity => &["velocity"],
+        BoundaryKind::Pressure | BoundaryKind::Outflow => &["pressure"],
+        BoundaryKind::Farfield => &["velocity", "pressure"],
+        BoundaryKind::Symmetry => &[],
     };
     if kind.is_open() {
         table.pressure.get_or_insert(0.0.into());
     }
-    if kind == BoundaryKind::Velocity && table.velocity.is_none() {
+    if matches!(kind, BoundaryKind::Velocity | BoundaryKind::Farfield) && table.velocity.is_none() {
         return Err(Diagnostic::at(
             &key,
             format!("`{key}` is of type `{type_name}`, but gives no velocity"),
@@ -35,7 +36,7 @@ fn boundary(reader: &Reader, patch: &str, table: &mut schema::Boundary) -> Resul
     let mut values = Vec::new();
     for (name, value) in [("velocity", &table.velocity), ("pressure", &table.pressure)] {
         let Some(value) = value else { continue };
-        if name != takes {
+        if !takes.contains(&name) {
             return Err(Diagnostic::at(
                 format!("{key}.{name}"),
                 format!("a boundary of type `{type_name}` takes no `{name}`"),

@@ -11,13 +11,15 @@ pub(crate) use shell::fine_surfaces;
 pub(crate) use tree::estimate;
 
 use crate::surface::CREASE;
-use crate::vector::{add, dot, norm, scale, unit};
+use crate::vector::{add, along, dot, norm, scale, unit};
 use crate::{BoundaryPoint, Mesh, Neighbours, Point, Space, Tessellation};
 use rayon::prelude::*;
 use std::sync::OnceLock;
 
 /// Searches reach this many of the largest spacing across a periodic face.
 const SEAM_REACH: f64 = 6.0;
+
+const SHARING_ROUNDS: usize = 30;
 
 /// A node's place on one surface. A corner has one for each surface that meets there.
 #[derive(Clone, Copy, Debug)]
@@ -42,6 +44,7 @@ pub struct Cloud {
     pub boundary: Vec<Contact>,
     neighbours: Neighbours,
     tessellation: OnceLock<Tessellation>,
+    areas: OnceLock<Vec<f64>>,
 }
 
 impl Cloud {
@@ -82,7 +85,15 @@ impl Cloud {
             );
             spacings = measure(&neighbours);
         }
-        Self { space, points, spacings, boundary, neighbours, tessellation: OnceLock::new() }
+        Self {
+            space,
+            points,
+            spacings,
+            boundary,
+            neighbours,
+            tessellation: OnceLock::new(),
+            areas: OnceLock::new(),
+        }
     }
 
     /// The nodes of a mesh, but for periodic copies. It keeps the mesh's cells for pictures.
@@ -163,19 +174,44 @@ impl Cloud {
             .powf(1.0 / dimension)
     }
 
-    pub(crate) fn boundary(&self) -> Vec<BoundaryPoint> {
-        let point = |&Contact { node, patch, normal }: &Contact| {
-            let node = node as usize;
-            let area = self.spacings[node].powi(self.space.dimension as i32 - 1)
-                / self.contacts(node).len() as f64;
-            BoundaryPoint {
-                node,
-                point: self.points[node],
-                area: scale(normal, area),
-                patch: patch as usize,
-                is_thin: false,
+    /// Each node's share of the fluid.
+    pub fn volumes(&self) -> &[f64] {
+        self.tessellation().volumes()
+    }
+
+    /// The area of each contact.
+    pub fn areas(&self) -> &[f64] {
+        self.areas.get_or_init(|| {
+            let (wholes, mut areas) = (self.tessellation().areas(), Vec::new());
+            for same in self.boundary.chunk_by(|a, b| a.node == b.node) {
+                let (node, count) = (same[0].node as usize, same.len() as f64);
+                // From equal shares to those that add up to the node's vector. Where normals are
+                // parallel or opposite, what that leaves open stays as guessed.
+                let guess = self.spacings[node].powi(self.space.dimension as i32 - 1) / count;
+                let mut shares = vec![guess; same.len()];
+                for _ in 0..SHARING_ROUNDS {
+                    let lack =
+                        same.iter().zip(&shares).fold(wholes[node], |lack, (contact, share)| {
+                            along(lack, contact.normal, -share)
+                        });
+                    for (share, contact) in shares.iter_mut().zip(same) {
+                        *share = (*share + dot(lack, contact.normal) / count).max(0.0);
+                    }
+                }
+                areas.extend(shares);
             }
+            areas
+        })
+    }
+
+    pub(crate) fn boundary(&self) -> Vec<BoundaryPoint> {
+        let point = |(&Contact { node, patch, normal }, &area): (&Contact, &f64)| BoundaryPoint {
+            node: node as usize,
+            point: self.points[node as usize],
+            area: scale(normal, area),
+            patch: patch as usize,
+            is_thin: false,
         };
-        self.boundary.iter().map(point).collect()
+        self.boundary.iter().zip(self.areas()).map(point).collect()
     }
 }

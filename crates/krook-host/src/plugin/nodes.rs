@@ -33,6 +33,8 @@ pub(super) fn lend(domain: &Domain, arena: &mut Arena) -> KrookProblem {
                 nodes: cloud.points.len() as u64,
                 points: cloud.points.as_ptr().cast(),
                 spacings: cloud.spacings.as_ptr(),
+                volumes: cloud.volumes().as_ptr(),
+                contact_areas: cloud.areas().as_ptr(),
                 contacts: cloud.boundary.len() as u64,
                 contact_nodes: arena
                     .array(cloud.boundary.iter().map(|contact| contact.node).collect()),

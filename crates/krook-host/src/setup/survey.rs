@@ -14,8 +14,8 @@ const SAMPLE_POINTS: usize = 4096;
 
 /// Sampling two profiles of one flow rate on a coarse grid leaves less than this share unbalanced.
 const MAX_IMBALANCE: f64 = 0.025;
-/// The areas of a cloud's boundary points are only estimates.
-const MAX_CLOUD_IMBALANCE: f64 = 0.25;
+/// The areas at the edges of a cloud's patches are only estimates.
+const MAX_CLOUD_IMBALANCE: f64 = 0.1;
 
 /// The lowest and highest of some numbers; the wrong way round if there were none.
 #[derive(Clone, Copy)]
@@ -74,7 +74,7 @@ impl Survey {
                 Places { count: points.len(), dimension, point: &|index| Some(points[index]) };
             for field in &boundary.values {
                 match (field.name.as_str(), boundary.kind) {
-                    ("pressure", BoundaryKind::Outflow) => {
+                    ("pressure", BoundaryKind::Outflow | BoundaryKind::Farfield) => {
                         pressures = pressures.join(places.span(field, &times, &level)?)
                     }
                     ("pressure", _) => {

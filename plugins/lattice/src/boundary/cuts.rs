@@ -1,12 +1,12 @@
 //! Which surface each link of a cell meets, and whose the link is where several meet.
 
-use super::Kind;
+use krook_kinetics::Condition;
 use krook_kinetics::VelocitySet;
 use krook_sdk::{Hit, Point};
 
 /// A symmetry plane or an open boundary that a link crosses.
 pub(super) struct Face {
-    pub(super) kind: Kind,
+    pub(super) kind: Condition,
     pub(super) hit: Hit,
     /// The axis nearest to its normal.
     pub(super) axis: usize,
@@ -27,7 +27,7 @@ pub(super) fn direction_of<V: VelocitySet>(velocity: [i32; 3]) -> Option<usize> 
 /// The hits of one cell's links, by direction.
 pub(super) struct CellHits<'a> {
     pub(super) hits: &'a [Option<Hit>],
-    pub(super) kinds: &'a [Kind],
+    pub(super) kinds: &'a [Condition],
 }
 
 impl CellHits<'_> {

@@ -1,11 +1,9 @@
 //! The velocities and pressures that the case gives, as the sources of links.
 
-use super::{Kind, Opening};
-
+use super::Opening;
 use crate::row::{Driven, Row};
-use krook_kinetics::Real;
-use krook_kinetics::Units;
-use krook_kinetics::smooth_step;
+use krook_kinetics::vector::dot;
+use krook_kinetics::{Condition, Real, Units, boundary_values, smooth_step, varies_in_time};
 use krook_sdk::{Error, Point, Problem, Result};
 use std::ops::RangeInclusive;
 
@@ -15,6 +13,9 @@ const LINKS_PER_TASK: usize = 1024;
 /// The sources are worked out for this many steps ahead.
 const STEPS_AHEAD: u64 = 16;
 
+/// A lattice velocity, and a deviation of the density.
+type Values = [f64; 4];
+
 /// A link's need of a boundary value.
 pub(super) struct Demand {
     pub(super) patch: usize,
@@ -22,8 +23,8 @@ pub(super) struct Demand {
     /// Its place in its row.
     pub(super) link: u32,
     pub(super) point: Point,
-    /// The source is `factors · u`, or `factors[0]` times the density.
-    pub(super) factors: Point,
+    /// The source is their product with the velocity and the density.
+    pub(super) factors: Values,
     pub(super) normal: Point,
     /// For an open link along an axis, its fraction.
     pub(super) opening: Option<f64>,
@@ -33,7 +34,7 @@ pub(super) struct Demand {
 struct Group {
     patch: usize,
     points: Vec<Point>,
-    factors: Vec<Point>,
+    factors: Vec<Values>,
     /// The part of each source that is held back at first; empty if none is.
     jumps: Vec<f64>,
 }
@@ -76,11 +77,7 @@ impl<T: Real> Drive<T> {
             group.avoid_edges(problem, units, demands)?;
             let values = group.values(problem, units, 0.0)?;
             group.jumps = group.initial_jumps(problem, units, demands, &values)?;
-            let patch = &problem.patches()[group.patch];
-            let varies = ["velocity", "pressure"]
-                .iter()
-                .filter_map(|name| patch.value(name))
-                .any(|value| value.varies_in_time());
+            let varies = varies_in_time(&problem.patches()[group.patch]);
             let is_driven = varies || !group.jumps.is_empty();
             for (demand, value) in demands.iter().zip(values) {
                 let row = &mut rows[demand.node / count];
@@ -88,7 +85,7 @@ impl<T: Real> Drive<T> {
                 openings.extend(demand.opening.map(|fraction| Opening {
                     node: demand.node,
                     fraction,
-                    density: value[0],
+                    density: value[3],
                 }));
                 if is_driven {
                     row.driven.push(Driven {
@@ -99,7 +96,7 @@ impl<T: Real> Drive<T> {
                     drive.links += 1;
                 } else {
                     let source = &mut row.links[demand.link as usize].source;
-                    *source = *source + T::from_f64(dot(demand.factors, value));
+                    *source = *source + T::from_f64(product(demand.factors, value));
                 }
             }
             if is_driven {
@@ -174,7 +171,7 @@ impl Group {
         Ok(())
     }
 
-    fn values(&self, problem: &Problem, units: &Units, time: f64) -> Result<Vec<Point>> {
+    fn values(&self, problem: &Problem, units: &Units, time: f64) -> Result<Vec<Values>> {
         let values = self.unchecked_values(problem, units, time)?;
         if !values.as_flattened().iter().all(|value| value.is_finite()) {
             return Err(Error::not_finite(
@@ -185,25 +182,8 @@ impl Group {
         Ok(values)
     }
 
-    /// The lattice velocity at each point or, for an open patch, the density as first component.
-    fn unchecked_values(&self, problem: &Problem, units: &Units, time: f64) -> Result<Vec<Point>> {
-        let (patch, host) = (&problem.patches()[self.patch], problem.host());
-        let mut values = vec![[0.0; 3]; self.points.len()];
-        if let Some(velocity) = patch.value("velocity") {
-            host.evaluate(velocity, time, &self.points, &mut values)?;
-            values.iter_mut().for_each(|value| *value = units.lattice_velocity(*value));
-        } else if let Some(pressure) = patch.value("pressure") {
-            let mut pressures = vec![[0.0]; values.len()];
-            host.evaluate(pressure, time, &self.points, &mut pressures)?;
-            // An outflow's pressure comes on top of the weight of the fluid.
-            let is_absolute = Kind::of(patch) == Kind::Pressure;
-            for ((value, [pressure]), &point) in values.iter_mut().zip(pressures).zip(&self.points)
-            {
-                value[0] = units.lattice_density(pressure, is_absolute.then_some(point));
-            }
-        }
-
-        Ok(values)
+    fn unchecked_values(&self, problem: &Problem, units: &Units, time: f64) -> Result<Vec<Values>> {
+        boundary_values(problem, units, &problem.patches()[self.patch], time, &self.points)
     }
 
     fn initial_jumps(
@@ -211,20 +191,24 @@ impl Group {
         problem: &Problem,
         units: &Units,
         demands: &[Demand],
-        values: &[Point],
+        values: &[Values],
     ) -> Result<Vec<f64>> {
-        if Kind::of(&problem.patches()[self.patch]) != Kind::Inlet {
+        if !Condition::of(&problem.patches()[self.patch]).feeds() {
             return Ok(Vec::new());
         }
         let mut initial = vec![[0.0; 3]; values.len()];
         if let Some(velocity) = problem.initial("velocity") {
             problem.host().evaluate(velocity, 0.0, &self.points, &mut initial)?;
         }
-        let jump = |((demand, &value), initial): ((&Demand, &Point), Point)| {
+        let jump = |((demand, &[u, v, w, _]), initial): ((&Demand, &Values), Point)| {
             let normal_jump =
-                dot(demand.normal, value) - dot(demand.normal, units.lattice_velocity(initial));
+                dot(demand.normal, [u, v, w]) - dot(demand.normal, units.lattice_velocity(initial));
             if normal_jump.is_finite() {
-                normal_jump * dot(demand.normal, demand.factors)
+                normal_jump
+                    * product(
+                        demand.factors,
+                        [demand.normal[0], demand.normal[1], demand.normal[2], 0.0],
+                    )
             } else {
                 0.0
             }
@@ -241,19 +225,19 @@ impl Group {
         sources: &mut [T],
     ) -> Result<()> {
         // A population meets a wall half a step before it is back; a ghost collided a whole step before.
-        let is_open = Kind::of(&problem.patches()[self.patch]).is_open();
+        let is_open = Condition::of(&problem.patches()[self.patch]).is_open();
         let when = step as f64 - if is_open { 1.0 } else { 0.5 };
         let held_back = 1.0 - smooth_step(when / units.crossing_steps);
         for (place, value) in
             self.values(problem, units, when * units.time)?.into_iter().enumerate()
         {
             let jump = self.jumps.get(place).unwrap_or(&0.0);
-            sources[place] = T::from_f64(dot(self.factors[place], value) - held_back * jump);
+            sources[place] = T::from_f64(product(self.factors[place], value) - held_back * jump);
         }
         Ok(())
     }
 }
 
-fn dot(a: Point, b: Point) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+fn product(a: Values, b: Values) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3]
 }

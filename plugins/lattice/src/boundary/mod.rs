@@ -15,46 +15,10 @@ use crate::layout::Layout;
 use crate::row::{LETTERS, Link, Mail, Relay, Row, Site, Tap, fluid_runs};
 use cuts::{CellHits, Cut, Face, direction_of};
 use drive::Demand;
-use ghost::Donor;
-use krook_kinetics::Units;
-use krook_kinetics::{Real, VelocitySet, opposite};
-use krook_sdk::{Grid, Patch, Point, Problem, Result};
-
-/// A patch's condition.
-#[derive(Clone, Copy, PartialEq)]
-enum Kind {
-    Symmetry,
-    Outflow,
-    Pressure,
-    StillWall,
-    MovingWall,
-    Inlet,
-}
-
-impl Kind {
-    fn of(patch: &Patch) -> Self {
-        match patch.kind() {
-            "symmetry" => Self::Symmetry,
-            "outflow" => Self::Outflow,
-            "pressure" => Self::Pressure,
-            "velocity" => Self::Inlet,
-            _ if patch.value("velocity").is_some() => Self::MovingWall,
-            _ => Self::StillWall,
-        }
-    }
-
-    fn sets_velocity(self) -> bool {
-        matches!(self, Self::StillWall | Self::MovingWall | Self::Inlet)
-    }
-
-    fn is_open(self) -> bool {
-        matches!(self, Self::Pressure | Self::Outflow)
-    }
-
-    fn passes_flow(self) -> bool {
-        self.is_open() || self == Self::Inlet
-    }
-}
+use ghost::{Donor, Ghost};
+use krook_kinetics::vector::{dot, norm};
+use krook_kinetics::{Condition, Real, Units, VelocitySet, boundary_values, opposite};
+use krook_sdk::{Grid, Hit, Point, Problem, Result};
 
 /// A face of a cell on an open boundary.
 pub(crate) struct Opening {
@@ -81,7 +45,8 @@ pub(crate) fn build<V: VelocitySet, T: Real>(
     let builder = Builder {
         grid: problem.grid()?,
         layout,
-        kinds: problem.patches().iter().map(Kind::of).collect(),
+        units,
+        kinds: problem.patches().iter().map(Condition::of).collect(),
         wall,
         outflow_rate: (units.length / krook_kinetics::outflow_length(problem)?).min(1.0),
     };
@@ -110,7 +75,8 @@ pub(crate) fn build<V: VelocitySet, T: Real>(
 struct Builder<'a> {
     grid: Grid<'a>,
     layout: &'a Layout,
-    kinds: Vec<Kind>,
+    units: &'a Units,
+    kinds: Vec<Condition>,
     wall: WallRule,
     outflow_rate: f64,
 }
@@ -160,14 +126,14 @@ impl Builder<'_> {
                     });
                     for (place, share) in shares.iter().enumerate() {
                         let has = |axis: usize| shares[axis].patch == share.patch;
-                        if self.kinds[share.patch] != Kind::StillWall && !(0..place).any(has) {
+                        if self.kinds[share.patch] != Condition::StillWall && !(0..place).any(has) {
                             let factor = |axis| {
                                 -6.0 * V::W[i] * reflection.motion * c[axis] * f64::from(has(axis))
                             };
                             demand(
                                 share.patch,
                                 offset,
-                                std::array::from_fn(factor),
+                                [factor(0), factor(1), factor(2), 0.0],
                                 share.normal,
                                 None,
                             );
@@ -178,17 +144,24 @@ impl Builder<'_> {
                 Cut::Ghost { faces, beside } => {
                     let face = faces.iter().find(|face| face.kind.is_open()).unwrap_or(&faces[0]);
                     let letter = LETTERS * relays.len() as u32;
-                    let gain =
-                        self.tap_donors::<V>(node, i, (&faces, face, beside), letter, &mut taps);
-                    relays.push(Relay { link, letter, gain });
+                    let mut offset = beside.map(f64::from);
+                    offset[face.axis] = face.hit.fraction * c[face.axis];
+                    let is_inflow = face.kind == Condition::Farfield
+                        && self.is_inflow(problem, face.hit, self.beside(node, offset))?;
+                    let factors = self.tap_donors::<V>(
+                        node,
+                        i,
+                        (&faces, face, beside),
+                        (is_inflow, letter),
+                        &mut taps,
+                    );
+                    relays.push(Relay { link, letter, gain: factors[3] });
                     if face.kind.is_open() {
-                        let mut offset = beside.map(f64::from);
-                        offset[face.axis] = face.hit.fraction * c[face.axis];
                         demand(
                             face.hit.patch,
                             offset,
-                            [gain, 0.0, 0.0],
-                            [0.0; 3],
+                            factors,
+                            face.hit.normal,
                             (i <= 2 * V::D).then_some(face.hit.fraction),
                         );
                     }
@@ -234,15 +207,33 @@ impl Builder<'_> {
         std::array::from_fn(|axis| position[axis] + offset[axis] * self.grid.spacing())
     }
 
-    /// Asks the donors of a ghost for their letters, and gives the gain of the boundary's density.
+    /// Whether a free stream enters at a point: at first or, if it starts from rest, once it blows.
+    fn is_inflow(&self, problem: &Problem, hit: Hit, point: Point) -> Result<bool> {
+        for crossings in [0.0, 10.0] {
+            let time = crossings * self.units.crossing_steps * self.units.time;
+            let [u, v, w, _] = boundary_values(
+                problem,
+                self.units,
+                &problem.patches()[hit.patch],
+                time,
+                &[point],
+            )?[0];
+            if norm([u, v, w]) > 0.0 {
+                return Ok(dot([u, v, w], hit.normal) < -Condition::LEAST_INFLOW * norm([u, v, w]));
+            }
+        }
+        Ok(false)
+    }
+
+    /// Asks the donors of a ghost for their letters, and gives the factors of the boundary's values.
     fn tap_donors<V: VelocitySet>(
         &self,
         node: usize,
         i: usize,
         (faces, face, beside): (&[Face], &Face, [i32; 3]),
-        letter: u32,
+        (is_inflow, letter): (bool, u32),
         taps: &mut Vec<(usize, Tap)>,
-    ) -> f64 {
+    ) -> [f64; 4] {
         let fluid = |cell, step| {
             self.layout
                 .neighbour(cell, step)
@@ -257,10 +248,14 @@ impl Builder<'_> {
         let mut mirrored = returning;
         faces
             .iter()
-            .filter(|face| face.kind == Kind::Symmetry)
+            .filter(|face| face.kind == Condition::Symmetry)
             .for_each(|face| mirrored[face.axis] *= -1);
-        let ghost =
-            ghost::ghost(face, returning, mirrored, V::W[i], deeper.is_some(), self.outflow_rate);
+        let ghost = match face.kind {
+            Condition::Farfield => Ghost::of_free_stream(face, mirrored, V::W[i], is_inflow),
+            _ => {
+                Ghost::new(face, returning, mirrored, V::W[i], deeper.is_some(), self.outflow_rate)
+            }
+        };
         for (letter, term) in (letter..).zip(ghost.terms) {
             let [x, y, z] =
                 if let Donor::Deeper = term.donor { deeper.unwrap_or(facing) } else { facing };
@@ -268,9 +263,15 @@ impl Builder<'_> {
                 .expect("a velocity set holds its mirror images") as u8;
             taps.push((
                 y + z * self.layout.shape[1],
-                Tap { x: x as u32, direction, letter, weights: term.weights },
+                Tap {
+                    x: x as u32,
+                    direction,
+                    letter,
+                    weights: term.weights,
+                    momentum: term.momentum,
+                },
             ));
         }
-        ghost.gain
+        ghost.factors
     }
 }

@@ -53,7 +53,7 @@ impl CellHits<'_> {
         let through = [own]
             .into_iter()
             .chain(beside)
-            .find(|hit| self.kinds[hit.patch].passes_flow())
+            .find(|hit| self.kinds[hit.patch].is_open() || self.kinds[hit.patch].feeds())
             .unwrap_or(own);
         tallies.push(Tally {
             patch: through.patch,

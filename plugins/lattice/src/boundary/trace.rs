@@ -1,6 +1,6 @@
 //! Asks the host where links meet surfaces.
 
-use super::Kind;
+use krook_kinetics::Condition;
 use krook_kinetics::VelocitySet;
 use krook_sdk::{Cell, Error, Grid, Hit, Point, Problem, Result};
 
@@ -42,7 +42,7 @@ pub(super) fn row<V: VelocitySet>(
 /// Populations can only be mirrored in a plane of the lattice.
 pub(crate) fn check_mirrors(problem: &Problem) -> Result<()> {
     let (grid, patches) = (problem.grid()?, problem.patches());
-    let is_mirror = |patch: usize| Kind::of(&patches[patch]) == Kind::Symmetry;
+    let is_mirror = |patch: usize| Condition::of(&patches[patch]) == Condition::Symmetry;
     if !(0..patches.len()).any(is_mirror) {
         return Ok(());
     }

@@ -8,10 +8,9 @@ use super::Initial;
 use crate::body_force;
 use crate::boundary::Boundaries;
 use crate::layout::Layout;
-use krook_kinetics::{Real, SOUND_SPEED_SQUARED, VelocitySet};
+use krook_kinetics::{Real, SOUND_SPEED_SQUARED, VelocitySet, solve_poisson};
 use krook_sdk::{Grid, Host, Result};
 
-const TOLERANCE: f64 = 1e-5;
 const NODES_PER_TASK: usize = 1 << 14;
 
 /// The Laplacian on the fluid cells.
@@ -51,7 +50,8 @@ pub(super) fn solve<V: VelocitySet, T: Real>(
     for (opening, (node, conductance)) in boundaries.openings.iter().zip(&operator.anchors) {
         source[*node] += conductance * opening.density;
     }
-    Ok(operator.conjugate_gradients(source))
+    let iterations = 3 * layout.shape.iter().sum::<usize>();
+    Ok(solve_poisson(source, iterations, |field, product| operator.apply(field, product)))
 }
 
 impl Operator<'_> {
@@ -142,31 +142,5 @@ impl Operator<'_> {
             conductance * field[node] * field[node]
         });
         anchored.chain(parts).sum()
-    }
-
-    /// In a closed domain the system is singular, and the solution found has a mean of zero. The
-    /// iteration is cut short in a maze, where friction kills sound anyway.
-    fn conjugate_gradients(&self, mut residual: Vec<f64>) -> Vec<f64> {
-        let (mut solution, mut product) = (vec![0.0; residual.len()], vec![0.0; residual.len()]);
-        let mut direction = residual.clone();
-        let mut squared: f64 = residual.iter().map(|r| r * r).sum();
-        let enough = (TOLERANCE * TOLERANCE * squared).max(1e-32 * residual.len() as f64);
-        for _ in 0..3 * self.layout.shape.iter().sum::<usize>() {
-            let energy = self.apply(&direction, &mut product);
-            if squared <= enough || energy <= 0.0 {
-                break;
-            }
-            let (step, before) = (squared / energy, std::mem::take(&mut squared));
-            for node in 0..residual.len() {
-                solution[node] += step * direction[node];
-                residual[node] -= step * product[node];
-                squared += residual[node] * residual[node];
-            }
-            direction
-                .iter_mut()
-                .zip(&residual)
-                .for_each(|(direction, r)| *direction = r + squared / before * *direction);
-        }
-        solution
     }
 }

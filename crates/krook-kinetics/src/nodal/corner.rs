@@ -1,9 +1,9 @@
 //! Which moments the conditions set at one boundary node, corners and edges included.
 
-use super::Kind;
-use super::surface::{Contact, SMOOTH};
-use crate::element::{along, dot, unit};
-use krook_kinetics::{Constraint, NodalRule, VelocitySet};
+use super::Contact;
+use super::rule::{Constraint, NodalRule};
+use crate::vector::{along, dot, unit};
+use crate::{Condition, VelocitySet};
 use krook_sdk::Point;
 
 /// Where the value of a constraint comes from; a number is a contact's.
@@ -20,10 +20,14 @@ pub(super) enum Source {
     Pressure(usize),
     /// The density of the nodes inside, relaxed towards the given one.
     Outflow(usize),
+    /// The sound that a free stream sends in.
+    Wave(usize),
+    /// Along a free stream's boundary: its velocity where it enters, and that inside elsewhere.
+    Drift(usize),
 }
 
 pub(super) struct Node {
-    pub(super) unknown: usize,
+    pub(super) site: usize,
     /// The number of its first contact.
     pub(super) contact: usize,
     /// Orthonormal directions, one for each dimension.
@@ -38,11 +42,11 @@ impl Node {
     pub(super) fn new<V: VelocitySet>(
         contacts: &[Contact],
         first: usize,
-        kinds: &[Kind],
+        kinds: &[Condition],
     ) -> Option<Self> {
         let mut ranked: Vec<_> = (first..)
             .zip(contacts)
-            .map(|(number, contact)| (kinds[contact.patch as usize], number, contact))
+            .map(|(number, contact)| (kinds[contact.patch], number, contact))
             .collect();
         ranked.sort_by_key(|(kind, ..)| *kind);
         let mut conditions: Vec<(Point, Source)> = Vec::new();
@@ -59,25 +63,28 @@ impl Node {
         let leader = ranked[0];
         for &(kind, number, contact) in &ranked {
             let source = match kind {
-                Kind::Symmetry => Source::Mirror,
+                Condition::Symmetry => Source::Mirror,
                 _ if kind.sets_velocity() => Source::Velocity(number),
+                Condition::Farfield if leader.0.sets_velocity() => continue,
+                Condition::Farfield => Source::Wave(number),
                 _ if leader.0.sets_velocity()
                     || ranked.iter().any(|other| {
                         other.1 != number
-                            && other.0.is_open()
+                            && other.0 >= Condition::Pressure
                             && (other.0, other.1) < (kind, number)
                     }) =>
                 {
                     continue;
                 }
-                Kind::Pressure => Source::Pressure(number),
+                Condition::Pressure => Source::Pressure(number),
                 _ => Source::Outflow(number),
             };
-            claim(contact.normal, source, 1.0 - SMOOTH * SMOOTH);
+            claim(contact.normal, source, 1.0 - Contact::SMOOTH.powi(2));
         }
-        let rest = match leader.0 {
-            kind if kind.sets_velocity() => Source::Velocity(leader.1),
-            _ if ranked.iter().any(|(kind, ..)| kind.is_open()) => Source::Inside,
+        let rest = match ranked.iter().find(|(kind, ..)| kind.is_open()) {
+            _ if leader.0.sets_velocity() => Source::Velocity(leader.1),
+            Some(&(Condition::Farfield, number, _)) => Source::Drift(number),
+            Some(_) => Source::Inside,
             _ => Source::Slip,
         };
         (0..V::D).for_each(|axis| claim(std::array::from_fn(|a| f64::from(a == axis)), rest, 0.2));
@@ -91,17 +98,18 @@ impl Node {
         let constraint = |&(direction, source): &(Point, Source)| match source {
             Source::Slip => Constraint::shear(mean, direction),
             Source::Pressure(_) | Source::Outflow(_) => Constraint::density(),
+            Source::Wave(_) => Constraint::wave(direction),
             _ => Constraint::momentum(direction),
         };
         let constraints: Vec<_> = conditions.iter().map(constraint).collect();
         let rule = NodalRule::new::<V>(&normals, &constraints)
             .or_else(|| NodalRule::new::<V>(&[contacts[0].normal], &constraints))?;
         Some(Self {
-            unknown: contacts[0].unknown as usize,
+            site: contacts[0].site,
             contact: first,
             conditions,
             rule,
-            is_plain_wall: contacts.len() == 1 && leader.0 <= Kind::MovingWall,
+            is_plain_wall: contacts.len() == 1 && leader.0 <= Condition::MovingWall,
         })
     }
 }

@@ -4,14 +4,15 @@
 //! Each population that enters the fluid becomes its opposite plus `6 w c·a`. The vector `a` is
 //! chosen so that as many moments as there are dimensions take given values.
 
-use crate::{VelocitySet, opposite};
+use crate::vector::duals;
+use crate::{VelocitySet, opposite, sound_speed};
 
 /// A direction enters if it is this far from running along the surface.
 const GRAZING: f64 = 1e-6;
 
 /// A moment that a boundary sets: `density + momentum·c + (shear[0]·c)(shear[1]·c)`, summed over `f`.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Constraint {
+pub(super) struct Constraint {
     density: f64,
     momentum: [f64; 3],
     shear: [[f64; 3]; 2],
@@ -19,17 +20,22 @@ pub struct Constraint {
 
 impl Constraint {
     /// The momentum along a direction.
-    pub fn momentum(direction: [f64; 3]) -> Self {
+    pub(super) fn momentum(direction: [f64; 3]) -> Self {
         Self { momentum: direction, ..Self::default() }
     }
 
     /// The deviation of the density.
-    pub fn density() -> Self {
+    pub(super) fn density() -> Self {
         Self { density: 1.0, ..Self::default() }
     }
 
+    /// What a sound wave brings in through a surface.
+    pub(super) fn wave(normal: [f64; 3]) -> Self {
+        Self { density: -sound_speed(), ..Self::momentum(normal) }
+    }
+
     /// The flux of momentum along `tangent` through a surface.
-    pub fn shear(normal: [f64; 3], tangent: [f64; 3]) -> Self {
+    pub(super) fn shear(normal: [f64; 3], tangent: [f64; 3]) -> Self {
         Self { shear: [normal, tangent], ..Self::default() }
     }
 
@@ -42,7 +48,7 @@ impl Constraint {
 
 /// The rule at one node.
 #[derive(Clone, Debug)]
-pub struct NodalRule {
+pub(super) struct NodalRule {
     /// Bit `i` is set if direction `i` enters.
     entering: u32,
     constraints: [Constraint; 3],
@@ -53,7 +59,7 @@ pub struct NodalRule {
 impl NodalRule {
     /// For a node on surfaces with these normals, out of the fluid, and one constraint for each
     /// dimension. None if the entering populations cannot meet the constraints.
-    pub fn new<V: VelocitySet>(normals: &[[f64; 3]], given: &[Constraint]) -> Option<Self> {
+    pub(super) fn new<V: VelocitySet>(normals: &[[f64; 3]], given: &[Constraint]) -> Option<Self> {
         let enters = |i: &usize| normals.iter().any(|&normal| V::dot(*i, normal) < -GRAZING);
         let entering = (0..V::Q).filter(enters).fold(0, |bits, i| bits | 1 << i);
         let mut rule = Self { entering, constraints: Default::default(), responses: [[0.0; 3]; 3] };
@@ -66,31 +72,29 @@ impl NodalRule {
             };
             std::array::from_fn(|a| if k < V::D { effect(a) } else { f64::from(a == 2) })
         };
-        let rows = [0, 1, 2].map(row);
-        let cofactors = [0, 1, 2].map(|k| {
-            let (u, v) = (rows[(k + 1) % 3], rows[(k + 2) % 3]);
-            [0, 1, 2].map(|a| u[(a + 1) % 3] * v[(a + 2) % 3] - u[(a + 2) % 3] * v[(a + 1) % 3])
-        });
-        let determinant: f64 = (0..3).map(|a| rows[0][a] * cofactors[0][a]).sum();
-        rule.responses = cofactors.map(|column| column.map(|value| value / determinant));
+        let (responses, determinant) = duals([0, 1, 2].map(row));
+        rule.responses = responses;
         (determinant.abs() > 1e-3).then_some(rule)
+    }
+
+    /// Whether direction `i` enters the fluid.
+    pub(super) fn enters(&self, i: usize) -> bool {
+        self.entering >> i & 1 == 1
     }
 
     /// The entering directions, each with its factor of `c·a`. In a corner both of a pair may
     /// enter; each then takes half.
     fn shares<V: VelocitySet>(&self) -> impl Iterator<Item = (usize, f64)> {
-        let enters = |i: usize| self.entering >> i & 1 == 1;
         (1..V::Q)
-            .filter(move |&i| enters(i))
-            .map(move |i| (i, V::W[i] * if enters(opposite(i)) { 3.0 } else { 6.0 }))
+            .filter(|&i| self.enters(i))
+            .map(|i| (i, V::W[i] * if self.enters(opposite(i)) { 3.0 } else { 6.0 }))
     }
 
     /// Replaces the entering populations, so that the constraints' moments are `targets`.
-    pub fn apply<V: VelocitySet>(&self, f: &mut V::Array<f64>, targets: [f64; 3]) {
+    pub(super) fn apply<V: VelocitySet>(&self, f: &mut V::Array<f64>, targets: [f64; 3]) {
         let before = *f;
         for (i, _) in self.shares::<V>() {
-            let both_enter = self.entering >> opposite(i) & 1 == 1;
-            f[i] = if both_enter {
+            f[i] = if self.enters(opposite(i)) {
                 (before[i] + before[opposite(i)]) / 2.0
             } else {
                 before[opposite(i)]

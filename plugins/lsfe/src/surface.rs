@@ -1,26 +1,11 @@
 //! The boundary as its nodes see it: which patches meet at each, and with what normal.
 
-use crate::element::{along, cross, dot, unit};
 use crate::space::Space;
-use krook_sdk::Point;
+use krook_kinetics::nodal::Contact;
+use krook_kinetics::vector::{along, cross, dot, unit};
 
-/// Faces of one patch whose normals are nearer than this cosine, 45°, are one smooth surface.
-pub(super) const SMOOTH: f64 = 0.7;
-
-/// A node's share of one smooth surface.
-#[derive(Clone, Copy)]
-pub(crate) struct Contact {
-    pub(crate) unknown: u32,
-    pub(crate) patch: u32,
-    /// The integral of the node's shape function times the normal out of the fluid.
-    pub(crate) area: Point,
-    pub(crate) normal: Point,
-    /// From the node towards the middle of its faces.
-    pub(super) reach: Point,
-}
-
-/// Sorted by unknown.
-pub(super) fn contacts(space: &Space) -> Vec<Contact> {
+/// Sorted by unknown. An area is the integral of the node's shape function times the normal.
+pub(crate) fn contacts(space: &Space) -> Vec<Contact> {
     let mut shares = Vec::new();
     for ((_, nodes), &patch) in space.mesh.faces.iter().zip(space.mesh.face_patches) {
         let edge = |from: usize, to: usize| {
@@ -35,23 +20,24 @@ pub(super) fn contacts(space: &Space) -> Vec<Contact> {
             let reach = unit(
                 (0..nodes.len()).fold([0.0; 3], |sum, other| along(sum, edge(place, other), 1.0)),
             );
-            shares.push(Contact {
-                unknown: space.unknown[node as usize],
-                patch,
-                area: along([0.0; 3], area, share),
-                normal: unit(area),
+            let site = space.unknown[node as usize] as usize;
+            shares.push(Contact::new(
+                site,
+                patch as usize,
+                along([0.0; 3], area, share),
+                unit(area),
                 reach,
-            });
+            ));
         }
     }
-    shares.sort_by_key(|share| (share.unknown, share.patch));
+    shares.sort_by_key(|share| (share.site, share.patch));
     let mut contacts: Vec<Contact> = Vec::new();
-    for same in shares.chunk_by(|a, b| (a.unknown, a.patch) == (b.unknown, b.patch)) {
+    for same in shares.chunk_by(|a, b| (a.site, a.patch) == (b.site, b.patch)) {
         let first = contacts.len();
         for share in same {
             match contacts[first..]
                 .iter_mut()
-                .find(|contact| dot(contact.normal, share.normal) > SMOOTH)
+                .find(|contact| dot(contact.normal, share.normal) > Contact::SMOOTH)
             {
                 Some(contact) => {
                     (contact.area, contact.reach) = (

@@ -1,0 +1,17 @@
+//! What schemes share whose nodes lie on the boundary: everything but the streaming.
+//!
+//! A scheme describes its [`Sites`], keeps the populations in its own [`State`], and moves them. A
+//! [`Flow`] starts them, sets the boundary, and measures. All is in lattice units.
+
+mod boundary;
+mod collider;
+mod corner;
+mod flow;
+mod initial;
+mod measure;
+mod rule;
+mod sites;
+
+pub use collider::Collider;
+pub use flow::{Flow, State};
+pub use sites::{Contact, Sites};

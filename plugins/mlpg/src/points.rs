@@ -1,0 +1,243 @@
+//! The cloud as the scheme uses it.
+//!
+//! A node that crowds another would make supports singular and the step tiny. It holds no
+//! populations, and its values are interpolated. The others are the sites.
+
+use crate::support::Neighbour;
+use krook_kinetics::nodal::{Contact, Sites};
+use krook_kinetics::vector::{along, dot, norm, scaled, unit};
+use krook_sdk::{Cloud, Error, Point, Problem, Result};
+use std::ops::Range;
+
+/// Two nodes nearer than this many spacings crowd each other; on the boundary, they must be nearer.
+const CROWDED: f64 = 0.4;
+const CROWDED_ON_BOUNDARY: f64 = 0.25;
+
+/// An inner node with no neighbour within this cosine of some direction is at the edge of a gap.
+const GAP_COSINE: f64 = 0.15;
+
+pub(crate) const NODES_PER_TASK: usize = 256;
+
+pub(crate) struct Points<'a> {
+    pub(crate) cloud: Cloud<'a>,
+    /// The node of each site.
+    pub(crate) nodes: Vec<usize>,
+    /// For each node, its site, or that of the node that it crowds.
+    pub(crate) site: Vec<u32>,
+    /// For each site, the mean spacing round it.
+    pub(crate) spacings: Vec<f64>,
+    /// In the case's units, sorted by site.
+    pub(crate) contacts: Vec<Contact>,
+    /// Where each site's contacts start, and where the last ends.
+    first_contact: Vec<u32>,
+}
+
+/// The spacing at one node. Its volume keeps that from collapsing beside a duplicate.
+pub(crate) fn raw_spacing(cloud: &Cloud, dimension: usize, node: usize) -> f64 {
+    cloud.spacings[node].max(cloud.volumes[node].powf(1.0 / dimension as f64))
+}
+
+/// Runs `task` on each stretch of `0..count`, and joins what they give.
+pub(crate) fn in_parallel<T: Send>(
+    problem: &Problem,
+    count: usize,
+    task: impl Fn(Range<usize>) -> Result<Vec<T>> + Sync,
+) -> Result<Vec<T>> {
+    let stretches =
+        (0..count).step_by(NODES_PER_TASK).map(|first| first..count.min(first + NODES_PER_TASK));
+    let mut all = Vec::with_capacity(count);
+    for part in problem.host().parallel_map(stretches, task) {
+        all.extend(part?);
+    }
+    Ok(all)
+}
+
+/// What a first look at a node's neighbours tells.
+struct Survey {
+    spacing: f64,
+    /// The nodes that are too near.
+    crowding: Vec<usize>,
+    is_at_edge: bool,
+}
+
+impl<'a> Points<'a> {
+    pub(crate) fn new(problem: &Problem<'a>) -> Result<Self> {
+        let (cloud, dimension) = (problem.cloud()?, problem.dimension());
+        let count = cloud.points.len();
+        let mut normals = vec![Vec::new(); count];
+        cloud
+            .contact_nodes
+            .iter()
+            .zip(cloud.contact_normals)
+            .for_each(|(&node, &normal)| normals[node as usize].push(normal));
+        let wanted = count.min(20 * dimension - 16);
+        let surveys = in_parallel(problem, count, |nodes| {
+            let found = problem.host().neighbours(&cloud.points[nodes.clone()], wanted)?;
+            Ok(nodes
+                .zip(found.chunks(wanted))
+                .map(|(node, near)| Survey::take(&cloud, dimension, &normals, node, near))
+                .collect())
+        })?;
+        refuse_gaps(problem, &surveys)?;
+
+        // Corners are kept first, then the rest of the boundary.
+        let (mut order, mut keeper): (Vec<_>, Vec<_>) = ((0..count).collect(), vec![None; count]);
+        order.sort_by_key(|&node| std::cmp::Reverse(normals[node].len()));
+        for &node in &order {
+            if *keeper[node].get_or_insert(node) == node {
+                surveys[node]
+                    .crowding
+                    .iter()
+                    .for_each(|&other| keeper[other] = keeper[other].or(Some(node)));
+            }
+        }
+        let mut nodes: Vec<_> = (0..count).filter(|&node| keeper[node] == Some(node)).collect();
+        let finest = surveys.iter().map(|survey| survey.spacing).fold(f64::INFINITY, f64::min);
+        Sites::sort_by_place(cloud.points, finest, &mut nodes);
+        let mut site = vec![0; count];
+        (0..).zip(&nodes).for_each(|(number, &node)| site[node] = number);
+        (0..count).for_each(|node| site[node] = site[keeper[node].unwrap_or(node)]);
+
+        let contacts = merged_contacts(&cloud, &site);
+        let first_contact = (0..=nodes.len())
+            .map(|site| contacts.partition_point(|contact| contact.site < site) as u32)
+            .collect();
+        let spacings = nodes.iter().map(|&node| surveys[node].spacing).collect();
+        Ok(Self { cloud, nodes, site, spacings, contacts, first_contact })
+    }
+
+    pub(crate) fn is_site(&self, node: usize) -> bool {
+        self.nodes[self.site[node] as usize] == node
+    }
+
+    /// The places of a site's contacts.
+    pub(crate) fn contact_range(&self, site: usize) -> Range<usize> {
+        self.first_contact[site] as usize..self.first_contact[site + 1] as usize
+    }
+
+    pub(crate) fn contacts_of(&self, site: usize) -> &[Contact] {
+        &self.contacts[self.contact_range(site)]
+    }
+
+    /// Notes which way each surface of a corner runs from it, as the sites `near` it tell.
+    pub(crate) fn reaches(&self, site: usize, near: &[Neighbour]) -> Vec<Point> {
+        let reach = |contact: &Contact| {
+            let is_alike = |other: &Contact| {
+                other.patch == contact.patch && dot(other.normal, contact.normal) > Contact::SMOOTH
+            };
+            let alike =
+                near.iter().filter(|other| self.contacts_of(other.site).iter().any(is_alike));
+            unit(alike.fold([0.0; 3], |sum, other| along(sum, unit(other.offset), 1.0)))
+        };
+        self.contacts_of(site).iter().map(reach).collect()
+    }
+
+    /// The sites, in lattice units of `length`.
+    pub(crate) fn sites(&self, dimension: usize, length: f64) -> Sites {
+        let (area, mut volumes) = (length.powi(dimension as i32 - 1), vec![0.0; self.nodes.len()]);
+        self.site
+            .iter()
+            .zip(self.cloud.volumes)
+            .for_each(|(&site, volume)| volumes[site as usize] += volume / (area * length));
+        let mut contacts = self.contacts.clone();
+        contacts.iter_mut().for_each(|contact| contact.area = scaled(contact.area, 1.0 / area));
+        Sites::new(
+            self.nodes.iter().map(|&node| self.cloud.points[node]).collect(),
+            volumes,
+            contacts,
+        )
+    }
+
+    pub(crate) fn warn_of_repairs(&self, problem: &Problem) {
+        let mut crowded = (0..self.site.len()).filter(|&node| !self.is_site(node));
+        let Some(first) = crowded.next() else { return };
+        let message = format!(
+            "{} of the {} points nearly coincide with another, as at {}; their values are interpolated",
+            crowded.count() + 1,
+            self.site.len(),
+            place(problem, self.cloud.points[first])
+        );
+        problem.host().warn("geometry", &message, "to use every point, space them evenly");
+    }
+}
+
+/// A point, as a user would type it.
+pub(crate) fn place(problem: &Problem, point: Point) -> String {
+    format!("{:?}", &point.map(|x| x as f32)[..problem.dimension()])
+}
+
+impl Survey {
+    fn take(
+        cloud: &Cloud,
+        dimension: usize,
+        normals: &[Vec<Point>],
+        node: usize,
+        near: &[(usize, Point)],
+    ) -> Self {
+        let nearest = &near[..near.len().min(6 * dimension - 3)];
+        let spacing =
+            nearest.iter().map(|&(other, _)| raw_spacing(cloud, dimension, other)).sum::<f64>()
+                / nearest.len() as f64;
+        let crowds = |&&(other, offset): &&(usize, Point)| {
+            let (own, theirs) = (&normals[node], &normals[other]);
+            // The two sides of a thin body keep their points.
+            let is_across = own.iter().any(|&a| theirs.iter().any(|&b| dot(a, b) < -0.5));
+            let limit =
+                if own.is_empty() || theirs.is_empty() { CROWDED } else { CROWDED_ON_BOUNDARY };
+            other != node && !is_across && norm(offset) < limit * spacing
+        };
+        let directions = || near.iter().map(|&(_, offset)| unit(offset));
+        let away = unit(directions().fold([0.0; 3], |sum, direction| along(sum, direction, -1.0)));
+        let is_one_sided =
+            away != [0.0; 3] && directions().all(|direction| dot(direction, away) < GAP_COSINE);
+        // Its nearest may include the boundary, and then it is only in a hollow of that.
+        let is_inner = nearest
+            .iter()
+            .all(|&(other, offset)| normals[other].is_empty() || norm(offset) > CROWDED * spacing);
+        Self {
+            spacing,
+            crowding: near.iter().filter(crowds).map(|&(other, _)| other).collect(),
+            is_at_edge: is_inner && is_one_sided,
+        }
+    }
+}
+
+fn refuse_gaps(problem: &Problem, surveys: &[Survey]) -> Result<()> {
+    let mut edges = (0..surveys.len()).filter(|&node| surveys[node].is_at_edge);
+    let Some(first) = edges.next() else { return Ok(()) };
+    let message = format!(
+        "the cloud has a gap: the point {} has neighbours on one side only, and is on no patch ({} such points)",
+        place(problem, problem.cloud()?.points[first]),
+        edges.count() + 1
+    );
+    Err(Error::bad_input("geometry", message).help("fill the gap with points or lower the spacing; if it is a boundary, name its patch in the column `patch`"))
+}
+
+/// The cloud's contacts by site; those of a crowded node go to its keeper.
+fn merged_contacts(cloud: &Cloud, site: &[u32]) -> Vec<Contact> {
+    let contact = |k: usize| {
+        let (site, normal) =
+            (site[cloud.contact_nodes[k] as usize] as usize, cloud.contact_normals[k]);
+        Contact::new(
+            site,
+            cloud.contact_patches[k] as usize,
+            scaled(normal, cloud.contact_areas[k]),
+            normal,
+            [0.0; 3],
+        )
+    };
+    let mut all: Vec<_> = (0..cloud.contact_nodes.len()).map(contact).collect();
+    all.sort_by_key(|contact| (contact.site, contact.patch));
+    let mut merged: Vec<Contact> = Vec::new();
+    for contact in all {
+        let same = merged
+            .iter_mut()
+            .rev()
+            .take_while(|kept| (kept.site, kept.patch) == (contact.site, contact.patch));
+        match { same }.find(|kept| dot(kept.normal, contact.normal) > Contact::SMOOTH) {
+            Some(kept) => kept.area = along(kept.area, contact.area, 1.0),
+            None => merged.push(contact),
+        }
+    }
+    merged
+}

@@ -1,0 +1,162 @@
+//! `[scheme.mlpg]`, and the choices that follow from it, the flow and the cloud.
+
+use crate::basis::{Multiquadric, monomial_count};
+use crate::points::raw_spacing;
+use krook_kinetics::{SOUND_SPEED_SQUARED, Units, least_lattice_speed};
+use krook_sdk::{Description, Error, Problem, Result, Value};
+
+/// A population's travel in a step over the finest spacing: the default, and where failures start.
+const COURANT: f64 = 0.25;
+const MAX_COURANT: f64 = 0.4;
+
+/// The mean free path is kept below the mean spacing, and this share of the reference length.
+const MAX_KNUDSEN: f64 = 0.03;
+
+const FILTER: f64 = 0.3;
+
+/// The points of a support, and the degree of the polynomials that it reproduces.
+#[derive(Clone, Copy)]
+pub(crate) struct Order {
+    pub(crate) count: usize,
+    pub(crate) degree: usize,
+}
+
+impl Order {
+    /// With the points that make up whole shells on a regular cloud.
+    pub(crate) fn of_degree(dimension: usize, degree: usize) -> Self {
+        let counts = if dimension == 2 { [9, 13, 21, 25, 45] } else { [19, 27, 45, 63, 110] };
+        Self { count: counts[degree - 1], degree }
+    }
+}
+
+pub(crate) struct Settings {
+    /// Away from the boundary, and at it.
+    pub(crate) inner: Order,
+    pub(crate) outer: Order,
+    pub(crate) filter: f64,
+    pub(crate) radial: Multiquadric,
+    pub(crate) is_lumped: bool,
+    pub(crate) is_zou_he: bool,
+    /// TRT's, if that is the collision.
+    pub(crate) magic: Option<f64>,
+    /// The speed of a population along an axis.
+    pub(crate) lattice_speed: f64,
+    pub(crate) finest: f64,
+    pub(crate) max_dt: f64,
+}
+
+impl Settings {
+    pub(crate) fn declare(description: Description) -> Description {
+        description
+            .choice("collision", &["bgk", "trt"], "One relaxation time, or two")
+            .bounded("magic", 0.1875.into(), 1e-8..=10.0, "TRT's (tau+ - 1/2)(tau- - 1/2)")
+            .choice("wall", &["zou-he", "bounce-back"], "Second order, or the paper's Eq. 31")
+            .choice(
+                "mass",
+                &["lumped", "consistent"],
+                "The mass matrix; the whole one takes a solve in each step",
+            )
+            .bounded("degree", Value::Integer(0), 0.0..=5.0, "Of the polynomials; 0 chooses it")
+            .bounded(
+                "support",
+                Value::Integer(0),
+                0.0..=200.0,
+                "The points that each interpolates from; 0 chooses them",
+            )
+            .bounded(
+                "filter",
+                (-1.0).into(),
+                -1.0..=2.0,
+                "The damping of what the polynomials cannot fit; below 0 chooses it",
+            )
+            .bounded("shape", 1.0.into(), 0.1..=8.0, "The multiquadric's alpha_c, in spacings")
+            .bounded(
+                "exponent",
+                1.5.into(),
+                0.1..=2.9,
+                "The multiquadric's q, which is no whole number",
+            )
+            .bounded(
+                "courant",
+                COURANT.into(),
+                1e-6..=2.0,
+                "A step's travel over the finest spacing",
+            )
+    }
+
+    pub(crate) fn read(problem: &Problem) -> Result<Self> {
+        let (options, cloud, dimension) =
+            (problem.options(), problem.cloud()?, problem.dimension());
+        let spacings = || (0..cloud.points.len()).map(|node| raw_spacing(&cloud, dimension, node));
+        let finest = spacings().fold(f64::INFINITY, f64::min);
+        let mean = spacings().sum::<f64>() / cloud.points.len() as f64;
+        let diffusion = problem.parameters().number("viscosity")? / SOUND_SPEED_SQUARED;
+        let free_path = mean.min(MAX_KNUDSEN * problem.parameters().number("reference_length")?);
+        let lattice_speed = least_lattice_speed(problem)?.max(diffusion / free_path);
+
+        let mut inner = Order::of_degree(
+            dimension,
+            match options.number("degree")? as usize {
+                0 => 4,
+                degree => degree,
+            },
+        );
+        if let count @ 1.. = options.number("support")? as usize {
+            if options.number("degree")? == 0.0 {
+                let fits = |&degree: &usize| Order::of_degree(dimension, degree).count <= count;
+                inner.degree = (2..=inner.degree).rfind(fits).unwrap_or(2);
+            }
+            inner.count = count;
+        }
+        let needed = monomial_count(dimension, inner.degree);
+        if inner.count <= needed {
+            let message = format!(
+                "{} points are too few for polynomials of degree {}",
+                inner.count, inner.degree
+            );
+            return Err(Error::bad_input("scheme.mlpg.support", message)
+                .help(format!("give more than {needed}, or leave it out")));
+        }
+        let exponent = options.number("exponent")?;
+        if (exponent - exponent.round()).abs() < 0.01 {
+            let message = format!("with the exponent {exponent}, the multiquadric is a polynomial");
+            return Err(Error::bad_input("scheme.mlpg.exponent", message).help("use 1.5"));
+        }
+        Ok(Self {
+            inner,
+            outer: if inner.degree > 2 { Order::of_degree(dimension, 2) } else { inner },
+            filter: Some(options.number("filter")?).filter(|&given| given >= 0.0).unwrap_or(FILTER),
+            radial: Multiquadric { shape: options.number("shape")?, exponent },
+            is_lumped: options.text("mass")? == "lumped",
+            is_zou_he: options.text("wall")? == "zou-he",
+            magic: (options.text("collision")? == "trt").then_some(options.number("magic")?),
+            lattice_speed,
+            finest,
+            max_dt: options.number("courant")? * finest / lattice_speed,
+        })
+    }
+
+    /// Roughly the bytes that a solver will take.
+    pub(crate) fn memory(&self, problem: &Problem, directions: usize) -> Result<u64> {
+        let nodes = problem.cloud()?.points.len() as f64;
+        let fill = if problem.dimension() == 2 { 3.0 * nodes.log2() } else { 12.0 * nodes.cbrt() };
+        let entry = 4.0 * directions as f64 + 24.0 + if self.is_lumped { 0.0 } else { 6.0 * fill };
+        Ok((nodes * (self.inner.count as f64 * entry + 16.0 * directions as f64 + 200.0)) as u64)
+    }
+
+    pub(crate) fn warn_if_unsafe(&self, problem: &Problem, units: &Units) {
+        let courant = units.length / self.finest;
+        if courant > MAX_COURANT {
+            let message = format!("at a Courant number of {courant:.2} the run may diverge");
+            problem.host().warn(
+                "scheme.mlpg.courant",
+                &message,
+                "leave `courant` out, and a safe step is chosen",
+            );
+        }
+        if self.inner.degree == 1 {
+            let message = "polynomials of degree 1 give a wrong viscosity, which may be negative";
+            problem.host().warn("scheme.mlpg.degree", message, "use 2 or more");
+        }
+    }
+}

@@ -1,0 +1,248 @@
+//! The state of a run, and its steps.
+
+use crate::mass::Mass;
+use crate::points::{NODES_PER_TASK, Points, in_parallel};
+use crate::settings::Settings;
+use crate::streaming::Block;
+use crate::weights::Weights;
+use krook_kinetics::nodal::{Collider, Flow, State};
+use krook_kinetics::vector::{along, dot, scaled};
+use krook_kinetics::{Bgk, Moments, SOUND_SPEED_SQUARED, Trt, Units, VelocitySet};
+use krook_sdk::{Archive, Error, Nodes, Point, Problem, Result, Solver, Values};
+use std::collections::HashMap;
+
+/// Before the collision.
+struct Populations<V: VelocitySet>(Vec<V::Array<f64>>);
+
+impl<V: VelocitySet> State<V> for Populations<V> {
+    #[inline]
+    fn get(&self, site: usize) -> V::Array<f64> {
+        self.0[site]
+    }
+
+    #[inline]
+    fn set(&mut self, site: usize, f: &V::Array<f64>) {
+        self.0[site] = *f;
+    }
+}
+
+pub(crate) struct Mlpg<'a, V: VelocitySet> {
+    flow: Flow<'a, V>,
+    points: Points<'a>,
+    collider: Collider<V>,
+    /// One for each task.
+    blocks: Vec<Block>,
+    mass: Option<Mass>,
+    is_zou_he: bool,
+    state: Populations<V>,
+    collided: Vec<V::Array<f64>>,
+    /// For each site on the boundary, the weights of its gradient.
+    gradients: HashMap<usize, Vec<(usize, Point)>>,
+    /// For each node that is no site, the weights of its value.
+    interpolations: HashMap<usize, Vec<(usize, f64)>>,
+}
+
+/// What some consecutive sites add to the solver.
+#[derive(Default)]
+struct Assembly {
+    block: Block,
+    masses: Vec<Vec<(u32, f64)>>,
+    gradients: Vec<(usize, Vec<(usize, Point)>)>,
+    reaches: Vec<Point>,
+}
+
+impl<'a, V: VelocitySet> Mlpg<'a, V> {
+    pub(crate) fn new(problem: Problem<'a>) -> Result<Self> {
+        let (settings, mut points) = (Settings::read(&problem)?, Points::new(&problem)?);
+        let units = Units::new(&problem, settings.lattice_speed * problem.dt().unwrap_or(0.0))?;
+        let count = points.nodes.len();
+        let parts = in_parallel(&problem, count, |sites| {
+            let mut part = Assembly::default();
+            for site in sites {
+                let (weights, spacing) = (
+                    Weights::new(&problem, &points, &settings, points.nodes[site])?,
+                    points.spacings[site] / units.length,
+                );
+                part.block.push::<V>(&weights, spacing, settings.filter);
+                let others = || weights.support.iter().map(|other| other.site);
+                if !settings.is_lumped {
+                    part.masses.push(
+                        others()
+                            .zip(&weights.weak)
+                            .map(|(other, jet)| (other as u32, jet[0]))
+                            .collect(),
+                    );
+                }
+                if !weights.reaches.is_empty() {
+                    let slopes = weights
+                        .strong
+                        .iter()
+                        .map(|jet| scaled([jet[1], jet[2], jet[3]], 1.0 / spacing));
+                    part.gradients.push((site, others().zip(slopes).collect()));
+                }
+                part.reaches.extend(weights.reaches);
+            }
+            Ok(vec![part])
+        })?;
+        let interpolations = in_parallel(&problem, points.site.len(), |nodes| {
+            let interpolation = |node| {
+                let Weights { support, strong, .. } =
+                    Weights::new(&problem, &points, &settings, node)?;
+                Ok((
+                    node,
+                    support.iter().zip(strong).map(|(other, jet)| (other.site, jet[0])).collect(),
+                ))
+            };
+            nodes.filter(|&node| !points.is_site(node)).map(interpolation).collect()
+        })?;
+        let reaches = parts.iter().flat_map(|part| &part.reaches);
+        points.contacts.iter_mut().zip(reaches).for_each(|(contact, &reach)| contact.reach = reach);
+        let (mut blocks, mut masses, mut gradients) = (Vec::new(), Vec::new(), HashMap::new());
+        for part in parts {
+            blocks.push(part.block);
+            masses.extend(part.masses);
+            gradients.extend(part.gradients);
+        }
+
+        let mut state = Populations(vec![V::filled(0.0); count]);
+        let ring = 3usize.pow(V::D as u32).min(19) - 1;
+        let rings: Vec<_> =
+            blocks.iter().flat_map(Block::rows).map(|row| &row[..ring.min(row.len())]).collect();
+        let flow = Flow::new(
+            problem,
+            units,
+            points.sites(V::D, units.length),
+            &|site| rings[site],
+            &mut state,
+        )?;
+        let mut solver = Self {
+            collider: match settings.magic {
+                Some(magic) => Collider::new(Trt::new(units.tau, magic)),
+                None => Collider::new(Bgk::new(units.tau)),
+            },
+            mass: (!settings.is_lumped).then(|| Mass::new::<V>(masses)).transpose()?,
+            is_zou_he: settings.is_zou_he,
+            collided: state.0.clone(),
+            interpolations: interpolations.into_iter().collect(),
+            flow,
+            points,
+            blocks,
+            state,
+            gradients,
+        };
+        solver.set_boundary();
+        Ok(solver)
+    }
+
+    fn set_boundary(&mut self) {
+        self.flow.enforce(&mut self.state, self.is_zou_he, |_, _, _, _| ());
+        if !self.is_zou_he {
+            self.flow.bounce_back(&mut self.state, |site| self.collided[site]);
+        }
+        self.flow.settle(&mut self.state);
+    }
+
+    /// Gives a site at which the fluid has run away, and then takes no step.
+    fn take_step(&mut self) -> Result<Option<usize>> {
+        let Self { flow, collider, blocks, state: Populations(streamed), collided, .. } = self;
+        let host = flow.problem().host();
+        std::mem::swap(streamed, collided);
+        let runaways = host
+            .parallel_map(collided.chunks_mut(4 * NODES_PER_TASK).enumerate(), |(task, sites)| {
+                collider.collide(flow, task * 4 * NODES_PER_TASK, sites)
+            });
+        if let Some(site) = runaways.into_iter().flatten().next() {
+            std::mem::swap(streamed, collided);
+            return Ok(Some(site));
+        }
+        host.parallel_map(streamed.chunks_mut(NODES_PER_TASK).enumerate(), |(task, sites)| {
+            blocks[task].stream::<V>(collided, task * NODES_PER_TASK, sites)
+        });
+        if let Some(mass) = &mut self.mass {
+            mass.correct::<V>(host, collided, streamed);
+        }
+        flow.tick()?;
+        self.set_boundary();
+        Ok(None)
+    }
+
+    fn moments(&self, node: usize) -> Moments<f64> {
+        if self.points.is_site(node) {
+            return self.flow.moments(&self.state, self.points.site[node] as usize);
+        }
+        self.interpolations[&node].iter().fold(
+            Moments::new(0.0, [0.0; 3]),
+            |sum, &(site, weight)| {
+                let part = self.flow.moments(&self.state, site);
+                Moments::new(
+                    sum.density + weight * part.density,
+                    along(sum.velocity, part.velocity, weight),
+                )
+            },
+        )
+    }
+
+    /// `−ν (∇u + ∇uᵀ) · area` on a contact.
+    fn friction(&self, contact: usize) -> Point {
+        if std::env::var_os("NEQ").is_some() {
+            return self.flow.friction(&self.state, contact);
+        }
+        let contact = &self.flow.sites().contacts[contact];
+        let strain = self.gradients[&contact.site].iter().fold([0.0; 3], |sum, &(site, slope)| {
+            let velocity = self.flow.moments(&self.state, site).velocity;
+            along(
+                along(sum, velocity, dot(slope, contact.area)),
+                slope,
+                dot(velocity, contact.area),
+            )
+        });
+        scaled(strain, -(self.flow.units().tau - 0.5) * SOUND_SPEED_SQUARED)
+    }
+}
+
+impl<V: VelocitySet> Solver for Mlpg<'_, V> {
+    fn advance(&mut self, steps: u64) -> Result<()> {
+        for taken in 0..steps {
+            if let Some(site) = self.take_step()? {
+                return Err(Error::diverged(taken, Some(self.points.nodes[site]), "the fluid moves faster than the populations")
+                    .help("lower the spacing there; or under [scheme.mlpg], raise `filter` or lower `courant`"));
+            }
+        }
+        Ok(())
+    }
+
+    fn read_field(&self, name: &str, nodes: Nodes, values: &mut [f64]) -> Result<()> {
+        self.flow.read_field(&self.state, name, (&nodes, values), |node| {
+            (self.points.cloud.points[node], self.moments(node))
+        });
+        Ok(())
+    }
+
+    fn read_patch(&self, name: &str, patch: usize, values: &mut [f64]) -> Result<()> {
+        self.flow.read_patch(&self.state, name, (patch, values), |contact| {
+            [[0.0; 3], self.friction(contact)]
+        })
+    }
+
+    fn figures(&self) -> Values {
+        self.flow.figures(&self.state)
+    }
+
+    fn save(&self, archive: &mut Archive) -> Result<()> {
+        self.flow.save(archive)?;
+        let values: Vec<f64> = self.state.0.iter().flat_map(|f| f.as_ref()).copied().collect();
+        archive.write("populations", 0, bytemuck::cast_slice(&values))
+    }
+
+    fn load(&mut self, archive: &mut Archive) -> Result<()> {
+        self.flow.load(archive)?;
+        let mut values = vec![0.0f64; V::Q * self.state.0.len()];
+        archive.read("populations", bytemuck::cast_slice_mut(&mut values))?;
+        self.state
+            .0
+            .iter_mut()
+            .zip(values.chunks(V::Q))
+            .for_each(|(f, values)| f.as_mut().copy_from_slice(values));
+        Ok(())
+    }
+}

@@ -1,0 +1,121 @@
+//! The rows of the mass and stiffness matrices (Eqs. 24 and 25), for one site.
+//!
+//! The shape functions are differentiated twice, which equals the paper's integration by parts and
+//! needs no integral over the boundary.
+
+use crate::basis::{Basis, Jet};
+use crate::points::{Points, place};
+use crate::quadrature::{self, Wall};
+use crate::settings::{Order, Settings};
+use crate::support::{Neighbour, visible};
+use krook_kinetics::vector::{along, dot, norm, unit};
+use krook_sdk::{Error, Point, Problem, Result};
+
+/// Within this many spacings of the boundary, a support is one-sided, and takes the lower degree.
+const BOUNDARY_ZONE: f64 = 1.5;
+
+/// A gradient whose weights add up to more than this, in spacings, magnifies noise.
+const MAX_GAIN: f64 = 12.0;
+
+/// What a site takes from each of its support, itself first. Derivatives are in its own spacings.
+pub(crate) struct Weights {
+    pub(crate) support: Vec<Neighbour>,
+    /// `∫ W ∂φ / ∫ W`.
+    pub(crate) weak: Vec<Jet>,
+    /// `∂φ` at the site itself.
+    pub(crate) strong: Vec<Jet>,
+    /// The polynomial fit at the site, which the filter draws its value towards.
+    pub(crate) fit: Vec<f64>,
+    /// For each of its contacts.
+    pub(crate) reaches: Vec<Point>,
+}
+
+impl Weights {
+    /// For a site, or for a node that is interpolated. A singular support is widened, and then its
+    /// degree is lowered.
+    pub(crate) fn new(
+        problem: &Problem,
+        points: &Points,
+        settings: &Settings,
+        node: usize,
+    ) -> Result<Self> {
+        let (dimension, site) = (problem.dimension(), points.site[node] as usize);
+        let widest = visible(problem, points, node, settings.inner.count)?;
+        let is_boundary = |other: &Neighbour| !points.contacts_of(other.site).is_empty();
+        let near: Vec<_> = widest
+            .iter()
+            .copied()
+            .filter(|other| is_boundary(other) && norm(other.offset) < BOUNDARY_ZONE)
+            .collect();
+        let reaches = points.reaches(site, &near);
+        let rule = match points.is_site(node) {
+            true => control_volume(points, dimension, site, &near, &reaches),
+            false => Vec::new(),
+        };
+        let first = if near.is_empty() { settings.inner } else { settings.outer };
+        let orders = (1..=first.degree).rev().flat_map(|degree| {
+            let count = if degree == first.degree {
+                first.count
+            } else {
+                Order::of_degree(dimension, degree).count
+            };
+            [count, count * 3 / 2, count * 5 / 2].map(|count| Order { count, degree })
+        });
+        for Order { count, degree } in orders {
+            let support = if count == settings.inner.count {
+                widest.clone()
+            } else {
+                visible(problem, points, node, count)?
+            };
+            let offsets: Vec<_> = support.iter().map(|other| other.offset).collect();
+            let Some(basis) = Basis::new(&offsets, settings.radial, dimension, degree) else {
+                continue;
+            };
+            let mut jets = basis.integrate(&[&rule, &[([0.0; 3], 1.0)]]);
+            let (strong, weak) = (jets.swap_remove(1), jets.swap_remove(0));
+            let gain: f64 = weak.iter().map(|jet| norm([jet[1], jet[2], jet[3]])).sum();
+            if gain < MAX_GAIN * (dimension - 1) as f64 {
+                return Ok(Self { fit: basis.fit(), support, weak, strong, reaches });
+            }
+        }
+        let message = format!(
+            "the points round {} are too few, or too nearly in line, to interpolate from",
+            place(problem, points.cloud.points[node])
+        );
+        Err(Error::bad_input("geometry", message)
+            .help("lower the spacing, or add points, so that three or more span every passage"))
+    }
+}
+
+/// `near` are the boundary sites close by.
+fn control_volume(
+    points: &Points,
+    dimension: usize,
+    site: usize,
+    near: &[Neighbour],
+    reaches: &[Point],
+) -> Vec<(Point, f64)> {
+    let own = points.contacts_of(site);
+    let mut walls: Vec<_> =
+        own.iter().map(|contact| Wall { normal: contact.normal, distance: 0.0 }).collect();
+    if own.is_empty() {
+        // Each smooth surface counts once, as the tangent plane of its nearest site.
+        for other in near {
+            if let [contact] = points.contacts_of(other.site)
+                && walls.iter().all(|wall| {
+                    dot(wall.normal, contact.normal) < krook_kinetics::nodal::Contact::SMOOTH
+                })
+                && dot(contact.normal, other.offset) > 0.0
+            {
+                walls.push(Wall {
+                    normal: contact.normal,
+                    distance: dot(contact.normal, other.offset),
+                });
+            }
+        }
+        walls.retain(Wall::clips);
+    }
+    let mean = unit(own.iter().fold([0.0; 3], |sum, contact| along(sum, contact.normal, 1.0)));
+    let juts = own.len() > 1 && reaches.iter().map(|&reach| dot(reach, mean)).sum::<f64>() > 0.0;
+    quadrature::rule(dimension, &walls, juts)
+}
