@@ -21,6 +21,8 @@ struct Check {
     set: Vec<String>,
     #[serde(default)]
     cells: Vec<f64>,
+    #[serde(default)]
+    seeds: Vec<u32>,
     figure: Vec<Figure>,
 }
 
@@ -42,18 +44,47 @@ enum Wanted {
     Below { below: f64 },
     Profile { values: Vec<f64>, within: f64 },
     Order { order: f64 },
+    History { times: Vec<f64>, values: Vec<f64>, percent: f64 },
 }
 
 impl Figure {
     fn value(&self, run: &Outcome) -> f64 {
-        (run.number(&self.at) - self.minus.as_ref().map_or(0.0, |pointer| run.number(pointer)))
+        self.value_at(run, &self.at)
+    }
+
+    fn value_at(&self, run: &Outcome, pointer: &str) -> f64 {
+        (run.number(pointer) - self.minus.as_ref().map_or(0.0, |pointer| run.number(pointer)))
             / self.unit.unwrap_or(1.0)
+    }
+
+    /// The monitor's figure at a time, between its samples.
+    fn value_then(&self, run: &Outcome, time: f64) -> f64 {
+        let (monitor, column) = self.at.rsplit_once('/').unwrap_or_default();
+        let [times, values] =
+            ["time", column].map(|name| run.column(&format!("{}.csv", &monitor[1..]), name));
+        let after = times.partition_point(|&sampled| sampled < time).clamp(1, times.len() - 1);
+        values[after]
+            + (values[after] - values[after - 1]) * (time - times[after])
+                / (times[after] - times[after - 1])
     }
 
     /// What came out, what was wanted, and whether they agree.
     fn judge(&self, cells: &[f64], runs: &[Outcome]) -> (String, String, bool) {
         let finest = &runs[runs.len() - 1];
+        // Of several seeds, the worst counts.
+        let judged = if cells.is_empty() { runs } else { std::slice::from_ref(finest) };
         match self.wanted {
+            Wanted::History { ref times, ref values, percent } => {
+                let miss = |(&time, wanted): (&f64, &f64)| {
+                    100.0 * (self.value_then(finest, time) / wanted - 1.0).abs()
+                };
+                let worst = times.iter().zip(values).map(miss).fold(0.0, f64::max);
+                (
+                    format!("off by {worst:.1}% at most"),
+                    format!("{percent}% at {} times", times.len()),
+                    worst <= percent,
+                )
+            }
             Wanted::Range { from, to } => {
                 let value = self.value(finest);
                 (
@@ -72,7 +103,7 @@ impl Figure {
                 )
             }
             Wanted::Below { below } => {
-                let value = self.value(finest);
+                let value = judged.iter().map(|run| self.value(run).abs()).fold(0.0, f64::max);
                 (
                     format!("{:.2}", Short(value)),
                     format!("at most {}", Short(below)),
@@ -80,10 +111,13 @@ impl Figure {
                 )
             }
             Wanted::Profile { ref values, within } => {
-                let miss = |(index, wanted): (usize, &f64)| {
-                    (finest.number(&format!("{}/{index}", self.at)) - wanted).abs()
+                let miss = |run, index: usize| {
+                    (self.value_at(run, &format!("{}/{index}", self.at)) - values[index]).abs()
                 };
-                let worst = values.iter().enumerate().map(miss).fold(0.0, f64::max);
+                let worst = judged
+                    .iter()
+                    .flat_map(|run| (0..values.len()).map(move |index| miss(run, index)))
+                    .fold(0.0, f64::max);
                 (
                     format!("off by {:.2} at most", Short(worst)),
                     format!("{within} at {} points", values.len()),
@@ -132,6 +166,11 @@ pub(crate) fn run(only: Option<&str>) -> Result<()> {
                 trial().set(&settings).set(&[format!("constants.cells={n}")]).run()
             };
             let mut runs: Vec<_> = check.cells.iter().map(refined).collect();
+            runs.extend(
+                check.seeds.iter().map(|seed| {
+                    trial().set(&check.set).set(&[format!("geometry.seed={seed}")]).run()
+                }),
+            );
             runs.extend(runs.is_empty().then(|| trial().set(&check.set).run()));
             for (place, figure) in check.figure.iter().enumerate() {
                 let (result, wanted, agrees) = figure.judge(&check.cells, &runs);

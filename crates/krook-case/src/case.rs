@@ -219,6 +219,8 @@ pub enum MonitorKind {
     Force(String),
     /// The volume that leaves through a patch.
     FlowRate(String),
+    /// The pressure and the shear along a patch.
+    Surface(String),
     /// The fields at points.
     Points(Vec<Point>),
     /// The fields at points along a line.

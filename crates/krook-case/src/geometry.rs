@@ -22,6 +22,27 @@ pub struct Geometry {
     pub seed: u64,
 }
 
+impl Geometry {
+    /// The settings, as for `--set`, that make `spacing` the coarsest and keep the finer ones in proportion.
+    pub fn respaced(&self, spacing: f64) -> Vec<String> {
+        let factor = spacing / self.spacing.unwrap_or(spacing);
+        let solids = self
+            .solids
+            .iter()
+            .enumerate()
+            .filter_map(|(index, solid)| Some(("solid", index, solid.spacing?)));
+        let boxes = self
+            .refinements
+            .iter()
+            .enumerate()
+            .map(|(index, refinement)| ("refine", index, refinement.spacing));
+        let finer = solids.chain(boxes).map(|(list, index, fine)| {
+            format!("geometry.{list}.{index}.spacing={:e}", fine * factor)
+        });
+        finer.chain([format!("geometry.spacing={spacing:e}")]).collect()
+    }
+}
+
 /// What holds the fluid.
 #[derive(Clone, Debug)]
 pub enum Container {

@@ -149,6 +149,7 @@ tables! {
         name: String,
         force: Option<Value>,
         flow_rate: Option<Value>,
+        surface: Option<Value>,
         points: Option<Value>,
         line: Option<Line>,
         every: Option<Number>,

@@ -27,6 +27,7 @@ mod space;
 mod stl;
 mod surface;
 mod tessellation;
+mod traction;
 pub mod vector;
 
 pub use cells::{Cells, Element, Kind};
@@ -43,6 +44,7 @@ pub use neighbours::Neighbours;
 pub use region::{Hit, Region};
 pub use space::{BoundaryPoint, Context, Space};
 pub use tessellation::Tessellation;
+pub use traction::Spot;
 
 /// The largest mesh, STL, cloud or image that is read.
 const MAX_FILE_BYTES: u64 = 16 << 30;

@@ -43,6 +43,8 @@ pub struct BoundaryPoint {
     pub point: Point,
     /// Its share of the surface, as a vector out of the fluid.
     pub area: Point,
+    /// The unit normal, out of the fluid.
+    pub normal: Point,
     /// Its patch.
     pub patch: usize,
     /// There is fluid again within a cell behind it.

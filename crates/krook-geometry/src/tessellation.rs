@@ -5,6 +5,7 @@ use crate::bounds::{Bounds, BoundsIndex};
 use crate::cells::Cells;
 use crate::vector::{along, cross, dot, norm, scale, sub};
 use crate::{Point, Stencil};
+use rustc_hash::FxHashMap;
 use std::sync::{Arc, OnceLock};
 
 /// A point on a curved wall may lie this share of a cell's size outside the straight cells.
@@ -100,6 +101,45 @@ impl Tessellation {
         })
     }
 
+    /// For each of some nodes, those that are at most two cells away, with their offsets from it.
+    pub(crate) fn rings(&self, nodes: &[usize]) -> Vec<Vec<(usize, Point)>> {
+        let mut beside: FxHashMap<usize, Vec<(usize, Point)>> = FxHashMap::default();
+        let mut wanted = nodes.to_vec();
+        for _ in 0..2 {
+            let mut found: FxHashMap<_, _> = wanted
+                .iter()
+                .filter(|node| !beside.contains_key(node))
+                .map(|&node| (node, Vec::new()))
+                .collect();
+            for cell in self.cells.iter() {
+                for &corner in cell.nodes {
+                    if let Some(list) = found.get_mut(&self.node(corner as usize)) {
+                        list.extend(cell.nodes.iter().map(|&other| {
+                            (
+                                self.node(other as usize),
+                                sub(self.points[other as usize], self.points[corner as usize]),
+                            )
+                        }));
+                    }
+                }
+            }
+            found.values_mut().for_each(keep_nearest);
+            wanted = found.values().flatten().map(|(node, _)| *node).collect();
+            beside.extend(found);
+        }
+        let ring = |node: &usize| {
+            let further = |&(middle, first): &(usize, Point)| {
+                beside[&middle]
+                    .iter()
+                    .map(move |&(other, second)| (other, along(first, second, 1.0)))
+            };
+            let mut ring = beside[node].iter().flat_map(further).collect();
+            keep_nearest(&mut ring);
+            ring
+        };
+        nodes.iter().map(ring).collect()
+    }
+
     /// Linear interpolation in the simplex that holds `point`, or nearly does.
     pub(crate) fn stencil(&self, point: Point) -> Option<Stencil> {
         let bounds = |cell: usize| Bounds::round(self.cells.get(cell).points(&self.points));
@@ -147,4 +187,11 @@ impl Tessellation {
             .map(|(sum, weight)| if weight > 0.0 { scale(sum, 1.0 / weight) } else { sum })
             .collect()
     }
+}
+
+/// Leaves each node once, nearest first.
+fn keep_nearest(nodes: &mut Vec<(usize, Point)>) {
+    nodes.sort_by(|a, b| a.0.cmp(&b.0).then(norm(a.1).total_cmp(&norm(b.1))));
+    nodes.dedup_by_key(|(node, _)| *node);
+    nodes.sort_by(|a, b| norm(a.1).total_cmp(&norm(b.1)));
 }

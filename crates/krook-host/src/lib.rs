@@ -3,11 +3,13 @@
 //! The host knows no scheme by name. This crate is internal to Krook: its items may change in any
 //! release.
 
+mod comparison;
 mod failure;
 mod plugin;
 mod run;
 mod setup;
 
+pub use comparison::{Comparison, Row};
 pub use failure::{Failure, Result};
 pub use plugin::{BlowUp, Declaration, Origin, Registry, SavedState, Scheme, SchemeOption, Solver};
 pub use run::{Divergence, Observer, Status, Summary, preview, run};

@@ -1,7 +1,7 @@
 //! The folder of a run's results.
 
 use crate::file::write_whole;
-use crate::{Error, Result, Table};
+use crate::{Chart, Error, Result, Table};
 use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -11,6 +11,9 @@ pub(crate) const FRAMES: &str = "fields";
 const MONITORS: &str = "monitors";
 const SUMMARY: &str = "summary.json";
 const RESOLVED: &str = "case.resolved.toml";
+const COMPARED: &str = "compare";
+const COMPARISON: &str = "compare.csv";
+const COMPARISON_CHART: &str = "compare.svg";
 const EARLIER: &str = "earlier";
 
 /// A results folder that this process has to itself.
@@ -23,14 +26,43 @@ pub struct Folder {
 impl Folder {
     /// Takes the folder, moves an earlier run's results aside, and records the resolved case.
     pub fn open(path: &Path, resolved_case: &str) -> Result<Self> {
+        let folder = Self::take(path, &[SUMMARY, SERIES, FRAMES, MONITORS, RESOLVED])?;
+        write_whole(&path.join(RESOLVED), |file| file.write_all(resolved_case.as_bytes()))?;
+        Ok(folder)
+    }
+
+    /// Takes the folder, and moves an earlier comparison aside.
+    pub fn open_comparison(path: &Path) -> Result<Self> {
+        Self::take(path, &[COMPARISON, COMPARISON_CHART, COMPARED])
+    }
+
+    /// The folder for one run of a comparison.
+    pub fn member(&self, name: &str) -> PathBuf {
+        self.path.join(COMPARED).join(file_name(name))
+    }
+
+    /// Writes a comparison's table, with its header first, and its chart.
+    pub fn comparison(&self, table: &[Vec<String>], chart: &Chart) -> Result<()> {
+        write_whole(&self.path.join(COMPARISON), |file| {
+            let mut writer = csv::Writer::from_writer(file);
+            table
+                .iter()
+                .try_for_each(|row| writer.write_record(row.iter().map(|cell| as_text(cell))))?;
+            writer.flush()
+        })?;
+        write_whole(&self.path.join(COMPARISON_CHART), |file| {
+            file.write_all(chart.svg()?.as_bytes())
+        })
+    }
+
+    fn take(path: &Path, written: &[&str]) -> Result<Self> {
         fs::create_dir_all(path).map_err(Error::at(path))?;
         let lock = File::create(path.join(".lock")).map_err(Error::at(path))?;
         // Some network file systems have no locks; that is no reason to refuse a run.
         if let Err(TryLockError::WouldBlock) = lock.try_lock() {
             return Err(Error::at(path)(io::Error::other("another run is writing there")));
         }
-        let earlier = move_aside(path).map_err(Error::at(path))?;
-        write_whole(&path.join(RESOLVED), |file| file.write_all(resolved_case.as_bytes()))?;
+        let earlier = move_aside(path, written).map_err(Error::at(path))?;
         Ok(Self { path: path.into(), earlier, _lock: lock })
     }
 
@@ -60,8 +92,15 @@ impl Folder {
     }
 }
 
-fn move_aside(folder: &Path) -> io::Result<Option<PathBuf>> {
-    let mut present = vec![SUMMARY, SERIES, FRAMES, MONITORS, RESOLVED];
+/// A spreadsheet would run a name that starts like a formula.
+fn as_text(cell: &str) -> String {
+    let is_formula =
+        cell.starts_with(['=', '+', '-', '@', '\t', '\r']) && cell.parse::<f64>().is_err();
+    if is_formula { format!("'{cell}") } else { cell.into() }
+}
+
+fn move_aside(folder: &Path, written: &[&str]) -> io::Result<Option<PathBuf>> {
+    let mut present = written.to_vec();
     present.retain(|name| folder.join(name).exists());
     if present.is_empty() {
         return Ok(None);

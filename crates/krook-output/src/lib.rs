@@ -2,6 +2,7 @@
 //!
 //! This crate is internal to Krook: its items may change in any release.
 
+mod chart;
 mod file;
 mod folder;
 mod frame;
@@ -9,6 +10,7 @@ mod series;
 mod table;
 mod vtk;
 
+pub use chart::{Chart, Curve};
 pub use file::{Error, Result, write_whole};
 pub use folder::Folder;
 pub use frame::{Array, Frame, Support};

@@ -9,9 +9,11 @@ use std::path::{Path, PathBuf};
 #[command(after_help = "Exit status: 0 done, 1 failure, 2 bad input, 3 diverged, 130 interrupted.")]
 pub(crate) enum Command {
     /// Run a case and write its results
-    Run(CaseArguments),
+    Run(RunArguments),
     /// Check a case, show what a run would take, and write its geometry for ParaView
-    Check(CaseArguments),
+    Check(RunArguments),
+    /// Run a case under several schemes and spacings, and compare their errors and costs
+    Compare(CompareArguments),
     /// Look at a mesh, an STL or a cloud, or make one
     #[command(subcommand)]
     Mesh(MeshCommand),
@@ -65,12 +67,31 @@ pub(crate) struct GmshArguments {
 }
 
 #[derive(Args)]
-pub(crate) struct CaseArguments {
-    /// The case file (TOML)
-    pub(crate) case: PathBuf,
+pub(crate) struct RunArguments {
     /// Use this scheme instead of the case's
     #[arg(long, value_name = "NAME")]
     pub(crate) scheme: Option<String>,
+    #[command(flatten)]
+    pub(crate) case: CaseArguments,
+}
+
+#[derive(Args)]
+pub(crate) struct CompareArguments {
+    /// The schemes, as in lattice,lsfe,mlpg
+    #[arg(long, value_name = "A,B", value_delimiter = ',', required = true)]
+    pub(crate) schemes: Vec<String>,
+    /// The coarsest spacing of each run; finer ones keep their proportion [default: the case's]
+    #[arg(long, value_name = "H1,H2", value_delimiter = ',', allow_hyphen_values = true)]
+    pub(crate) spacings: Vec<String>,
+    #[command(flatten)]
+    pub(crate) case: CaseArguments,
+}
+
+#[derive(Args)]
+pub(crate) struct CaseArguments {
+    /// The case file (TOML)
+    pub(crate) case: PathBuf,
+
     /// Replace a value of the case, as in scheme.lattice.collision=bgk
     #[arg(long, value_name = "KEY=VALUE")]
     pub(crate) set: Vec<String>,

@@ -1,13 +1,14 @@
 //! The `krook` command: arguments, progress and messages.
 
 mod arguments;
+mod compare;
 mod console;
 mod mesh;
 mod overview;
 mod results;
 mod schemes;
 
-use arguments::{CaseArguments, Command, GmshArguments, PluginArguments};
+use arguments::{CaseArguments, Command, GmshArguments, PluginArguments, RunArguments};
 use clap::Parser;
 use console::Console;
 use krook_case::{Diagnostic, Source};
@@ -25,12 +26,13 @@ const INTERRUPTED: u8 = 130;
 fn main() -> ExitCode {
     let mut console = Console::default();
     let result = match Command::parse() {
-        Command::Run(arguments) => {
-            with_setup(&arguments, &mut console, |setup, console| run(&arguments, setup, console))
-        }
-        Command::Check(arguments) => {
-            with_setup(&arguments, &mut console, |setup, console| check(&arguments, setup, console))
-        }
+        Command::Run(arguments) => with_setup(&arguments, &mut console, |setup, console| {
+            run(&arguments.case, setup, console)
+        }),
+        Command::Check(arguments) => with_setup(&arguments, &mut console, |setup, console| {
+            check(&arguments.case, setup, console)
+        }),
+        Command::Compare(arguments) => compare::run(&arguments, &mut console),
         Command::Mesh(command) => mesh::run(command, &mut console).map(|()| 0),
         Command::Schemes { name, json, plugins } => {
             registry(&plugins, &console).and_then(|registry| {
@@ -39,14 +41,17 @@ fn main() -> ExitCode {
             })
         }
     };
-    ExitCode::from(result.unwrap_or_else(|failure| {
-        let (diagnostic, status) = match failure {
-            Failure::Input(diagnostic) => (diagnostic, BAD_INPUT),
-            Failure::System(diagnostic) => (diagnostic, FAILED),
-        };
-        console.error(&diagnostic);
-        status
-    }))
+    ExitCode::from(result.unwrap_or_else(|failure| report(failure, &console)))
+}
+
+/// Shows a failure, and gives its exit status.
+fn report(failure: Failure, console: &Console) -> u8 {
+    let (diagnostic, status) = match failure {
+        Failure::Input(diagnostic) => (diagnostic, BAD_INPUT),
+        Failure::System(diagnostic) => (diagnostic, FAILED),
+    };
+    console.error(&diagnostic);
+    status
 }
 
 fn registry(arguments: &PluginArguments, console: &Console) -> Result<Registry> {
@@ -59,15 +64,26 @@ fn registry(arguments: &PluginArguments, console: &Console) -> Result<Registry> 
 
 /// Reads and prepares a case, then hands it to `work`, which gives the exit status.
 fn with_setup(
-    arguments: &CaseArguments,
+    RunArguments { scheme, case: arguments }: &RunArguments,
     console: &mut Console,
     work: impl FnOnce(&Setup, &mut Console) -> Result<u8>,
 ) -> Result<u8> {
     let mut source = read_source(&arguments.case, &arguments.set)?;
-    if let Some(name) = &arguments.scheme {
+    if let Some(name) = scheme {
         source.set("--scheme", &format!("scheme.name={name}"))?;
     }
     console.quote_from(source);
+    start_threads(arguments)?;
+    let (case, model) =
+        with_context(&arguments.gmsh, console, |context| Model::read(console.source(), context))?;
+    let registry = registry(&arguments.plugins, console)?;
+    let setup = with_context(&arguments.gmsh, console, |context| {
+        Setup::new(&case, model, &registry, context)
+    })?;
+    work(&setup, console)
+}
+
+fn start_threads(arguments: &CaseArguments) -> Result<()> {
     // This thread works too, so a call into the scheme needs no hand-off.
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(arguments.threads.map_or(0, usize::from))
@@ -76,14 +92,7 @@ fn with_setup(
         Failure::System(
             Diagnostic::new(format!("cannot start the threads: {error}")).help("lower --threads"),
         )
-    })?;
-    let (case, model) =
-        with_context(&arguments.gmsh, console, |context| Model::read(console.source(), context))?;
-    let registry = registry(&arguments.plugins, console)?;
-    let setup = with_context(&arguments.gmsh, console, |context| {
-        Setup::new(&case, model, &registry, context)
-    })?;
-    work(&setup, console)
+    })
 }
 
 fn read_source(path: &Path, settings: &[String]) -> Result<Source> {
@@ -126,9 +135,13 @@ fn run(arguments: &CaseArguments, setup: &Setup, console: &mut Console) -> Resul
         console.error(&fault);
     }
     console::output(&results::describe(&summary, &out));
-    Ok(match summary.status {
+    Ok(exit_status(summary.status))
+}
+
+fn exit_status(status: Status) -> u8 {
+    match status {
         Status::Finished | Status::Steady => 0,
         Status::Diverged => DIVERGED,
         Status::Interrupted => INTERRUPTED,
-    })
+    }
 }

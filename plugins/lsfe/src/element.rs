@@ -84,7 +84,7 @@ impl Rule {
 #[cfg(test)]
 mod tests {
     use super::*;
-use krook_kinetics::vector::along;
+    use krook_kinetics::vector::along;
 
     #[test]
     fn every_element_integrates_squares_and_differentiates_lines_exactly() {

@@ -72,7 +72,8 @@ impl Powers {
 
     #[inline]
     fn derivative(&self, powers: [usize; 3], orders: [usize; 3]) -> f64 {
-        (0..3).map(|a| self.0[a][orders[a]][powers[a]]).product()
+        let [x, y, z] = &self.0;
+        x[orders[0]][powers[0]] * y[orders[1]][powers[1]] * z[orders[2]][powers[2]]
     }
 
     #[inline]
@@ -89,8 +90,16 @@ impl Powers {
             [1, 0, 1],
             [0, 1, 1],
         ];
-        ORDERS.map(|orders| self.derivative(powers, orders))
+        let mut jet = [0.0; 10];
+        for k in 0..10 {
+            jet[k] = self.derivative(powers, ORDERS[k]);
+        }
+        jet
     }
+}
+
+fn inner(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 /// The shape functions of some points.
@@ -120,7 +129,7 @@ impl<'a> Basis<'a> {
             .iter()
             .map(|&monomial| powers.iter().map(|at| at.derivative(monomial, [0; 3])).collect())
             .collect();
-        let inner = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+
         let mut orthonormal: Vec<Vec<f64>> = Vec::new();
         for (monomial, powers) in values.iter().zip(&monomials) {
             let mut rest = monomial.clone();
@@ -142,15 +151,21 @@ impl<'a> Basis<'a> {
         Some(Self { points, radial, monomials, values, orthonormal })
     }
 
-    /// The weights that give, at the first point, the polynomial that fits all by least squares.
-    pub(crate) fn fit(&self) -> Vec<f64> {
-        (0..self.points.len()).map(|j| self.orthonormal.iter().map(|q| q[0] * q[j]).sum()).collect()
+    /// The polynomial that fits values at the points by least squares, at the points.
+    pub(crate) fn project(&self, values: &[f64]) -> Vec<f64> {
+        let mut fitted = vec![0.0; values.len()];
+        for basis in &self.orthonormal {
+            let overlap = inner(basis, values);
+            fitted.iter_mut().zip(basis).for_each(|(value, part)| *value += overlap * part);
+        }
+        fitted
     }
 
     /// For each of some quadrature rules, its sum over the jet of each shape function.
     ///
     /// The shape functions are `G⁻¹ (R, p)`, so the sums of `R` and `p` are taken first.
-    pub(crate) fn integrate(&self, rules: &[&[(Point, f64)]]) -> Vec<Vec<Jet>> {
+    /// With `slack`, they no longer pass through the points, and tend to the polynomial fit.
+    pub(crate) fn integrate(&self, rules: &[&[(Point, f64)]], slack: f64) -> Vec<Vec<Jet>> {
         let (count, order) = (self.points.len(), self.points.len() + self.monomials.len());
         let mut right = vec![0.0; rules.len() * 10 * order];
         for (rule, right) in rules.iter().zip(right.chunks_mut(10 * order)) {
@@ -182,6 +197,8 @@ impl<'a> Basis<'a> {
             {
                 (matrix[i * order + j], matrix[j * order + i]) = (value, value);
             }
+            // The sign is that in which the multiquadrics are definite.
+            matrix[i * order + i] += slack * (-1.0f64).powf(self.radial.exponent.ceil());
         }
         solve_dense(order, &matrix, &mut right);
         right
@@ -210,7 +227,7 @@ mod tests {
         let [x, y, z] = [0.3, -0.2, 0.1];
         let jets = Basis::new(&points, RADIAL, 3, 3)
             .unwrap()
-            .integrate(&[&[([x, y, z], 1.0)], &[(points[5], 1.0)]]);
+            .integrate(&[&[([x, y, z], 1.0)], &[(points[5], 1.0)]], 0.0);
         // f = x²y + z³ + 2
         let exact = [
             x * x * y + z * z * z + 2.0,

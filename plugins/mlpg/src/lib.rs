@@ -6,6 +6,7 @@
 //! step lasts 1, and a population moves 1 along an axis in it.
 
 mod basis;
+mod corners;
 mod mass;
 mod points;
 mod quadrature;

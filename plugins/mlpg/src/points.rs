@@ -13,6 +13,9 @@ use std::ops::Range;
 const CROWDED: f64 = 0.4;
 const CROWDED_ON_BOUNDARY: f64 = 0.25;
 
+/// So does an inner node this many spacings from the boundary, between its nodes.
+const CROWDED_BY_WALL: f64 = 0.3;
+
 /// An inner node with no neighbour within this cosine of some direction is at the edge of a gap.
 const GAP_COSINE: f64 = 0.15;
 
@@ -184,16 +187,18 @@ impl Survey {
             let is_across = own.iter().any(|&a| theirs.iter().any(|&b| dot(a, b) < -0.5));
             let limit =
                 if own.is_empty() || theirs.is_empty() { CROWDED } else { CROWDED_ON_BOUNDARY };
-            other != node && !is_across && norm(offset) < limit * spacing
+            let is_on_own_wall = theirs.is_empty()
+                && norm(offset) < spacing
+                && own.iter().any(|&normal| dot(normal, offset).abs() < CROWDED_BY_WALL * spacing)
+                && own.len() == 1;
+            other != node && !is_across && (norm(offset) < limit * spacing || is_on_own_wall)
         };
         let directions = || near.iter().map(|&(_, offset)| unit(offset));
         let away = unit(directions().fold([0.0; 3], |sum, direction| along(sum, direction, -1.0)));
         let is_one_sided =
             away != [0.0; 3] && directions().all(|direction| dot(direction, away) < GAP_COSINE);
-        // Its nearest may include the boundary, and then it is only in a hollow of that.
-        let is_inner = nearest
-            .iter()
-            .all(|&(other, offset)| normals[other].is_empty() || norm(offset) > CROWDED * spacing);
+        let is_inner =
+            near.iter().all(|&(other, offset)| normals[other].is_empty() || norm(offset) > spacing);
         Self {
             spacing,
             crowding: near.iter().filter(crowds).map(|&(other, _)| other).collect(),

@@ -14,6 +14,11 @@ const MAX_KNUDSEN: f64 = 0.03;
 
 const FILTER: f64 = 0.3;
 
+/// Degree 4 costs three times as much as 2 in 3-D, and is not worth it below this speed × spacing /
+/// viscosity. Where even the finest points are beyond the second, the result is noise.
+const VISCOUS_CELL_REYNOLDS: f64 = 2.0;
+const MAX_CELL_REYNOLDS: f64 = 30.0;
+
 /// The points of a support, and the degree of the polynomials that it reproduces.
 #[derive(Clone, Copy)]
 pub(crate) struct Order {
@@ -24,7 +29,7 @@ pub(crate) struct Order {
 impl Order {
     /// With the points that make up whole shells on a regular cloud.
     pub(crate) fn of_degree(dimension: usize, degree: usize) -> Self {
-        let counts = if dimension == 2 { [9, 13, 21, 25, 45] } else { [19, 27, 45, 63, 110] };
+        let counts = if dimension == 2 { [9, 13, 21, 25, 45] } else { [19, 27, 57, 81, 123] };
         Self { count: counts[degree - 1], degree }
     }
 }
@@ -94,13 +99,14 @@ impl Settings {
         let free_path = mean.min(MAX_KNUDSEN * problem.parameters().number("reference_length")?);
         let lattice_speed = least_lattice_speed(problem)?.max(diffusion / free_path);
 
-        let mut inner = Order::of_degree(
-            dimension,
-            match options.number("degree")? as usize {
-                0 => 4,
-                degree => degree,
-            },
-        );
+        let cell_reynolds = problem.parameters().number("peak_speed")? * mean
+            / problem.parameters().number("viscosity")?;
+        let degree = match options.number("degree")? as usize {
+            0 if dimension == 3 && cell_reynolds <= VISCOUS_CELL_REYNOLDS => 2,
+            0 => 4,
+            degree => degree,
+        };
+        let mut inner = Order::of_degree(dimension, degree);
         if let count @ 1.. = options.number("support")? as usize {
             if options.number("degree")? == 0.0 {
                 let fits = |&degree: &usize| Order::of_degree(dimension, degree).count <= count;
@@ -145,6 +151,20 @@ impl Settings {
     }
 
     pub(crate) fn warn_if_unsafe(&self, problem: &Problem, units: &Units) {
+        let cell_reynolds = units.mach * self.finest
+            / units.length
+            / (units.tau - 0.5)
+            / SOUND_SPEED_SQUARED.sqrt();
+        if cell_reynolds > MAX_CELL_REYNOLDS {
+            let message = format!(
+                "at a cell Reynolds number of {cell_reynolds:.0} or more, the flow is not resolved"
+            );
+            let help = format!(
+                "lower the spacing at walls to {:.1e}, or raise the viscosity",
+                self.finest * MAX_CELL_REYNOLDS / cell_reynolds
+            );
+            problem.host().warn("geometry.spacing", &message, &help);
+        }
         let courant = units.length / self.finest;
         if courant > MAX_COURANT {
             let message = format!("at a Courant number of {courant:.2} the run may diverge");

@@ -1,5 +1,6 @@
 //! The state of a run, and its steps.
 
+use crate::corners::Corners;
 use crate::mass::Mass;
 use crate::points::{NODES_PER_TASK, Points, in_parallel};
 use crate::settings::Settings;
@@ -33,6 +34,7 @@ pub(crate) struct Mlpg<'a, V: VelocitySet> {
     /// One for each task.
     blocks: Vec<Block>,
     mass: Option<Mass>,
+    corners: Corners,
     is_zou_he: bool,
     state: Populations<V>,
     collided: Vec<V::Array<f64>>,
@@ -121,6 +123,7 @@ impl<'a, V: VelocitySet> Mlpg<'a, V> {
                 None => Collider::new(Bgk::new(units.tau)),
             },
             mass: (!settings.is_lumped).then(|| Mass::new::<V>(masses)).transpose()?,
+            corners: Corners::new(flow.problem(), &points, flow.sites(), &settings, units.length)?,
             is_zou_he: settings.is_zou_he,
             collided: state.0.clone(),
             interpolations: interpolations.into_iter().collect(),
@@ -138,6 +141,9 @@ impl<'a, V: VelocitySet> Mlpg<'a, V> {
         self.flow.enforce(&mut self.state, self.is_zou_he, |_, _, _, _| ());
         if !self.is_zou_he {
             self.flow.bounce_back(&mut self.state, |site| self.collided[site]);
+        }
+        if self.flow.step() > 0 {
+            self.corners.restore::<V>(&self.collided, &mut self.state.0);
         }
         self.flow.settle(&mut self.state);
     }
@@ -184,9 +190,6 @@ impl<'a, V: VelocitySet> Mlpg<'a, V> {
 
     /// `−ν (∇u + ∇uᵀ) · area` on a contact.
     fn friction(&self, contact: usize) -> Point {
-        if std::env::var_os("NEQ").is_some() {
-            return self.flow.friction(&self.state, contact);
-        }
         let contact = &self.flow.sites().contacts[contact];
         let strain = self.gradients[&contact.site].iter().fold([0.0; 3], |sum, &(site, slope)| {
             let velocity = self.flow.moments(&self.state, site).velocity;

@@ -14,6 +14,11 @@ use pulp::{Arch, Simd, WithSimd};
 /// The most batches of moving directions.
 const MAX_BATCHES: usize = 7;
 
+/// The filter takes back this many times the growth of a lopsided support, but is kept below what
+/// would overshoot in a step.
+const UPWINDING: f64 = 1.5;
+const MAX_FILTER: f64 = 3.0;
+
 const fn batches<V: VelocitySet>() -> usize {
     (V::Q - 1).div_ceil(WIDTH)
 }
@@ -40,6 +45,14 @@ impl Block {
     /// Adds a row, for a site whose spacing is `spacing` in lattice units.
     pub(crate) fn push<V: VelocitySet>(&mut self, weights: &Weights, spacing: f64, filter: f64) {
         let mut own = [[0.0; WIDTH]; MAX_BATCHES];
+        // Where a support leans downwind of a direction, a site's own value feeds its growth. More
+        // filter takes that back.
+        let (lean, roughness) = ([1, 2, 3].map(|k| weights.weak[0][k]), 1.0 - weights.fit[0]);
+        let mut filters = V::filled(filter);
+        for i in (1..V::Q).filter(|_| filter > 0.0) {
+            filters[i] =
+                (filter - UPWINDING * V::dot(i, lean).min(0.0) / roughness).min(MAX_FILTER);
+        }
         for ((other, jet), fit) in
             weights.support.iter().zip(&weights.weak).zip(&weights.fit).skip(1)
         {
@@ -53,7 +66,8 @@ impl Block {
                         c[a] * c[b] * jet[4 + k] * if a == b { 0.5 } else { 1.0 }
                     };
                     (PAIRS.into_iter().enumerate().map(bend).sum::<f64>() - slope
-                        + filter / spacing * fit) as f32
+                        + filters[first_direction::<V>(batch) + lane] / spacing * fit)
+                        as f32
                 });
                 (0..WIDTH).for_each(|lane| own[batch][lane] -= f64::from(values[lane]));
                 self.values.push(values);

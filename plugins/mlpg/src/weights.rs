@@ -14,8 +14,14 @@ use krook_sdk::{Error, Point, Problem, Result};
 /// Within this many spacings of the boundary, a support is one-sided, and takes the lower degree.
 const BOUNDARY_ZONE: f64 = 1.5;
 
-/// A gradient whose weights add up to more than this, in spacings, magnifies noise.
-const MAX_GAIN: f64 = 12.0;
+/// The weights of a gradient, in spacings, add up to about twice the dimension on a regular cloud.
+/// Beyond these multiples of it, inside and on the boundary, they magnify noise; and beyond the last,
+/// they are of no use.
+const MAX_GAINS: [f64; 2] = [2.2, 3.5];
+const USELESS_GAIN: f64 = 8.0;
+
+/// How far the interpolation is loosened, in turn, to lower the gain.
+const SLACKS: [f64; 5] = [0.0, 0.03, 0.3, 3.0, 30.0];
 
 /// What a site takes from each of its support, itself first. Derivatives are in its own spacings.
 pub(crate) struct Weights {
@@ -47,7 +53,7 @@ impl Weights {
             .copied()
             .filter(|other| is_boundary(other) && norm(other.offset) < BOUNDARY_ZONE)
             .collect();
-        let reaches = points.reaches(site, &near);
+        let reaches = if points.is_site(node) { points.reaches(site, &near) } else { Vec::new() };
         let rule = match points.is_site(node) {
             true => control_volume(points, dimension, site, &near, &reaches),
             false => Vec::new(),
@@ -59,9 +65,9 @@ impl Weights {
             } else {
                 Order::of_degree(dimension, degree).count
             };
-            [count, count * 3 / 2, count * 5 / 2].map(|count| Order { count, degree })
+            [2, 3, 5].map(|halves| (Order { count: count * halves / 2, degree }, halves == 5))
         });
-        for Order { count, degree } in orders {
+        for (Order { count, degree }, is_widest) in orders {
             let support = if count == settings.inner.count {
                 widest.clone()
             } else {
@@ -71,11 +77,21 @@ impl Weights {
             let Some(basis) = Basis::new(&offsets, settings.radial, dimension, degree) else {
                 continue;
             };
-            let mut jets = basis.integrate(&[&rule, &[([0.0; 3], 1.0)]]);
-            let (strong, weak) = (jets.swap_remove(1), jets.swap_remove(0));
-            let gain: f64 = weak.iter().map(|jet| norm([jet[1], jet[2], jet[3]])).sum();
-            if gain < MAX_GAIN * (dimension - 1) as f64 {
-                return Ok(Self { fit: basis.fit(), support, weak, strong, reaches });
+            // On the boundary, slack would cost the site its hold on what leaves; widening comes first.
+            let is_outer = !reaches.is_empty();
+            let may_slacken = !is_outer || is_widest;
+            for &slack in &SLACKS[..if may_slacken { SLACKS.len() } else { 1 }] {
+                let mut jets = basis.integrate(&[&rule, &[([0.0; 3], 1.0)]], slack);
+                let (strong, weak) = (jets.swap_remove(1), jets.swap_remove(0));
+                let gain = weak.iter().map(|jet| norm([jet[1], jet[2], jet[3]])).sum::<f64>()
+                    / dimension as f64;
+                if gain < MAX_GAINS[usize::from(is_outer)]
+                    || (slack == SLACKS[SLACKS.len() - 1] && gain < USELESS_GAIN)
+                {
+                    let own: Vec<_> =
+                        (0..offsets.len()).map(|place| f64::from(place == 0)).collect();
+                    return Ok(Self { fit: basis.project(&own), support, weak, strong, reaches });
+                }
             }
         }
         let message = format!(

@@ -1,9 +1,9 @@
 //! The finite-element scheme beside faer's own solves.
 
-use super::{THREADS, medians, run_cost};
+use super::{medians, run_cost, yardstick};
 use crate::page;
-use anyhow::{Context, Result};
-use krook_tests::{Trial, cargo, example};
+use anyhow::Result;
+use krook_tests::{Trial, example};
 
 /// The milliseconds of a step, and the peak bytes, on a square of so many nodes a side.
 fn step(side: u32, steps: u32) -> Result<[f64; 2]> {
@@ -20,21 +20,7 @@ fn step(side: u32, steps: u32) -> Result<[f64; 2]> {
 
 pub(super) fn run() -> Result<String> {
     let [ours, plain, ratio, bytes] = medians(|| {
-        let example = [
-            "run",
-            "--release",
-            "--quiet",
-            "-p",
-            "krook-linalg",
-            "--example",
-            "plain_solves",
-            "317",
-            &THREADS.to_string(),
-        ];
-        let seconds: f64 = String::from_utf8_lossy(&cargo().args(example).output()?.stdout)
-            .trim()
-            .parse()
-            .context("plain_solves failed")?;
+        let seconds = yardstick("plain_solves", 317)?;
         let [ours, bytes] = step(317, 200)?;
         Ok([ours, 1e3 * seconds, 1e3 * seconds / ours, bytes])
     })?;

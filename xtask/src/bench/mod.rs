@@ -4,6 +4,8 @@
 mod geometry;
 mod lattice;
 mod lsfe;
+mod mlpg;
+mod schemes;
 
 pub(crate) use lattice::bandwidth;
 
@@ -17,10 +19,15 @@ use wait4::Wait4;
 const THREADS: usize = 2;
 const ROUNDS: usize = 3;
 
-/// Each table of `docs/performance.md`, with the benchmark that makes it.
+/// Each table of `docs/performance.md` and `docs/schemes.md`, with the benchmark that makes it.
 type Benchmark = (&'static str, fn() -> Result<String>);
-const BENCHMARKS: [Benchmark; 3] =
-    [("lattice", lattice::run), ("lsfe", lsfe::run), ("geometry", geometry::run)];
+const BENCHMARKS: [Benchmark; 5] = [
+    ("lattice", lattice::run),
+    ("lsfe", lsfe::run),
+    ("mlpg", mlpg::run),
+    ("schemes", schemes::run),
+    ("geometry", geometry::run),
+];
 
 pub(crate) fn run(only: Option<&str>) -> Result<()> {
     ensure!(
@@ -34,7 +41,11 @@ pub(crate) fn run(only: Option<&str>) -> Result<()> {
         let text =
             format!("{}\nMeasured on {}, with {THREADS} threads.\n", benchmark()?, processor());
         println!("{text}");
-        page::rewrite("performance.md", name, &text)?;
+        page::rewrite(
+            if name == "schemes" { "schemes.md" } else { "performance.md" },
+            name,
+            &text,
+        )?;
     }
     Ok(())
 }
@@ -77,4 +88,15 @@ fn run_cost(trial: Trial) -> Result<[f64; 2]> {
     let summary: serde_json::Value =
         serde_json::from_slice(&std::fs::read(trial.path("out/summary.json"))?)?;
     Ok([summary["mlups"].as_f64().context("the summary has no rate")?, bytes])
+}
+
+/// The seconds that an example of `krook-linalg` reports, on a square of so many nodes a side.
+fn yardstick(example: &str, side: u32) -> Result<f64> {
+    let mut command = krook_tests::cargo();
+    command.args(["run", "--release", "--quiet", "-p", "krook-linalg", "--example", example]);
+    let output = command.args([side.to_string(), THREADS.to_string()]).output()?;
+    String::from_utf8_lossy(&output.stdout)
+        .trim()
+        .parse()
+        .with_context(|| format!("{example} failed"))
 }

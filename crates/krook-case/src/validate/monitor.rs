@@ -32,6 +32,7 @@ fn monitor(reader: &Reader, key: &str, table: &schema::Monitor) -> Result<Monito
             "flow_rate",
             table.flow_rate.as_ref().map(|value| group(value).map(MonitorKind::FlowRate)),
         ),
+        ("surface", table.surface.as_ref().map(|value| group(value).map(MonitorKind::Surface))),
         (
             "points",
             table.points.as_ref().map(|value| {

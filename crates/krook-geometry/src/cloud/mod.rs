@@ -209,6 +209,7 @@ impl Cloud {
             node: node as usize,
             point: self.points[node as usize],
             area: scale(normal, area),
+            normal,
             patch: patch as usize,
             is_thin: false,
         };

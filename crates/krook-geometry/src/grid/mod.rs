@@ -177,6 +177,7 @@ impl Grid {
                     axis,
                     sense as f64 * self.volume(node) / self.width(axis, self.indices(node)[axis]),
                 ),
+                normal: hit.normal,
                 patch: hit.patch,
                 is_thin: self.fluid_beside(self.indices(node), axis, sense).is_some(),
             })

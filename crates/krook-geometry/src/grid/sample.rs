@@ -31,6 +31,12 @@ impl Grid {
         if !self.region.contains(point) {
             self.region.patch_near(point, SURFACE_SLACK * self.spacing)?;
         }
+        Stencil::fitted(&self.visible(point))
+    }
+
+    /// The fluid nodes that a point can see close by, with their offsets from it in cells.
+    pub(crate) fn visible(&self, point: Point) -> Vec<(usize, Point)> {
+        let place = scale(sub(point, self.origin), 1.0 / self.spacing);
         let sees = |offset: Point| {
             let (start, length) = (along(point, offset, self.spacing), dot(offset, offset).sqrt());
             let hidden = |hit: crate::Hit| {
@@ -40,11 +46,7 @@ impl Grid {
                 || (length <= FIT_RADIUS && !self.region.trace(start, point).is_some_and(hidden))
         };
         let neighbours = self.block(place, 4).filter_map(|(node, offset)| Some((node?, offset)));
-        Stencil::fitted(
-            &neighbours
-                .filter(|&(node, offset)| self.is_fluid(node) && sees(offset))
-                .collect::<Vec<_>>(),
-        )
+        neighbours.filter(|&(node, offset)| self.is_fluid(node) && sees(offset)).collect()
     }
 
     /// The `half` nodes to each side of `place` on every axis, with their offsets from it in cells.

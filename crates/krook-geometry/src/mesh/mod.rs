@@ -167,6 +167,7 @@ impl Mesh {
                 node: node as usize,
                 point: self.points()[node as usize],
                 area,
+                normal: crate::vector::unit(area),
                 patch: patch as usize,
                 is_thin: false,
             })

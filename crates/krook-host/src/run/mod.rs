@@ -5,6 +5,7 @@ mod measures;
 mod monitors;
 mod steady;
 mod summary;
+mod surface;
 
 pub(crate) use fields::memory;
 pub use fields::preview;
@@ -39,6 +40,15 @@ pub trait Observer {
 
 /// Runs a case to its end, and leaves the results in `out`.
 pub fn run(setup: &Setup, out: &Path, observer: &mut dyn Observer) -> Result<Summary> {
+    run_and_keep(setup, out, observer).map(|(summary, _)| summary)
+}
+
+/// As [`run`], and gives the final state too.
+pub(crate) fn run_and_keep<'a>(
+    setup: &'a Setup,
+    out: &Path,
+    observer: &mut dyn Observer,
+) -> Result<(Summary, Solver<'a>)> {
     let solver = setup.start()?;
     let folder = Folder::open(
         out,
@@ -59,7 +69,7 @@ pub fn run(setup: &Setup, out: &Path, observer: &mut dyn Observer) -> Result<Sum
     let ending = run.advance_to_end(observer)?;
     let summary = run.finish(ending, started.elapsed(), &folder, observer)?;
     folder.summary(&summary)?;
-    Ok(summary)
+    Ok((summary, run.solver))
 }
 
 struct Run<'a> {
@@ -117,7 +127,7 @@ impl Run<'_> {
     }
 
     fn finish(
-        mut self,
+        &mut self,
         ending: Ending,
         elapsed: Duration,
         folder: &Folder,

@@ -1,5 +1,6 @@
 //! Samples the monitors and writes their tables.
 
+use super::surface;
 use crate::setup::{Probe, Target};
 use crate::{Result, Setup, Solver};
 use krook_case::{AXES, Monitor, MonitorKind};
@@ -51,10 +52,11 @@ impl<'a> Monitors<'a> {
             let interval = monitor.every.unwrap_or(default);
             let columns = columns(target, setup);
             // A force needs a step: momentum is exchanged between two times.
-            let (suffix, next) = if let Target::Points(_) = target {
-                (".history", 0)
-            } else {
-                ("", clock.next_multiple(0, interval))
+            let (suffix, next) = match target {
+                // A whole surface is large, so it has a history only on request.
+                Target::Surface(_) if monitor.every.is_none() => (".history", u64::MAX),
+                Target::Points(_) | Target::Surface(_) => (".history", 0),
+                _ => ("", clock.next_multiple(0, interval)),
             };
             let header: Vec<_> =
                 ["time"].into_iter().chain(columns.iter().map(String::as_str)).collect();
@@ -109,7 +111,7 @@ impl<'a> Monitors<'a> {
                 recorder.sample(self.setup, solver, step)?;
             }
             let Recorder { monitor, columns, rows, .. } = recorder;
-            let is_points = matches!(recorder.target, Target::Points(_));
+            let is_points = matches!(recorder.target, Target::Points(_) | Target::Surface(_));
             if is_points {
                 let mut table = folder.monitor(
                     &monitor.name,
@@ -153,6 +155,7 @@ fn columns(target: &Target, setup: &Setup) -> Vec<String> {
                 .collect()
         }
         Target::FlowRate(_) => vec!["flow_rate".into()],
+        Target::Surface(_) => surface::columns(dimension),
         Target::Points(_) => vector("").chain(vector("u")).chain(["p".into()]).collect(),
     }
 }
@@ -178,6 +181,7 @@ impl Recorder<'_> {
                 vec![row]
             }
             Target::FlowRate(patch) => vec![solver.read_patch::<1>("flow_rate", patch)?.into()],
+            Target::Surface(ref spots) => surface::rows(setup, solver, spots, time)?,
             Target::Points(ref probes) => sample_points(setup, solver, probes, time)?,
         };
         (self.sampled, self.next) = (Some(step), setup.clock.next_multiple(step, self.interval));

@@ -75,7 +75,7 @@ impl<'a> Setup<'a> {
         }
         let surface = domain.boundary();
         let boundaries = patches::assign(case, &domain, &surface, warn)?;
-        let targets = probes::locate(case, &domain, &boundaries)?;
+        let targets = probes::locate(case, &domain, &surface, &boundaries)?;
 
         let pose = |horizon: f64, dt: f64| -> Result<(Reference<f64>, Values, Plan)> {
             let survey = Survey::take(case, &domain, &boundaries, &surface, horizon)?;

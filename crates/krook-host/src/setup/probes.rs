@@ -2,13 +2,14 @@
 
 use super::patches;
 use krook_case::{Boundary, BoundaryKind, Case, Diagnostic, MonitorKind, Point, Result, Short};
-use krook_geometry::{Domain, Stencil};
+use krook_geometry::{BoundaryPoint, Domain, Spot, Stencil};
 use rayon::prelude::*;
 
 /// A monitor's place in the geometry.
 pub(crate) enum Target {
     Force(usize),
     FlowRate(usize),
+    Surface(Vec<Spot>),
     Points(Vec<Probe>),
 }
 
@@ -19,8 +20,16 @@ pub(crate) struct Probe {
     pub(crate) wall: Option<usize>,
 }
 
-pub(super) fn locate(case: &Case, domain: &Domain, boundaries: &[Boundary]) -> Result<Vec<Target>> {
+pub(super) fn locate(
+    case: &Case,
+    domain: &Domain,
+    surface: &[BoundaryPoint],
+    boundaries: &[Boundary],
+) -> Result<Vec<Target>> {
     let space = domain.space();
+    let sets_velocity = |&patch: &usize| {
+        matches!(boundaries[patch].kind, BoundaryKind::Wall | BoundaryKind::Velocity)
+    };
     let probe = |key: &str, index: usize, point: Point| {
         let (stencil, patch) = domain.sample(point).ok_or_else(|| {
             Diagnostic::at(
@@ -29,9 +38,6 @@ pub(super) fn locate(case: &Case, domain: &Domain, boundaries: &[Boundary]) -> R
             )
             .help("move it into the fluid, or onto a wall")
         })?;
-        let sets_velocity = |&patch: &usize| {
-            matches!(boundaries[patch].kind, BoundaryKind::Wall | BoundaryKind::Velocity)
-        };
         Ok(Probe { point, stencil, wall: patch.filter(sets_velocity) })
     };
     let targets = case.monitors.iter().map(|monitor| match &monitor.kind {
@@ -41,6 +47,8 @@ pub(super) fn locate(case: &Case, domain: &Domain, boundaries: &[Boundary]) -> R
         MonitorKind::FlowRate(patch) => {
             patches::find(space, &monitor.key, "patch", patch).map(Target::FlowRate)
         }
+        MonitorKind::Surface(patch) => patches::find(space, &monitor.key, "patch", patch)
+            .map(|patch| Target::Surface(domain.spots(surface, patch, sets_velocity(&patch)))),
         MonitorKind::Points(points) | MonitorKind::Line(points) => {
             let probes: Vec<_> = points
                 .par_iter()

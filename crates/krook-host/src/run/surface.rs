@@ -1,0 +1,102 @@
+//! The stress on a patch, from any scheme's velocity and pressure.
+
+use crate::{Result, Setup, Solver};
+use krook_case::{AXES, Point};
+use krook_geometry::Spot;
+use krook_geometry::vector::{along, dot, norm, scale};
+
+/// The fluid's state at a place on a patch.
+pub(super) struct Stress {
+    pub(super) pressure: f64,
+    /// `μ (∇u + ∇uᵀ)`.
+    viscous: [Point; 3],
+}
+
+impl Stress {
+    /// The viscous force on an `area` that points out of the fluid.
+    pub(super) fn friction(&self, area: Point) -> Point {
+        self.viscous.map(|row| -dot(row, area))
+    }
+}
+
+pub(super) fn stresses(
+    setup: &Setup,
+    solver: &Solver,
+    spots: &[Spot],
+    time: f64,
+) -> Result<Vec<Stress>> {
+    let (mut pressures, mut velocities) = (Vec::new(), Vec::new());
+    let nodes: Vec<_> =
+        spots.iter().flat_map(|spot| &spot.value.nodes).map(|&node| node as u64).collect();
+    solver.read_nodes("pressure", &nodes, &mut pressures)?;
+    let nodes: Vec<_> =
+        spots.iter().flat_map(|spot| &spot.slopes).map(|&(node, _)| node as u64).collect();
+    solver.read_nodes("velocity", &nodes, &mut velocities)?;
+    let (mut pressures, mut velocities) =
+        (pressures.into_iter(), velocities.as_chunks().0.iter().copied());
+    let stress = |spot: &Spot| {
+        let mut given = [0.0; 3];
+        if let Some(velocity) = setup.boundaries[spot.place.patch].value("velocity") {
+            velocity.evaluate(time, &[spot.place.point], &mut given);
+        }
+        let mut gradient =
+            spot.own_slope.map(|slope| if slope == 0.0 { [0.0; 3] } else { scale(given, slope) });
+        for ((_, slope), velocity) in spot.slopes.iter().zip(&mut velocities) {
+            (0..3).for_each(|a| gradient[a] = along(gradient[a], velocity, slope[a]));
+        }
+        let viscosity = setup.case.density * setup.case.viscosity;
+        Stress {
+            pressure: spot
+                .value
+                .weights
+                .iter()
+                .zip(&mut pressures)
+                .map(|(weight, p)| weight * p)
+                .sum(),
+            viscous: [0, 1, 2]
+                .map(|a| [0, 1, 2].map(|b| viscosity * (gradient[a][b] + gradient[b][a]))),
+        }
+    };
+    Ok(spots.iter().map(stress).collect())
+}
+
+/// The columns of a surface monitor.
+pub(super) fn columns(dimension: usize) -> Vec<String> {
+    let vector =
+        |prefix: &'static str| AXES[..dimension].iter().map(move |axis| format!("{prefix}{axis}"));
+    vector("")
+        .chain(vector("n"))
+        .chain(["p".into(), "cp".into()])
+        .chain(vector("shear_"))
+        .chain(["cf".into()])
+        .collect()
+}
+
+/// Its rows. In 2-D `cf` has a sign: positive along the rows.
+pub(super) fn rows(
+    setup: &Setup,
+    solver: &Solver,
+    spots: &[Spot],
+    time: f64,
+) -> Result<Vec<Vec<f64>>> {
+    let (dimension, unit) = (
+        setup.case.geometry.dimension,
+        0.5 * setup.case.density * setup.reference.velocity.powi(2),
+    );
+    let row = |(spot, stress): (&Spot, Stress)| {
+        let (normal, traction) = (spot.place.normal, stress.friction(spot.place.normal));
+        let shear = along(traction, normal, -dot(traction, normal));
+        let friction =
+            if dimension == 2 { dot(shear, [-normal[1], normal[0], 0.0]) } else { norm(shear) };
+        let into_fluid = along([0.0; 3], normal, -1.0);
+        [
+            &spot.place.point[..dimension],
+            &into_fluid[..dimension],
+            &[stress.pressure, stress.pressure / unit],
+            &shear[..dimension],
+            &[friction / unit],
+        ]
+        .concat()
+    };
+    Ok(spots.iter().zip(stresses(setup, solver, spots, time)?).map(row).collect())
+}

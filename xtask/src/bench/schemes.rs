@@ -1,0 +1,80 @@
+//! `krook compare`, for the page on choosing a scheme.
+
+use super::THREADS;
+use crate::page;
+use anyhow::Result;
+use krook_case::Short;
+use krook_tests::{Trial, example};
+
+/// The drag of the cylinder in a channel (Nabh 1998).
+const DRAG: f64 = 5.5795;
+
+/// The lines of `compare.csv`, each as a way to look up its columns.
+fn compare(
+    trial: Trial,
+    schemes: &str,
+    spacings: &str,
+) -> Result<Vec<impl Fn(&str) -> String + use<>>> {
+    let arguments =
+        ["compare", "case.toml", "--out", "out", "--schemes", schemes, "--spacings", spacings];
+    let table = String::from_utf8(
+        trial
+            .args(&["--threads", &THREADS.to_string()])
+            .call(&arguments)
+            .exited(0)
+            .bytes("compare.csv"),
+    )?;
+    let mut lines = table.lines().map(|line| line.split(',').map(String::from).collect::<Vec<_>>());
+    let header = lines.next().unwrap_or_default();
+    let row = |line: Vec<String>| {
+        let header = header.clone();
+        move |name: &str| {
+            header
+                .iter()
+                .position(|column| column == name)
+                .map_or(String::new(), |place| line[place].clone())
+        }
+    };
+    Ok(lines.map(row).collect())
+}
+
+pub(super) fn run() -> Result<String> {
+    crate::tools::install_gmsh()?;
+    let short =
+        |text: String| text.parse().map_or(text, |number: f64| format!("{:.3}", Short(number)));
+    let common = |row: &dyn Fn(&str) -> String| {
+        vec![
+            format!("`{}`", row("scheme")),
+            short(row("spacing")),
+            row("nodes"),
+            short(row("seconds")),
+        ]
+    };
+
+    let turning =
+        compare(Trial::new(example("taylor-couette")), "lattice,lsfe,mlpg", "0.2,0.1,0.05")?;
+    let turning: Vec<_> = turning
+        .iter()
+        .map(|row| [common(row), vec![short(row("velocity_l2")), short(row("order"))]].concat())
+        .collect();
+
+    let graded = || Trial::new(example("cylinder-graded")).set(&["output.fields=[]"]);
+    let mut cylinder = compare(graded(), "lattice", "0.1/7,0.01,0.005")?;
+    cylinder.extend(compare(graded(), "lsfe,mlpg", "0.04,0.028,0.02")?);
+    let drag = |row: &dyn Fn(&str) -> String| {
+        let drag: f64 = row("drag.cd").parse().unwrap_or(f64::NAN);
+        [common(row), vec![format!("{drag:.4}"), format!("{:+.2}%", 100.0 * (drag / DRAG - 1.0))]]
+            .concat()
+    };
+    Ok(format!(
+        "Between turning cylinders, `cases/taylor-couette.toml`:\n\n{}\nThe cylinder in a channel, `cases/cylinder-graded.toml`, whose spacing at the cylinder is an eighth\nof that shown:\n\n{}",
+        page::table(
+            &["Scheme", "Spacing", "Nodes", "Seconds", "Error of the velocity", "Order"],
+            &turning
+        ),
+        page::table(
+            &["Scheme", "Spacing", "Nodes", "Seconds", "Drag", "From 5.5795"],
+            &cylinder.iter().map(|row| drag(row)).collect::<Vec<_>>()
+        )
+    ))
+}
