@@ -27,7 +27,7 @@ enum Chore {
     },
     /// Remake the meshes in meshes/ from their scripts
     Meshes,
-    /// Redraw the README's picture
+    /// Redraw the manual's pictures
     Pictures,
     #[command(hide = true)]
     Bandwidth,

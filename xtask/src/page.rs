@@ -28,9 +28,17 @@ pub(crate) fn rewrite(page: &str, name: &str, content: &str) -> Result<()> {
 
 pub(crate) fn redraw_pictures() -> Result<()> {
     install_python("requirements.txt")?;
-    let run = Trial::new(example("cylinder")).run();
-    let picture = root().join("docs/images/cylinder.png");
-    tools::run(
-        python_command().arg("picture.py").arg(run.trial.path("out/fields.pvd")).arg(picture),
-    )
+    let pictures: [(&str, &[&str]); 2] =
+        [("cylinder", &[]), ("started-cylinder", &["-2", "5", "-1.5", "1.5"])];
+    pictures.into_iter().try_for_each(|(case, window)| {
+        let run = Trial::new(example(case)).run();
+        let picture = root().join(format!("docs/images/{case}.png"));
+        tools::run(
+            python_command()
+                .arg("picture.py")
+                .arg(run.trial.path("out/fields.pvd"))
+                .arg(picture)
+                .args(window),
+        )
+    })
 }

@@ -37,7 +37,7 @@ pub use collision::{Bgk, Collision, Trt};
 pub use condition::{Condition, boundary_values, sound_speed, varies_in_time};
 pub use equilibrium::{equilibrium, viscous_part};
 pub use gauge::{Gauge, smooth_step};
-pub use lanes::{Lanes, Pack, Real};
+pub use lanes::{Lanes, Pack, Real, prefetch};
 pub use moments::Moments;
 pub use poisson::solve_poisson;
 pub use units::{Units, least_lattice_speed, outflow_length};

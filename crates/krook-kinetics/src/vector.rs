@@ -5,19 +5,19 @@ use krook_sdk::Point;
 /// `start + t step`.
 #[inline]
 pub fn along(start: Point, step: Point, t: f64) -> Point {
-    std::array::from_fn(|axis| start[axis] + t * step[axis])
+    [start[0] + t * step[0], start[1] + t * step[1], start[2] + t * step[2]]
 }
 
 /// `a` times a number.
 #[inline]
 pub fn scaled(a: Point, factor: f64) -> Point {
-    a.map(|part| part * factor)
+    [a[0] * factor, a[1] * factor, a[2] * factor]
 }
 
 /// `a · b`.
 #[inline]
 pub fn dot(a: Point, b: Point) -> f64 {
-    (0..3).map(|axis| a[axis] * b[axis]).sum()
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
 /// `a × b`.
@@ -40,7 +40,7 @@ pub fn unit(a: Point) -> Point {
 
 /// For three rows, the vectors that each have a product of one with their own row and none with the
 /// others; and the rows' determinant.
-pub(crate) fn duals(rows: [Point; 3]) -> ([Point; 3], f64) {
+pub fn duals(rows: [Point; 3]) -> ([Point; 3], f64) {
     let cofactors = [0, 1, 2].map(|k| cross(rows[(k + 1) % 3], rows[(k + 2) % 3]));
     let determinant = dot(rows[0], cofactors[0]);
     (cofactors.map(|cofactor| scaled(cofactor, 1.0 / determinant)), determinant)

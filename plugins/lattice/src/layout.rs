@@ -16,16 +16,6 @@ use memmap2::MmapMut;
 pub(crate) const CACHE_LINE: usize = 64;
 const PAGE: usize = 4096;
 
-/// Starts to bring an address, which need not be valid, into the cache.
-#[inline(always)]
-pub(crate) fn prefetch<T>(_address: *const T) {
-    // SAFETY: a prefetch reads nothing, and every x86-64 processor has the instruction.
-    #[cfg(target_arch = "x86_64")]
-    unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address.cast())
-    };
-}
-
 /// The arrangement of the slots.
 #[derive(Clone, Copy)]
 pub(crate) struct Layout {

@@ -5,8 +5,8 @@
 //! have come from outside. So a row touches no slots but its own, and the bulk has no branches.
 
 use crate::kernel::{Kernel, RowForce};
-use crate::layout::{CACHE_LINE, Lines, prefetch};
-use krook_kinetics::{Moments, Real, VelocitySet, opposite};
+use crate::layout::{CACHE_LINE, Lines};
+use krook_kinetics::{Moments, Real, VelocitySet, opposite, prefetch};
 use krook_sdk::Grid;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};

@@ -14,6 +14,11 @@ const MAX_DEGREE: usize = 5;
 pub(crate) type Jet = [f64; 10];
 pub(crate) const PAIRS: [(usize, usize); 6] = [(0, 0), (1, 1), (0, 1), (2, 2), (0, 2), (1, 2)];
 
+/// Points with their weights.
+pub(crate) type Rule = [(Point, f64)];
+
+const SIDE_BY_SIDE: usize = 4;
+
 /// `R = (r² + shape²)^exponent`.
 #[derive(Clone, Copy)]
 pub(crate) struct Multiquadric {
@@ -22,23 +27,64 @@ pub(crate) struct Multiquadric {
 }
 
 impl Multiquadric {
-    /// `base^(exponent − 2)`.
-    #[inline]
-    fn lowest_power(self, base: f64) -> f64 {
-        if self.exponent == 1.5 { 1.0 / base.sqrt() } else { base.powf(self.exponent - 2.0) }
+    fn value(self, x: Point) -> f64 {
+        let base = dot(x, x) + self.shape * self.shape;
+        if self.exponent == 1.5 { base * base.sqrt() } else { self.power(base) * base * base }
     }
 
-    #[inline]
-    fn jet(self, x: Point) -> Jet {
-        let (base, q) = (dot(x, x) + self.shape * self.shape, self.exponent);
-        let power = self.lowest_power(base);
-        let (slope, bend) = (2.0 * q * power * base, 4.0 * q * (q - 1.0) * power);
-        let mut jet = [power * base * base; 10];
-        (0..3).for_each(|a| jet[1 + a] = slope * x[a]);
-        for (k, (a, b)) in PAIRS.into_iter().enumerate() {
-            jet[4 + k] = bend * x[a] * x[b] + if a == b { slope } else { 0.0 };
+    /// `base^(exponent − 2)`. Inlined, it would be computed even where the square root serves.
+    #[inline(never)]
+    fn power(self, base: f64) -> f64 {
+        base.powf(self.exponent - 2.0)
+    }
+
+    /// A rule's sums over the jets of the multiquadrics round a few centres, side by side for SIMD.
+    /// `power` is as [`power`](Self::power).
+    #[inline(always)]
+    fn sums(
+        self,
+        rule: &Rule,
+        centres: &[Point],
+        power: impl Fn(f64) -> f64,
+    ) -> [[f64; SIDE_BY_SIDE]; 10] {
+        let (q, mut sums, mut places) =
+            (self.exponent, [[0.0; SIDE_BY_SIDE]; 10], [[0.0; SIDE_BY_SIDE]; 3]);
+        for (lane, centre) in centres.iter().enumerate() {
+            [places[0][lane], places[1][lane], places[2][lane]] = *centre;
         }
-        jet
+        for &(point, weight) in rule {
+            for lane in 0..SIDE_BY_SIDE {
+                let x = [
+                    point[0] - places[0][lane],
+                    point[1] - places[1][lane],
+                    point[2] - places[2][lane],
+                ];
+                let base = x[0] * x[0] + x[1] * x[1] + x[2] * x[2] + self.shape * self.shape;
+                let power = weight * power(base);
+                let (slope, bend) = (2.0 * q * power * base, 4.0 * q * (q - 1.0) * power);
+                sums[0][lane] += power * base * base;
+                for a in 0..3 {
+                    sums[1 + a][lane] += slope * x[a];
+                }
+                for k in 0..PAIRS.len() {
+                    let (a, b) = PAIRS[k];
+                    sums[4 + k][lane] += bend * x[a] * x[b] + if a == b { slope } else { 0.0 };
+                }
+            }
+        }
+        sums
+    }
+}
+
+/// [`Multiquadric::sums`] for the exponent 1.5, with the widest vectors that the processor has.
+struct UsualSums<'a>(Multiquadric, &'a Rule, &'a [Point]);
+
+impl pulp::WithSimd for UsualSums<'_> {
+    type Output = [[f64; SIDE_BY_SIDE]; 10];
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) -> Self::Output {
+        self.0.sums(self.1, self.2, |base| 1.0 / base.sqrt())
     }
 }
 
@@ -55,47 +101,28 @@ pub(crate) fn monomial_count(dimension: usize, degree: usize) -> usize {
     monomials(dimension, degree).len()
 }
 
-/// For each axis, derivative and power: that derivative of that power of the coordinate.
-struct Powers([[[f64; MAX_DEGREE + 1]; 3]; 3]);
+/// The orders of the derivatives in a [`Jet`].
+const ORDERS: [[usize; 3]; 10] = [
+    [0, 0, 0],
+    [1, 0, 0],
+    [0, 1, 0],
+    [0, 0, 1],
+    [2, 0, 0],
+    [0, 2, 0],
+    [1, 1, 0],
+    [0, 0, 2],
+    [1, 0, 1],
+    [0, 1, 1],
+];
 
-impl Powers {
-    fn at(point: Point) -> Self {
-        Self(point.map(|x| {
-            let mut table = [[1.0; MAX_DEGREE + 1], [0.0; MAX_DEGREE + 1], [0.0; MAX_DEGREE + 1]];
-            for n in 1..=MAX_DEGREE {
-                (table[0][n], table[1][n], table[2][n]) =
-                    (x * table[0][n - 1], n as f64 * table[0][n - 1], n as f64 * table[1][n - 1]);
-            }
-            table
-        }))
+/// Each of the `monomials` at a point.
+fn monomials_at(monomials: &[[usize; 3]], point: Point) -> impl Iterator<Item = f64> {
+    let mut powers = [[1.0; 3]; MAX_DEGREE + 1];
+    for n in 1..=MAX_DEGREE {
+        powers[n] =
+            [powers[n - 1][0] * point[0], powers[n - 1][1] * point[1], powers[n - 1][2] * point[2]];
     }
-
-    #[inline]
-    fn derivative(&self, powers: [usize; 3], orders: [usize; 3]) -> f64 {
-        let [x, y, z] = &self.0;
-        x[orders[0]][powers[0]] * y[orders[1]][powers[1]] * z[orders[2]][powers[2]]
-    }
-
-    #[inline]
-    fn jet(&self, powers: [usize; 3]) -> Jet {
-        const ORDERS: [[usize; 3]; 10] = [
-            [0, 0, 0],
-            [1, 0, 0],
-            [0, 1, 0],
-            [0, 0, 1],
-            [2, 0, 0],
-            [0, 2, 0],
-            [1, 1, 0],
-            [0, 0, 2],
-            [1, 0, 1],
-            [0, 1, 1],
-        ];
-        let mut jet = [0.0; 10];
-        for k in 0..10 {
-            jet[k] = self.derivative(powers, ORDERS[k]);
-        }
-        jet
-    }
+    monomials.iter().map(move |&[x, y, z]| powers[x][0] * powers[y][1] * powers[z][2])
 }
 
 fn inner(a: &[f64], b: &[f64]) -> f64 {
@@ -111,6 +138,8 @@ pub(crate) struct Basis<'a> {
     values: Vec<Vec<f64>>,
     /// Orthonormal combinations of those.
     orthonormal: Vec<Vec<f64>>,
+    /// The leading members of a jet that can be other than zero.
+    parts: usize,
 }
 
 impl<'a> Basis<'a> {
@@ -121,15 +150,14 @@ impl<'a> Basis<'a> {
         dimension: usize,
         degree: usize,
     ) -> Option<Self> {
-        let (monomials, powers) = (
-            monomials(dimension, degree),
-            points.iter().map(|&x| Powers::at(x)).collect::<Vec<_>>(),
-        );
-        let values: Vec<Vec<_>> = monomials
-            .iter()
-            .map(|&monomial| powers.iter().map(|at| at.derivative(monomial, [0; 3])).collect())
-            .collect();
-
+        let monomials = monomials(dimension, degree);
+        let mut values = vec![Vec::with_capacity(points.len()); monomials.len()];
+        for &point in points {
+            values
+                .iter_mut()
+                .zip(monomials_at(&monomials, point))
+                .for_each(|(values, value)| values.push(value));
+        }
         let mut orthonormal: Vec<Vec<f64>> = Vec::new();
         for (monomial, powers) in values.iter().zip(&monomials) {
             let mut rest = monomial.clone();
@@ -148,7 +176,14 @@ impl<'a> Basis<'a> {
             }
             orthonormal.push(rest.into_iter().map(|value| value / left).collect());
         }
-        Some(Self { points, radial, monomials, values, orthonormal })
+        Some(Self {
+            points,
+            radial,
+            monomials,
+            values,
+            orthonormal,
+            parts: if dimension == 2 { 7 } else { 10 },
+        })
     }
 
     /// The polynomial that fits values at the points by least squares, at the points.
@@ -161,52 +196,74 @@ impl<'a> Basis<'a> {
         fitted
     }
 
-    /// For each of some quadrature rules, its sum over the jet of each shape function.
-    ///
-    /// The shape functions are `G⁻¹ (R, p)`, so the sums of `R` and `p` are taken first.
-    /// With `slack`, they no longer pass through the points, and tend to the polynomial fit.
-    pub(crate) fn integrate(&self, rules: &[&[(Point, f64)]], slack: f64) -> Vec<Vec<Jet>> {
+    /// The sums of some quadrature rules over the jets of the multiquadrics and the monomials.
+    pub(crate) fn sums(&self, rules: &[&Rule]) -> Vec<f64> {
         let (count, order) = (self.points.len(), self.points.len() + self.monomials.len());
-        let mut right = vec![0.0; rules.len() * 10 * order];
-        for (rule, right) in rules.iter().zip(right.chunks_mut(10 * order)) {
-            let mut sums = vec![[0.0; 10]; order];
-            for &(x, weight) in *rule {
-                let add = |sum: &mut Jet, jet: Jet| (0..10).for_each(|k| sum[k] += weight * jet[k]);
-                let (powers, (radial, polynomial)) = (Powers::at(x), sums.split_at_mut(count));
-                radial
-                    .iter_mut()
-                    .zip(self.points)
-                    .for_each(|(sum, &centre)| add(sum, self.radial.jet(along(x, centre, -1.0))));
-                polynomial
-                    .iter_mut()
-                    .zip(&self.monomials)
-                    .for_each(|(sum, &monomial)| add(sum, powers.jet(monomial)));
+        let mut all = vec![0.0; rules.len() * self.parts * order];
+        for (rule, all) in rules.iter().zip(all.chunks_mut(self.parts * order)) {
+            for (number, centres) in self.points.chunks(SIDE_BY_SIDE).enumerate() {
+                let sums = match self.radial.exponent {
+                    1.5 => pulp::Arch::new().dispatch(UsualSums(self.radial, rule, centres)),
+                    _ => self.radial.sums(rule, centres, |base| self.radial.power(base)),
+                };
+                for k in 0..self.parts {
+                    (0..centres.len()).for_each(|lane| {
+                        all[k * order + number * SIDE_BY_SIDE + lane] = sums[k][lane]
+                    });
+                }
             }
-            for (row, sum) in sums.iter().enumerate() {
-                (0..10).for_each(|k| right[k * order + row] = sum[k]);
+            // A monomial's derivative is a multiple of a lower one.
+            let mut moments = [[[0.0; MAX_DEGREE + 1]; MAX_DEGREE + 1]; MAX_DEGREE + 1];
+            for &(point, weight) in *rule {
+                self.monomials
+                    .iter()
+                    .zip(monomials_at(&self.monomials, point))
+                    .for_each(|(&[x, y, z], value)| moments[z][y][x] += weight * value);
+            }
+            for (row, powers) in (count..).zip(&self.monomials) {
+                for (k, orders) in ORDERS[..self.parts]
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, orders)| (0..3).all(|a| orders[a] <= powers[a]))
+                {
+                    let factor: usize =
+                        (0..3).flat_map(|a| powers[a] - orders[a] + 1..=powers[a]).product();
+                    all[k * order + row] = factor as f64
+                        * moments[powers[2] - orders[2]][powers[1] - orders[1]]
+                            [powers[0] - orders[0]];
+                }
             }
         }
+        all
+    }
+
+    /// For each rule of the [`sums`](Self::sums), its sum over the jet of each shape function, which
+    /// are `G⁻¹ (R, p)`. With `slack`, they no longer pass through the points, and tend to the
+    /// polynomial fit.
+    pub(crate) fn solve(&self, mut sums: Vec<f64>, slack: f64) -> Vec<Vec<Jet>> {
+        let (count, order) = (self.points.len(), self.points.len() + self.monomials.len());
+        // The sign is that in which the multiquadrics are definite.
+        let slack = if self.radial.exponent.ceil() == 2.0 { slack } else { -slack };
         let mut matrix = vec![0.0; order * order];
         for i in 0..count {
             let radial = self.points[..=i]
                 .iter()
-                .map(|&other| self.radial.jet(along(self.points[i], other, -1.0))[0])
+                .map(|&other| self.radial.value(along(self.points[i], other, -1.0)))
                 .enumerate();
-            for (j, value) in
-                radial.chain((count..).zip(self.values.iter().map(|values| values[i])))
-            {
-                (matrix[i * order + j], matrix[j * order + i]) = (value, value);
-            }
-            // The sign is that in which the multiquadrics are definite.
-            matrix[i * order + i] += slack * (-1.0f64).powf(self.radial.exponent.ceil());
+            radial.chain((count..).zip(self.values.iter().map(|values| values[i]))).for_each(
+                |(j, value)| (matrix[i * order + j], matrix[j * order + i]) = (value, value),
+            );
+            matrix[i * order + i] += slack;
         }
-        solve_dense(order, &matrix, &mut right);
-        right
-            .chunks(10 * order)
-            .map(|solved| {
-                (0..count).map(|j| std::array::from_fn(|k| solved[k * order + j])).collect()
-            })
-            .collect()
+        solve_dense(order, &matrix, &mut sums);
+        let jets = |solved: &[f64]| {
+            let mut jets = vec![[0.0; 10]; count];
+            for (k, part) in solved.chunks(order).enumerate() {
+                jets.iter_mut().zip(part).for_each(|(jet, &value)| jet[k] = value);
+            }
+            jets
+        };
+        sums.chunks(self.parts * order).map(jets).collect()
     }
 }
 
@@ -225,9 +282,8 @@ mod tests {
             })
             .collect();
         let [x, y, z] = [0.3, -0.2, 0.1];
-        let jets = Basis::new(&points, RADIAL, 3, 3)
-            .unwrap()
-            .integrate(&[&[([x, y, z], 1.0)], &[(points[5], 1.0)]], 0.0);
+        let basis = Basis::new(&points, RADIAL, 3, 3).unwrap();
+        let jets = basis.solve(basis.sums(&[&[([x, y, z], 1.0)], &[(points[5], 1.0)]]), 0.0);
         // f = x²y + z³ + 2
         let exact = [
             x * x * y + z * z * z + 2.0,

@@ -106,7 +106,7 @@ impl Corners {
             // flow is left alone.
             let rule: Vec<_> =
                 offsets.iter().zip(&shares).map(|(&x, share)| (x, -share.mass / spacing)).collect();
-            let exact = basis.integrate(&[&rule], 0.0).swap_remove(0);
+            let exact = basis.solve(basis.sums(&[&rule]), 0.0).swap_remove(0);
             for axis in 0..3 {
                 let lack: Vec<_> = exact
                     .iter()
@@ -124,6 +124,11 @@ impl Corners {
             Ok(supports[range].iter().filter_map(window).collect())
         })
         .map(Self)
+    }
+
+    /// Those in a window.
+    pub(crate) fn sites(&self) -> impl Iterator<Item = usize> {
+        self.0.iter().flatten().map(|share| share.site)
     }
 
     /// Gives back what a step, from `collided` to `streamed`, has lost.

@@ -1,6 +1,6 @@
 //! Gauss quadrature of the test function over a control volume, a ball that walls clip (Eq. 27).
 
-use krook_kinetics::vector::{dot, scaled, unit};
+use krook_kinetics::vector::{along, cross, dot, scaled, unit};
 use krook_sdk::Point;
 use std::f64::consts::TAU;
 
@@ -37,8 +37,8 @@ impl Wall {
 fn directions(dimension: usize, pole: Point, is_clipped: bool) -> Vec<(Point, f64)> {
     let side =
         unit(if pole[2].abs() < 0.9 { [-pole[1], pole[0], 0.0] } else { [0.0, -pole[2], pole[1]] });
-    let frame = [pole, side, krook_kinetics::vector::cross(pole, side)];
-    let turned = |x: Point| std::array::from_fn(|a| (0..3).map(|k| x[k] * frame[k][a]).sum());
+    let frame = [pole, side, cross(pole, side)];
+    let turned = |x: Point| along(along(scaled(frame[0], x[0]), frame[1], x[1]), frame[2], x[2]);
     let turns =
         |count: usize| (0..count).map(move |k| (TAU * (k as f64 + 0.5) / count as f64).sin_cos());
     if dimension == 2 {

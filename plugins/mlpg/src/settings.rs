@@ -146,7 +146,7 @@ impl Settings {
     pub(crate) fn memory(&self, problem: &Problem, directions: usize) -> Result<u64> {
         let nodes = problem.cloud()?.points.len() as f64;
         let fill = if problem.dimension() == 2 { 3.0 * nodes.log2() } else { 12.0 * nodes.cbrt() };
-        let entry = 4.0 * directions as f64 + 24.0 + if self.is_lumped { 0.0 } else { 6.0 * fill };
+        let entry = 2.0 * directions as f64 + 16.0 + if self.is_lumped { 0.0 } else { 6.0 * fill };
         Ok((nodes * (self.inner.count as f64 * entry + 16.0 * directions as f64 + 200.0)) as u64)
     }
 

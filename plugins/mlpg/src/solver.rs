@@ -4,7 +4,7 @@ use crate::corners::Corners;
 use crate::mass::Mass;
 use crate::points::{NODES_PER_TASK, Points, in_parallel};
 use crate::settings::Settings;
-use crate::streaming::Block;
+use crate::streaming::{Block, Rounded, batches, round};
 use crate::weights::Weights;
 use krook_kinetics::nodal::{Collider, Flow, State};
 use krook_kinetics::vector::{along, dot, scaled};
@@ -37,7 +37,14 @@ pub(crate) struct Mlpg<'a, V: VelocitySet> {
     corners: Corners,
     is_zou_he: bool,
     state: Populations<V>,
+    /// For each block, whether a step needs nothing of it between streaming and colliding.
+    is_plain: Vec<bool>,
+    /// Those blocks have already collided for the next step.
+    is_ahead: bool,
+    /// The other blocks' populations as they were before streaming.
     collided: Vec<V::Array<f64>>,
+    /// For this step, and for the next.
+    rounded: [Vec<Rounded>; 2],
     /// For each site on the boundary, the weights of its gradient.
     gradients: HashMap<usize, Vec<(usize, Point)>>,
     /// For each node that is no site, the weights of its value.
@@ -68,12 +75,15 @@ impl<'a, V: VelocitySet> Mlpg<'a, V> {
                 part.block.push::<V>(&weights, spacing, settings.filter);
                 let others = || weights.support.iter().map(|other| other.site);
                 if !settings.is_lumped {
-                    part.masses.push(
-                        others()
-                            .zip(&weights.weak)
-                            .map(|(other, jet)| (other as u32, jet[0]))
-                            .collect(),
-                    );
+                    // Where the interpolation has slack, the site's own value still counts in full.
+                    let entry = |(place, other): (usize, usize)| {
+                        (
+                            other as u32,
+                            weights.weak[place][0] - weights.strong[place][0]
+                                + f64::from(place == 0),
+                        )
+                    };
+                    part.masses.push(others().enumerate().map(entry).collect());
                 }
                 if !weights.reaches.is_empty() {
                     let slopes = weights
@@ -117,15 +127,26 @@ impl<'a, V: VelocitySet> Mlpg<'a, V> {
             &|site| rings[site],
             &mut state,
         )?;
+        let corners = Corners::new(flow.problem(), &points, flow.sites(), &settings, units.length)?;
+        let is_steady =
+            flow.problem().source("acceleration").is_none_or(|force| !force.varies_in_time());
+        let mut is_plain = vec![settings.is_lumped && is_steady; blocks.len()];
+        let watched = points.contacts.iter().flat_map(|contact| {
+            rings[contact.site].iter().map(|&site| site as usize).chain([contact.site])
+        });
+        watched.chain(corners.sites()).for_each(|site| is_plain[site / NODES_PER_TASK] = false);
         let mut solver = Self {
             collider: match settings.magic {
                 Some(magic) => Collider::new(Trt::new(units.tau, magic)),
                 None => Collider::new(Bgk::new(units.tau)),
             },
             mass: (!settings.is_lumped).then(|| Mass::new::<V>(masses)).transpose()?,
-            corners: Corners::new(flow.problem(), &points, flow.sites(), &settings, units.length)?,
+            corners,
             is_zou_he: settings.is_zou_he,
             collided: state.0.clone(),
+            rounded: [(); 2].map(|()| vec![Rounded::default(); count * batches::<V>()]),
+            is_plain,
+            is_ahead: false,
             interpolations: interpolations.into_iter().collect(),
             flow,
             points,
@@ -148,28 +169,52 @@ impl<'a, V: VelocitySet> Mlpg<'a, V> {
         self.flow.settle(&mut self.state);
     }
 
-    /// Gives a site at which the fluid has run away, and then takes no step.
-    fn take_step(&mut self) -> Result<Option<usize>> {
-        let Self { flow, collider, blocks, state: Populations(streamed), collided, .. } = self;
-        let host = flow.problem().host();
-        std::mem::swap(streamed, collided);
-        let runaways = host
-            .parallel_map(collided.chunks_mut(4 * NODES_PER_TASK).enumerate(), |(task, sites)| {
-                collider.collide(flow, task * 4 * NODES_PER_TASK, sites)
-            });
-        if let Some(site) = runaways.into_iter().flatten().next() {
-            std::mem::swap(streamed, collided);
-            return Ok(Some(site));
-        }
-        host.parallel_map(streamed.chunks_mut(NODES_PER_TASK).enumerate(), |(task, sites)| {
-            blocks[task].stream::<V>(collided, task * NODES_PER_TASK, sites)
+    /// Gives a site at which the fluid has run away. With `runs_ahead`, the plain blocks go on to their
+    /// next collision while they are in cache, which saves a pass over memory.
+    fn take_step(&mut self, runs_ahead: bool) -> Result<Option<usize>> {
+        let Self {
+            flow,
+            collider,
+            blocks,
+            state: Populations(streamed),
+            collided,
+            rounded: [now, next],
+            is_plain,
+            ..
+        } = self;
+        let (host, size) = (flow.problem().host(), NODES_PER_TASK * batches::<V>());
+        let collide = |task: usize, sites: &mut [V::Array<f64>], rounded: &mut [Rounded]| {
+            let runaway = collider.collide(flow, task * NODES_PER_TASK, sites);
+            round::<V>(sites, rounded);
+            runaway
+        };
+        let pieces = streamed
+            .chunks_mut(NODES_PER_TASK)
+            .zip(now.chunks_mut(size))
+            .zip(collided.chunks_mut(NODES_PER_TASK));
+        let waiting = pieces.enumerate().filter(|(task, _)| !(self.is_ahead && is_plain[*task]));
+        let mut runaways = host.parallel_map(waiting, |(task, ((sites, rounded), collided))| {
+            let runaway = collide(task, sites, rounded);
+            if !is_plain[task] {
+                collided.copy_from_slice(sites);
+            }
+            runaway
         });
+        runaways.extend(host.parallel_map(
+            streamed.chunks_mut(NODES_PER_TASK).zip(next.chunks_mut(size)).enumerate(),
+            |(task, (sites, next))| {
+                blocks[task].stream::<V>(now, task * NODES_PER_TASK, sites);
+                if runs_ahead && is_plain[task] { collide(task, sites, next) } else { None }
+            },
+        ));
+        std::mem::swap(now, next);
+        self.is_ahead = runs_ahead;
         if let Some(mass) = &mut self.mass {
             mass.correct::<V>(host, collided, streamed);
         }
         flow.tick()?;
         self.set_boundary();
-        Ok(None)
+        Ok(runaways.into_iter().flatten().next())
     }
 
     fn moments(&self, node: usize) -> Moments<f64> {
@@ -206,8 +251,10 @@ impl<'a, V: VelocitySet> Mlpg<'a, V> {
 impl<V: VelocitySet> Solver for Mlpg<'_, V> {
     fn advance(&mut self, steps: u64) -> Result<()> {
         for taken in 0..steps {
-            if let Some(site) = self.take_step()? {
-                return Err(Error::diverged(taken, Some(self.points.nodes[site]), "the fluid moves faster than the populations")
+            if let Some(site) =
+                self.take_step(taken + 1 < steps && !self.flow.weighs_at(self.flow.step() + 1))?
+            {
+                return Err(Error::diverged(taken + 1, Some(self.points.nodes[site]), "the fluid moves faster than the populations")
                     .help("lower the spacing there; or under [scheme.mlpg], raise `filter` or lower `courant`"));
             }
         }

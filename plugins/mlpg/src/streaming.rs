@@ -6,20 +6,23 @@
 //! pass over it serves them side by side, with SIMD.
 
 use crate::basis::PAIRS;
+use crate::support::Neighbour;
 use crate::weights::Weights;
-use krook_kinetics::VelocitySet;
-use krook_linalg::{Batch, WIDTH};
-use pulp::{Arch, Simd, WithSimd};
+use krook_kinetics::vector::{along, dot, duals, norm, unit};
+use krook_kinetics::{Lanes, Pack, VelocitySet};
 
-/// The most batches of moving directions.
-const MAX_BATCHES: usize = 7;
+use krook_sdk::Point;
+use pulp::{Simd, WithSimd};
+
+/// The directions in a batch.
+const WIDTH: usize = 8;
 
 /// The filter takes back this many times the growth of a lopsided support, but is kept below what
 /// would overshoot in a step.
 const UPWINDING: f64 = 1.5;
 const MAX_FILTER: f64 = 3.0;
 
-const fn batches<V: VelocitySet>() -> usize {
+pub(crate) const fn batches<V: VelocitySet>() -> usize {
     (V::Q - 1).div_ceil(WIDTH)
 }
 
@@ -30,73 +33,150 @@ const fn first_direction<V: VelocitySet>(batch: usize) -> usize {
 
 /// The stiffness matrices' rows for some consecutive sites.
 ///
-/// Reading them is most of a step's time, so they have the digits of an `f32`, far more than the
-/// method. A row's first entry, its own, is in full, and makes a uniform state exact.
+/// Reading them is most of a step's time, so a row is held as 16-bit multiples of one unit. Its first
+/// entries, one for each dimension, are floats instead, and take up the others' rounding: the
+/// gradient of a linear field is as exact as they are.
 #[derive(Default)]
 pub(crate) struct Block {
-    /// For each site, how many others it takes from.
-    lengths: Vec<u32>,
-    own: Vec<Batch>,
+    /// For each site, how many others it takes from, and its unit.
+    heads: Vec<(u32, f32)>,
     columns: Vec<u32>,
-    values: Vec<[f32; WIDTH]>,
+    /// For each site, its first entries.
+    floats: Vec<[f32; WIDTH]>,
+    multiples: Vec<[i16; WIDTH]>,
+}
+
+/// A row's entry for one other site.
+#[derive(Clone, Copy)]
+struct Entry<V: VelocitySet> {
+    other: Neighbour,
+    values: V::Array<f64>,
+}
+
+/// The entries of a site whose spacing is `spacing` in lattice units. Its own is minus their sum.
+fn entries<V: VelocitySet>(weights: &Weights, spacing: f64, filter: f64) -> Vec<Entry<V>> {
+    // Where a support leans downwind of a direction, a site's own value feeds its growth. More
+    // filter takes that back.
+    let (lean, roughness) = ([1, 2, 3].map(|k| weights.weak[0][k]), 1.0 - weights.fit[0]);
+    let mut filters = V::filled(filter);
+    for i in (1..V::Q).filter(|_| filter > 0.0) {
+        filters[i] = (filter - UPWINDING * V::dot(i, lean).min(0.0) / roughness).min(MAX_FILTER);
+    }
+    let entry = |place: usize| {
+        let (jet, mut values) = (&weights.weak[place], V::filled(0.0));
+        for i in 1..V::Q {
+            let mut bend = 0.0;
+            for (k, (a, b)) in PAIRS.into_iter().enumerate() {
+                bend += f64::from(V::C[i][a] * V::C[i][b])
+                    * jet[4 + k]
+                    * if a == b { 0.5 } else { 1.0 };
+            }
+            values[i] = (bend / spacing - V::dot(i, [jet[1], jet[2], jet[3]])
+                + filters[i] * weights.fit[place])
+                / spacing;
+        }
+        Entry { other: weights.support[place], values }
+    };
+    (1..weights.support.len()).map(entry).collect()
+}
+
+/// Brings to the front near entries whose offsets span space, and gives the duals of those.
+fn lead<V: VelocitySet>(entries: &mut [Entry<V>]) -> [Point; 3] {
+    let (mut axes, mut taken) = ([[0.0, 0.0, 1.0]; 3], Vec::<Point>::new());
+    for place in 0..V::D {
+        let rest = |entry: &Entry<V>| {
+            taken.iter().fold(entry.other.offset, |x, &axis| along(x, axis, -dot(x, axis)))
+        };
+        let merit =
+            |entry: &Entry<V>| norm(rest(entry)) / dot(entry.other.offset, entry.other.offset);
+        let best = (place..entries.len())
+            .max_by(|&a, &b| merit(&entries[a]).total_cmp(&merit(&entries[b])))
+            .unwrap_or(place);
+        entries[place..=best].rotate_right(1);
+        axes[place] = entries[place].other.offset;
+        taken.push(unit(rest(&entries[place])));
+    }
+    duals(axes).0
 }
 
 impl Block {
     /// Adds a row, for a site whose spacing is `spacing` in lattice units.
     pub(crate) fn push<V: VelocitySet>(&mut self, weights: &Weights, spacing: f64, filter: f64) {
-        let mut own = [[0.0; WIDTH]; MAX_BATCHES];
-        // Where a support leans downwind of a direction, a site's own value feeds its growth. More
-        // filter takes that back.
-        let (lean, roughness) = ([1, 2, 3].map(|k| weights.weak[0][k]), 1.0 - weights.fit[0]);
-        let mut filters = V::filled(filter);
-        for i in (1..V::Q).filter(|_| filter > 0.0) {
-            filters[i] =
-                (filter - UPWINDING * V::dot(i, lean).min(0.0) / roughness).min(MAX_FILTER);
-        }
-        for ((other, jet), fit) in
-            weights.support.iter().zip(&weights.weak).zip(&weights.fit).skip(1)
-        {
-            self.columns.push(other.site as u32);
-            for batch in 0..batches::<V>() {
-                let values: [f32; WIDTH] = std::array::from_fn(|lane| {
-                    let c =
-                        V::C[first_direction::<V>(batch) + lane].map(|c| f64::from(c) / spacing);
-                    let slope: f64 = (0..3).map(|a| c[a] * jet[1 + a]).sum();
-                    let bend = |(k, (a, b)): (usize, (usize, usize))| {
-                        c[a] * c[b] * jet[4 + k] * if a == b { 0.5 } else { 1.0 }
-                    };
-                    (PAIRS.into_iter().enumerate().map(bend).sum::<f64>() - slope
-                        + filters[first_direction::<V>(batch) + lane] / spacing * fit)
-                        as f32
-                });
-                (0..WIDTH).for_each(|lane| own[batch][lane] -= f64::from(values[lane]));
-                self.values.push(values);
+        let mut entries = entries::<V>(weights, spacing, filter);
+        let duals = lead(&mut entries);
+        self.columns.extend(entries.iter().map(|entry| entry.other.site as u32));
+        let (exact, rounded) = entries.split_at_mut(V::D);
+        let largest = rounded
+            .iter()
+            .flat_map(|entry| entry.values.as_ref())
+            .fold(1e-30, |most: f64, value| most.max(value.abs()));
+        let unit = (largest / f64::from(i16::MAX - 1)) as f32;
+        for entry in &*rounded {
+            let mut multiples = V::filled(0);
+            for i in 1..V::Q {
+                multiples[i] = (entry.values[i] / f64::from(unit)).round() as i16;
+
+                let lost = entry.values[i] - f64::from(multiples[i]) * f64::from(unit);
+                (0..V::D)
+                    .for_each(|k| exact[k].values[i] += lost * dot(duals[k], entry.other.offset));
             }
+            self.multiples.extend(batched::<V, _, _>(multiples, |multiple| multiple));
         }
-        self.own.extend(&own[..batches::<V>()]);
-        self.lengths.push(weights.support.len() as u32 - 1);
+        for values in exact.iter().map(|entry| entry.values) {
+            self.floats.extend(batched::<V, _, _>(values, |value| value as f32));
+        }
+        self.heads.push((entries.len() as u32, unit));
     }
 
-    /// The sites that each row takes from, nearest first.
+    /// The sites that each row takes from, the near ones first.
     pub(crate) fn rows(&self) -> impl Iterator<Item = &[u32]> {
         let mut rest = &self.columns[..];
-        self.lengths.iter().filter_map(move |&length| rest.split_off(..length as usize))
+        self.heads.iter().filter_map(move |&(length, _)| rest.split_off(..length as usize))
     }
 
-    /// Sets `streamed` to `g + K g`, for the sites from `first` on.
+    /// Adds `K g` to the populations of the sites from `first` on.
     pub(crate) fn stream<V: VelocitySet>(
         &self,
-        collided: &[V::Array<f64>],
+        rounded: &[Rounded],
         first: usize,
         streamed: &mut [V::Array<f64>],
     ) {
-        Arch::new().dispatch(Pass::<V> { block: self, collided, first, streamed });
+        let pass = Pass::<V> { block: self, rounded, first, streamed };
+        // A batch would fill only half of an AVX-512 vector.
+        #[cfg(target_arch = "x86_64")]
+        if let Some(simd) = pulp::x86::V3::try_new() {
+            return Simd::vectorize(simd, pass);
+        }
+        pulp::Arch::new().dispatch(pass);
     }
+}
+
+/// A batch of a site's collided populations, as its neighbours read them. Only a step's change is
+/// worked out from these; the populations themselves keep all their digits.
+pub(crate) type Rounded = [f32; WIDTH];
+
+pub(crate) fn round<V: VelocitySet>(collided: &[V::Array<f64>], rounded: &mut [Rounded]) {
+    for (g, rounded) in collided.iter().zip(rounded.chunks_exact_mut(batches::<V>())) {
+        for (batch, rounded) in rounded.iter_mut().enumerate() {
+            (0..WIDTH)
+                .for_each(|lane| rounded[lane] = g[first_direction::<V>(batch) + lane] as f32);
+        }
+    }
+}
+
+fn batched<V: VelocitySet, T: Copy + Send + Sync, U>(
+    values: V::Array<T>,
+    convert: fn(T) -> U,
+) -> impl Iterator<Item = [U; WIDTH]> {
+    (0..batches::<V>()).map(move |batch| {
+        std::array::from_fn(|lane| convert(values[first_direction::<V>(batch) + lane]))
+    })
 }
 
 struct Pass<'a, V: VelocitySet> {
     block: &'a Block,
-    collided: &'a [V::Array<f64>],
+
+    rounded: &'a [Rounded],
     first: usize,
     streamed: &'a mut [V::Array<f64>],
 }
@@ -105,26 +185,40 @@ impl<V: VelocitySet> WithSimd for Pass<'_, V> {
     type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) {
-        let Self { block, collided, first, streamed } = self;
-        let (mut values, mut own) =
-            (block.values.chunks_exact(batches::<V>()), block.own.chunks_exact(batches::<V>()));
-        for ((columns, f), g) in block.rows().zip(streamed).zip(&collided[first..]) {
-            let (mut sums, own) = ([[0.0; WIDTH]; MAX_BATCHES], own.next().unwrap_or_default());
-            for (&column, values) in columns.iter().zip(&mut values) {
-                let other = &collided[column as usize];
-                for batch in 0..batches::<V>() {
-                    for lane in 0..WIDTH {
-                        sums[batch][lane] += f64::from(values[batch][lane])
-                            * other[first_direction::<V>(batch) + lane];
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self { block, rounded, first, streamed } = self;
+        let (count, width, mut multiples) =
+            (batches::<V>(), Pack::<f32, S>::WIDTH, &block.multiples[..]);
+        let (vectors, zero) = (count * WIDTH / width, Pack::filled(simd, 0.0));
+        let rows = block.rows().zip(&block.heads).zip(block.floats.chunks_exact(V::D * count));
+        for (site, (((columns, &(_, unit)), floats), f)) in (first..).zip(rows.zip(streamed)) {
+            let row = multiples.split_off(..(columns.len() - V::D) * count).unwrap_or_default();
+            for k in 0..vectors {
+                let (batch, start) = (k * width / WIDTH, k * width % WIDTH);
+                let own = Pack::load(simd, &rounded[site * count + batch][start..]);
+                let (mut sum, mut values) = (zero, [0.0; WIDTH]);
+                for (&column, multiples) in columns[V::D..].iter().zip(row.chunks_exact(count)) {
+                    for lane in 0..width {
+                        values[lane] = f32::from(multiples[batch][start + lane]);
                     }
+                    let rise =
+                        Pack::load(simd, &rounded[column as usize * count + batch][start..]) - own;
+                    sum = sum + Pack::load(simd, &values) * rise;
                 }
-            }
-            f[0] = g[0];
-            for batch in 0..batches::<V>() {
-                for lane in 0..WIDTH {
-                    let i = first_direction::<V>(batch) + lane;
-                    f[i] = g[i] + (sums[batch][lane] + own[batch][lane] * g[i]);
+                sum = sum * Pack::filled(simd, unit);
+                for entry in 0..V::D {
+                    let rise = Pack::load(
+                        simd,
+                        &rounded[columns[entry] as usize * count + batch][start..],
+                    ) - own;
+                    sum = Pack::load(simd, &floats[entry * count + batch][start..])
+                        .times_plus(rise, sum);
+                }
+                // Stored whole, or the compiler would cut the vector up.
+                let changes = std::hint::black_box(sum);
+                for lane in 0..width {
+                    let i = first_direction::<V>(batch) + start + lane;
+                    f[i] += f64::from(changes.values()[lane]);
                 }
             }
         }

@@ -8,6 +8,7 @@ use crate::points::{Points, place};
 use crate::quadrature::{self, Wall};
 use crate::settings::{Order, Settings};
 use crate::support::{Neighbour, visible};
+use krook_kinetics::nodal::Contact;
 use krook_kinetics::vector::{along, dot, norm, unit};
 use krook_sdk::{Error, Point, Problem, Result};
 
@@ -21,7 +22,7 @@ const MAX_GAINS: [f64; 2] = [2.2, 3.5];
 const USELESS_GAIN: f64 = 8.0;
 
 /// How far the interpolation is loosened, in turn, to lower the gain.
-const SLACKS: [f64; 5] = [0.0, 0.03, 0.3, 3.0, 30.0];
+const SLACKS: [f64; 4] = [0.0, 0.3, 3.0, 30.0];
 
 /// What a site takes from each of its support, itself first. Derivatives are in its own spacings.
 pub(crate) struct Weights {
@@ -78,10 +79,11 @@ impl Weights {
                 continue;
             };
             // On the boundary, slack would cost the site its hold on what leaves; widening comes first.
+            let sums = basis.sums(&[&rule, &[([0.0; 3], 1.0)]]);
             let is_outer = !reaches.is_empty();
             let may_slacken = !is_outer || is_widest;
             for &slack in &SLACKS[..if may_slacken { SLACKS.len() } else { 1 }] {
-                let mut jets = basis.integrate(&[&rule, &[([0.0; 3], 1.0)]], slack);
+                let mut jets = basis.solve(sums.clone(), slack);
                 let (strong, weak) = (jets.swap_remove(1), jets.swap_remove(0));
                 let gain = weak.iter().map(|jet| norm([jet[1], jet[2], jet[3]])).sum::<f64>()
                     / dimension as f64;
@@ -118,9 +120,7 @@ fn control_volume(
         // Each smooth surface counts once, as the tangent plane of its nearest site.
         for other in near {
             if let [contact] = points.contacts_of(other.site)
-                && walls.iter().all(|wall| {
-                    dot(wall.normal, contact.normal) < krook_kinetics::nodal::Contact::SMOOTH
-                })
+                && walls.iter().all(|wall| dot(wall.normal, contact.normal) < Contact::SMOOTH)
                 && dot(contact.normal, other.offset) > 0.0
             {
                 walls.push(Wall {

@@ -83,7 +83,7 @@ fn a_scheme_is_refused_what_it_does_not_declare() {
     for setting in ["boundary.xmax.type=outflow", "fluid.acceleration=[1, 0]"] {
         let failure = failure_of_faulty(setting);
         assert!(
-            matches!(&failure, Failure::Input(fault) if fault.help == "these schemes can: lattice"),
+            matches!(&failure, Failure::Input(fault) if fault.help.starts_with("these schemes can: lattice")),
             "{failure:?}"
         );
     }

@@ -31,7 +31,7 @@ pub(super) fn run() -> Result<String> {
             format!("{:.2}", bytes / 1e9),
         ])
     };
-    let rows = [317, 634].map(row).into_iter().collect::<Result<Vec<_>>>()?;
+    let rows = [159, 317].map(row).into_iter().collect::<Result<Vec<_>>>()?;
     Ok(page::table(
         &[
             "Points",

@@ -2,8 +2,9 @@
 
 use super::tree::{Leaf, Sizing};
 use crate::solid::box_edges;
-use crate::vector::{add, along, norm, sub};
+use crate::vector::{add, along, dot, norm, sub};
 use crate::{Model, Neighbours, Point, Region};
+use rayon::prelude::*;
 
 /// A curve is followed in steps of this share of the spacing.
 const CURVE_STEP: f64 = 0.2;
@@ -148,13 +149,19 @@ impl Shell<'_> {
         let points: Vec<_> =
             self.candidates.iter().map(|&(_, point)| self.region.space.wrap(point)).collect();
         let search = Neighbours::periodic(&self.region.space, &points, coarsest);
+        let facing = |&point: &Point| {
+            let contacts = self.region.contacts(point, 1e-3 * self.sizing.at(point));
+            if let [(_, normal)] = contacts[..] { normal } else { [0.0; 3] }
+        };
+        let normals: Vec<_> = points.par_iter().map(facing).collect();
         let (mut is_dropped, mut kept) = (vec![false; points.len()], Vec::new());
         for (index, &point) in points.iter().enumerate() {
             if !is_dropped[index] {
                 let spacing = self.sizing.at(point);
                 for (other, offset) in search.within(point, spacing) {
-                    is_dropped[other] |=
-                        norm(offset) < CLEARANCES[self.candidates[other].0.min(2)] * spacing;
+                    // Each side of a thin body keeps its own points.
+                    is_dropped[other] |= dot(normals[index], normals[other]) > -0.5
+                        && norm(offset) < CLEARANCES[self.candidates[other].0.min(2)] * spacing;
                 }
                 kept.push(point);
             }

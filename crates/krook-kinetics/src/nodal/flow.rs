@@ -120,11 +120,16 @@ impl<'a, V: VelocitySet> Flow<'a, V> {
         self.boundary.evaluate(&self.problem, &self.units, &self.sites, self.step)
     }
 
+    /// Whether [`settle`](Self::settle) looks at every site at the end of that step.
+    pub fn weighs_at(&self, step: u64) -> bool {
+        step == 0 || step == self.gauge.next_adjustment(step - 1)
+    }
+
     /// Ends a step, or the start, by keeping account of the mass.
     pub fn settle(&mut self, state: &mut impl State<V>) {
         if self.step == 0 {
             self.masses = [self.mass(state); 2];
-        } else if self.step == self.gauge.next_adjustment(self.step - 1) {
+        } else if self.weighs_at(self.step) {
             if let Some(excess) = self.gauge.adjust(self.step, self.masses[1] - self.mass(state)) {
                 for site in 0..self.sites.count() {
                     let mut f = state.get(site);

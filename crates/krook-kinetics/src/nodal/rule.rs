@@ -4,8 +4,8 @@
 //! Each population that enters the fluid becomes its opposite plus `6 w c·a`. The vector `a` is
 //! chosen so that as many moments as there are dimensions take given values.
 
-use crate::vector::duals;
-use crate::{VelocitySet, opposite, sound_speed};
+use crate::vector::{along, dot, duals};
+use crate::{Moments, VelocitySet, opposite, sound_speed};
 
 /// A direction enters if it is this far from running along the surface.
 const GRAZING: f64 = 1e-6;
@@ -92,20 +92,33 @@ impl NodalRule {
 
     /// Replaces the entering populations, so that the constraints' moments are `targets`.
     pub(super) fn apply<V: VelocitySet>(&self, f: &mut V::Array<f64>, targets: [f64; 3]) {
-        let before = *f;
-        for (i, _) in self.shares::<V>() {
-            f[i] = if self.enters(opposite(i)) {
-                (before[i] + before[opposite(i)]) / 2.0
-            } else {
-                before[opposite(i)]
+        let mut shares = V::filled(0.0);
+        for_each_pair!(V, |i| {
+            match (self.enters(i), self.enters(i + 1)) {
+                (true, true) => {
+                    let mean = (f[i] + f[i + 1]) / 2.0;
+                    (f[i], f[i + 1], shares[i], shares[i + 1]) =
+                        (mean, mean, 3.0 * V::W[i], 3.0 * V::W[i]);
+                }
+                (true, false) => (f[i], shares[i]) = (f[i + 1], 6.0 * V::W[i]),
+                (false, true) => (f[i + 1], shares[i + 1]) = (f[i], 6.0 * V::W[i]),
+                (false, false) => {}
+            }
+        });
+        let (moments, mut a) = (Moments::of::<V>(f), [0.0; 3]);
+        for (k, constraint) in self.constraints[..V::D].iter().enumerate() {
+            let value = match constraint.shear[0] == [0.0; 3] {
+                true => {
+                    constraint.density * moments.density
+                        + dot(constraint.momentum, moments.velocity)
+                }
+                false => (0..V::Q).map(|i| constraint.weight::<V>(i) * f[i]).sum(),
             };
+            a = along(a, self.responses[k], targets[k] - value);
         }
-        let mut a = [0.0; 3];
-        for k in 0..V::D {
-            let lack = targets[k]
-                - (0..V::Q).map(|i| self.constraints[k].weight::<V>(i) * f[i]).sum::<f64>();
-            (0..3).for_each(|axis| a[axis] += lack * self.responses[k][axis]);
-        }
-        self.shares::<V>().for_each(|(i, share)| f[i] += share * V::dot(i, a));
+        for_each_pair!(V, |i| {
+            (f[i], f[i + 1]) =
+                (f[i] + shares[i] * V::dot(i, a), f[i + 1] - shares[i + 1] * V::dot(i, a));
+        });
     }
 }

@@ -1,0 +1,46 @@
+//! The monitor of pressure and shear along a patch.
+
+use crate::flows::CHANNEL;
+use krook_tests::{Trial, assert_near, example};
+
+#[test]
+fn a_channel_wall_has_the_exact_shear_and_pressure_in_order() {
+    for scheme in ["lattice", "lsfe", "mlpg"] {
+        let settings = [
+            &format!("scheme.name={scheme}"),
+            "geometry.spacing=0.04",
+            "monitor=[{name='s', surface='ymin'}]",
+        ];
+        let run = Trial::new(CHANNEL).set(&settings).run();
+        let [x, ny, p, shear, cf] =
+            ["x", "ny", "p", "shear_x", "cf"].map(|name| run.column("monitors/s.csv", name));
+        assert!(x.len() >= 50 && x.is_sorted(), "{scheme}: {x:?}");
+        for place in (0..x.len()).filter(|&place| (0.2..1.8).contains(&x[place])) {
+            assert_near(ny[place], 1.0, 1e-9);
+            assert_near(p[place], 0.8 * (2.0 - x[place]), 0.03);
+            assert_near(shear[place], 0.4, 0.012);
+            assert!(cf[place] > 0.0);
+        }
+    }
+}
+
+#[test]
+fn a_turning_cylinder_feels_the_shear_of_couette_flow_all_the_way_round() {
+    for scheme in ["lattice", "mlpg"] {
+        let settings = [
+            &format!("scheme.name={scheme}"),
+            "geometry.spacing=0.06",
+            "run.end_time=6",
+            "monitor=[{name='s', surface='inner'}]",
+        ];
+        let run = Trial::new(example("taylor-couette")).set(&settings).run();
+        let [x, y, cf] = ["x", "y", "cf"].map(|name| run.column("monitors/s.csv", name));
+        // The rows run clockwise, against the turning, and the stress is 8 ν / 3.
+        assert!(
+            (1..x.len()).all(|k| x[k - 1] * y[k] - y[k - 1] * x[k] <= 1e-12
+                && (x[k] - x[k - 1]).hypot(y[k] - y[k - 1]) < 0.1),
+            "{scheme}"
+        );
+        cf.into_iter().for_each(|cf| assert_near(cf / 2.0, 0.8 / 3.0, 0.015));
+    }
+}
