@@ -218,7 +218,9 @@ impl<V: VelocitySet> WithSimd for Pass<'_, V> {
                 let changes = std::hint::black_box(sum);
                 for lane in 0..width {
                     let i = first_direction::<V>(batch) + start + lane;
-                    f[i] += f64::from(changes.values()[lane]);
+                    if i > batch * WIDTH {
+                        f[i] += f64::from(changes.values()[lane]);
+                    }
                 }
             }
         }
