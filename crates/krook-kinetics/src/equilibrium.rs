@@ -2,6 +2,7 @@
 //!
 //! `feq_i − w_i = w_i [δρ + 3 c·u + 9/2 (c·u)² − 3/2 u·u]`. The density multiplies no velocity, so
 //! a steady flow has no compressibility error, and a uniform change of density changes nothing.
+//! The compressible equilibrium is the same in the momentum, with its square over the density.
 
 use crate::{Lanes, Moments, VelocitySet};
 
@@ -10,12 +11,21 @@ use crate::{Lanes, Moments, VelocitySet};
 pub(crate) struct Equilibrium<L> {
     isotropic: L,
     velocity: [L; 3],
+    /// One over the density, if it is compressible.
+    lightness: Option<L>,
 }
 
 impl<L: Lanes> Equilibrium<L> {
     #[inline(always)]
-    pub(crate) fn new<V: VelocitySet>(Moments { density, velocity }: Moments<L>) -> Self {
-        Self { isotropic: V::inner(velocity, velocity).scale_plus(-1.5, density), velocity }
+    pub(crate) fn new<V: VelocitySet>(
+        Moments { density, velocity }: Moments<L>,
+        lightness: Option<L>,
+    ) -> Self {
+        let square = match lightness {
+            Some(lightness) => V::inner(velocity, velocity) * lightness,
+            None => V::inner(velocity, velocity),
+        };
+        Self { isotropic: square.scale_plus(-1.5, density), velocity, lightness }
     }
 
     /// The rest population, times `factor`.
@@ -29,8 +39,12 @@ impl<L: Lanes> Equilibrium<L> {
     #[inline(always)]
     pub(crate) fn pair<V: VelocitySet>(&self, i: usize, [even, odd]: [L; 2]) -> [L; 2] {
         let (w, cu) = (V::W[i], V::dot(i, self.velocity));
+        let bend = match self.lightness {
+            Some(lightness) => even * lightness,
+            None => even,
+        };
         [
-            (cu * cu).times_plus(even.scale(4.5 * w), self.isotropic * even.scale(w)),
+            (cu * cu).times_plus(bend.scale(4.5 * w), self.isotropic * even.scale(w)),
             cu * odd.scale(3.0 * w),
         ]
     }
@@ -39,7 +53,7 @@ impl<L: Lanes> Equilibrium<L> {
 /// The populations at equilibrium.
 #[inline(always)]
 pub fn equilibrium<V: VelocitySet, L: Lanes>(moments: Moments<L>) -> V::Array<L> {
-    let (equilibrium, one) = (Equilibrium::new::<V>(moments), moments.density.splat(1.0));
+    let (equilibrium, one) = (Equilibrium::new::<V>(moments, None), moments.density.splat(1.0));
     let mut f = V::filled(equilibrium.rest::<V>(one));
     for_each_pair!(V, |i| {
         let [even, odd] = equilibrium.pair::<V>(i, [one; 2]);

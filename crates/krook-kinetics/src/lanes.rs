@@ -1,14 +1,20 @@
 //! Numbers that hold one node or several.
 
 use pulp::Simd;
-use std::ops::{Add, Mul, Sub};
+use std::ops::{Add, Div, Mul, Sub};
 
 /// The same quantity at one or more nodes.
 ///
 /// Code that is generic over it must be `#[inline(always)]`, or it loses the instruction set that
 /// was chosen at run time.
 pub trait Lanes:
-    Copy + Send + Sync + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
+    Copy
+    + Send
+    + Sync
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
 {
     /// `value` in every lane. `self` only vouches for the instruction set.
     fn splat(self, value: f64) -> Self;
@@ -18,6 +24,9 @@ pub trait Lanes:
 
     /// The larger in each lane.
     fn larger(self, other: Self) -> Self;
+
+    /// The square root.
+    fn root(self) -> Self;
 
     /// `self * factor`.
     #[inline(always)]
@@ -87,6 +96,7 @@ macro_rules! operator {
 operator!(Add, add, sum);
 operator!(Sub, sub, difference);
 operator!(Mul, mul, product);
+operator!(Div, div, quotient);
 
 impl<T: Real, S: Simd> Lanes for Pack<T, S> {
     #[inline(always)]
@@ -101,6 +111,10 @@ impl<T: Real, S: Simd> Lanes for Pack<T, S> {
     fn larger(self, other: Self) -> Self {
         Self { vector: T::maximum(self.simd, self.vector, other.vector), ..self }
     }
+    #[inline(always)]
+    fn root(self) -> Self {
+        Self { vector: T::square_root(self.simd, self.vector), ..self }
+    }
 }
 
 mod private {
@@ -111,6 +125,8 @@ mod private {
         fn sum<S: pulp::Simd>(simd: S, a: V<Self, S>, b: V<Self, S>) -> V<Self, S>;
         fn difference<S: pulp::Simd>(simd: S, a: V<Self, S>, b: V<Self, S>) -> V<Self, S>;
         fn product<S: pulp::Simd>(simd: S, a: V<Self, S>, b: V<Self, S>) -> V<Self, S>;
+        fn quotient<S: pulp::Simd>(simd: S, a: V<Self, S>, b: V<Self, S>) -> V<Self, S>;
+        fn square_root<S: pulp::Simd>(simd: S, a: V<Self, S>) -> V<Self, S>;
         fn maximum<S: pulp::Simd>(simd: S, a: V<Self, S>, b: V<Self, S>) -> V<Self, S>;
         fn fused<S: pulp::Simd>(simd: S, a: V<Self, S>, b: V<Self, S>, c: V<Self, S>)
         -> V<Self, S>;
@@ -153,12 +169,18 @@ macro_rules! real {
             fn larger(self, other: Self) -> Self {
                 self.max(other)
             }
+            #[inline(always)]
+            fn root(self) -> Self {
+                self.sqrt()
+            }
         }
     };
 }
 real!(f32, f32s, sum(a, b) = add_f32s, difference(a, b) = sub_f32s, product(a, b) = mul_f32s,
+    quotient(a, b) = div_f32s, square_root(a) = sqrt_f32s,
     maximum(a, b) = max_f32s, fused(a, b, c) = mul_add_e_f32s; splat_f32s);
 real!(f64, f64s, sum(a, b) = add_f64s, difference(a, b) = sub_f64s, product(a, b) = mul_f64s,
+    quotient(a, b) = div_f64s, square_root(a) = sqrt_f64s,
     maximum(a, b) = max_f64s, fused(a, b, c) = mul_add_e_f64s; splat_f64s);
 
 /// Starts to bring an address, which need not be valid, into the cache.

@@ -28,20 +28,24 @@ mod gauge;
 mod lanes;
 mod moments;
 pub mod nodal;
+mod node;
 mod poisson;
+mod stencil;
 mod units;
 pub mod vector;
 mod velocity_set;
 
-pub use collision::{Bgk, Collision, Trt};
+pub use collision::{Bgk, Collision, Cumulant, Fluid, Mrt, Operator, Rate, Trt, WithCollision};
 pub use condition::{Condition, boundary_values, sound_speed, varies_in_time};
 pub use equilibrium::{equilibrium, viscous_part};
 pub use gauge::{Gauge, smooth_step};
 pub use lanes::{Lanes, Pack, Real, prefetch};
 pub use moments::Moments;
+pub use node::Node;
 pub use poisson::solve_poisson;
+pub use stencil::{WithStencil, declare_stencil, stencil, with_stencil};
 pub use units::{Units, least_lattice_speed, outflow_length};
-pub use velocity_set::{D2Q9, D3Q19, VelocitySet, opposite};
+pub use velocity_set::{D2Q9, D3Q15, D3Q19, D3Q27, VelocitySet, opposite};
 
 /// The square of the speed of sound.
 pub const SOUND_SPEED_SQUARED: f64 = 1.0 / 3.0;

@@ -1,7 +1,7 @@
 //! Density and velocity from populations.
 
 use crate::velocity_set::add_signed;
-use crate::{Lanes, VelocitySet};
+use crate::{Lanes, Node, VelocitySet};
 
 /// The conserved quantities at a node.
 #[derive(Clone, Copy, Debug)]
@@ -9,7 +9,7 @@ use crate::{Lanes, VelocitySet};
 pub struct Moments<L> {
     /// The deviation of the density from 1; the pressure is a third of it.
     pub density: L,
-    /// The velocity, which equals the momentum in the incompressible model.
+    /// The momentum, which is the velocity in the incompressible model; see [`Units::inertia`](crate::Units::inertia).
     pub velocity: [L; 3],
 }
 
@@ -23,12 +23,18 @@ impl<L: Lanes> Moments<L> {
     /// `Σ f_i` and `Σ c_i f_i`.
     #[inline(always)]
     pub fn of<V: VelocitySet>(f: &V::Array<L>) -> Self {
-        let nothing = f[0].splat(-0.0);
+        Self::at::<V>(f)
+    }
+
+    #[inline(always)]
+    pub(crate) fn at<V: VelocitySet>(f: &impl Node<L>) -> Self {
+        let nothing = f.rest().splat(-0.0);
         // Two sums halve the chain of dependent additions.
-        let (mut density, mut u) = ([f[0], nothing], [nothing; 3]);
+        let (mut density, mut u) = ([f.rest(), nothing], [nothing; 3]);
         for_each_pair!(V, |i| {
-            let (c, odd) = (V::C[i], f[i] - f[i + 1]);
-            density[i / 2 % 2] = density[i / 2 % 2] + (f[i] + f[i + 1]);
+            let [forth, back] = f.pair(i);
+            let (c, odd) = (V::C[i], forth - back);
+            density[i / 2 % 2] = density[i / 2 % 2] + (forth + back);
             u[0] = add_signed(u[0], c[0], odd);
             u[1] = add_signed(u[1], c[1], odd);
             u[2] = add_signed(u[2], c[2], odd);

@@ -61,6 +61,7 @@ pub struct Units {
     /// The steps that sound takes along the longest side.
     pub crossing_steps: f64,
     density: f64,
+    is_compressible: bool,
     centre: Point,
     rest_level: f64,
     rest_gradient: Point,
@@ -82,6 +83,10 @@ impl Units {
             mach: number("peak_speed")? / sound_speed,
             crossing_steps: longest_side(problem) / sound_speed / time,
             density,
+            is_compressible: problem
+                .options()
+                .text("equilibrium")
+                .is_ok_and(|name| name == "compressible"),
             centre: std::array::from_fn(|axis| (min[axis] + max[axis]) / 2.0),
             rest_level: number("rest_pressure")?,
             rest_gradient: match problem.parameters().get("rest_gradient") {
@@ -102,6 +107,13 @@ impl Units {
     /// [`rest_pressure`](Self::rest_pressure).
     pub fn lattice_density(&self, pressure: f64, point: Option<Point>) -> f64 {
         (pressure - self.rest_pressure(point)) / self.pressure
+    }
+
+    /// The momentum of a unit velocity, for a deviation of the density: one, unless the option
+    /// `equilibrium` is `compressible`.
+    #[inline]
+    pub fn inertia(&self, density: f64) -> f64 {
+        if self.is_compressible { 1.0 + density } else { 1.0 }
     }
 
     /// A velocity in lattice units.

@@ -49,8 +49,8 @@ impl<T: Real> BodyForce<T> {
         let Some(expression) = problem.source("acceleration") else { return Ok(Self::None) };
         let is_steady = !expression.varies_in_time();
         let mut force = if expression.varies_in_space() {
-            let values = vec![T::from_f64(0.0); layout.rows() * 3 * layout.pitch];
-            Self::Varying { values, pitch: layout.pitch, is_steady }
+            let values = vec![T::from_f64(0.0); layout.rows() * 3 * layout.pitch()];
+            Self::Varying { values, pitch: layout.pitch(), is_steady }
         } else if is_steady {
             let value = evaluate(problem, units, 0, &[[0.0; 3]])?[0];
             return Ok(if value == [0.0; 3] {

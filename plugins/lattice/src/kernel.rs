@@ -1,11 +1,11 @@
 //! The collision of a row's cells, with the widest vectors that the processor has.
 #![allow(unsafe_code)]
 
-use crate::layout::Lines;
-use crate::settings::CollisionKind;
-use krook_kinetics::{Bgk, Collision, Lanes, Pack, Real, Trt, VelocitySet, opposite};
+use crate::populations::{Lines, MAX_LANES};
+
+use crate::row::MAX_SPEED_SQUARED;
+use krook_kinetics::{Collision, Lanes, Node, Operator, Pack, Real, VelocitySet, WithCollision};
 use pulp::{Arch, Simd, WithSimd};
-use std::ops::Range;
 
 /// The values of `value_bytes` each that a vector holds.
 pub(crate) fn lanes(value_bytes: usize) -> usize {
@@ -40,22 +40,20 @@ impl<T: Real> RowForce<'_, T> {
 
 /// A collision operator, bound to an instruction set.
 pub(crate) trait Kernel<V: VelocitySet, T: Real>: Send + Sync {
-    /// Collides the cells of `runs`, whose ends are multiples of the lanes. Solid cells among them
-    /// compute values that nobody uses. Gives the largest square of a speed, theirs included.
-    fn collide(&self, lines: &mut Lines<V, T>, runs: &[Range<usize>], force: RowForce<T>) -> f64;
+    /// Collides the cells of the row's runs. Solid cells among them
+    /// compute values that nobody uses. Gives whether some cell, perhaps one of them, is too fast.
+    fn collide(&self, lines: &mut Lines<V, T>, force: RowForce<T>) -> bool;
 }
 
-pub(crate) fn select<V: VelocitySet, T: Real>(
-    kind: CollisionKind,
-    tau: f64,
-) -> Box<dyn Kernel<V, T>> {
-    let arch = Arch::new();
-    match kind {
-        CollisionKind::Bgk => Box::new(Vectorised { arch, collision: Bgk::new(tau) }),
-        CollisionKind::Trt { magic } => {
-            Box::new(Vectorised { arch, collision: Trt::new(tau, magic) })
+pub(crate) fn select<V: VelocitySet, T: Real>(operator: Operator) -> Box<dyn Kernel<V, T>> {
+    struct Select<V, T>(std::marker::PhantomData<(V, T)>);
+    impl<V: VelocitySet, T: Real> WithCollision for Select<V, T> {
+        type Output = Box<dyn Kernel<V, T>>;
+        fn with<C: Collision>(self, collision: C) -> Self::Output {
+            Box::new(Vectorised { arch: Arch::new(), collision })
         }
     }
+    operator.visit(Select(std::marker::PhantomData))
 }
 
 struct Vectorised<C> {
@@ -64,19 +62,26 @@ struct Vectorised<C> {
 }
 
 impl<V: VelocitySet, T: Real, C: Collision> Kernel<V, T> for Vectorised<C> {
-    fn collide(&self, lines: &mut Lines<V, T>, runs: &[Range<usize>], force: RowForce<T>) -> f64 {
+    fn collide(&self, lines: &mut Lines<V, T>, force: RowForce<T>) -> bool {
         let collision = self.collision;
         match force {
-            RowForce::None => self.arch.dispatch(Pass { collision, lines, runs, force: () }),
-            RowForce::Uniform(force) => self.arch.dispatch(Pass { collision, lines, runs, force }),
+            RowForce::None => self.arch.dispatch(Pass { collision, lines, force: () }),
+            RowForce::Uniform(force) => {
+                let vectors = force.map(|part| [part; MAX_LANES]);
+                self.arch.dispatch(Pass {
+                    collision,
+                    lines,
+                    force: (vectors.each_ref().map(|vector| &vector[..]), 0),
+                })
+            }
             RowForce::Varying(force) => {
-                self.arch.dispatch(Pass { collision, lines, runs, force: &force })
+                self.arch.dispatch(Pass { collision, lines, force: (force, 1) })
             }
         }
     }
 }
 
-/// Each kind of force gets a loop of its own, with no branch in it.
+/// With and without a force there is a loop of its own, with no branch in it.
 trait Force<T: Real>: Copy {
     fn load<S: Simd>(self, simd: S, x: usize) -> Option<[Pack<T, S>; 3]>;
 }
@@ -88,24 +93,15 @@ impl<T: Real> Force<T> for () {
     }
 }
 
-impl<T: Real> Force<T> for [T; 3] {
-    #[inline(always)]
-    fn load<S: Simd>(self, simd: S, _: usize) -> Option<[Pack<T, S>; 3]> {
-        Some([
-            Pack::filled(simd, self[0]),
-            Pack::filled(simd, self[1]),
-            Pack::filled(simd, self[2]),
-        ])
-    }
-}
-
-impl<T: Real> Force<T> for &[&[T]; 3] {
+/// The values along each axis, and how far on they are for each cell.
+impl<T: Real> Force<T> for ([&[T]; 3], usize) {
     #[inline(always)]
     fn load<S: Simd>(self, simd: S, x: usize) -> Option<[Pack<T, S>; 3]> {
+        let (lines, x) = (self.0, self.1 * x);
         Some([
-            Pack::load(simd, &self[0][x..]),
-            Pack::load(simd, &self[1][x..]),
-            Pack::load(simd, &self[2][x..]),
+            Pack::load(simd, &lines[0][x..]),
+            Pack::load(simd, &lines[1][x..]),
+            Pack::load(simd, &lines[2][x..]),
         ])
     }
 }
@@ -113,46 +109,82 @@ impl<T: Real> Force<T> for &[&[T]; 3] {
 struct Pass<'a, V: VelocitySet, T: Real, C, F> {
     collision: C,
     lines: &'a Lines<'a, V, T>,
-    runs: &'a [Range<usize>],
+
     force: F,
 }
 
 impl<V: VelocitySet, T: Real, C: Collision, F: Force<T>> WithSimd for Pass<'_, V, T, C, F> {
-    type Output = f64;
+    type Output = bool;
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> f64 {
+    fn with_simd<S: Simd>(self, simd: S) -> bool {
         let (width, mut lines) = (Pack::<T, S>::WIDTH, [std::ptr::null_mut(); 27]);
-        for i in 0..V::Q {
-            lines[i] = self.lines.first(i);
-        }
-
         let mut fastest = Pack::filled(simd, T::from_f64(0.0));
-        for run in self.runs {
-            assert!(run.end <= self.lines.count() && run.len().is_multiple_of(width));
+        for (number, run) in self.lines.runs().iter().enumerate() {
+            assert!(run.len().is_multiple_of(width));
+            for i in 0..V::Q {
+                lines[i] = self.lines.origin(number, i);
+            }
             let mut x = run.start;
             while x < run.end {
-                let mut f = V::filled(fastest);
-                for i in 0..V::Q {
-                    // SAFETY: the assertion keeps these slots within the row's lines.
-                    f[i] = Pack::load(simd, unsafe {
-                        std::slice::from_raw_parts(lines[i].add(x), width)
-                    });
-                }
+                let mut cells = Cells { simd, lines: &lines, x };
                 let velocity =
-                    self.collision.collide::<V, _>(&mut f, self.force.load(simd, x)).velocity;
+                    self.collision.collide::<V, _>(&mut cells, self.force.load(simd, x)).velocity;
                 fastest = V::inner(velocity, velocity).larger(fastest);
-                for i in 0..V::Q {
-                    // SAFETY: as for the loads.
-                    unsafe {
-                        lines[opposite(i)]
-                            .add(x)
-                            .copy_from_nonoverlapping(f[i].values().as_ptr(), width)
-                    };
-                }
                 x += width;
             }
         }
-        fastest.values().iter().fold(0.0, |most, &lane| most.max(lane.into()))
+        fastest
+            .values()
+            .iter()
+            .fold(false, |found, &lane| found | (lane > T::from_f64(MAX_SPEED_SQUARED)))
+    }
+}
+
+/// A vector of cells within a run. The collision works on their slots directly: holding all
+/// populations at once would spill most of them from the registers.
+struct Cells<'a, T, S> {
+    simd: S,
+    lines: &'a [*mut T; 27],
+    x: usize,
+}
+
+impl<T: Real, S: Simd> Cells<'_, T, S> {
+    #[inline(always)]
+    fn load(&self, slot: usize) -> Pack<T, S> {
+        // SAFETY: the pass keeps the vector within its run, whose slots are this row's.
+        Pack::load(self.simd, unsafe {
+            std::slice::from_raw_parts(self.lines[slot].wrapping_add(self.x), Pack::<T, S>::WIDTH)
+        })
+    }
+
+    #[inline(always)]
+    fn store(&mut self, slot: usize, value: Pack<T, S>) {
+        // SAFETY: as for `load`.
+        unsafe {
+            self.lines[slot]
+                .wrapping_add(self.x)
+                .copy_from_nonoverlapping(value.values().as_ptr(), Pack::<T, S>::WIDTH)
+        };
+    }
+}
+
+impl<T: Real, S: Simd> Node<Pack<T, S>> for Cells<'_, T, S> {
+    #[inline(always)]
+    fn rest(&self) -> Pack<T, S> {
+        self.load(0)
+    }
+    #[inline(always)]
+    fn set_rest(&mut self, value: Pack<T, S>) {
+        self.store(0, value);
+    }
+    #[inline(always)]
+    fn pair(&self, i: usize) -> [Pack<T, S>; 2] {
+        [self.load(i), self.load(i + 1)]
+    }
+    #[inline(always)]
+    fn set_pair(&mut self, i: usize, [forth, back]: [Pack<T, S>; 2]) {
+        self.store(i + 1, forth);
+        self.store(i, back);
     }
 }

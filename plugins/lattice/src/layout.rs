@@ -5,56 +5,34 @@
 //! `opposite(i)`. In even steps its slots are its own; in odd steps slot `i` is `opposite(i)` of
 //! the cell at `x − c_i`. No two cells share a slot in one step, so rows may be updated in any order.
 //!
-//! Slots lie in lines along x, as `[direction][z][y][x]`, with a spare line beyond each closed face
-//! and spare slots between lines.
-#![allow(unsafe_code)]
+//! Slots lie in lines along x, as `[direction][z][y][x]`. A line is used by two rows, and has slots
+//! only where one of them has a run of fluid. So solids take no memory.
 
-use krook_kinetics::{Real, VelocitySet, opposite};
-use krook_sdk::{Error, Problem, Result};
-use memmap2::MmapMut;
+use krook_kinetics::{VelocitySet, opposite};
+use krook_sdk::{Grid, Problem, Result};
+use std::ops::Range;
 
 pub(crate) const CACHE_LINE: usize = 64;
 const PAGE: usize = 4096;
 
-/// The arrangement of the slots.
+/// The shape of the lattice.
 #[derive(Clone, Copy)]
 pub(crate) struct Layout {
     pub(crate) shape: [usize; 3],
     pub(crate) periodic: [bool; 3],
     /// The values that the kernel takes at once.
     pub(crate) lanes: usize,
-    /// The cells of a row and the idle lanes that fill its last vector.
-    padded: usize,
-    /// From one line to the next.
-    pub(crate) pitch: usize,
-    spare: [usize; 3],
-    /// From one direction to the next.
-    stride: usize,
-    /// Spare slots before the first line.
-    lead: usize,
+    value_bytes: usize,
 }
 
 impl Layout {
     pub(crate) fn new(problem: &Problem, value_bytes: usize) -> Result<Self> {
-        let shape = problem.grid()?.shape();
         let periodic = std::array::from_fn(|axis| problem.period(axis).is_some());
-        let spare: [usize; 3] =
-            std::array::from_fn(|axis| usize::from(axis < problem.dimension() && !periodic[axis]));
-        let lanes = crate::kernel::lanes(value_bytes);
-        let padded = shape[0].next_multiple_of(lanes);
-        let pitch = padded + lanes.max(2);
-        let bytes = pitch * (shape[1] + 2 * spare[1]) * (shape[2] + 2 * spare[2]) * value_bytes;
-        // Each direction starts in another cache set, or the streams would evict each other.
-        let stride = (bytes.next_multiple_of(PAGE) + 3 * CACHE_LINE) / value_bytes;
         Ok(Self {
-            shape,
+            shape: problem.grid()?.shape(),
             periodic,
-            lanes,
-            padded,
-            pitch,
-            spare,
-            stride,
-            lead: CACHE_LINE / value_bytes,
+            lanes: crate::kernel::lanes(value_bytes),
+            value_bytes,
         })
     }
 
@@ -62,202 +40,182 @@ impl Layout {
         self.shape[1] * self.shape[2]
     }
 
-    pub(crate) fn slots<V: VelocitySet>(&self) -> usize {
-        self.lead + V::Q * self.stride
+    /// The cells of a row, and the idle lanes that a run may reach beyond them.
+    pub(crate) fn pitch(&self) -> usize {
+        self.shape[0] + self.lanes
     }
 
     /// The indices of the cell one `step` from `cell`, if the grid has it.
     pub(crate) fn neighbour(&self, cell: [usize; 3], step: [i32; 3]) -> Option<[usize; 3]> {
         let along = |axis: usize| {
-            let (index, count) = (
-                (cell[axis] + self.shape[axis]).wrapping_add_signed(step[axis] as isize),
-                self.shape[axis],
-            );
-            (self.periodic[axis] || (count..2 * count).contains(&index)).then_some(index % count)
+            let (index, count) =
+                (cell[axis] as isize + step[axis] as isize, self.shape[axis] as isize);
+            (self.periodic[axis] || (0..count).contains(&index))
+                .then_some(index.rem_euclid(count) as usize)
         };
         Some([along(0)?, along(1)?, along(2)?])
     }
 
-    /// The slot of direction 0 of a row's first cell, and the row's kind.
-    #[inline]
-    fn locate(&self, row: usize) -> (usize, usize) {
-        let (y, z) = (row % self.shape[1], row / self.shape[1]);
-        let ends = |axis: usize, index: usize| {
-            usize::from(index == 0) + 2 * usize::from(index + 1 == self.shape[axis])
-        };
-        (
-            self.lead + (y + self.spare[1]) * self.pitch + (z + self.spare[2]) * self.plane(),
-            ends(1, y) + 4 * ends(2, z),
-        )
+    /// The row one `step` from `row`, if the grid has it.
+    fn row_beside(&self, row: usize, [_, y, z]: [i32; 3]) -> Option<usize> {
+        let [_, y, z] = self.neighbour([0, row % self.shape[1], row / self.shape[1]], [0, y, z])?;
+        Some(y + self.shape[1] * z)
     }
 
-    fn plane(&self) -> usize {
-        self.pitch * (self.shape[1] + 2 * self.spare[1])
-    }
-
-    /// From a row's own first slot to that of each direction in an odd step. Bits 0 and 1 of `kind`
-    /// say that the row is first or last in y, and bits 2 and 3 in z.
-    fn odd_offsets<V: VelocitySet>(&self, kind: usize) -> V::Array<isize> {
-        let mut offsets = V::filled(0);
-        for i in 0..V::Q {
-            let back = |axis: usize| {
-                let (c, ends) = (V::C[i][axis] as isize, kind >> (2 * axis - 2));
-                let wraps = self.periodic[axis]
-                    && ((c == 1 && ends & 1 != 0) || (c == -1 && ends & 2 != 0));
-                if wraps { c * (self.shape[axis] as isize - 1) } else { -c }
-            };
-            offsets[i] = (opposite(i) * self.stride) as isize
-                + back(2) * self.plane() as isize
-                + back(1) * self.pitch as isize
-                - V::C[i][0] as isize;
-        }
-        offsets
-    }
-}
-
-/// The kinds of row; see [`Layout::odd_offsets`].
-const KINDS: usize = 16;
-
-/// The populations of every cell.
-pub(crate) struct Populations<V: VelocitySet, T> {
-    pub(crate) layout: Layout,
-    base: *mut T,
-    _memory: MmapMut,
-    /// For odd steps by the kind of row, and last for even steps.
-    offsets: [V::Array<isize>; KINDS + 1],
-    /// On a periodic x, the directions whose slots wrap in odd steps: along +x, and along −x.
-    wrapping: [Vec<usize>; 2],
-}
-
-// SAFETY: `base` points into `_memory`, which moves with it.
-unsafe impl<V: VelocitySet, T: Send> Send for Populations<V, T> {}
-// SAFETY: the only way to write through `&self` is `with_row`, whose callers keep rows apart.
-unsafe impl<V: VelocitySet, T: Sync> Sync for Populations<V, T> {}
-
-impl<V: VelocitySet, T: Real> Populations<V, T> {
-    /// A fluid at rest. Pages are not touched until they are used.
-    pub(crate) fn new(layout: Layout) -> Result<Self> {
-        let bytes = layout.slots::<V>() * size_of::<T>();
-        let mut memory = MmapMut::map_anon(bytes).map_err(|error| {
-            Error::failed(format!(
-                "cannot allocate {} MB for the populations: {error}",
-                bytes / 1_000_000
-            ))
-            .help("raise the spacing")
-        })?;
-        // Only a hint: with small pages, many streams at once overrun the TLB.
-        #[cfg(target_os = "linux")]
-        drop(memory.advise(memmap2::Advice::HugePage));
-        let mut even = V::filled(0);
-        (0..V::Q).for_each(|i| even[i] = (i * layout.stride) as isize);
-        let offsets =
-            std::array::from_fn(
-                |kind| if kind < KINDS { layout.odd_offsets::<V>(kind) } else { even },
-            );
-        let wrapping =
-            [1, -1].map(|c| (0..V::Q).filter(|&i| layout.periodic[0] && V::C[i][0] == c).collect());
-        Ok(Self { layout, base: memory.as_mut_ptr().cast(), _memory: memory, offsets, wrapping })
-    }
-
-    /// A row's slots in a step.
-    #[inline]
-    fn lines(&self, row: usize, step: u64) -> Lines<'_, V, T> {
-        assert!(row < self.layout.rows());
-        let (slot, kind) = self.layout.locate(row);
-        let offsets = &self.offsets[if step.is_multiple_of(2) { KINDS } else { kind }];
-        Lines { own: self.base.wrapping_add(slot), offsets, count: self.layout.padded }
-    }
-
-    /// Lends a row's slots for one step.
-    ///
-    /// # Safety
-    /// Meanwhile nobody else reads the populations, updates this row, or updates a row beside it
-    /// in another step.
-    #[inline]
-    pub(crate) unsafe fn with_row<R>(
-        &self,
-        row: usize,
-        step: u64,
-        work: impl FnOnce(&mut Lines<V, T>) -> R,
-    ) -> R {
-        let (mut lines, count) = (self.lines(row, step), self.layout.shape[0]);
-        if step.is_multiple_of(2) || !self.layout.periodic[0] {
-            return work(&mut lines);
-        }
-        // The slot that lies beyond one end of a line stands in for the one at its other end.
-        let (own, offsets) = (lines.own, lines.offsets);
-        let stand_ins = |copy: fn(*mut T, *mut T)| {
-            let first = |i: &usize| own.wrapping_offset(offsets[*i]);
-            self.wrapping[0]
-                .iter()
-                .map(first)
-                .for_each(|line| copy(line, line.wrapping_add(count)));
-            self.wrapping[1]
-                .iter()
-                .map(first)
-                .for_each(|line| copy(line.wrapping_add(count - 1), line.wrapping_sub(1)));
-        };
-        // SAFETY: both slots are in a line that is this row's alone in this step.
-        stand_ins(|spare, real| unsafe { *spare = *real });
-        let result = work(&mut lines);
-        // SAFETY: as above.
-        stand_ins(|spare, real| unsafe { *real = *spare });
-        result
-    }
-
-    /// Gives, by x, the collided populations that `step` left in a row.
-    #[inline]
-    pub(crate) fn read_row(&self, row: usize, step: u64) -> impl Fn(usize) -> V::Array<T> {
-        let (lines, count) = (self.lines(row, step), self.layout.shape[0]);
-        let wraps = self.layout.periodic[0] && !step.is_multiple_of(2);
-        move |x| {
-            assert!(x < count);
-            let mut collided = V::filled(T::from_f64(0.0));
-            for i in 0..V::Q {
-                let place = match V::C[i][0] {
-                    1 if wraps && x == 0 => count as isize,
-                    -1 if wraps && x + 1 == count => -1,
-                    _ => x as isize,
-                };
-                // SAFETY: the slot is in the array, and nobody writes during a read: see `with_row`.
-                collided[opposite(i)] = unsafe { *lines.first(i).offset(place) };
+    /// Stretches of whole vectors that cover a row's fluid cells. Their idle lanes are solid cells, or
+    /// lie beyond the row's end.
+    pub(crate) fn fluid_runs(&self, grid: &Grid, row: usize) -> Vec<Range<usize>> {
+        let (count, mut runs, mut x) = (self.shape[0], Vec::<Range<usize>>::new(), 0);
+        while x < count {
+            if !grid.is_fluid(row * count + x) {
+                x += 1;
+                continue;
             }
-            collided
+            match runs.last_mut() {
+                Some(run) if run.end == x => run.end += self.lanes,
+                _ => runs.push(x..x + self.lanes),
+            }
+            x += self.lanes;
+        }
+        runs
+    }
+}
+
+/// A slot beyond one end of a line, and the one at its other end that it stands in for.
+pub(crate) type StandIn = [usize; 2];
+
+/// The slots of every row.
+pub(crate) struct Slots {
+    /// The runs of each row in turn.
+    pub(crate) runs: Vec<Range<usize>>,
+    /// For each row and after the last, where its runs start, and its stand-ins.
+    pub(crate) firsts: Vec<[usize; 2]>,
+    /// For even and odd steps, each run and each direction: the slot that x = 0 would have.
+    pub(crate) origins: [Vec<usize>; 2],
+    /// On a periodic x, for odd steps.
+    pub(crate) stand_ins: Vec<StandIn>,
+    pub(crate) count: usize,
+}
+
+/// A row's need of some slots of a line.
+#[derive(Clone, Copy)]
+struct Claim {
+    start: isize,
+    end: isize,
+    purpose: Purpose,
+}
+
+#[derive(Clone, Copy)]
+enum Purpose {
+    Even(usize),
+    Odd(usize),
+    /// The slot that this run's stand-in stands for.
+    Wrapped(usize),
+}
+
+impl Slots {
+    pub(crate) fn new<V: VelocitySet>(layout: &Layout, rows: Vec<Vec<Range<usize>>>) -> Self {
+        let (mut firsts, mut runs) = (vec![[0; 2]], Vec::new());
+        for row in rows {
+            runs.extend(row);
+            firsts.push([runs.len(), 0]);
+        }
+        let origins = [(); 2].map(|()| vec![0; runs.len() * V::Q]);
+        let mut slots = Self { runs, firsts, origins, stand_ins: Vec::new(), count: 0 };
+        let (mut claims, mut stand_ins) = (Vec::new(), Vec::new());
+        for i in 0..V::Q {
+            // Each direction starts in another cache set, or the streams would evict each other.
+            let page = PAGE / layout.value_bytes;
+            slots.count =
+                slots.count.next_multiple_of(page) + (3 * i + 1) * CACHE_LINE / layout.value_bytes;
+            for row in 0..layout.rows() {
+                // In odd steps, line `i` of this row serves the row behind it, as `opposite(i)`.
+                let guest = layout.row_beside(row, V::C[opposite(i)]);
+                slots.lay_line::<V>(layout, i, [Some(row), guest], &mut claims, &mut stand_ins);
+                if layout.row_beside(row, V::C[i]).is_none() {
+                    slots.lay_line::<V>(layout, i, [None, Some(row)], &mut claims, &mut stand_ins);
+                }
+            }
+        }
+        stand_ins.sort_by_key(|&(run, _)| run);
+        slots
+            .firsts
+            .iter_mut()
+            .for_each(|first| first[1] = stand_ins.partition_point(|&(run, _)| run < first[0]));
+        slots.stand_ins = stand_ins.into_iter().map(|(_, stand_in)| stand_in).collect();
+        slots
+    }
+
+    /// Gives slots to a line of direction `i`, which one row uses in even steps and one in odd steps.
+    fn lay_line<V: VelocitySet>(
+        &mut self,
+        layout: &Layout,
+        i: usize,
+        [owner, guest]: [Option<usize>; 2],
+        claims: &mut Vec<Claim>,
+        stand_ins: &mut Vec<(usize, StandIn)>,
+    ) {
+        let (shift, count) = (V::C[i][0] as isize, layout.shape[0] as isize);
+        let runs_of = |row: Option<usize>| {
+            row.map_or(0..0, |row| self.firsts[row][0]..self.firsts[row + 1][0])
+        };
+        let claim = |run: usize, shift: isize, purpose| Claim {
+            start: self.runs[run].start as isize + shift,
+            end: self.runs[run].end as isize + shift,
+            purpose,
+        };
+        claims.clear();
+        claims.extend(runs_of(owner).map(|run| claim(run, 0, Purpose::Even(run))));
+        claims.extend(runs_of(guest).map(|run| claim(run, shift, Purpose::Odd(run))));
+        let (edge, wrapped) = if shift > 0 { (count - 1, 0) } else { (0, count - 1) };
+        if layout.periodic[0] && shift != 0 {
+            let at_edge = runs_of(guest).find(|&run| self.runs[run].contains(&(edge as usize)));
+            claims.extend(at_edge.map(|run| Claim {
+                start: wrapped,
+                end: wrapped + 1,
+                purpose: Purpose::Wrapped(run),
+            }));
+        }
+        claims.sort_by_key(|claim| claim.start);
+        let (mut rest, mut real) = (&claims[..], None);
+        while let Some(first) = rest.first() {
+            let (mut end, mut joined) = (first.end, 1);
+            while let Some(next) = rest.get(joined).filter(|next| next.start < end) {
+                (end, joined) = (end.max(next.end), joined + 1);
+            }
+            // The owner's vectors are aligned.
+            let is_even = |claim: &&Claim| matches!(claim.purpose, Purpose::Even(_));
+            let lead =
+                (rest[..joined].iter().find(is_even).unwrap_or(first).start - first.start) as usize;
+            let start = (self.count + lead).next_multiple_of(layout.lanes) - lead;
+            let origin = start.wrapping_add_signed(-first.start);
+            for claim in &rest[..joined] {
+                match claim.purpose {
+                    Purpose::Even(run) => self.origins[0][run * V::Q + i] = origin,
+                    Purpose::Odd(run) => {
+                        self.origins[1][run * V::Q + opposite(i)] =
+                            origin.wrapping_add_signed(shift)
+                    }
+                    Purpose::Wrapped(run) => {
+                        real = Some((run, origin.wrapping_add_signed(wrapped)))
+                    }
+                }
+            }
+            (self.count, rest) = (origin.wrapping_add_signed(end), &rest[joined..]);
+        }
+        if let Some((run, real)) = real {
+            stand_ins.push((
+                run,
+                [self.origins[1][run * V::Q + opposite(i)].wrapping_add_signed(edge), real],
+            ));
         }
     }
-}
 
-/// A row's slots in one step, and those of the idle lanes that fill its last vector.
-pub(crate) struct Lines<'a, V: VelocitySet, T> {
-    own: *mut T,
-    offsets: &'a V::Array<isize>,
-    count: usize,
-}
-
-impl<V: VelocitySet, T: Real> Lines<'_, V, T> {
-    /// Slot `i` of the first cell; [`count`](Self::count) may be used from there.
-    #[inline(always)]
-    pub(crate) fn first(&self, i: usize) -> *mut T {
-        self.own.wrapping_offset(self.offsets[i])
-    }
-
-    pub(crate) fn count(&self) -> usize {
-        self.count
-    }
-
-    /// Slot `i` of the cell at `x`.
-    #[inline(always)]
-    pub(crate) fn slot(&mut self, i: usize, x: usize) -> &mut T {
-        assert!(x < self.count);
-        // SAFETY: the line has `count` slots, which are ours while `self` lives.
-        unsafe { &mut *self.first(i).add(x) }
-    }
-
-    /// The populations of the cell at `x`, once it has collided.
-    #[inline]
-    pub(crate) fn collided(&mut self, x: usize) -> V::Array<T> {
-        let mut collided = V::filled(T::from_f64(0.0));
-        (0..V::Q).for_each(|i| collided[i] = *self.slot(opposite(i), x));
-        collided
+    /// The bytes of the tables.
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&self.runs[..])
+            + size_of_val(&self.firsts[..])
+            + 2 * size_of_val(&self.origins[0][..])
+            + size_of_val(&self.stand_ins[..])
     }
 }

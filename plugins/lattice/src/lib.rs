@@ -10,15 +10,16 @@ mod initial;
 mod kernel;
 mod layout;
 mod measure;
+mod populations;
 mod row;
 mod settings;
 mod solver;
 mod sweep;
 mod time_step;
 
-use krook_kinetics::{Condition, D2Q9, D3Q19, Real, VelocitySet};
+use krook_kinetics::{Condition, VelocitySet, WithStencil, stencil, with_stencil};
 use krook_sdk::{Description, Discretisation, Plan, Plugin, Problem, Result, Scheme, Solver};
-use settings::{CollisionKind, Settings, Stencil};
+use settings::Settings;
 use solver::Lattice;
 
 /// The scheme's table, for a host to link or a shared library to export.
@@ -40,10 +41,20 @@ impl Scheme for LatticeScheme {
 
     fn plan(problem: &Problem) -> Result<Plan> {
         let settings = Settings::read(problem)?;
-        let (name, memory) = match settings.stencil {
-            Stencil::D2Q9 => (D2Q9::NAME, solver::memory::<D2Q9>(problem, &settings)?),
-            Stencil::D3Q19 => (D3Q19::NAME, solver::memory::<D3Q19>(problem, &settings)?),
+        struct Memory<'p>(&'p Problem<'p>, &'p Settings);
+        impl WithStencil for Memory<'_> {
+            type Output = Result<u64>;
+            fn with<V: VelocitySet>(self) -> Result<u64> {
+                solver::memory::<V>(self.0, self.1)
+            }
+        }
+        // Only the last plan's counts, and laying the lattice out takes time.
+        let memory = if problem.dt().is_some() {
+            with_stencil(problem, "lattice", Memory(problem, &settings))??
+        } else {
+            0
         };
+        let (name, _) = stencil(problem, "lattice")?;
         let plan = Plan::new(time_step::max_dt(problem)?, memory)
             .single_precision(settings.single_precision);
         if problem.dt().is_none() {
@@ -53,27 +64,25 @@ impl Scheme for LatticeScheme {
         let units = time_step::units(problem)?;
         time_step::warn_if_unsafe(problem, &units)?;
         let plan = plan.figure("stencil", name).figure("mach", units.mach).figure("tau", units.tau);
-        Ok(match settings.collision {
-            CollisionKind::Trt { magic } => plan.figure("magic", magic),
-            CollisionKind::Bgk => plan,
+        Ok(if problem.options().text("collision")? == "trt" {
+            plan.figure("magic", settings.magic)
+        } else {
+            plan
         })
     }
 
     fn create<'a>(problem: Problem<'a>) -> Result<Box<dyn Solver + 'a>> {
-        fn with_precision<'a, T: Real>(
-            problem: Problem<'a>,
-            settings: &Settings,
-        ) -> Result<Box<dyn Solver + 'a>> {
-            Ok(match settings.stencil {
-                Stencil::D2Q9 => Box::new(Lattice::<D2Q9, T>::new(problem, settings)?),
-                Stencil::D3Q19 => Box::new(Lattice::<D3Q19, T>::new(problem, settings)?),
-            })
+        struct Create<'a>(Problem<'a>);
+        impl<'a> WithStencil for Create<'a> {
+            type Output = Result<Box<dyn Solver + 'a>>;
+            fn with<V: VelocitySet>(self) -> Self::Output {
+                let settings = Settings::read(&self.0)?;
+                Ok(match settings.single_precision {
+                    true => Box::new(Lattice::<V, f32>::new(self.0, &settings)?),
+                    false => Box::new(Lattice::<V, f64>::new(self.0, &settings)?),
+                })
+            }
         }
-        let settings = Settings::read(&problem)?;
-        if settings.single_precision {
-            with_precision::<f32>(problem, &settings)
-        } else {
-            with_precision::<f64>(problem, &settings)
-        }
+        with_stencil(&problem, "lattice", Create(problem.clone()))?
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::row::{Link, Site, Tally};
 use crate::solver::Lattice;
+use krook_kinetics::vector::scaled;
 use krook_kinetics::{Moments, Real, SOUND_SPEED_SQUARED, VelocitySet};
 use krook_sdk::{Nodes, Point, Result, Values};
 
@@ -24,10 +25,12 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
                     (row * count, populations.read_row(row, step), self.force_on(row));
             }
             let Moments { density, velocity, .. } = Moments::of::<V>(&collided(node - first));
-            Some(
-                Moments::new(density.into(), velocity.map(Into::into))
-                    .accelerated(force.at(node - first), -0.5),
-            )
+            let carried = Moments::new(density.into(), velocity.map(Into::into))
+                .accelerated(force.at(node - first), -0.5);
+            Some(Moments::new(
+                carried.density,
+                scaled(carried.velocity, 1.0 / self.units.inertia(carried.density)),
+            ))
         }
     }
 
@@ -93,7 +96,7 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
             for (link, site) in row.links.iter().zip(&row.sites) {
                 let whole = [Tally {
                     patch: site.patch as usize,
-                    force: V::C[usize::from(link.direction)].map(f64::from),
+                    force: V::C[link.direction()].map(f64::from),
                     flow: 1.0,
                 }];
                 let tallies = site.tallies.as_deref().unwrap_or(&whole);
@@ -124,9 +127,8 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
         let (units, level) = (&self.units, self.gauge().level);
         let (mut momentum, mut points, mut masses) = ([0.0; 3], Vec::new(), Vec::new());
         self.for_each_tally(patch, |row, link, site, tally| {
-            let (i, [sent, returned]) =
-                (usize::from(link.direction), site.exchanged.map(Into::<f64>::into));
-            let node = self.grid.position(row * self.grid.shape()[0] + link.x as usize);
+            let (i, [sent, returned]) = (link.direction(), site.exchanged.map(Into::<f64>::into));
+            let node = self.grid.position(row * self.grid.shape()[0] + link.x());
             let point = std::array::from_fn(|axis| {
                 node[axis] + f64::from(site.offset[axis]) * units.length
             });

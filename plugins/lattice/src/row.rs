@@ -3,29 +3,56 @@
 //! A boundary link is a direction in which a fluid cell's population would leave the fluid. Each
 //! link remembers what its cell sent, and before the next collision overwrites the slot that would
 //! have come from outside. So a row touches no slots but its own, and the bulk has no branches.
+#![allow(unsafe_code)]
 
 use crate::kernel::{Kernel, RowForce};
-use crate::layout::{CACHE_LINE, Lines};
+use crate::layout::CACHE_LINE;
+use crate::populations::{Lines, Place};
 use krook_kinetics::{Moments, Real, VelocitySet, opposite, prefetch};
 use krook_sdk::Grid;
-use std::ops::Range;
+
 use std::sync::atomic::{AtomicU64, Ordering};
 
 /// A fluid faster than one cell a step has left the range of the method.
-const MAX_SPEED_SQUARED: f64 = 1.0;
+pub(crate) const MAX_SPEED_SQUARED: f64 = 1.0;
 
 /// With `a` out of the fluid and `b` its opposite, what returns is
 /// `f_b = weights · (g_a, g_b, f_a) + source`. Here `g` is the cell's collided population of the
 /// step before, and `f_a` what has just arrived from the cell behind.
 #[derive(Clone, Copy)]
 pub(crate) struct Link<T> {
-    pub(crate) x: u32,
-    /// `a`.
-    pub(crate) direction: u8,
-    pub(crate) weights: [T; 3],
+    /// In the link's own row.
+    place: Place,
+    /// `a`, `b`, and the direction that is read as `f_a`.
+    directions: [u8; 3],
+    weights: [T; 3],
     pub(crate) source: T,
     /// `g_a` and `g_b`.
-    pub(crate) held: [T; 2],
+    held: [T; 2],
+}
+
+impl<T: Real> Link<T> {
+    pub(crate) fn new<V: VelocitySet>(place: Place, a: usize, weights: [f64; 3]) -> Self {
+        assert!(a < V::Q);
+        // In a narrow gap the slot behind holds no fluid's value, and may not be a number.
+        let (behind, zero) = (if weights[2] == 0.0 { 0 } else { a }, T::from_f64(0.0));
+        Self {
+            place,
+            directions: [a, opposite(a), behind].map(|i| i as u8),
+            weights: weights.map(T::from_f64),
+            source: zero,
+            held: [zero; 2],
+        }
+    }
+
+    pub(crate) fn x(&self) -> usize {
+        self.place.x()
+    }
+
+    /// `a`.
+    pub(crate) fn direction(&self) -> usize {
+        self.directions[0].into()
+    }
 }
 
 /// What is known of a link for measuring; kept apart, since a step does not need it.
@@ -112,8 +139,6 @@ pub(crate) struct Step<'a, T> {
 
 /// All of a row but its populations.
 pub(crate) struct Row<T> {
-    /// The stretches that hold fluid, in whole vectors.
-    pub(crate) runs: Box<[Range<usize>]>,
     /// Those with a relay come first, since the others may use what they bring.
     pub(crate) links: Box<[Link<T>]>,
     pub(crate) sites: Box<[Site<T>]>,
@@ -137,15 +162,14 @@ impl<T: Real> Row<T> {
         force: RowForce<T>,
     ) -> bool {
         self.receive(lines, step);
-        let fastest = kernel.collide(lines, &self.runs, force);
+        let is_too_fast = kernel.collide(lines, force);
         self.send(lines, step.number, step.mail);
-        fastest > MAX_SPEED_SQUARED
+        is_too_fast
     }
 
     /// Starts to load what its update will need first.
     #[inline]
     pub(crate) fn prefetch(&self) {
-        prefetch(self.runs.as_ptr());
         let links = self.links.as_ptr().cast::<u8>();
         (0..size_of_val(&*self.links).min(8 * CACHE_LINE))
             .step_by(CACHE_LINE)
@@ -168,29 +192,37 @@ impl<T: Real> Row<T> {
             self.links[relay.link as usize].held[1] =
                 T::from_f64(posted + relay.gain * step.open_offset);
         }
-        let zero = T::from_f64(0.0);
-        let mut outflow = zero;
-        for (index, link) in self.links.iter().enumerate() {
-            let (a, x, weights) = (usize::from(link.direction), link.x as usize, link.weights);
-            let mut returning = weights[0] * link.held[0] + weights[1] * link.held[1] + link.source;
-            // In a narrow gap the slot behind holds no fluid's value, and may not be a number.
-            if weights[2] != zero {
-                returning = returning + weights[2] * *lines.slot(a, x);
-            }
-            *lines.slot(opposite(a), x) = returning;
-            outflow = outflow + (link.held[0] - returning);
-            if step.records {
-                self.sites[index].exchanged = [link.held[0], returning];
+        let mut outflow = T::from_f64(0.0);
+        for link in &*self.links {
+            let (Link { place, weights, held, .. }, [_, b, behind]) =
+                (*link, link.directions.map(usize::from));
+            // SAFETY: a link's place is of its row, and `Link::new` has checked its directions.
+            unsafe {
+                let returning = weights[0] * held[0]
+                    + weights[1] * held[1]
+                    + link.source
+                    + weights[2] * *lines.slot_unchecked(place, behind);
+                *lines.slot_unchecked(place, b) = returning;
+                outflow = outflow + (held[0] - returning);
             }
         }
         self.outflow += outflow.into();
+        for (link, site) in self.links.iter().zip(&mut self.sites).take_while(|_| step.records) {
+            // SAFETY: as above.
+            site.exchanged = [link.held[0], unsafe {
+                *lines.slot_unchecked(link.place, link.directions[1].into())
+            }];
+        }
     }
 
     /// Notes what the boundaries need of the populations that `step` collided.
     pub(crate) fn send<V: VelocitySet>(&mut self, lines: &mut Lines<V, T>, step: u64, mail: &Mail) {
         for link in &mut self.links {
-            let (a, x) = (usize::from(link.direction), link.x as usize);
-            link.held = [*lines.slot(opposite(a), x), *lines.slot(a, x)];
+            let (place, [a, b, _]) = (link.place, link.directions);
+            // SAFETY: as in `receive`.
+            link.held = unsafe {
+                [*lines.slot_unchecked(place, b.into()), *lines.slot_unchecked(place, a.into())]
+            };
         }
         for taps in self.taps.chunk_by(|a, b| a.x == b.x) {
             let collided = lines.collided(taps[0].x as usize);
@@ -219,18 +251,4 @@ pub(crate) fn runaway<V: VelocitySet, T: Real>(
         let squared: f64 = V::inner(velocity, velocity);
         squared.is_nan() || squared > MAX_SPEED_SQUARED
     })
-}
-
-/// The stretches of whole vectors that hold a row's fluid cells.
-pub(crate) fn fluid_runs(grid: &Grid, row: usize, lanes: usize) -> Box<[Range<usize>]> {
-    let (count, mut runs) = (grid.shape()[0], Vec::<Range<usize>>::new());
-    for x in (0..count).step_by(lanes) {
-        if (x..count.min(x + lanes)).any(|x| grid.is_fluid(row * count + x)) {
-            match runs.last_mut() {
-                Some(run) if run.end == x => run.end += lanes,
-                _ => runs.push(x..x + lanes),
-            }
-        }
-    }
-    runs.into()
 }

@@ -1,7 +1,8 @@
 //! `[scheme.lattice]`.
 
 use crate::boundary::WallRule;
-use krook_sdk::{Description, Error, Problem, Result};
+use krook_kinetics::{Operator, declare_stencil};
+use krook_sdk::{Description, Problem, Result, Value};
 
 /// The magic number that is best where friction rules, and the Reynolds number up to which it does.
 const VISCOUS_MAGIC: f64 = 3.0 / 16.0;
@@ -10,37 +11,19 @@ const VISCOUS_REYNOLDS: f64 = 30.0;
 /// Sliding walls are more stable with this much; inlets and outlets are less.
 const ENCLOSED_MAGIC: f64 = 0.02;
 
-#[derive(Clone, Copy)]
-pub(crate) enum Stencil {
-    D2Q9,
-    D3Q19,
-}
-
-#[derive(Clone, Copy)]
-pub(crate) enum CollisionKind {
-    Bgk,
-    Trt { magic: f64 },
-}
-
 pub(crate) struct Settings {
-    pub(crate) stencil: Stencil,
-    pub(crate) collision: CollisionKind,
+    /// TRT's.
+    pub(crate) magic: f64,
     pub(crate) wall: WallRule,
     pub(crate) single_precision: bool,
+    pub(crate) is_plain: bool,
+    /// The bytes of cache for a thread, if the user gives them.
+    pub(crate) cache: Option<usize>,
 }
 
 impl Settings {
     pub(crate) fn declare(description: Description) -> Description {
-        description
-            .choice("stencil", &["auto", "D2Q9", "D3Q19"], "The velocity set")
-            .choice("collision", &["trt", "bgk"], "Two relaxation times, or one")
-            .bounded(
-                "magic",
-                0.0.into(),
-                0.0..=10.0,
-                "TRT's (tau+ - 1/2)(tau- - 1/2); 0 chooses it from Re",
-            )
-            .choice(
+        Operator::declare(declare_stencil(description), &["trt"], 0.0).choice(
                 "wall",
                 &["bouzidi", "halfway"],
                 "Walls at their true distance, or as a staircase",
@@ -48,35 +31,23 @@ impl Settings {
             .choice(
                 "precision",
                 &["f64", "f32"],
-                "The digits of the populations; f32 is twice as fast",
-            )
+                "The digits of the populations; f32 is twice as fast")
+.choice("sweep", &["blocked", "plain"], "Several steps at once in cache, or one step on one thread; the results are the same")
+.bounded("cache", Value::Integer(0), 0.0..=1e6, "The kB of cache that a thread may fill; 0 follows the machine")
     }
 
     pub(crate) fn read(problem: &Problem) -> Result<Self> {
         let options = problem.options();
-        let stencil = match (options.text("stencil")?, problem.dimension()) {
-            ("auto" | "D2Q9", 2) => Stencil::D2Q9,
-            ("auto" | "D3Q19", 3) => Stencil::D3Q19,
-            (name, dimension) => {
-                return Err(Error::bad_input(
-                    "scheme.lattice.stencil",
-                    format!("{name} does not fit a {dimension}-D case"),
-                )
-                .help("leave `stencil` out, and it follows the case"));
-            }
-        };
         Ok(Self {
-            stencil,
-            collision: match options.text("collision")? {
-                "bgk" => CollisionKind::Bgk,
-                _ => CollisionKind::Trt { magic: magic(problem)? },
-            },
+            magic: magic(problem)?,
             wall: if options.text("wall")? == "halfway" {
                 WallRule::Halfway
             } else {
                 WallRule::Bouzidi
             },
             single_precision: options.text("precision")? == "f32",
+            is_plain: options.text("sweep")? == "plain",
+            cache: Some(options.number("cache")? as usize * 1024).filter(|&bytes| bytes > 0),
         })
     }
 }

@@ -5,11 +5,12 @@ use crate::body_force::BodyForce;
 use crate::boundary::{self, Boundaries, Drive};
 use crate::initial::Initial;
 use crate::kernel::{self, Kernel, RowForce};
-use crate::layout::{Layout, Lines, Populations};
+use crate::layout::Layout;
+use crate::populations::{self, Lines, Populations};
 use crate::row::{Link, Mail, Row, Site, Step, runaway};
 use crate::settings::Settings;
-use crate::sweep::Sweep;
-use krook_kinetics::{Gauge, Real, Units, VelocitySet, opposite};
+use crate::sweep::{Machine, Sweep};
+use krook_kinetics::{Gauge, Operator, Real, Units, VelocitySet};
 use krook_sdk::{Archive, Cell, Error, Grid, Nodes, Problem, Result, Solver, Values};
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
@@ -44,11 +45,13 @@ pub(crate) fn memory<V: VelocitySet>(problem: &Problem, settings: &Settings) -> 
     let links =
         (0..grid.nodes()).filter(|&node| grid.cell(node) == Cell::Border).count() * V::Q / 6;
     let force = if problem.source("acceleration").is_some_and(|force| force.varies_in_space()) {
-        3 * layout.pitch
+        3 * layout.pitch()
     } else {
         0
     };
-    Ok((layout.slots::<V>() * value
+    let slots = populations::slots::<V>(problem, &layout)?;
+    Ok((slots.count * value
+        + slots.bytes()
         + links * link
         + layout.rows() * (size_of::<Row<f64>>() + force * value)) as u64)
 }
@@ -66,24 +69,30 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
             crate::time_step::units(&problem)?,
             Layout::new(&problem, size_of::<T>())?,
         );
-        let boundaries = boundary::build::<V, T>(&problem, &units, &layout, settings.wall)?;
+        let populations = Populations::new(populations::slots::<V>(&problem, &layout)?)?;
+        let boundaries =
+            boundary::build::<V, T>(&problem, &units, &layout, &populations, settings.wall)?;
         let initial = Initial::new::<V, T>(&problem, &units, &layout, &boundaries)?;
         let Boundaries { rows, mail, drive, openings } = boundaries;
-        let work = |row: &Row<T>| {
-            row.runs.iter().map(|run| run.len()).sum::<usize>() + LINK_WORK * row.links.len()
+        let work = |(number, row): (usize, &Row<T>)| {
+            populations.runs(number).iter().map(|run| run.len()).sum::<usize>()
+                + LINK_WORK * row.links.len()
         };
+        let work: Vec<_> = rows.iter().enumerate().map(work).collect();
+        let bytes =
+            populations.bytes() + rows.iter().map(|row| size_of_val(&*row.links)).sum::<usize>();
         let fluid_cells = (0..grid.nodes()).filter(|&node| grid.is_fluid(node)).count();
         let mut lattice = Self {
-            populations: Populations::new(layout)?,
+            populations,
             force: BodyForce::new(&problem, &units, &layout)?,
             gauge: Gauge::new(&problem, &units, fluid_cells as f64, openings.len() as f64, 1.0),
-            kernel: kernel::select(settings.collision, units.tau),
+            kernel: kernel::select(Operator::read(&problem, units.tau, settings.magic, 1.0)?),
             sweep: Sweep::new(
                 [layout.shape[1], layout.shape[2]],
                 [layout.periodic[1], layout.periodic[2]],
-                &rows.iter().map(work).collect::<Vec<_>>(),
-                V::Q * layout.pitch * size_of::<T>(),
-                problem.host().threads(),
+                &work,
+                bytes / work.iter().filter(|&&work| work > 0).count().max(1),
+                Machine::new(&problem, settings),
             ),
             problem: problem.clone(),
             step: 0,
@@ -96,8 +105,7 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
         };
         lattice.rewrite(|row, lines, collide| {
             initial.populate::<V>(row, |node, f| {
-                (0..V::Q)
-                    .for_each(|i| *lines.slot(i, node - row * layout.shape[0]) = T::from_f64(f[i]));
+                lines.set(node - row * layout.shape[0], |i| T::from_f64(f[i]));
             })?;
             collide(lines);
             Ok(())
@@ -130,7 +138,7 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
                     let row = &mut *rows.0.add(number);
                     populations.with_row(number, step, |lines| {
                         let collide = |lines: &mut Lines<V, T>| {
-                            kernel.collide(lines, &row.runs, force.on_row(number, step));
+                            kernel.collide(lines, force.on_row(number, step));
                         };
                         if let error @ Err(_) = change(number, lines, &collide) {
                             *failure.lock().unwrap_or_else(PoisonError::into_inner) = error;
@@ -163,11 +171,12 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
                 // SAFETY: the sweep gives this row to us alone, and keeps the rows beside it in step.
                 let found = unsafe {
                     let row = &mut *rows.0.add(number);
-                    if row.runs.is_empty() {
+                    if populations.runs(number).is_empty() {
                         continue;
                     }
                     if number + 1 < end {
                         (*rows.0.add(number + 1)).prefetch();
+                        populations.prefetch(number + 1, step.number);
                     }
                     populations.with_row(number, step.number, |lines| {
                         let is_suspect =
@@ -189,9 +198,9 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
         let outflow = self.rows.iter_mut().map(|row| std::mem::take(&mut row.outflow)).sum();
         let Some(excess) = self.gauge.adjust(self.step, outflow) else { return Ok(()) };
         self.rewrite(|_, lines, _| {
-            for i in 0..V::Q {
-                let share = T::from_f64(V::W[i] * excess);
-                (0..lines.count()).for_each(|x| *lines.slot(i, x) = *lines.slot(i, x) - share);
+            for x in lines.runs().iter().cloned().flatten() {
+                let collided = lines.collided(x);
+                lines.set_collided(x, |i| collided[i] - T::from_f64(V::W[i] * excess));
             }
             Ok(())
         })
@@ -266,7 +275,14 @@ impl<V: VelocitySet, T: Real> Solver for Lattice<'_, V, T> {
         (0..self.rows.len()).try_for_each(|row| {
             let collided = self.populations.read_row(row, self.step);
             values.clear();
-            (0..self.grid.shape()[0]).for_each(|x| values.extend_from_slice(collided(x).as_ref()));
+            for (x, node) in (0..self.grid.shape()[0]).zip(row * self.grid.shape()[0]..) {
+                let g = if self.grid.is_fluid(node) {
+                    collided(x)
+                } else {
+                    V::filled(T::from_f64(0.0))
+                };
+                values.extend_from_slice(g.as_ref());
+            }
             archive.write(
                 "populations",
                 V::Q * size_of::<T>(),
@@ -290,9 +306,10 @@ impl<V: VelocitySet, T: Real> Solver for Lattice<'_, V, T> {
             // SAFETY: we hold the whole lattice.
             unsafe {
                 self.populations.with_row(number, self.step, |lines| {
-                    values.iter().enumerate().for_each(|(place, &value)| {
-                        *lines.slot(opposite(place % V::Q), place / V::Q) = value
-                    });
+                    let count = self.grid.shape()[0];
+                    for x in (0..count).filter(|x| self.grid.is_fluid(number * count + x)) {
+                        lines.set_collided(x, |i| values[x * V::Q + i]);
+                    }
                     row.send(lines, self.step, &self.mail);
                 });
             }

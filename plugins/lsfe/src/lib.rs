@@ -15,7 +15,7 @@ mod state;
 mod step;
 mod surface;
 
-use krook_kinetics::{Condition, D2Q9, D3Q19, Units, VelocitySet};
+use krook_kinetics::{Condition, Units, VelocitySet, WithStencil, stencil, with_stencil};
 use krook_sdk::{Description, Discretisation, Plan, Plugin, Problem, Result, Scheme, Solver};
 use settings::{Method, Settings};
 use solver::Lsfe;
@@ -39,7 +39,7 @@ impl Scheme for LsfeScheme {
 
     fn plan(problem: &Problem) -> Result<Plan> {
         let settings = Settings::read(problem)?;
-        let directions = if problem.dimension() == 2 { D2Q9::Q } else { D3Q19::Q };
+        let (name, directions) = stencil(problem, "lsfe")?;
         let plan = Plan::new(settings.max_dt, settings.memory(problem, directions)?);
         let Some(dt) = problem.dt() else { return Ok(plan) };
         let units = Units::new(problem, settings.lattice_speed * dt)?;
@@ -47,6 +47,7 @@ impl Scheme for LsfeScheme {
         settings.warn_if_unsafe(problem, &units);
         let method = Method::NAMES[settings.method as usize];
         Ok(plan
+            .figure("stencil", name)
             .figure("solver", method)
             .figure("mach", units.mach)
             .figure("tau", units.tau)
@@ -54,9 +55,13 @@ impl Scheme for LsfeScheme {
     }
 
     fn create<'a>(problem: Problem<'a>) -> Result<Box<dyn Solver + 'a>> {
-        Ok(match problem.dimension() {
-            2 => Box::new(Lsfe::<D2Q9>::new(problem)?),
-            _ => Box::new(Lsfe::<D3Q19>::new(problem)?),
-        })
+        struct Create<'a>(Problem<'a>);
+        impl<'a> WithStencil for Create<'a> {
+            type Output = Result<Box<dyn Solver + 'a>>;
+            fn with<V: VelocitySet>(self) -> Self::Output {
+                Ok(Box::new(Lsfe::<V>::new(self.0)?))
+            }
+        }
+        with_stencil(&problem, "lsfe", Create(problem.clone()))?
     }
 }

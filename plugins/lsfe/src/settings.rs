@@ -1,7 +1,7 @@
 //! `[scheme.lsfe]`, and the choices that follow from it and the mesh.
 
 use crate::space::node_sizes;
-use krook_kinetics::{SOUND_SPEED_SQUARED, Units, least_lattice_speed};
+use krook_kinetics::{Operator, SOUND_SPEED_SQUARED, Units, declare_stencil, least_lattice_speed};
 use krook_linalg::{Batch, WIDTH};
 use krook_sdk::{Description, Error, Problem, Result, Value};
 
@@ -30,17 +30,11 @@ impl Method {
     pub(crate) const NAMES: [&str; 3] = ["cholesky", "cg", "element-cg"];
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum CollisionKind {
-    Bgk,
-    Trt { magic: f64 },
-    None,
-}
-
 pub(crate) struct Settings {
     pub(crate) is_published: bool,
     pub(crate) theta: f64,
-    pub(crate) collision: CollisionKind,
+    /// There is no collision, only advection.
+    is_pure: bool,
     pub(crate) method: Method,
     pub(crate) tolerance: f64,
     pub(crate) max_iterations: usize,
@@ -53,19 +47,13 @@ pub(crate) struct Settings {
 
 impl Settings {
     pub(crate) fn declare(description: Description) -> Description {
-        description
+        Operator::declare(declare_stencil(description), &["bgk", "none"], 0.1875)
             .choice(
                 "form",
                 &["split", "published"],
                 "Collision apart from advection with Zou-He walls, or as in the paper",
             )
             .bounded("theta", 0.5.into(), 0.5..=1.0, "The implicit share; 0.5 is Crank-Nicolson")
-            .choice(
-                "collision",
-                &["bgk", "trt", "none"],
-                "Of the split form; none leaves pure advection",
-            )
-            .bounded("magic", 0.1875.into(), 1e-8..=10.0, "TRT's (tau+ - 1/2)(tau- - 1/2)")
             .bounded(
                 "courant",
                 0.0.into(),
@@ -85,15 +73,14 @@ impl Settings {
     pub(crate) fn read(problem: &Problem) -> Result<Self> {
         let (options, mesh) = (problem.options(), problem.mesh()?);
         let is_published = options.text("form")? == "published";
-        let collision = match options.text("collision")? {
-            "bgk" => CollisionKind::Bgk,
-            "trt" => CollisionKind::Trt { magic: options.number("magic")? },
-            _ => CollisionKind::None,
-        };
-        if is_published && collision != CollisionKind::Bgk {
+        let collision = options.text("collision")?;
+        let is_plain = collision == "bgk"
+            && options.number("smagorinsky")? == 0.0
+            && options.text("equilibrium")? == "incompressible";
+        if is_published && !is_plain {
             return Err(Error::bad_input(
                 "scheme.lsfe.collision",
-                "the published form has the BGK collision built in",
+                "the published form has the incompressible BGK collision built in",
             )
             .help("use `form = \"split\"`"));
         }
@@ -127,7 +114,7 @@ impl Settings {
         Ok(Self {
             is_published,
             theta,
-            collision,
+            is_pure: collision == "none",
             method,
             tolerance,
             max_iterations,
@@ -135,6 +122,16 @@ impl Settings {
             finest,
             max_dt,
         })
+    }
+
+    /// Smagorinsky's length is that of the finest cells.
+    pub(crate) fn operator(&self, problem: &Problem, units: &Units) -> Result<Operator> {
+        Operator::read(
+            problem,
+            units.tau,
+            problem.options().number("magic")?,
+            self.finest / units.length,
+        )
     }
 
     /// Roughly the bytes that a solver will take.
@@ -163,7 +160,7 @@ impl Settings {
                 "leave `courant` out, and a safe step is chosen",
             )
         };
-        if self.collision == CollisionKind::None {
+        if self.is_pure {
             return;
         } else if self.is_published && stiffness > 1.0 {
             warn(format!(

@@ -1,12 +1,12 @@
 //! The state of a run.
 
 use crate::advection::Advection;
-use crate::settings::{CollisionKind, Method, Settings};
+use crate::settings::{Method, Settings};
 use crate::space::Space;
 use crate::state::{Populations, Published, Unknowns};
 use krook_kinetics::nodal::{Collider, Flow};
 use krook_kinetics::vector::{along, dot, scaled};
-use krook_kinetics::{Bgk, Moments, Trt, Units, VelocitySet};
+use krook_kinetics::{Moments, Units, VelocitySet};
 use krook_linalg::{Analysis, WIDTH};
 use krook_sdk::{Archive, Error, Nodes, Point, Problem, Result, Solver, Values};
 
@@ -64,11 +64,7 @@ impl<'a, V: VelocitySet> Lsfe<'a, V> {
             Flow::new(problem, units, space.sites(), &|site| space.pattern.row(site), &mut state)?;
         let mut solver = Self {
             advections: advections::<V>(flow.problem(), &settings, &units, &space)?,
-            collider: match settings.collision {
-                CollisionKind::Bgk => Collider::new(Bgk::new(units.tau)),
-                CollisionKind::Trt { magic } => Collider::new(Trt::new(units.tau, magic)),
-                CollisionKind::None => Collider::new(Bgk::new(f64::INFINITY)),
-            },
+            collider: Collider::of(settings.operator(flow.problem(), &units)?),
             reactions: vec![[0.0; 3]; flow.sites().contacts.len()],
             flow,
             settings,

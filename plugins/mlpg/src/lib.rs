@@ -16,7 +16,7 @@ mod streaming;
 mod support;
 mod weights;
 
-use krook_kinetics::{Condition, D2Q9, D3Q19, Units, VelocitySet};
+use krook_kinetics::{Condition, Units, VelocitySet, WithStencil, stencil, with_stencil};
 use krook_sdk::{
     Description, Discretisation, Plan, Plugin, Problem, Result, Scheme, Solver, Value,
 };
@@ -43,7 +43,7 @@ impl Scheme for MlpgScheme {
 
     fn plan(problem: &Problem) -> Result<Plan> {
         let settings = Settings::read(problem)?;
-        let directions = if problem.dimension() == 2 { D2Q9::Q } else { D3Q19::Q };
+        let (name, directions) = stencil(problem, "mlpg")?;
         let plan = Plan::new(settings.max_dt, settings.memory(problem, directions)?);
         let Some(dt) = problem.dt() else { return Ok(plan) };
         let units = Units::new(problem, settings.lattice_speed * dt)?;
@@ -51,6 +51,7 @@ impl Scheme for MlpgScheme {
         settings.warn_if_unsafe(problem, &units);
         Points::new(problem)?.warn_of_repairs(problem);
         Ok(plan
+            .figure("stencil", name)
             .figure("degree", Value::Integer(settings.inner.degree as i64))
             .figure("support", Value::Integer(settings.inner.count as i64))
             .figure("filter", settings.filter)
@@ -60,9 +61,13 @@ impl Scheme for MlpgScheme {
     }
 
     fn create<'a>(problem: Problem<'a>) -> Result<Box<dyn Solver + 'a>> {
-        Ok(match problem.dimension() {
-            2 => Box::new(Mlpg::<D2Q9>::new(problem)?),
-            _ => Box::new(Mlpg::<D3Q19>::new(problem)?),
-        })
+        struct Create<'a>(Problem<'a>);
+        impl<'a> WithStencil for Create<'a> {
+            type Output = Result<Box<dyn Solver + 'a>>;
+            fn with<V: VelocitySet>(self) -> Self::Output {
+                Ok(Box::new(Mlpg::<V>::new(self.0)?))
+            }
+        }
+        with_stencil(&problem, "mlpg", Create(problem.clone()))?
     }
 }

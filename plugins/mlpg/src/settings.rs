@@ -2,7 +2,7 @@
 
 use crate::basis::{Multiquadric, monomial_count};
 use crate::points::raw_spacing;
-use krook_kinetics::{SOUND_SPEED_SQUARED, Units, least_lattice_speed};
+use krook_kinetics::{Operator, SOUND_SPEED_SQUARED, Units, declare_stencil, least_lattice_speed};
 use krook_sdk::{Description, Error, Problem, Result, Value};
 
 /// A population's travel in a step over the finest spacing: the default, and where failures start.
@@ -42,8 +42,7 @@ pub(crate) struct Settings {
     pub(crate) radial: Multiquadric,
     pub(crate) is_lumped: bool,
     pub(crate) is_zou_he: bool,
-    /// TRT's, if that is the collision.
-    pub(crate) magic: Option<f64>,
+
     /// The speed of a population along an axis.
     pub(crate) lattice_speed: f64,
     pub(crate) finest: f64,
@@ -52,9 +51,7 @@ pub(crate) struct Settings {
 
 impl Settings {
     pub(crate) fn declare(description: Description) -> Description {
-        description
-            .choice("collision", &["bgk", "trt"], "One relaxation time, or two")
-            .bounded("magic", 0.1875.into(), 1e-8..=10.0, "TRT's (tau+ - 1/2)(tau- - 1/2)")
+        Operator::declare(declare_stencil(description), &["bgk"], 0.1875)
             .choice("wall", &["zou-he", "bounce-back"], "Second order, or the paper's Eq. 31")
             .choice(
                 "mass",
@@ -135,11 +132,20 @@ impl Settings {
             radial: Multiquadric { shape: options.number("shape")?, exponent },
             is_lumped: options.text("mass")? == "lumped",
             is_zou_he: options.text("wall")? == "zou-he",
-            magic: (options.text("collision")? == "trt").then_some(options.number("magic")?),
             lattice_speed,
             finest,
             max_dt: options.number("courant")? * finest / lattice_speed,
         })
+    }
+
+    /// Smagorinsky's length is that of the finest cells.
+    pub(crate) fn operator(&self, problem: &Problem, units: &Units) -> Result<Operator> {
+        Operator::read(
+            problem,
+            units.tau,
+            problem.options().number("magic")?,
+            self.finest / units.length,
+        )
     }
 
     /// Roughly the bytes that a solver will take.

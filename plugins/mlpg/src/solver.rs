@@ -8,7 +8,7 @@ use crate::streaming::{Block, Rounded, batches, round};
 use crate::weights::Weights;
 use krook_kinetics::nodal::{Collider, Flow, State};
 use krook_kinetics::vector::{along, dot, scaled};
-use krook_kinetics::{Bgk, Moments, SOUND_SPEED_SQUARED, Trt, Units, VelocitySet};
+use krook_kinetics::{Moments, SOUND_SPEED_SQUARED, Units, VelocitySet};
 use krook_sdk::{Archive, Error, Nodes, Point, Problem, Result, Solver, Values};
 use std::collections::HashMap;
 
@@ -136,10 +136,7 @@ impl<'a, V: VelocitySet> Mlpg<'a, V> {
         });
         watched.chain(corners.sites()).for_each(|site| is_plain[site / NODES_PER_TASK] = false);
         let mut solver = Self {
-            collider: match settings.magic {
-                Some(magic) => Collider::new(Trt::new(units.tau, magic)),
-                None => Collider::new(Bgk::new(units.tau)),
-            },
+            collider: Collider::of(settings.operator(flow.problem(), &units)?),
             mass: (!settings.is_lumped).then(|| Mass::new::<V>(masses)).transpose()?,
             corners,
             is_zou_he: settings.is_zou_he,

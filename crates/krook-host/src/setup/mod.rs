@@ -2,6 +2,7 @@
 
 mod abilities;
 mod clock;
+mod machine;
 mod options;
 mod patches;
 mod probes;
@@ -9,6 +10,7 @@ mod survey;
 
 pub(crate) use abilities::VORTICITY;
 pub use clock::Clock;
+pub use machine::installed_memory;
 pub(crate) use probes::{Probe, Target};
 
 use crate::plugin::{Binding, Plan, Posed};
@@ -80,7 +82,7 @@ impl<'a> Setup<'a> {
         let pose = |horizon: f64, dt: f64| -> Result<(Reference<f64>, Values, Plan)> {
             let survey = Survey::take(case, &domain, &boundaries, &surface, horizon)?;
             let reference = survey.reference(case)?;
-            let parameters = survey.parameters(case, reference);
+            let parameters = machine::with_caches(survey.parameters(case, reference));
             let posed = Posed {
                 case,
                 domain: &domain,
@@ -190,14 +192,4 @@ fn warn_of_resolution(
             )),
         );
     }
-}
-
-/// The machine's memory in bytes, or a container's share of it.
-pub fn installed_memory() -> u64 {
-    let bytes = sysinfo::System::new().map(|mut system| {
-        system.refresh_memory();
-        system.cgroup_limits().map_or(system.total_memory(), |limits| limits.total_memory)
-    });
-    // Where the system does not tell, only an absurd size is refused.
-    bytes.ok().filter(|&bytes| bytes > 0).unwrap_or(1 << 40)
 }

@@ -1,13 +1,21 @@
 //! Collision operators.
 
 mod bgk;
+mod cumulant;
 mod forcing;
+mod mrt;
+mod operator;
+mod stress;
 mod trt;
 
 pub use bgk::Bgk;
+pub use cumulant::Cumulant;
+pub use mrt::{Mrt, Rate};
+pub use operator::{Operator, WithCollision};
+pub use stress::Fluid;
 pub use trt::Trt;
 
-use crate::{Lanes, Moments, VelocitySet};
+use crate::{Lanes, Moments, Node, VelocitySet};
 
 /// Relaxes populations towards equilibrium, keeping mass and adding only the force's momentum.
 pub trait Collision: Copy + Send + Sync + 'static {
@@ -15,7 +23,7 @@ pub trait Collision: Copy + Send + Sync + 'static {
     /// `acceleration`. Implementations are `#[inline(always)]`.
     fn relax<V: VelocitySet, L: Lanes>(
         &self,
-        f: &mut V::Array<L>,
+        f: &mut impl Node<L>,
         moments: Moments<L>,
         acceleration: Option<[L; 3]>,
     );
@@ -24,12 +32,12 @@ pub trait Collision: Copy + Send + Sync + 'static {
     #[inline(always)]
     fn collide<V: VelocitySet, L: Lanes>(
         &self,
-        f: &mut V::Array<L>,
+        f: &mut impl Node<L>,
         acceleration: Option<[L; 3]>,
     ) -> Moments<L> {
         let moments = match acceleration {
-            Some(acceleration) => Moments::of::<V>(f).accelerated(acceleration, 0.5),
-            None => Moments::of::<V>(f),
+            Some(acceleration) => Moments::at::<V>(f).accelerated(acceleration, 0.5),
+            None => Moments::at::<V>(f),
         };
         self.relax::<V, L>(f, moments, acceleration);
         moments

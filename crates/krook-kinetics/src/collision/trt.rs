@@ -1,9 +1,9 @@
 //! Two relaxation times (Ginzburg 2005): the parts of `f` that are even and odd in the velocity
 //! relax at their own rates. The even rate sets the viscosity.
 
-use super::{Collision, forcing::add_force};
+use super::{Collision, forcing::Forcing, stress::Stress};
 use crate::equilibrium::Equilibrium;
-use crate::{Lanes, Moments, VelocitySet};
+use crate::{Lanes, Moments, Node, VelocitySet};
 
 /// The two-relaxation-time collision.
 #[derive(Clone, Copy, Debug)]
@@ -23,23 +23,35 @@ impl Collision for Trt {
     #[inline(always)]
     fn relax<V: VelocitySet, L: Lanes>(
         &self,
-        f: &mut V::Array<L>,
+        f: &mut impl Node<L>,
         moments: Moments<L>,
         acceleration: Option<[L; 3]>,
     ) {
-        let one = f[0].splat(1.0);
-        let rates = [one.splat(self.rates[0]), one.splat(self.rates[1])];
-        let (even_kept, odd_kept) = ((one - rates[0]).scale(0.5), (one - rates[1]).scale(0.5));
-        let equilibrium = Equilibrium::new::<V>(moments);
-        f[0] = f[0].times_plus(one - rates[0], equilibrium.rest::<V>(rates[0]));
-        for_each_pair!(V, |i| {
-            let [even, odd] = equilibrium.pair::<V>(i, rates);
-            let even = (f[i] + f[i + 1]).times_plus(even_kept, even);
-            let odd = (f[i] - f[i + 1]).times_plus(odd_kept, odd);
-            (f[i], f[i + 1]) = (even + odd, even - odd);
-        });
-        if let Some(acceleration) = acceleration {
-            add_force::<V, L>(f, moments.velocity, acceleration, self.rates);
-        }
+        let rates = [moments.density.splat(self.rates[0]), moments.density.splat(self.rates[1])];
+        let forcing = Forcing::new::<V>(moments.velocity, acceleration, rates);
+        relax_by_parity::<V, L>(f, Equilibrium::new::<V>(moments, None), forcing, rates, None);
     }
+}
+
+/// Relaxes the even and odd parts at their `rates`, and adds the populations that carry `stress`.
+#[inline(always)]
+pub(super) fn relax_by_parity<V: VelocitySet, L: Lanes>(
+    f: &mut impl Node<L>,
+    equilibrium: Equilibrium<L>,
+    forcing: Option<Forcing<L>>,
+    rates: [L; 2],
+    stress: Option<Stress<L>>,
+) {
+    let one = rates[0].splat(1.0);
+    let (even_kept, odd_kept) = ((one - rates[0]).scale(0.5), (one - rates[1]).scale(0.5));
+    let rest = Forcing::rest::<V>(forcing, equilibrium.rest::<V>(rates[0]));
+    f.set_rest(f.rest().times_plus(one - rates[0], Stress::add_population::<V>(stress, 0, rest)));
+    for_each_pair!(V, |i| {
+        let ([even, odd], [forth, back]) =
+            (Forcing::pair::<V>(forcing, i, equilibrium.pair::<V>(i, rates)), f.pair(i));
+        let even =
+            (forth + back).times_plus(even_kept, Stress::add_population::<V>(stress, i, even));
+        let odd = (forth - back).times_plus(odd_kept, odd);
+        f.set_pair(i, [even + odd, even - odd]);
+    });
 }

@@ -142,12 +142,13 @@ impl<V: VelocitySet> Flow<'_, V> {
             if node.is_plain_wall && !walls_too {
                 continue;
             }
+            let before = state.get(node.site);
+            let inertia = self.units.inertia(Moments::of::<V>(&before).density);
             for (&(direction, source), target) in node.conditions.iter().zip(&mut targets) {
                 if !matches!(source, Source::Slip | Source::Pressure(_) | Source::Outflow(_)) {
-                    *target -= dot(direction, self.lag(node.site));
+                    *target = *target * inertia - dot(direction, self.lag(node.site));
                 }
             }
-            let before = state.get(node.site);
             let mut f = before;
             node.rule.apply::<V>(&mut f, targets);
             state.set(node.site, &f);

@@ -1,6 +1,6 @@
 //! A collision for sites whose populations lie side by side.
 
-use crate::{Collision, Pack, VelocitySet};
+use crate::{Collision, Operator, Pack, VelocitySet, WithCollision};
 use krook_sdk::Point;
 use pulp::{Arch, Simd, WithSimd};
 
@@ -25,6 +25,18 @@ impl<V: VelocitySet> Collider<V> {
         Self(Box::new(move |sites, forces| {
             arch.dispatch(Pass::<V, _> { collision, sites, forces })
         }))
+    }
+
+    /// For the operator that the options describe.
+    pub fn of(operator: Operator) -> Self {
+        struct Make<V>(std::marker::PhantomData<V>);
+        impl<V: VelocitySet> WithCollision for Make<V> {
+            type Output = Collider<V>;
+            fn with<C: Collision>(self, collision: C) -> Collider<V> {
+                Collider::new(collision)
+            }
+        }
+        operator.visit(Make(std::marker::PhantomData))
     }
 
     /// Collides the sites of `flow` from `first` on. Gives the first at which the fluid has run away.

@@ -69,7 +69,8 @@ impl<'a, V: VelocitySet> Flow<'a, V> {
         };
         flow.update_force()?;
         for (site, density) in flow.initial_densities(rings, &velocities)?.into_iter().enumerate() {
-            let moments = Moments::new(density, velocities[site]).accelerated(flow.lag(site), -1.0);
+            let moments = Moments::new(density, scaled(velocities[site], units.inertia(density)))
+                .accelerated(flow.lag(site), -1.0);
             state.set(site, &equilibrium::<V, f64>(moments));
         }
         Ok(flow)
@@ -110,7 +111,9 @@ impl<'a, V: VelocitySet> Flow<'a, V> {
     /// The density and the velocity that the populations of a site carry.
     #[inline]
     pub(super) fn carried(&self, state: &impl State<V>, site: usize) -> Moments<f64> {
-        Moments::of::<V>(&state.get(site)).accelerated(self.lag(site), 1.0)
+        let Moments { density, velocity } =
+            Moments::of::<V>(&state.get(site)).accelerated(self.lag(site), 1.0);
+        Moments::new(density, scaled(velocity, 1.0 / self.units.inertia(density)))
     }
 
     /// Moves on by a step: after the streaming, and before the boundary is set.

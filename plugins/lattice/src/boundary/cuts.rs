@@ -1,7 +1,7 @@
 //! Which surface each link of a cell meets, and whose the link is where several meet.
 
 use krook_kinetics::Condition;
-use krook_kinetics::VelocitySet;
+use krook_kinetics::{D3Q15, D3Q19, VelocitySet};
 use krook_sdk::{Hit, Point};
 
 /// A symmetry plane or an open boundary that a link crosses.
@@ -24,6 +24,12 @@ pub(super) fn direction_of<V: VelocitySet>(velocity: [i32; 3]) -> Option<usize> 
     V::C.iter().position(|&c| c == velocity)
 }
 
+/// The velocities whose links are traced. Corners need the edges, also where the set has none.
+pub(super) fn traced<V: VelocitySet>() -> impl Iterator<Item = [i32; 3]> + Clone {
+    let edges = if V::Q == D3Q15::Q { &D3Q19::C[7..] } else { &[] };
+    V::C.iter().chain(edges).copied()
+}
+
 /// The hits of one cell's links, by direction.
 pub(super) struct CellHits<'a> {
     pub(super) hits: &'a [Option<Hit>],
@@ -32,7 +38,7 @@ pub(super) struct CellHits<'a> {
 
 impl CellHits<'_> {
     fn along<V: VelocitySet>(&self, velocity: [i32; 3]) -> Option<Hit> {
-        self.hits[direction_of::<V>(velocity)?]
+        self.hits[traced::<V>().position(|c| c == velocity)?]
     }
 
     /// The hit of the link along one component of direction `i`.
@@ -67,7 +73,7 @@ impl CellHits<'_> {
     /// beside it, which would cost an order.
     pub(super) fn shares<V: VelocitySet>(&self, i: usize, own: Hit) -> [Hit; 3] {
         let hits = [0, 1, 2].map(|axis| self.component::<V>(i, axis));
-        let is_corner = (0..3).all(|axis| V::C[i][axis] == 0 || hits[axis].is_some());
+        let is_corner = hits.iter().flatten().count() > 1;
         hits.map(|hit| hit.filter(|hit| is_corner && hit.patch != own.patch).unwrap_or(own))
     }
 }

@@ -12,13 +12,15 @@ pub(crate) use trace::check_mirrors;
 pub(crate) use wall::WallRule;
 
 use crate::layout::Layout;
-use crate::row::{LETTERS, Link, Mail, Relay, Row, Site, Tap, fluid_runs};
+use crate::populations::{Place, Populations};
+use crate::row::{LETTERS, Link, Mail, Relay, Row, Site, Tap};
 use cuts::{CellHits, Cut, Face, direction_of};
 use drive::Demand;
 use ghost::{Donor, Ghost};
 use krook_kinetics::vector::{dot, norm};
 use krook_kinetics::{Condition, Real, Units, VelocitySet, boundary_values, opposite};
 use krook_sdk::{Grid, Hit, Point, Problem, Result};
+use std::ops::Range;
 
 /// A face of a cell on an open boundary.
 pub(crate) struct Opening {
@@ -40,6 +42,7 @@ pub(crate) fn build<V: VelocitySet, T: Real>(
     problem: &Problem,
     units: &Units,
     layout: &Layout,
+    populations: &Populations<V, T>,
     wall: WallRule,
 ) -> Result<Boundaries<T>> {
     let builder = Builder {
@@ -50,8 +53,9 @@ pub(crate) fn build<V: VelocitySet, T: Real>(
         wall,
         outflow_rate: (units.length / krook_kinetics::outflow_length(problem)?).min(1.0),
     };
-    let drafts =
-        problem.host().parallel_map(0..layout.rows(), |row| builder.row::<V, T>(problem, row));
+    let drafts = problem.host().parallel_map(0..layout.rows(), |row| {
+        builder.row::<V, T>(problem, row, populations.runs(row))
+    });
     let (mut rows, mut taps, mut demands, mut letters) = (Vec::new(), Vec::new(), Vec::new(), 0);
     for draft in drafts {
         let mut draft = draft?;
@@ -89,10 +93,17 @@ struct Draft<T> {
 }
 
 impl Builder<'_> {
-    fn row<V: VelocitySet, T: Real>(&self, problem: &Problem, row: usize) -> Result<Draft<T>> {
+    fn row<V: VelocitySet, T: Real>(
+        &self,
+        problem: &Problem,
+        row: usize,
+        runs: &[Range<usize>],
+    ) -> Result<Draft<T>> {
         let (nodes, hits) = trace::row::<V>(problem, &self.grid, row)?;
-        let cells: Vec<_> =
-            hits.chunks(V::Q).map(|hits| CellHits { hits, kinds: &self.kinds }).collect();
+        let cells: Vec<_> = hits
+            .chunks(cuts::traced::<V>().count())
+            .map(|hits| CellHits { hits, kinds: &self.kinds })
+            .collect();
         let mut cuts: Vec<_> = (0..cells.len() * V::Q)
             .filter_map(|place| {
                 Some((
@@ -171,14 +182,11 @@ impl Builder<'_> {
             let tallies = cell.tallies::<V>(i, own, !matches!(self.wall, WallRule::Halfway));
             let tallied = tallies.iter().flatten().map(|tally| tally.patch);
             patches |= tallied.chain([own.patch]).fold(0, |bits, patch| bits | 1 << (patch % 64));
-            let x = self.grid.indices(node)[0] as u32;
-            links.push(Link {
-                x,
-                direction: i as u8,
-                weights: weights.map(T::from_f64),
-                source: zero,
-                held: [zero; 2],
-            });
+            links.push(Link::new::<V>(
+                Place::new::<V>(runs, self.grid.indices(node)[0]),
+                i,
+                weights,
+            ));
             sites.push(Site {
                 offset: offset.map(|part| part as f32),
                 patch: own.patch as u32,
@@ -186,10 +194,9 @@ impl Builder<'_> {
                 exchanged: [zero; 2],
             });
         }
-        let runs = fluid_runs(&self.grid, row, self.layout.lanes);
+
         let (links, sites, relays) = (links.into(), sites.into(), relays.into());
         let row = Row {
-            runs,
             links,
             sites,
             relays,

@@ -1,5 +1,6 @@
 //! Asks the host where links meet surfaces.
 
+use super::cuts::traced;
 use krook_kinetics::Condition;
 use krook_kinetics::VelocitySet;
 use krook_sdk::{Cell, Error, Grid, Hit, Point, Problem, Result};
@@ -28,11 +29,11 @@ pub(super) fn row<V: VelocitySet>(
 ) -> Result<(Vec<usize>, Vec<Option<Hit>>)> {
     let nodes = border_nodes(grid, row);
     let all: Vec<_> =
-        nodes.iter().flat_map(|&node| segments(grid, node, V::C[1..].iter().copied())).collect();
+        nodes.iter().flat_map(|&node| segments(grid, node, traced::<V>().skip(1))).collect();
     let hits = problem.host().trace(0.0, &all)?;
     Ok((
         nodes,
-        hits.chunks(V::Q - 1)
+        hits.chunks(traced::<V>().count() - 1)
             .flat_map(|moving| [&None].into_iter().chain(moving))
             .copied()
             .collect(),

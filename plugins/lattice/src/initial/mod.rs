@@ -114,8 +114,11 @@ impl<'a> Initial<'a> {
         let (flows, densities) = (self.flows(&points)?, self.densities(&nodes, &points)?);
         let accelerations = body_force::evaluate(self.problem, self.units, 0, &points)?;
         for (place, flow) in flows.iter().enumerate() {
-            let moments = Moments::new(densities[place], flow.velocity)
-                .accelerated(accelerations[place], -0.5);
+            let moments = Moments::new(
+                densities[place],
+                flow.velocity.map(|u| u * self.units.inertia(densities[place])),
+            )
+            .accelerated(accelerations[place], -0.5);
             let mut f = equilibrium::<V, f64>(moments);
             if flow.gradient != [[0.0; 3]; 3] {
                 let stress = viscous_part::<V>(self.units.tau, flow.gradient);

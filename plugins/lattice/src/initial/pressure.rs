@@ -35,8 +35,8 @@ pub(super) fn solve<V: VelocitySet, T: Real>(
         .map(|node| if grid.is_fluid(node) { (1 << (2 * V::D)) - 1 } else { 0 })
         .collect();
     for (row, links) in boundaries.rows.iter().map(|row| &row.links).enumerate() {
-        for link in links.iter().filter(|link| usize::from(link.direction) <= 2 * V::D) {
-            open[row * count + link.x as usize] &= !(1 << (link.direction - 1));
+        for link in links.iter().filter(|link| link.direction() <= 2 * V::D) {
+            open[row * count + link.x()] &= !(1 << (link.direction() - 1));
         }
     }
     let anchors = boundaries

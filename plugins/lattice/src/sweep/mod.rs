@@ -6,6 +6,8 @@
 
 mod tiling;
 
+use crate::settings::Settings;
+use krook_sdk::Problem;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use tiling::Piece;
@@ -14,7 +16,39 @@ use tiling::Piece;
 const LEAST_WORK: usize = 1000;
 const SPINS_BEFORE_YIELD: u32 = 2000;
 
+/// Where the host does not tell: a core's own cache, and its share of the last one.
+const USUAL_CACHES: [usize; 2] = [512 << 10, 4 << 20];
+
+/// What a sweep has to work with.
+#[derive(Clone, Copy)]
+pub(crate) struct Machine {
+    threads: usize,
+    /// The bytes of a core's own cache, and of its share of the last one.
+    caches: [usize; 2],
+    /// How many rows apart two may be, and one still read what the other posts.
+    reach: usize,
+    is_plain: bool,
+}
+
+impl Machine {
+    pub(crate) fn new(problem: &Problem, settings: &Settings) -> Self {
+        let told = ["core_cache", "shared_cache"]
+            .map(|name| problem.parameters().number(name).ok().map(|bytes| bytes as usize));
+        let mut caches = [0, 1].map(|level| told[level].unwrap_or(USUAL_CACHES[level]));
+        if let Some(bytes) = settings.cache {
+            caches = [bytes / 8, bytes];
+        }
+        Self {
+            threads: problem.host().threads(),
+            caches,
+            reach: settings.wall.reach(),
+            is_plain: settings.is_plain,
+        }
+    }
+}
+
 pub(crate) struct Sweep {
+    is_plain: bool,
     shape: [usize; 2],
     depth: usize,
     pieces: Vec<Piece>,
@@ -44,11 +78,12 @@ impl Sweep {
         periodic: [bool; 2],
         work: &[usize],
         row_bytes: usize,
-        threads: usize,
+        machine: Machine,
     ) -> Self {
-        let workers = threads.min(work.iter().sum::<usize>() / LEAST_WORK).max(1);
-        let (depth, pieces) = tiling::tile(shape, periodic, work, row_bytes, workers);
-        Self { shape, depth, pieces, workers }
+        let workers = machine.threads.min(work.iter().sum::<usize>() / LEAST_WORK).max(1);
+        let (depth, pieces) =
+            tiling::tile(shape, periodic, work, row_bytes, Machine { threads: workers, ..machine });
+        Self { is_plain: machine.is_plain, shape, depth, pieces, workers }
     }
 
     /// Calls `update(step, rows)` for all rows in each of `steps` steps. A row is never in two calls
@@ -60,6 +95,9 @@ impl Sweep {
         steps: usize,
         update: &(dyn Fn(usize, Range<usize>) + Sync),
     ) {
+        if self.is_plain {
+            return (0..steps).for_each(|step| update(step, 0..self.shape[0] * self.shape[1]));
+        }
         let (count, passes) = (self.pieces.len(), steps.div_ceil(self.depth));
         let finished: Vec<_> = self.pieces.iter().map(|_| Counter::default()).collect();
         let (next, failed) = (Counter::default(), AtomicBool::new(false));
@@ -109,6 +147,7 @@ mod tests {
             periodic in any::<[bool; 2]>(),
             row_bytes in (8u32..22).prop_map(|bits| 1usize << bits),
             threads in 1usize..7,
+            reach in 1usize..3,
             steps in 1usize..40,
         ) {
             let work: Vec<_> = (0..ny * nz).map(|row| row * row % 7 * 1000).collect();
@@ -117,9 +156,9 @@ mod tests {
                 std::thread::scope(|scope| (0..workers).for_each(|number| drop(scope.spawn(move || worker(number)))));
             };
             let beside = |index: usize, count: usize, periodic: bool| {
-                (index + count - 1..=index + count + 1).filter(move |i| periodic || (count..2 * count).contains(i)).map(move |i| i % count)
+                (index + 2 * count - reach..=index + 2 * count + reach).filter(move |i| periodic || (2 * count..3 * count).contains(i)).map(move |i| i % count)
             };
-            Sweep::new([ny, nz], periodic, &work, row_bytes, threads).run(launch, steps, &|step, rows| {
+            Sweep::new([ny, nz], periodic, &work, row_bytes, Machine { threads, caches: USUAL_CACHES, reach, is_plain: false }).run(launch, steps, &|step, rows| {
                 for row in rows {
                     for z in beside(row / ny, nz, periodic[1]) {
                         for y in beside(row % ny, ny, periodic[0]) {

@@ -5,15 +5,11 @@
 //! grows as fast fills the gap between two stretches. A piece is a stretch or seam in y times one
 //! in z, and is walked in small tiles that lean back by a row in every step.
 
+use super::Machine;
 use std::ops::Range;
 
 /// The most steps in one pass; more would save little.
 pub(super) const MAX_DEPTH: usize = 16;
-
-/// The bytes that a tile should have, to stay in a core's own cache from one step to the next, and
-/// those that a pass may keep in the shared cache.
-const TILE_BYTES: usize = 256 << 10;
-const PASS_BYTES: usize = 5 << 20;
 
 /// More pieces than workers even out a slow core or a lopsided domain.
 const PIECES_PER_WORKER: usize = 2;
@@ -47,8 +43,15 @@ impl Span {
 }
 
 /// Cuts an axis into at most `wanted` stretches of like `work`, in order, with seams between.
-fn spans(work: &[usize], periodic: bool, depth: usize, wanted: usize, tile: usize) -> Vec<Span> {
-    let (count, least) = (work.len(), 2 * depth);
+fn spans(
+    work: &[usize],
+    periodic: bool,
+    [depth, reach]: [usize; 2],
+    wanted: usize,
+    tile: usize,
+) -> Vec<Span> {
+    let (count, least) = (work.len(), 2 * depth * reach);
+    let lean = reach as isize;
     if count == 1 || (periodic && count < least) {
         return vec![Span {
             ends: [0, count as isize],
@@ -68,17 +71,25 @@ fn spans(work: &[usize], periodic: bool, depth: usize, wanted: usize, tile: usiz
             done += work[end];
             end += 1;
         }
-        let drift = [isize::from(periodic || start > 0), -isize::from(periodic || end < count)];
+        let drift = [
+            lean * isize::from(periodic || start > 0),
+            -lean * isize::from(periodic || end < count),
+        ];
         let stretch = Span {
             ends: [start as isize, end as isize],
             drift,
             is_seam: false,
             tile: tile as isize,
-            lean: 1,
+            lean,
         };
         spans.push(stretch);
         if drift[1] != 0 {
-            spans.push(Span { ends: [end as isize; 2], drift: [-1, 1], is_seam: true, ..stretch });
+            spans.push(Span {
+                ends: [end as isize; 2],
+                drift: [-lean, lean],
+                is_seam: true,
+                ..stretch
+            });
         }
         start = end;
     }
@@ -130,7 +141,7 @@ pub(super) fn tile(
     periodic: [bool; 2],
     work: &[usize],
     row_bytes: usize,
-    workers: usize,
+    Machine { threads: workers, caches, reach, .. }: Machine,
 ) -> (usize, Vec<Piece>) {
     let mut sums = shape.map(|count| vec![0; count]);
     for (row, cost) in work.iter().enumerate() {
@@ -138,15 +149,20 @@ pub(super) fn tile(
         sums[1][row / shape[0]] += cost;
     }
     let wanted = if workers == 1 { 1 } else { workers * PIECES_PER_WORKER };
-    let tile = (TILE_BYTES / row_bytes).max(1);
+    // A tile stays in a core's own cache from one step to the next, and a pass in the shared one.
+    let e = |n: &str, d: usize| std::env::var(n).map_or(d, |v| v.parse().unwrap());
+    let caches = [e("C0", caches[0]), e("C1", caches[1])];
+    let tile = (caches[0] / 2 / row_bytes).max(1);
     let stretches = |spans: &[Span]| spans.iter().filter(|span| !span.is_seam).count();
-    let mut depth = MAX_DEPTH;
+    let mut depth = e("DEPTH", MAX_DEPTH);
     let [ys, zs] = loop {
-        let zs = spans(&sums[1], periodic[1], depth, wanted, 1);
-        let ys = spans(&sums[0], periodic[0], depth, wanted.div_ceil(stretches(&zs)), tile);
-        let held = if shape[1] > 1 { (depth + 2) * (tile + 2) } else { depth + tile + 2 };
+        let zs = spans(&sums[1], periodic[1], [depth, reach], wanted, 1);
+        let ys =
+            spans(&sums[0], periodic[0], [depth, reach], wanted.div_ceil(stretches(&zs)), tile);
+        let held =
+            if shape[1] > 1 { (depth * reach + 2) * (tile + 2) } else { depth * reach + tile + 2 };
         if depth == 1
-            || (stretches(&ys) * stretches(&zs) >= wanted && held * row_bytes <= PASS_BYTES)
+            || (stretches(&ys) * stretches(&zs) >= wanted && held * row_bytes <= caches[1])
         {
             break [ys, zs];
         }

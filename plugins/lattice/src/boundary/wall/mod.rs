@@ -18,6 +18,11 @@ pub(super) struct Reflection {
 const BOUNCE_BACK: Reflection = Reflection { weights: [1.0, 0.0, 0.0], motion: 1.0 };
 
 impl WallRule {
+    /// How many cells behind its own a link reads.
+    pub(crate) fn reach(self) -> usize {
+        1
+    }
+
     /// For a wall at `fraction` of the link. In a gap one cell wide, no fluid lies behind the cell.
     pub(super) fn reflection(self, fraction: f64, has_fluid_behind: bool) -> Reflection {
         let wanted = match self {

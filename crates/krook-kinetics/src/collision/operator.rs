@@ -1,0 +1,115 @@
+//! The options that choose a collision.
+
+use super::{Bgk, Collision, Cumulant, Fluid, Mrt, Rate, Trt};
+use krook_sdk::{Description, Problem, Result};
+
+/// MRT's rates, unless the case gives them: a little above one, as Yu et al. advise.
+const USUAL_RATE: f64 = 1.2;
+
+/// Work that is written once for every collision.
+pub trait WithCollision {
+    /// What it gives.
+    type Output;
+    /// Does it for one.
+    fn with<C: Collision>(self, collision: C) -> Self::Output;
+}
+
+/// A collision, as the options describe it.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum Operator {
+    Bgk(Bgk),
+    Trt(Trt),
+    Mrt(Mrt),
+    Cumulant(Cumulant),
+}
+
+impl Operator {
+    /// Adds the options. `collisions` are the scheme's first choices, and those of its own; `magic` is
+    /// the default of TRT's.
+    pub fn declare(description: Description, collisions: &[&str], magic: f64) -> Description {
+        let mut names = collisions.to_vec();
+        names.extend(
+            ["bgk", "trt", "mrt", "regularized", "cumulant"]
+                .iter()
+                .filter(|name| !collisions.contains(name)),
+        );
+        let rate = |description: Description, name, what: &str| {
+            description.bounded(
+                name,
+                0.0.into(),
+                -1.0..=1.999,
+                &format!("The rate of {what}; 0 chooses it, and -1 is that of the shear"),
+            )
+        };
+        let description = description
+            .choice("collision", &names, "The collision operator")
+            .bounded(
+                "magic",
+                magic.into(),
+                magic.min(1e-8)..=10.0,
+                "TRT's (tau+ - 1/2)(tau- - 1/2)",
+            )
+            .choice(
+                "equilibrium",
+                &["incompressible", "compressible"],
+                "Whether the density multiplies the velocity",
+            )
+            .bounded(
+                "smagorinsky",
+                0.0.into(),
+                0.0..=1.0,
+                "The constant of the eddy viscosity, usually 0.1 to 0.2; 0 for none",
+            );
+        let description =
+            rate(description, "bulk_rate", "the trace of the stress, in mrt and cumulant");
+        rate(
+            rate(description, "odd_rate", "mrt's higher odd moments"),
+            "even_rate",
+            "mrt's higher even moments",
+        )
+    }
+
+    /// For a relaxation time, TRT's `magic`, and the size of the cells in lattice units.
+    pub fn read(problem: &Problem, tau: f64, magic: f64, cell: f64) -> Result<Self> {
+        let options = problem.options();
+        let fluid = Fluid::new(tau)
+            .with_mixing_length(cell * options.number("smagorinsky")?)
+            .compressible(options.text("equilibrium")? == "compressible");
+        let rate = |name: &str, usual: f64| {
+            options.number(name).map(|given| {
+                if given < 0.0 {
+                    Rate::Shear
+                } else {
+                    Rate::Fixed(if given == 0.0 { usual } else { given })
+                }
+            })
+        };
+        Ok(match options.text("collision")? {
+            "bgk" if fluid.is_plain() => Self::Bgk(Bgk::new(tau)),
+            "trt" if fluid.is_plain() => Self::Trt(Trt::new(tau, magic)),
+            "bgk" => Self::Mrt(Mrt::new(fluid, Rate::Shear, Rate::Shear, Rate::Shear)),
+            "trt" => Self::Mrt(Mrt::new(fluid, Rate::Shear, Rate::Magic(magic), Rate::Shear)),
+            "mrt" => Self::Mrt(Mrt::new(
+                fluid,
+                rate("bulk_rate", USUAL_RATE)?,
+                rate("odd_rate", USUAL_RATE)?,
+                rate("even_rate", USUAL_RATE)?,
+            )),
+            "regularized" => Self::Mrt(Mrt::regularised(fluid)),
+            "cumulant" => Self::Cumulant(Cumulant::new(fluid, rate("bulk_rate", 1.0)?)),
+            _ => Self::Bgk(Bgk::new(f64::INFINITY)),
+        })
+    }
+
+    /// Does `work` for this collision.
+    pub fn visit<W: WithCollision>(self, work: W) -> W::Output {
+        match self {
+            Self::Bgk(collision) => work.with(collision),
+            Self::Trt(collision) => work.with(collision),
+            Self::Mrt(collision) => work.with(collision),
+            Self::Cumulant(collision) => work.with(collision),
+        }
+    }
+}

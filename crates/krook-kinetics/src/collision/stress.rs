@@ -1,0 +1,150 @@
+//! The second moments of the departure from equilibrium, and the viscosity that follows from them.
+
+use crate::velocity_set::add_signed;
+use crate::{Lanes, Moments, Node, VelocitySet};
+
+/// What the collisions beyond BGK and TRT share: the viscosity and the equilibrium.
+#[derive(Clone, Copy, Debug)]
+pub struct Fluid {
+    tau: f64,
+    smagorinsky: f64,
+    is_compressible: bool,
+}
+
+impl Fluid {
+    /// An incompressible fluid with this relaxation time.
+    pub fn new(tau: f64) -> Self {
+        Self { tau, smagorinsky: 0.0, is_compressible: false }
+    }
+
+    /// Adds Smagorinsky's (1963) eddy viscosity `ℓ² |S|`, with a mixing length ℓ in lattice units.
+    #[must_use]
+    pub fn with_mixing_length(self, smagorinsky: f64) -> Self {
+        Self { smagorinsky, ..self }
+    }
+
+    /// Chooses the equilibrium.
+    #[must_use]
+    pub fn compressible(self, is_compressible: bool) -> Self {
+        Self { is_compressible, ..self }
+    }
+
+    pub(super) fn is_plain(&self) -> bool {
+        self.smagorinsky == 0.0 && !self.is_compressible
+    }
+
+    /// The density that has the momentum, and its inverse.
+    #[inline(always)]
+    pub(super) fn inertia<L: Lanes>(&self, density: L) -> [L; 2] {
+        let one = density.splat(1.0);
+        if self.is_compressible { [one + density, one / (one + density)] } else { [one; 2] }
+    }
+
+    /// The rate of the shear. With an eddy viscosity, `τ = τ₀ + 3 ℓ² |S|` and `|S| = 3 |Π| / (√2 ρ τ)`
+    /// (Hou, Sterling, Chen and Doolen 1996).
+    #[inline(always)]
+    pub(super) fn shear_rate<V: VelocitySet, L: Lanes>(
+        &self,
+        stress: Stress<L>,
+        lightness: L,
+    ) -> L {
+        if self.smagorinsky == 0.0 {
+            return lightness.splat(1.0 / self.tau);
+        }
+        let Stress { normal, shear } = stress.scaled::<V>(lightness, lightness.splat(0.0));
+        let across = if V::D == 3 { V::inner(shear, shear) } else { shear[2] * shear[2] };
+        let (size, tau) =
+            (across.scale_plus(2.0, V::inner(normal, normal)).root(), lightness.splat(self.tau));
+        let factor = 18.0 * std::f64::consts::SQRT_2 * self.smagorinsky * self.smagorinsky;
+        tau.splat(2.0) / (tau + size.scale_plus(factor, tau * tau).root())
+    }
+}
+
+/// A symmetric tensor.
+#[derive(Clone, Copy)]
+pub(super) struct Stress<L> {
+    /// xx, yy and zz.
+    pub(super) normal: [L; 3],
+    /// yz, zx and xy.
+    pub(super) shear: [L; 3],
+}
+
+/// Runs `$body` for each axis, as straight-line code.
+macro_rules! for_each_axis {
+    (|$axis:ident| $body:block) => {{
+        {
+            let $axis: usize = 0;
+            $body
+        }
+        {
+            let $axis: usize = 1;
+            $body
+        }
+        {
+            let $axis: usize = 2;
+            $body
+        }
+    }};
+}
+pub(super) use for_each_axis;
+
+impl<L: Lanes> Stress<L> {
+    /// `Σ c c (f + F/2 − feq)`, for the velocity `u`.
+    #[inline(always)]
+    pub(super) fn of<V: VelocitySet>(
+        f: &impl Node<L>,
+        moments: Moments<L>,
+        u: [L; 3],
+        acceleration: Option<[L; 3]>,
+    ) -> Self {
+        let (j, pressure) = (moments.velocity, moments.density.scale(1.0 / 3.0));
+        let (mut normal, mut shear) = ([pressure.splat(-0.0); 3], [pressure.splat(-0.0); 3]);
+        for_each_pair!(V, |i| {
+            let (c, [forth, back]) = (V::C[i], f.pair(i));
+            for_each_axis!(|a| {
+                normal[a] = add_signed(normal[a], c[a] * c[a], forth + back);
+                shear[a] = add_signed(shear[a], c[(a + 1) % 3] * c[(a + 2) % 3], forth + back);
+            });
+        });
+        for_each_axis!(|a| {
+            let (b, c) = ((a + 1) % 3, (a + 2) % 3);
+            (normal[a], shear[a]) =
+                (normal[a] - j[a].times_plus(u[a], pressure), shear[a] - j[b] * u[c]);
+            if let Some(g) = acceleration {
+                normal[a] = u[a].times_plus(g[a], normal[a]);
+                shear[a] = u[b].times_plus(g[c], u[c] * g[b]).scale_plus(0.5, shear[a]);
+            }
+        });
+        Self { normal, shear }
+    }
+
+    #[inline(always)]
+    fn trace<V: VelocitySet>(&self) -> L {
+        let plane = self.normal[0] + self.normal[1];
+        if V::D == 3 { plane + self.normal[2] } else { plane }
+    }
+
+    /// With its traceless part and its trace each times a factor.
+    #[inline(always)]
+    pub(super) fn scaled<V: VelocitySet>(mut self, traceless: L, trace: L) -> Self {
+        let mean = self.trace::<V>() * (trace - traceless).scale(1.0 / V::D as f64);
+        for_each_axis!(|a| {
+            (self.normal[a], self.shear[a]) =
+                (self.normal[a].times_plus(traceless, mean), self.shear[a] * traceless);
+        });
+        self
+    }
+
+    /// Adds `9/2 w (c c − I/3) : Π` of any stress to `value`.
+    #[inline(always)]
+    pub(super) fn add_population<V: VelocitySet>(stress: Option<Self>, i: usize, value: L) -> L {
+        let Some(stress) = stress else { return value };
+        let (c, mut sum) = (V::C[i], stress.trace::<V>().scale(-1.0 / 3.0));
+        for_each_axis!(|a| {
+            sum = add_signed(sum, c[a] * c[a], stress.normal[a]);
+            sum =
+                add_signed(sum, c[(a + 1) % 3] * c[(a + 2) % 3], stress.shear[a] + stress.shear[a]);
+        });
+        sum.scale_plus(4.5 * V::W[i], value)
+    }
+}

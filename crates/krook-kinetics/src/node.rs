@@ -1,0 +1,57 @@
+//! Where a collision finds its populations.
+
+use crate::{Lanes, VelocitySet};
+use std::ops::IndexMut;
+
+/// The populations of one node, or of a vector of them: an array, or their very slots in a lattice.
+///
+/// They are read and written by opposite pairs, `i` and `i + 1` for an odd `i`. A pair that has been
+/// written must not be read again. A collision that takes one pair at a time needs few registers.
+pub trait Node<L: Lanes> {
+    /// Direction 0.
+    fn rest(&self) -> L;
+    /// Replaces it.
+    fn set_rest(&mut self, value: L);
+    /// Directions `i` and `i + 1`.
+    fn pair(&self, i: usize) -> [L; 2];
+    /// Replaces them.
+    fn set_pair(&mut self, i: usize, values: [L; 2]);
+
+    /// All of them.
+    #[inline(always)]
+    fn all<V: VelocitySet>(&self) -> V::Array<L> {
+        let mut f = V::filled(self.rest());
+        for_each_pair!(V, |i| {
+            [f[i], f[i + 1]] = self.pair(i);
+        });
+        f
+    }
+
+    /// Replaces all of them.
+    #[inline(always)]
+    fn set_all<V: VelocitySet>(&mut self, f: V::Array<L>) {
+        self.set_rest(f[0]);
+        for_each_pair!(V, |i| {
+            self.set_pair(i, [f[i], f[i + 1]]);
+        });
+    }
+}
+
+impl<L: Lanes, A: IndexMut<usize, Output = L>> Node<L> for A {
+    #[inline(always)]
+    fn rest(&self) -> L {
+        self[0]
+    }
+    #[inline(always)]
+    fn set_rest(&mut self, value: L) {
+        self[0] = value;
+    }
+    #[inline(always)]
+    fn pair(&self, i: usize) -> [L; 2] {
+        [self[i], self[i + 1]]
+    }
+    #[inline(always)]
+    fn set_pair(&mut self, i: usize, values: [L; 2]) {
+        [self[i], self[i + 1]] = values;
+    }
+}

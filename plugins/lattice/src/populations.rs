@@ -1,0 +1,219 @@
+//! The array of populations, and a row's view of it in one step.
+#![allow(unsafe_code)]
+
+use crate::layout::{Layout, Slots, StandIn};
+use krook_kinetics::{Real, VelocitySet, opposite, prefetch};
+use krook_sdk::{Error, Problem, Result};
+use memmap2::MmapMut;
+use std::marker::PhantomData;
+use std::ops::Range;
+
+/// The slots that a problem needs.
+pub(crate) fn slots<V: VelocitySet>(problem: &Problem, layout: &Layout) -> Result<Slots> {
+    let grid = problem.grid()?;
+    let plane = |z: usize| {
+        (z * layout.shape[1]..(z + 1) * layout.shape[1])
+            .map(|row| layout.fluid_runs(&grid, row))
+            .collect::<Vec<_>>()
+    };
+    Ok(Slots::new::<V>(
+        layout,
+        problem.host().parallel_map(0..layout.shape[2], plane).into_iter().flatten().collect(),
+    ))
+}
+
+/// The populations of every cell.
+pub(crate) struct Populations<V, T> {
+    slots: Slots,
+    base: *mut T,
+    _memory: MmapMut,
+    set: PhantomData<V>,
+}
+
+// SAFETY: `base` points into `_memory`, which moves with it.
+unsafe impl<V: VelocitySet, T: Send> Send for Populations<V, T> {}
+// SAFETY: the only way to write through `&self` is `with_row`, whose callers keep rows apart.
+unsafe impl<V: VelocitySet, T: Sync> Sync for Populations<V, T> {}
+
+impl<V: VelocitySet, T: Real> Populations<V, T> {
+    /// A fluid at rest.
+    pub(crate) fn new(slots: Slots) -> Result<Self> {
+        let bytes = slots.count * size_of::<T>();
+        let mut memory = MmapMut::map_anon(bytes).map_err(|error| {
+            Error::failed(format!(
+                "cannot allocate {} MB for the populations: {error}",
+                bytes / 1_000_000
+            ))
+            .help("raise the spacing")
+        })?;
+        // Only a hint: with small pages, many streams at once overrun the TLB.
+        #[cfg(target_os = "linux")]
+        drop(memory.advise(memmap2::Advice::HugePage));
+        Ok(Self { slots, base: memory.as_mut_ptr().cast(), _memory: memory, set: PhantomData })
+    }
+
+    /// The cells of a row that the kernel updates.
+    pub(crate) fn runs(&self, row: usize) -> &[Range<usize>] {
+        &self.slots.runs[self.slots.firsts[row][0]..self.slots.firsts[row + 1][0]]
+    }
+
+    /// The bytes of the array.
+    pub(crate) fn bytes(&self) -> usize {
+        self.slots.count * size_of::<T>()
+    }
+
+    #[inline]
+    fn lines(&self, row: usize, step: u64) -> (Lines<'_, V, T>, &[StandIn]) {
+        let Slots { runs, firsts, origins, stand_ins, .. } = &self.slots;
+        let ([run, stand_in], [last_run, last_stand_in], parity) =
+            (firsts[row], firsts[row + 1], step as usize % 2);
+        let origins = &origins[parity][run * V::Q..last_run * V::Q];
+        (
+            Lines { base: self.base, runs: &runs[run..last_run], origins, set: PhantomData },
+            &stand_ins[stand_in..if parity == 0 { stand_in } else { last_stand_in }],
+        )
+    }
+
+    /// Starts to load the table of a row's slots.
+    #[inline]
+    pub(crate) fn prefetch(&self, row: usize, step: u64) {
+        let first = self.slots.origins[step as usize % 2]
+            .as_ptr()
+            .wrapping_add(self.slots.firsts[row][0] * V::Q);
+        (0..V::Q).step_by(8).for_each(|i| prefetch(first.wrapping_add(i)));
+    }
+
+    /// Lends a row's slots for one step.
+    ///
+    /// # Safety
+    /// Meanwhile nobody else reads the populations, updates this row, or updates a row beside it
+    /// in another step.
+    #[inline]
+    pub(crate) unsafe fn with_row<R>(
+        &self,
+        row: usize,
+        step: u64,
+        work: impl FnOnce(&mut Lines<V, T>) -> R,
+    ) -> R {
+        let (mut lines, stand_ins) = self.lines(row, step);
+        // SAFETY: both slots are in a line that is this row's alone in this step.
+        stand_ins
+            .iter()
+            .for_each(|&[spare, real]| unsafe { *self.base.add(spare) = *self.base.add(real) });
+        let result = work(&mut lines);
+        // SAFETY: as above.
+        stand_ins
+            .iter()
+            .for_each(|&[spare, real]| unsafe { *self.base.add(real) = *self.base.add(spare) });
+        result
+    }
+
+    /// Gives, by the x of a fluid cell, the collided populations that `step` left in a row.
+    #[inline]
+    pub(crate) fn read_row(&self, row: usize, step: u64) -> impl Fn(usize) -> V::Array<T> {
+        let (lines, stand_ins) = self.lines(row, step);
+        move |x| {
+            let (origins, mut collided) = (
+                &lines.origins[lines.place(x).table as usize..][..V::Q],
+                V::filled(T::from_f64(0.0)),
+            );
+            // Only the first and the last cell of a row have stand-ins.
+            let is_edge = !stand_ins.is_empty()
+                && (x == 0 || lines.runs.last().is_some_and(|run| x + MAX_LANES >= run.end));
+            for i in 0..V::Q {
+                let slot = origins[i].wrapping_add(x);
+                let real = stand_ins
+                    .iter()
+                    .take_while(|_| is_edge)
+                    .find(|[spare, _]| *spare == slot)
+                    .map_or(slot, |&[_, real]| real);
+                // SAFETY: the slot is in the array, and nobody writes during a read: see `with_row`.
+                collided[opposite(i)] = unsafe { *lines.base.add(real) };
+            }
+            collided
+        }
+    }
+}
+
+/// The most values in a vector.
+pub(crate) const MAX_LANES: usize = 16;
+
+/// A cell of one of a row's runs, as the row's [`Lines`] find it.
+#[derive(Clone, Copy)]
+pub(crate) struct Place {
+    x: u32,
+    /// Where its run's origins start.
+    table: u32,
+}
+
+impl Place {
+    /// For a row with these runs, one of which must hold `x`.
+    pub(crate) fn new<V: VelocitySet>(runs: &[Range<usize>], x: usize) -> Self {
+        let run = runs.partition_point(|run| run.end <= x);
+        assert!(runs[run].contains(&x));
+        Self { x: x as u32, table: (run * V::Q) as u32 }
+    }
+
+    pub(crate) fn x(self) -> usize {
+        self.x as usize
+    }
+}
+
+/// A row's slots in one step, those of idle lanes included.
+pub(crate) struct Lines<'a, V, T> {
+    base: *mut T,
+    runs: &'a [Range<usize>],
+    origins: &'a [usize],
+    set: PhantomData<V>,
+}
+
+impl<'a, V: VelocitySet, T: Real> Lines<'a, V, T> {
+    pub(crate) fn runs(&self) -> &'a [Range<usize>] {
+        self.runs
+    }
+
+    pub(crate) fn place(&self, x: usize) -> Place {
+        Place::new::<V>(self.runs, x)
+    }
+
+    /// Where slot `i` of x = 0 would be; those of the run's cells may be used from there.
+    #[inline(always)]
+    pub(crate) fn origin(&self, run: usize, i: usize) -> *mut T {
+        self.base.wrapping_add(self.origins[run * V::Q + i])
+    }
+
+    /// Slot `i` of a cell.
+    ///
+    /// # Safety
+    /// The place is of this row, and `i` is a direction.
+    #[inline(always)]
+    pub(crate) unsafe fn slot_unchecked(&mut self, place: Place, i: usize) -> &mut T {
+        // SAFETY: a run has an origin for each direction, and its slots are ours while `self` lives.
+        unsafe {
+            &mut *self
+                .base
+                .add(self.origins.get_unchecked(place.table as usize + i).wrapping_add(place.x()))
+        }
+    }
+
+    /// The populations of the cell at `x`, once it has collided.
+    #[inline]
+    pub(crate) fn collided(&mut self, x: usize) -> V::Array<T> {
+        let (place, mut collided) = (self.place(x), V::filled(T::from_f64(0.0)));
+        // SAFETY: the place is this row's.
+        (0..V::Q).for_each(|i| collided[i] = unsafe { *self.slot_unchecked(place, opposite(i)) });
+        collided
+    }
+
+    /// Sets the populations of the cell at `x`, as they are before its collision.
+    pub(crate) fn set(&mut self, x: usize, f: impl Fn(usize) -> T) {
+        let place = self.place(x);
+        // SAFETY: the place is this row's.
+        (0..V::Q).for_each(|i| unsafe { *self.slot_unchecked(place, i) = f(i) });
+    }
+
+    /// Sets the populations of the cell at `x`, as they are after its collision.
+    pub(crate) fn set_collided(&mut self, x: usize, g: impl Fn(usize) -> T) {
+        self.set(x, |i| g(opposite(i)));
+    }
+}
