@@ -4,8 +4,13 @@
 use crate::populations::{Lines, MAX_LANES};
 
 use crate::row::MAX_SPEED_SQUARED;
-use krook_kinetics::{Collision, Lanes, Node, Operator, Pack, Real, VelocitySet, WithCollision};
+use krook_kinetics::{
+    Collision, Lanes, Node, Operator, Pack, Real, VelocitySet, WithCollision, prefetch,
+};
 use pulp::{Arch, Simd, WithSimd};
+
+/// How many bytes ahead each line is fetched.
+const AHEAD: usize = 640;
 
 /// The values of `value_bytes` each that a vector holds.
 pub(crate) fn lanes(value_bytes: usize) -> usize {
@@ -118,16 +123,18 @@ impl<V: VelocitySet, T: Real, C: Collision, F: Force<T>> WithSimd for Pass<'_, V
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> bool {
-        let (width, mut lines) = (Pack::<T, S>::WIDTH, [std::ptr::null_mut(); 27]);
+        let width = Pack::<T, S>::WIDTH;
         let mut fastest = Pack::filled(simd, T::from_f64(0.0));
         for (number, run) in self.lines.runs().iter().enumerate() {
             assert!(run.len().is_multiple_of(width));
-            for i in 0..V::Q {
-                lines[i] = self.lines.origin(number, i);
-            }
+            let (base, origins) = self.lines.origins(number);
             let mut x = run.start;
             while x < run.end {
-                let mut cells = Cells { simd, lines: &lines, x };
+                let mut cells = Cells { simd, base: base.wrapping_add(x), origins };
+                // The next row's slots follow this one's, and its links will want them first.
+                for i in 0..V::Q {
+                    prefetch(cells.base.wrapping_add(origins[i]).wrapping_byte_add(AHEAD));
+                }
                 let velocity =
                     self.collision.collide::<V, _>(&mut cells, self.force.load(simd, x)).velocity;
                 fastest = V::inner(velocity, velocity).larger(fastest);
@@ -145,8 +152,9 @@ impl<V: VelocitySet, T: Real, C: Collision, F: Force<T>> WithSimd for Pass<'_, V
 /// populations at once would spill most of them from the registers.
 struct Cells<'a, T, S> {
     simd: S,
-    lines: &'a [*mut T; 27],
-    x: usize,
+    /// Moved on to the first cell.
+    base: *mut T,
+    origins: &'a [usize],
 }
 
 impl<T: Real, S: Simd> Cells<'_, T, S> {
@@ -154,7 +162,10 @@ impl<T: Real, S: Simd> Cells<'_, T, S> {
     fn load(&self, slot: usize) -> Pack<T, S> {
         // SAFETY: the pass keeps the vector within its run, whose slots are this row's.
         Pack::load(self.simd, unsafe {
-            std::slice::from_raw_parts(self.lines[slot].wrapping_add(self.x), Pack::<T, S>::WIDTH)
+            std::slice::from_raw_parts(
+                self.base.wrapping_add(self.origins[slot]),
+                Pack::<T, S>::WIDTH,
+            )
         })
     }
 
@@ -162,8 +173,8 @@ impl<T: Real, S: Simd> Cells<'_, T, S> {
     fn store(&mut self, slot: usize, value: Pack<T, S>) {
         // SAFETY: as for `load`.
         unsafe {
-            self.lines[slot]
-                .wrapping_add(self.x)
+            self.base
+                .wrapping_add(self.origins[slot])
                 .copy_from_nonoverlapping(value.values().as_ptr(), Pack::<T, S>::WIDTH)
         };
     }

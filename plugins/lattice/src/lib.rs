@@ -14,6 +14,7 @@ mod populations;
 mod row;
 mod settings;
 mod solver;
+mod still;
 mod sweep;
 mod time_step;
 
@@ -77,6 +78,9 @@ impl Scheme for LatticeScheme {
             type Output = Result<Box<dyn Solver + 'a>>;
             fn with<V: VelocitySet>(self) -> Self::Output {
                 let settings = Settings::read(&self.0)?;
+                if const { option_env!("FAST").is_some() && V::Q != 19 } {
+                    unimplemented!()
+                }
                 Ok(match settings.single_precision {
                     true => Box::new(Lattice::<V, f32>::new(self.0, &settings)?),
                     false => Box::new(Lattice::<V, f64>::new(self.0, &settings)?),

@@ -1,6 +1,6 @@
 //! Fields, forces and figures, in the case's units.
 
-use crate::row::{Link, Site, Tally};
+use crate::row::{Site, Tally};
 use crate::solver::Lattice;
 use krook_kinetics::vector::scaled;
 use krook_kinetics::{Moments, Real, SOUND_SPEED_SQUARED, VelocitySet};
@@ -85,25 +85,21 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
     }
 
     /// Visits each share that a patch has in a link, with the link's row.
-    fn for_each_tally(
-        &self,
-        patch: usize,
-        mut visit: impl FnMut(usize, &Link<T>, &Site<T>, &Tally),
-    ) {
+    fn for_each_tally(&self, patch: usize, mut visit: impl FnMut(usize, &Site<T>, &Tally)) {
         for (number, row) in
             self.rows.iter().enumerate().filter(|(_, row)| row.patches >> (patch % 64) & 1 == 1)
         {
-            for (link, site) in row.links.iter().zip(&row.sites) {
+            for site in &row.sites {
                 let whole = [Tally {
                     patch: site.patch as usize,
-                    force: V::C[link.direction()].map(f64::from),
+                    force: V::C[usize::from(site.direction)].map(f64::from),
                     flow: 1.0,
                 }];
                 let tallies = site.tallies.as_deref().unwrap_or(&whole);
                 tallies
                     .iter()
                     .filter(|tally| tally.patch == patch)
-                    .for_each(|tally| visit(number, link, site, tally));
+                    .for_each(|tally| visit(number, site, tally));
             }
         }
     }
@@ -114,7 +110,7 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
 
     pub(crate) fn flow_rate(&self, patch: usize) -> f64 {
         let mut mass = 0.0;
-        self.for_each_tally(patch, |_, _, site, tally| {
+        self.for_each_tally(patch, |_, site, tally| {
             mass += tally.flow * (site.exchanged[0].into() - site.exchanged[1].into())
         });
         mass * self.units.velocity * self.face_area()
@@ -126,9 +122,10 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
     pub(crate) fn patch_force(&self, patch: usize) -> Result<Point> {
         let (units, level) = (&self.units, self.gauge().level);
         let (mut momentum, mut points, mut masses) = ([0.0; 3], Vec::new(), Vec::new());
-        self.for_each_tally(patch, |row, link, site, tally| {
-            let (i, [sent, returned]) = (link.direction(), site.exchanged.map(Into::<f64>::into));
-            let node = self.grid.position(row * self.grid.shape()[0] + link.x());
+        self.for_each_tally(patch, |row, site, tally| {
+            let (i, [sent, returned]) =
+                (usize::from(site.direction), site.exchanged.map(Into::<f64>::into));
+            let node = self.grid.position(row * self.grid.shape()[0] + site.x as usize);
             let point = std::array::from_fn(|axis| {
                 node[axis] + f64::from(site.offset[axis]) * units.length
             });

@@ -57,6 +57,17 @@ impl<V: VelocitySet, T: Real> Populations<V, T> {
         &self.slots.runs[self.slots.firsts[row][0]..self.slots.firsts[row + 1][0]]
     }
 
+    /// Where slot `i` of a row's cell is in even and in odd steps, if that fits in 32 bits.
+    pub(crate) fn number(&self, row: usize, place: Place, i: usize) -> Option<[u32; 2]> {
+        let entry = self.slots.firsts[row][0] * V::Q + place.table as usize + i;
+        let [even, odd] = self
+            .slots
+            .origins
+            .each_ref()
+            .map(|origins| u32::try_from(origins[entry].wrapping_add(place.x())).ok());
+        Some([even?, odd?])
+    }
+
     /// The bytes of the array.
     pub(crate) fn bytes(&self) -> usize {
         self.slots.count * size_of::<T>()
@@ -176,10 +187,21 @@ impl<'a, V: VelocitySet, T: Real> Lines<'a, V, T> {
         Place::new::<V>(self.runs, x)
     }
 
-    /// Where slot `i` of x = 0 would be; those of the run's cells may be used from there.
+    /// The array, and for each direction the slot that x = 0 would have. Those of the run's cells may
+    /// be used from there.
     #[inline(always)]
-    pub(crate) fn origin(&self, run: usize, i: usize) -> *mut T {
-        self.base.wrapping_add(self.origins[run * V::Q + i])
+    pub(crate) fn origins(&self, run: usize) -> (*mut T, &'a [usize]) {
+        (self.base, &self.origins[run * V::Q..][..V::Q])
+    }
+
+    /// A slot by its [`number`](Populations::number).
+    ///
+    /// # Safety
+    /// The number is of this row, in this step.
+    #[inline(always)]
+    pub(crate) unsafe fn numbered(&mut self, number: u32) -> &mut T {
+        // SAFETY: the row's slots are ours while `self` lives.
+        unsafe { &mut *self.base.add(number as usize) }
     }
 
     /// Slot `i` of a cell.

@@ -8,6 +8,7 @@
 use crate::kernel::{Kernel, RowForce};
 use crate::layout::CACHE_LINE;
 use crate::populations::{Lines, Place};
+use crate::still::StillLinks;
 use krook_kinetics::{Moments, Real, VelocitySet, opposite, prefetch};
 use krook_sdk::Grid;
 
@@ -44,19 +45,13 @@ impl<T: Real> Link<T> {
             held: [zero; 2],
         }
     }
-
-    pub(crate) fn x(&self) -> usize {
-        self.place.x()
-    }
-
-    /// `a`.
-    pub(crate) fn direction(&self) -> usize {
-        self.directions[0].into()
-    }
 }
 
 /// What is known of a link for measuring; kept apart, since a step does not need it.
 pub(crate) struct Site<T> {
+    pub(crate) x: u32,
+    /// `a`.
+    pub(crate) direction: u8,
     /// From the node to the surface, in cells.
     pub(crate) offset: [f32; 3],
     pub(crate) patch: u32,
@@ -141,6 +136,8 @@ pub(crate) struct Step<'a, T> {
 pub(crate) struct Row<T> {
     /// Those with a relay come first, since the others may use what they bring.
     pub(crate) links: Box<[Link<T>]>,
+    pub(crate) still: StillLinks<T>,
+    /// For the links, and then the still ones.
     pub(crate) sites: Box<[Site<T>]>,
     pub(crate) relays: Box<[Relay]>,
     pub(crate) taps: Vec<Tap>,
@@ -170,12 +167,19 @@ impl<T: Real> Row<T> {
     /// Starts to load what its update will need first.
     #[inline]
     pub(crate) fn prefetch(&self) {
-        let links = self.links.as_ptr().cast::<u8>();
-        (0..size_of_val(&*self.links).min(8 * CACHE_LINE))
-            .step_by(CACHE_LINE)
-            .for_each(|byte| prefetch(links.wrapping_add(byte)));
+        for (first, bytes) in self
+            .still
+            .extents()
+            .into_iter()
+            .chain([(self.links.as_ptr().cast(), size_of_val(&*self.links))])
+        {
+            (0..bytes.min(8 * CACHE_LINE))
+                .step_by(CACHE_LINE)
+                .for_each(|byte| prefetch(first.wrapping_add(byte)));
+        }
     }
 
+    #[inline]
     fn receive<V: VelocitySet>(&mut self, lines: &mut Lines<V, T>, step: &Step<T>) {
         if let Some(sources) = step.sources {
             self.driven
@@ -206,17 +210,25 @@ impl<T: Real> Row<T> {
                 outflow = outflow + (held[0] - returning);
             }
         }
-        self.outflow += outflow.into();
-        for (link, site) in self.links.iter().zip(&mut self.sites).take_while(|_| step.records) {
-            // SAFETY: as above.
-            site.exchanged = [link.held[0], unsafe {
-                *lines.slot_unchecked(link.place, link.directions[1].into())
-            }];
+        self.outflow += (outflow + self.still.receive(lines, step.number)).into();
+        if step.records {
+            let (sites, still) = self.sites.split_at_mut(self.links.len());
+            for (link, site) in self.links.iter().zip(sites) {
+                // SAFETY: as above.
+                site.exchanged = [link.held[0], unsafe {
+                    *lines.slot_unchecked(link.place, link.directions[1].into())
+                }];
+            }
+            still
+                .iter_mut()
+                .zip(self.still.exchanged(lines, step.number))
+                .for_each(|(site, exchanged)| site.exchanged = exchanged);
         }
     }
 
     /// Notes what the boundaries need of the populations that `step` collided.
     pub(crate) fn send<V: VelocitySet>(&mut self, lines: &mut Lines<V, T>, step: u64, mail: &Mail) {
+        self.still.send(lines, step);
         for link in &mut self.links {
             let (place, [a, b, _]) = (link.place, link.directions);
             // SAFETY: as in `receive`.

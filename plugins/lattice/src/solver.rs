@@ -15,8 +15,8 @@ use krook_sdk::{Archive, Cell, Error, Grid, Nodes, Problem, Result, Solver, Valu
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
-/// A link costs about as much as this many cell updates.
-const LINK_WORK: usize = 1;
+/// This many links of still walls cost about as much as a cell's update; any other link does alone.
+const LINKS_PER_CELL: usize = 2;
 
 pub(crate) struct Lattice<'a, V: VelocitySet, T: Real> {
     pub(crate) problem: Problem<'a>,
@@ -76,11 +76,12 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
         let Boundaries { rows, mail, drive, openings } = boundaries;
         let work = |(number, row): (usize, &Row<T>)| {
             populations.runs(number).iter().map(|run| run.len()).sum::<usize>()
-                + LINK_WORK * row.links.len()
+                + row.links.len()
+                + row.sites.len() / LINKS_PER_CELL
         };
         let work: Vec<_> = rows.iter().enumerate().map(work).collect();
-        let bytes =
-            populations.bytes() + rows.iter().map(|row| size_of_val(&*row.links)).sum::<usize>();
+        let bytes = populations.bytes()
+            + rows.iter().map(|row| size_of_val(&*row.links) + row.still.bytes()).sum::<usize>();
         let fluid_cells = (0..grid.nodes()).filter(|&node| grid.is_fluid(node)).count();
         let mut lattice = Self {
             populations,

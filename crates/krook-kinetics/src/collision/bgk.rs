@@ -1,7 +1,7 @@
 //! One relaxation time (Bhatnagar, Gross and Krook 1954): `f ← (1 − ω) f + ω feq`.
 
-use super::{Collision, forcing::Forcing};
-use crate::equilibrium::Equilibrium;
+use super::{Collision, Target};
+
 use crate::{Lanes, Moments, Node, VelocitySet};
 
 /// The single-relaxation-time collision.
@@ -28,16 +28,10 @@ impl Collision for Bgk {
         let rate = moments.density.splat(self.rate);
         // Subtracted after rounding, so that the two shares add up to one and mass is kept.
         let kept = rate.splat(1.0) - rate;
-        let (equilibrium, forcing) = (
-            Equilibrium::new::<V>(moments, None),
-            Forcing::new::<V>(moments.velocity, acceleration, [rate; 2]),
-        );
-        f.set_rest(
-            f.rest().times_plus(kept, Forcing::rest::<V>(forcing, equilibrium.rest::<V>(rate))),
-        );
+        let target = Target::new::<V>(moments, None, acceleration, [rate; 2]);
+        f.set_rest(f.rest().times_plus(kept, target.rest::<V>()));
         for_each_pair!(V, |i| {
-            let ([even, odd], [forth, back]) =
-                (Forcing::pair::<V>(forcing, i, equilibrium.pair::<V>(i, [rate; 2])), f.pair(i));
+            let ([even, odd], [forth, back]) = (target.pair::<V>(i), f.pair(i));
             f.set_pair(i, [forth.times_plus(kept, even + odd), back.times_plus(kept, even - odd)]);
         });
     }

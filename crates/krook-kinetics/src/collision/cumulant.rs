@@ -6,7 +6,7 @@
 //! same way. Every moment is a deviation from that of the weights, and `None` where it is zero, so
 //! that the compiler drops its terms.
 
-use super::forcing::Forcing;
+use super::Target;
 use super::stress::{Fluid, Stress, for_each_axis};
 use super::{Collision, Rate};
 use crate::{Lanes, Moments, Node, VelocitySet};
@@ -188,22 +188,28 @@ impl Collision for Cumulant {
                 cube.spread(axis, one);
             }
         });
-        // Half of the force is in the moments, and the other half is added now.
-        let forcing = Forcing::new::<V>(u, acceleration, [one; 2]);
-        f.set_rest(cube.population(
-            [0; 3],
-            inertia,
-            Forcing::rest::<V>(forcing, moments.density.scale(V::W[0])),
-        ));
+        // Half of the force is in the moments. The other half is added now, with the density's deviation.
+        let half = Target::new::<V>(
+            Moments::new(moments.density, u),
+            Some(one.splat(0.0)),
+            acceleration,
+            [one; 2],
+        );
+        let half = acceleration.and(Some(half));
+        let rest =
+            if let Some(half) = half { half.rest::<V>() } else { moments.density.scale(V::W[0]) };
+        f.set_rest(cube.population([0; 3], inertia, rest));
         for_each_pair!(V, |i| {
-            let [even, odd] =
-                Forcing::pair::<V>(forcing, i, [moments.density.scale(V::W[i]), one.splat(-0.0)]);
-            let back = if forcing.is_some() { even - odd } else { even };
+            let mut terms = [moments.density.scale(V::W[i]); 2];
+            if let Some(half) = half {
+                let [even, odd] = half.pair::<V>(i);
+                terms = [even + odd, even - odd];
+            }
             f.set_pair(
                 i,
                 [
-                    cube.population(V::C[i], inertia, even + odd),
-                    cube.population(V::C[i + 1], inertia, back),
+                    cube.population(V::C[i], inertia, terms[0]),
+                    cube.population(V::C[i + 1], inertia, terms[1]),
                 ],
             );
         });

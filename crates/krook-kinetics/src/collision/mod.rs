@@ -2,10 +2,11 @@
 
 mod bgk;
 mod cumulant;
-mod forcing;
+
 mod mrt;
 mod operator;
 mod stress;
+mod target;
 mod trt;
 
 pub use bgk::Bgk;
@@ -13,6 +14,7 @@ pub use cumulant::Cumulant;
 pub use mrt::{Mrt, Rate};
 pub use operator::{Operator, WithCollision};
 pub use stress::Fluid;
+pub(crate) use target::Target;
 pub use trt::Trt;
 
 use crate::{Lanes, Moments, Node, VelocitySet};

@@ -4,10 +4,10 @@
 //! shear stress, its trace, the odd moments above the momentum, and the even ones above the stress.
 //! So no matrix is needed: the even and odd parts relax as in TRT, and the stress is then corrected.
 
-use super::forcing::Forcing;
+use super::Target;
 use super::stress::{Fluid, Stress};
 use super::{Collision, trt::relax_by_parity};
-use crate::equilibrium::Equilibrium;
+
 use crate::{Lanes, Moments, Node, VelocitySet};
 
 /// How fast a group of moments relaxes.
@@ -62,20 +62,21 @@ impl Collision for Mrt {
         moments: Moments<L>,
         acceleration: Option<[L; 3]>,
     ) {
-        let (j, [_, lightness]) = (moments.velocity, self.fluid.inertia(moments.density));
+        let (j, [inertia, lightness]) = (moments.velocity, self.fluid.inertia(moments.density));
         let u = [j[0] * lightness, j[1] * lightness, j[2] * lightness];
         let stress = Stress::of::<V>(f, moments, u, acceleration);
         let shear = self.fluid.shear_rate::<V, L>(stress, lightness);
         let (bulk, odd, even) =
             (self.rates[0].at(shear), self.rates[1].at(shear), self.rates[2].at(shear));
-        let (equilibrium, forcing) = (
-            Equilibrium::new::<V>(moments, Some(lightness)),
-            Forcing::new::<V>(u, acceleration, [even, odd]),
+        let target = Target::new::<V>(
+            Moments::new(moments.density, u),
+            Some(inertia),
+            acceleration,
+            [even, odd],
         );
         relax_by_parity::<V, L>(
             f,
-            equilibrium,
-            forcing,
+            target,
             [even, odd],
             Some(stress.scaled::<V>(even - shear, even - bulk)),
         );

@@ -1,8 +1,8 @@
 //! Two relaxation times (Ginzburg 2005): the parts of `f` that are even and odd in the velocity
 //! relax at their own rates. The even rate sets the viscosity.
 
-use super::{Collision, forcing::Forcing, stress::Stress};
-use crate::equilibrium::Equilibrium;
+use super::{Collision, Target, stress::Stress};
+
 use crate::{Lanes, Moments, Node, VelocitySet};
 
 /// The two-relaxation-time collision.
@@ -28,8 +28,12 @@ impl Collision for Trt {
         acceleration: Option<[L; 3]>,
     ) {
         let rates = [moments.density.splat(self.rates[0]), moments.density.splat(self.rates[1])];
-        let forcing = Forcing::new::<V>(moments.velocity, acceleration, rates);
-        relax_by_parity::<V, L>(f, Equilibrium::new::<V>(moments, None), forcing, rates, None);
+        relax_by_parity::<V, L>(
+            f,
+            Target::new::<V>(moments, None, acceleration, rates),
+            rates,
+            None,
+        );
     }
 }
 
@@ -37,18 +41,16 @@ impl Collision for Trt {
 #[inline(always)]
 pub(super) fn relax_by_parity<V: VelocitySet, L: Lanes>(
     f: &mut impl Node<L>,
-    equilibrium: Equilibrium<L>,
-    forcing: Option<Forcing<L>>,
+    target: Target<L>,
     rates: [L; 2],
     stress: Option<Stress<L>>,
 ) {
     let one = rates[0].splat(1.0);
     let (even_kept, odd_kept) = ((one - rates[0]).scale(0.5), (one - rates[1]).scale(0.5));
-    let rest = Forcing::rest::<V>(forcing, equilibrium.rest::<V>(rates[0]));
+    let rest = target.rest::<V>();
     f.set_rest(f.rest().times_plus(one - rates[0], Stress::add_population::<V>(stress, 0, rest)));
     for_each_pair!(V, |i| {
-        let ([even, odd], [forth, back]) =
-            (Forcing::pair::<V>(forcing, i, equilibrium.pair::<V>(i, rates)), f.pair(i));
+        let ([even, odd], [forth, back]) = (target.pair::<V>(i), f.pair(i));
         let even =
             (forth + back).times_plus(even_kept, Stress::add_population::<V>(stress, i, even));
         let odd = (forth - back).times_plus(odd_kept, odd);

@@ -14,13 +14,13 @@ pub(crate) use wall::WallRule;
 use crate::layout::Layout;
 use crate::populations::{Place, Populations};
 use crate::row::{LETTERS, Link, Mail, Relay, Row, Site, Tap};
+use crate::still::{Form, StillLinks};
 use cuts::{CellHits, Cut, Face, direction_of};
 use drive::Demand;
 use ghost::{Donor, Ghost};
 use krook_kinetics::vector::{dot, norm};
 use krook_kinetics::{Condition, Real, Units, VelocitySet, boundary_values, opposite};
 use krook_sdk::{Grid, Hit, Point, Problem, Result};
-use std::ops::Range;
 
 /// A face of a cell on an open boundary.
 pub(crate) struct Opening {
@@ -53,9 +53,9 @@ pub(crate) fn build<V: VelocitySet, T: Real>(
         wall,
         outflow_rate: (units.length / krook_kinetics::outflow_length(problem)?).min(1.0),
     };
-    let drafts = problem.host().parallel_map(0..layout.rows(), |row| {
-        builder.row::<V, T>(problem, row, populations.runs(row))
-    });
+    let drafts = problem
+        .host()
+        .parallel_map(0..layout.rows(), |row| builder.row::<V, T>(problem, row, populations));
     let (mut rows, mut taps, mut demands, mut letters) = (Vec::new(), Vec::new(), Vec::new(), 0);
     for draft in drafts {
         let mut draft = draft?;
@@ -97,7 +97,7 @@ impl Builder<'_> {
         &self,
         problem: &Problem,
         row: usize,
-        runs: &[Range<usize>],
+        populations: &Populations<V, T>,
     ) -> Result<Draft<T>> {
         let (nodes, hits) = trace::row::<V>(problem, &self.grid, row)?;
         let cells: Vec<_> = hits
@@ -116,13 +116,13 @@ impl Builder<'_> {
             .collect();
         cuts.sort_by_key(|(.., cut)| matches!(cut, Cut::Wall { .. }));
 
-        let (mut links, mut sites) =
-            (Vec::with_capacity(cuts.len()), Vec::with_capacity(cuts.len()));
+        let (mut links, mut sites) = (Vec::new(), Vec::with_capacity(cuts.len()));
         let (mut relays, mut taps, mut demands, mut patches) =
             (Vec::new(), Vec::new(), Vec::new(), 0);
-        let zero = T::from_f64(0.0);
+        let (zero, mut still) = (T::from_f64(0.0), Vec::new());
         for (node, cell, i, cut) in cuts {
             let (link, c) = (links.len() as u32, V::C[i].map(f64::from));
+            let needs = [demands.len(), relays.len()];
             let mut demand = |patch, offset: Point, factors, normal, opening| {
                 let point = self.beside(node, offset);
                 demands.push(Demand { patch, node, link, point, factors, normal, opening });
@@ -182,22 +182,37 @@ impl Builder<'_> {
             let tallies = cell.tallies::<V>(i, own, !matches!(self.wall, WallRule::Halfway));
             let tallied = tallies.iter().flatten().map(|tally| tally.patch);
             patches |= tallied.chain([own.patch]).fold(0, |bits, patch| bits | 1 << (patch % 64));
-            links.push(Link::new::<V>(
-                Place::new::<V>(runs, self.grid.indices(node)[0]),
-                i,
-                weights,
-            ));
-            sites.push(Site {
-                offset: offset.map(|part| part as f32),
+            let x = self.grid.indices(node)[0];
+            let (place, offset) =
+                (Place::new::<V>(populations.runs(row), x), offset.map(|part| part as f32));
+            let site = Site {
+                x: x as u32,
+                direction: i as u8,
+                offset,
                 patch: own.patch as u32,
                 tallies,
                 exchanged: [zero; 2],
-            });
+            };
+            let slots =
+                populations.number(row, place, opposite(i)).zip(populations.number(row, place, i));
+            match Form::of(weights).filter(|_| needs == [demands.len(), relays.len()]).zip(slots) {
+                Some(((form, weight), (b, a))) => still.push(((form, weight, [b, a]), site)),
+                None => {
+                    links.push(Link::new::<V>(place, i, weights));
+                    sites.push(site);
+                }
+            }
         }
-
+        still.sort_by_key(|((form, ..), _)| *form);
+        let (still, still_sites): (Vec<_>, Vec<_>) = still.into_iter().unzip();
+        sites.extend(still_sites);
+        // SAFETY: the numbers are this row's.
+        #[allow(unsafe_code)]
+        let still = unsafe { StillLinks::new(&still) };
         let (links, sites, relays) = (links.into(), sites.into(), relays.into());
         let row = Row {
             links,
+            still,
             sites,
             relays,
             taps: Vec::new(),

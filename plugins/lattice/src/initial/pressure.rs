@@ -34,9 +34,9 @@ pub(super) fn solve<V: VelocitySet, T: Real>(
     let mut open: Vec<u8> = (0..grid.nodes())
         .map(|node| if grid.is_fluid(node) { (1 << (2 * V::D)) - 1 } else { 0 })
         .collect();
-    for (row, links) in boundaries.rows.iter().map(|row| &row.links).enumerate() {
-        for link in links.iter().filter(|link| link.direction() <= 2 * V::D) {
-            open[row * count + link.x()] &= !(1 << (link.direction() - 1));
+    for (row, links) in boundaries.rows.iter().map(|row| &row.sites).enumerate() {
+        for link in links.iter().filter(|link| usize::from(link.direction) <= 2 * V::D) {
+            open[row * count + link.x as usize] &= !(1 << (usize::from(link.direction) - 1));
         }
     }
     let anchors = boundaries
