@@ -11,6 +11,13 @@ pub const KROOK_WARNING: u32 = 1;
 /// The patch of a segment that stays in the fluid.
 pub const KROOK_NO_PATCH: u32 = u32::MAX;
 
+/// A point that is not within reach of a solid.
+pub const KROOK_FAR: u8 = 0;
+/// One that is outside it, and within reach.
+pub const KROOK_NEAR: u8 = 1;
+/// One that is inside it, or on it.
+pub const KROOK_INSIDE: u8 = 2;
+
 /// One item of a `parallel_for`.
 pub type KrookTask = unsafe extern "C" fn(data: *mut c_void, index: u64);
 
@@ -62,8 +69,9 @@ pub struct KrookHost {
             values: *mut f64,
         ) -> KrookStatus,
     >,
-    /// Finds where each of `count` segments (start, then end: six numbers) first leaves the fluid,
-    /// with the solids where they are at `time`. Gives the fraction of the way, the patch or
+    /// Finds where each of `count` segments (start, then end: six numbers) first leaves the fluid
+    /// at `time`. Solids that move are left out; see `trace_solid`.
+    /// Gives the fraction of the way, the patch or
     /// `KROOK_NO_PATCH`, and the unit normal out of the fluid. Segments wrap round periodic axes.
     /// Only schemes on grids may call it.
     pub trace: Option<
@@ -113,6 +121,30 @@ pub struct KrookHost {
             wanted: u32,
             nodes: *mut u32,
             offsets: *mut f64,
+        ) -> KrookStatus,
+    >,
+    /// For a scheme with the feature `motion`. A patch with the value `motion` is a solid that has moved
+    /// by that much; the cells and `trace` leave it out. The parameter `bounds.NAME` has its lowest and
+    /// highest corner. This gives `KROOK_FAR`, `KROOK_NEAR` or `KROOK_INSIDE` for each of `count`
+    /// points, with the solid where the case has drawn it.
+    pub cover: Option<
+        unsafe extern "C" fn(
+            context: *const c_void,
+            patch: u32,
+            reach: f64,
+            count: u64,
+            points: *const f64,
+            covers: *mut u8,
+        ) -> KrookStatus,
+    >,
+    /// As `trace`, for that solid alone. A segment that misses it gets a negative fraction.
+    pub trace_solid: Option<
+        unsafe extern "C" fn(
+            context: *const c_void,
+            patch: u32,
+            count: u64,
+            segments: *const f64,
+            fractions: *mut f64,
         ) -> KrookStatus,
     >,
 }

@@ -197,6 +197,8 @@ pub struct Output {
     pub every: Option<f64>,
     /// The fields.
     pub fields: Vec<String>,
+    /// When means and peaks start to count; by default, halfway to the end.
+    pub average_from: Option<f64>,
 }
 
 /// Something to measure during the run.
@@ -216,7 +218,16 @@ pub struct Monitor {
 #[derive(Clone, Debug)]
 pub enum MonitorKind {
     /// The force on a patch.
-    Force(String),
+    Force {
+        /// The patch.
+        patch: String,
+        /// Whether to integrate the stress of the fields, rather than ask the scheme.
+        from_stress: bool,
+        /// The centre of the torque; by default, that of the patch.
+        about: Option<Point>,
+    },
+    /// The mean kinetic energy, and how fast it is lost.
+    Energy,
     /// The volume that leaves through a patch.
     FlowRate(String),
     /// The pressure and the shear along a patch.

@@ -101,6 +101,8 @@ pub struct Solid {
     pub placement: Placement,
     /// The fluid is inside.
     pub invert: bool,
+    /// How far it has moved from there, in time.
+    pub motion: Option<crate::Field>,
     /// The spacing at its surface.
     pub spacing: Option<f64>,
 }

@@ -99,6 +99,7 @@ tables! {
         scale: Option<Number>,
         rotate: Option<Value>,
         translate: Option<Vector>,
+        motion: Option<Vector>,
         spacing: Option<Number>,
         #[serde(default)]
         invert: bool,
@@ -143,6 +144,7 @@ tables! {
     struct Output {
         every: Option<Number>,
         fields: Option<Vec<String>>,
+        average_from: Option<Number>,
     }
 
     struct Monitor {
@@ -152,6 +154,9 @@ tables! {
         surface: Option<Value>,
         points: Option<Value>,
         line: Option<Line>,
+        energy: Option<bool>,
+        method: Option<String>,
+        about: Option<Vector>,
         every: Option<Number>,
     }
 

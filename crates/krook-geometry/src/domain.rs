@@ -33,6 +33,15 @@ impl Domain {
         }
     }
 
+    /// If a patch is a solid that moves: the space round it, and its corners, before it has.
+    pub fn mover(&self, patch: usize) -> Option<(&crate::Region, [Point; 2])> {
+        let Self::Grid(grid) = self else { return None };
+        grid.movers
+            .iter()
+            .find(|mover| mover.0 == patch)
+            .map(|(_, region, corners)| (region, *corners))
+    }
+
     /// The number of nodes, a grid's solid ones included.
     pub fn nodes(&self) -> usize {
         match self {
@@ -97,15 +106,23 @@ impl Domain {
         }
     }
 
-    /// Gives the curl of a vector field at every node, in order and in pieces.
-    pub fn curl(&self, field: impl Fn(usize) -> Point + Sync, mut take: impl FnMut(&[Point])) {
-        const PIECE: usize = 1 << 17;
+    /// Gives the gradient of a vector field at every node, in order and in pieces: `[a][b]` is the
+    /// derivative of component `b` along `a`.
+    pub fn gradients(
+        &self,
+        field: impl Fn(usize) -> Point + Sync,
+        mut take: impl FnMut(&[[Point; 3]]),
+    ) {
+        const PIECE: usize = 1 << 16;
         match self.tessellation() {
-            Ok(cells) => take(&cells.curl(field)),
+            Ok(cells) => take(&cells.gradients(field)),
             Err(grid) => (0..self.nodes()).step_by(PIECE).for_each(|first| {
                 let nodes = first..self.nodes().min(first + PIECE);
                 take(
-                    &nodes.into_par_iter().map(|node| grid.curl(node, &field)).collect::<Vec<_>>(),
+                    &nodes
+                        .into_par_iter()
+                        .map(|node| grid.gradient(node, &field))
+                        .collect::<Vec<_>>(),
                 );
             }),
         }

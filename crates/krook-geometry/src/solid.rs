@@ -26,6 +26,7 @@ pub(crate) enum Outline {
 pub(crate) struct Solid {
     pub(crate) name: String,
     pub(crate) invert: bool,
+    pub(crate) moves: bool,
     pub(crate) spacing: Option<f64>,
     pub(crate) outline: Outline,
     pub(crate) form: Arc<dyn Form>,
@@ -100,6 +101,7 @@ impl Solid {
         Ok(Self {
             name: solid.name.clone(),
             invert: solid.invert,
+            moves: solid.motion.is_some(),
             spacing: solid.spacing,
             outline,
             form,

@@ -169,22 +169,25 @@ impl Tessellation {
         best.1
     }
 
-    /// The curl of a vector field at each node: the mean over the simplices round it, by volume.
-    pub(crate) fn curl(&self, field: impl Fn(usize) -> Point) -> Vec<Point> {
-        let mut sums = vec![([0.0; 3], 0.0); self.nodes()];
+    /// The gradient of a vector field at each node: the mean over the simplices round it, by volume.
+    pub(crate) fn gradients(&self, field: impl Fn(usize) -> Point) -> Vec<[Point; 3]> {
+        let mut sums = vec![([[0.0; 3]; 3], 0.0); self.nodes()];
         for Simplex { points, gradients, size } in
             (0..self.cells.count()).flat_map(|cell| self.simplices(cell))
         {
-            let curl = (0..=self.dimension).fold([0.0; 3], |sum, i| {
-                along(sum, cross(gradients[i], field(self.node(points[i]))), 1.0)
+            let values = points.map(|point| field(self.node(point)));
+            let rows = [0, 1, 2].map(|a| {
+                (0..=self.dimension).fold([0.0; 3], |sum, i| along(sum, values[i], gradients[i][a]))
             });
             for &point in &points[..=self.dimension] {
                 let (sum, weight) = &mut sums[self.node(point)];
-                (*sum, *weight) = (along(*sum, curl, size), *weight + size);
+                (*sum, *weight) = ([0, 1, 2].map(|a| along(sum[a], rows[a], size)), *weight + size);
             }
         }
         sums.into_iter()
-            .map(|(sum, weight)| if weight > 0.0 { scale(sum, 1.0 / weight) } else { sum })
+            .map(|(sum, weight)| {
+                sum.map(|row| scale(row, if weight > 0.0 { 1.0 / weight } else { 0.0 }))
+            })
             .collect()
     }
 }

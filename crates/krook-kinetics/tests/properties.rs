@@ -45,7 +45,9 @@ fn weights_are_isotropic<V: VelocitySet>() {
 #[test]
 fn velocity_sets_are_isotropic_to_fourth_order() {
     weights_are_isotropic::<D2Q9>();
+    weights_are_isotropic::<D3Q15>();
     weights_are_isotropic::<D3Q19>();
+    weights_are_isotropic::<D3Q27>();
 }
 
 /// Mass is kept, momentum gains the force, and the stress relaxes at 1/τ with Guo's source.
@@ -92,16 +94,104 @@ fn packs_agree_with_scalars<V: VelocitySet>(collision: impl Collision, values: &
     }
 }
 
-fn all_properties<V: VelocitySet>(tau: f64, values: &[f64], g: [f64; 3]) {
-    obeys_the_moment_equations::<V>(Bgk::new(tau), tau, values, g);
-    obeys_the_moment_equations::<V>(Trt::new(tau, 0.25), tau, values, g);
-    packs_agree_with_scalars::<V>(Bgk::new(tau), values);
-    packs_agree_with_scalars::<V>(Trt::new(tau, 0.25), values);
+/// Colliding commutes with mirroring in x, and with swapping x and y.
+fn is_symmetric<V: VelocitySet>(collision: impl Collision, values: &[f64], g: [f64; 3]) {
+    let maps: [fn([f64; 3]) -> [f64; 3]; 3] =
+        [|[x, y, z]| [-x, y, z], |[x, y, z]| [y, x, z], |[x, y, z]| [z, y, x]];
+    for map in &maps[..V::D] {
+        let image = |i: usize| {
+            V::C.iter().position(|c| c.map(f64::from) == map(V::C[i].map(f64::from))).unwrap()
+        };
+        let (mut f, mut mapped) = (populations::<V>(values), V::filled(0.0));
+        (0..V::Q).for_each(|i| mapped[image(i)] = f[i]);
+        collision.collide::<V, f64>(&mut f, Some(in_plane::<V>(g)));
+        collision.collide::<V, f64>(&mut mapped, Some(map(in_plane::<V>(g))));
+        (0..V::Q).for_each(|i| close(mapped[image(i)], f[i]));
+    }
+}
 
-    let (mut bgk, mut trt) = (populations::<V>(values), populations::<V>(values));
-    Bgk::new(tau).collide::<V, f64>(&mut bgk, Some(in_plane::<V>(g)));
-    Trt::new(tau, (tau - 0.5).powi(2)).collide::<V, f64>(&mut trt, Some(in_plane::<V>(g)));
-    (0..V::Q).for_each(|i| close(trt[i], bgk[i]));
+fn collided<V: VelocitySet>(
+    collision: impl Collision,
+    values: &[f64],
+    g: [f64; 3],
+) -> V::Array<f64> {
+    let mut f = populations::<V>(values);
+    collision.collide::<V, f64>(&mut f, Some(in_plane::<V>(g)));
+    f
+}
+
+fn common_properties<V: VelocitySet>(
+    collision: impl Collision,
+    tau: f64,
+    values: &[f64],
+    g: [f64; 3],
+) {
+    obeys_the_moment_equations::<V>(collision, tau, values, g);
+    packs_agree_with_scalars::<V>(collision, values);
+    is_symmetric::<V>(collision, values, g);
+}
+
+/// With no force, the shear stress relaxes about `j j / ρ`, at the rate of `τ = τ₀ + 3 ℓ² |S|`.
+fn has_the_eddy_viscosity<V: VelocitySet>(
+    collision: impl Collision,
+    [tau, length]: [f64; 2],
+    values: &[f64],
+) {
+    let (before, after) = (populations::<V>(values), collided::<V>(collision, values, [0.0; 3]));
+    let density = moment::<V>(before.as_ref(), &[]);
+    let stress = |f: &[f64], a: usize, b: usize| {
+        moment::<V>(f, &[a, b])
+            - density * delta(a, b) / 3.0
+            - moment::<V>(f, &[a]) * moment::<V>(f, &[b]) / (1.0 + density)
+    };
+    let mean = (0..V::D).map(|a| stress(before.as_ref(), a, a)).sum::<f64>() / V::D as f64;
+    let squares: f64 = (0..V::D * V::D)
+        .map(|n| {
+            (stress(before.as_ref(), n / V::D, n % V::D) - mean * delta(n / V::D, n % V::D)).powi(2)
+        })
+        .sum();
+    let [was, is] = [before, after].map(|f| stress(f.as_ref(), 0, 1));
+    let relaxed = was / (was - is);
+    let strain = 1.5 * (2.0 * squares).sqrt() / (1.0 + density) / relaxed;
+    assert!((relaxed - tau - 3.0 * length * length * strain).abs() < 1e-8, "{relaxed}");
+}
+
+fn all_properties<V: VelocitySet>(tau: f64, values: &[f64], g: [f64; 3]) {
+    let (fluid, shear) = (Fluid::new(tau), Rate::Shear);
+    common_properties::<V>(Bgk::new(tau), tau, values, g);
+    common_properties::<V>(Trt::new(tau, 0.25), tau, values, g);
+    common_properties::<V>(
+        Mrt::new(fluid, shear, Rate::Fixed(1.3), Rate::Fixed(0.9)),
+        tau,
+        values,
+        g,
+    );
+    common_properties::<V>(Mrt::regularised(fluid), tau, values, g);
+    common_properties::<V>(Cumulant::new(fluid, shear), tau, values, g);
+    let eddying = fluid.with_mixing_length(0.4).compressible(true);
+    has_the_eddy_viscosity::<V>(
+        Mrt::new(eddying, Rate::Fixed(1.1), shear, shear),
+        [tau, 0.4],
+        values,
+    );
+    has_the_eddy_viscosity::<V>(Cumulant::new(eddying, Rate::Fixed(1.0)), [tau, 0.4], values);
+
+    let (bgk, trt) =
+        (collided::<V>(Bgk::new(tau), values, g), collided::<V>(Trt::new(tau, 0.1), values, g));
+    for (special, general) in [
+        (bgk, collided::<V>(Trt::new(tau, (tau - 0.5).powi(2)), values, g)),
+        (
+            bgk,
+            collided::<V>(
+                Mrt::new(fluid, Rate::Fixed(1.0 / tau), Rate::Fixed(1.0 / tau), shear),
+                values,
+                g,
+            ),
+        ),
+        (trt, collided::<V>(Mrt::new(fluid, shear, Rate::Magic(0.1), shear), values, g)),
+    ] {
+        (0..V::Q).for_each(|i| close(general[i], special[i]));
+    }
 
     let balanced = equilibrium::<V, f64>(Moments::new(values[0], in_plane::<V>(g)));
     let mut after = balanced;
@@ -119,7 +209,9 @@ proptest! {
         acceleration in prop::array::uniform3(-0.05..0.05),
     ) {
         all_properties::<D2Q9>(tau, &values, acceleration);
+        all_properties::<D3Q15>(tau, &values, acceleration);
         all_properties::<D3Q19>(tau, &values, acceleration);
+        all_properties::<D3Q27>(tau, &values, acceleration);
     }
 }
 

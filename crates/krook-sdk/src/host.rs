@@ -33,6 +33,18 @@ pub struct Hit {
     pub normal: Point,
 }
 
+/// Where a point is, for a solid.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Cover {
+    /// Out of reach.
+    Far,
+    /// Outside, and within reach.
+    Near,
+    /// Inside, or on the surface.
+    Inside,
+}
+
 impl Host<'_> {
     /// # Safety
     /// `table` is a host's, and its context outlives the result.
@@ -147,6 +159,48 @@ impl Host<'_> {
         Ok(nodes.into_iter().map(|node| node as usize).zip(offsets).collect())
     }
 
+    /// For the moving solid of a patch, where the case has drawn it: whether each point is inside or
+    /// within `reach`. A scheme with the feature `motion` finds how far the solid has moved in the
+    /// patch's value `motion`, and its corners in the parameter `bounds.NAME`.
+    pub fn cover(&self, patch: usize, reach: f64, points: &[Point]) -> Result<Vec<Cover>> {
+        let mut covers = vec![KROOK_FAR; points.len()];
+        // SAFETY: `covers` has room for each point.
+        let status = self.table.cover.map(|cover| unsafe {
+            cover(
+                self.table.context,
+                patch as u32,
+                reach,
+                points.len() as u64,
+                points.as_ptr().cast(),
+                covers.as_mut_ptr(),
+            )
+        });
+        let named = |cover| match cover {
+            KROOK_INSIDE => Cover::Inside,
+            KROOK_NEAR => Cover::Near,
+            _ => Cover::Far,
+        };
+        solid_answered(status).map(|()| covers.into_iter().map(named).collect())
+    }
+
+    /// The share of each segment that lies before that solid, if it meets it.
+    pub fn trace_solid(&self, patch: usize, segments: &[[Point; 2]]) -> Result<Vec<Option<f64>>> {
+        let mut fractions = vec![0.0; segments.len()];
+        // SAFETY: `fractions` has room for each segment.
+        let status = self.table.trace_solid.map(|trace| unsafe {
+            trace(
+                self.table.context,
+                patch as u32,
+                segments.len() as u64,
+                segments.as_ptr().cast(),
+                fractions.as_mut_ptr(),
+            )
+        });
+        solid_answered(status).map(|()| {
+            fractions.into_iter().map(|fraction| (fraction >= 0.0).then_some(fraction)).collect()
+        })
+    }
+
     /// Finds where each segment, from its first point in the fluid to its second, first leaves the
     /// fluid. Segments wrap round periodic axes. For schemes on grids.
     pub fn trace(&self, time: f64, segments: &[[Point; 2]]) -> Result<Vec<Option<Hit>>> {
@@ -174,5 +228,13 @@ impl Host<'_> {
             (patches[i] != KROOK_NO_PATCH).then_some(Hit { fraction, patch, normal })
         };
         Ok((0..count).map(hit).collect())
+    }
+}
+
+fn solid_answered(status: Option<KrookStatus>) -> Result<()> {
+    if status == Some(KROOK_OK) {
+        Ok(())
+    } else {
+        Err(Error::failed("the host has no moving solid for this patch"))
     }
 }

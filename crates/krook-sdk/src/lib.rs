@@ -55,7 +55,7 @@ pub use description::{Description, Discretisation};
 pub use error::{Error, Result};
 pub use export::Plugin;
 pub use grid::{Cell, Grid};
-pub use host::{Hit, Host};
+pub use host::{Cover, Hit, Host};
 pub use krook_abi as abi;
 pub use mesh::{Elements, Mesh, Shape};
 pub use problem::{Expression, Patch, Problem};

@@ -28,7 +28,8 @@ pub trait Solver: Send {
 
     /// Writes an integral over a patch: `force` (3 components, of the fluid on the patch) or
     /// `flow_rate` (1, volume leaving the fluid). In 2-D they are for a unit depth.
-    /// A scheme with the feature `force-parts` also gives `pressure_force` (3).
+    /// A scheme with the feature `force-parts` also gives `pressure_force` (3), and one with
+    /// `torque` that about the origin (3). A solid that moves carries the origin with it.
     fn read_patch(&self, name: &str, _patch: usize, _values: &mut [f64]) -> Result<()> {
         Err(Error::failed(format!("this scheme does not compute `{name}`")))
     }

@@ -31,7 +31,12 @@ fn figures(values: &Map<String, Value>) -> String {
         };
         format!("{label} = {:.5}", Short(value.as_f64().unwrap_or(f64::NAN)))
     };
-    values.iter().map(figure).collect::<Vec<_>>().join(", ")
+    // Means and peaks say something only of a force that swings.
+    let swings = values.get("strouhal").is_none_or(|number| !number.is_null());
+    let is_shown = |(name, _): &(&String, &Value)| {
+        swings || !(name.ends_with("_mean") || name.ends_with("_peak") || *name == "strouhal")
+    };
+    values.iter().filter(is_shown).map(figure).collect::<Vec<_>>().join(", ")
 }
 
 /// A monitor's lines: its figures, or those of each of its points.
@@ -65,6 +70,7 @@ pub(crate) fn describe(summary: &Summary, out: &Path) -> String {
         let lines = values.as_object().map(monitor).unwrap_or_default();
         rows.extend(lines.into_iter().map(|line| (name.as_str(), line)));
     }
+    rows.extend(summary.permeability.map(|value| ("permeability", format!("{:.5}", Short(value)))));
     if !summary.errors.is_empty() {
         rows.push(("errors", figures(&summary.errors)));
     }

@@ -127,13 +127,14 @@ impl<V: VelocitySet, T: Real, C: Collision, F: Force<T>> WithSimd for Pass<'_, V
         let mut fastest = Pack::filled(simd, T::from_f64(0.0));
         for (number, run) in self.lines.runs().iter().enumerate() {
             assert!(run.len().is_multiple_of(width));
-            let (base, origins) = self.lines.origins(number);
+
             let mut x = run.start;
             while x < run.end {
-                let mut cells = Cells { simd, base: base.wrapping_add(x), origins };
+                // SAFETY: the assertion keeps the vector within the run.
+                let mut cells = unsafe { Cells::new(simd, self.lines, number, x) };
                 // The next row's slots follow this one's, and its links will want them first.
                 for i in 0..V::Q {
-                    prefetch(cells.base.wrapping_add(origins[i]).wrapping_byte_add(AHEAD));
+                    prefetch(cells.base.wrapping_add(cells.origins[i]).wrapping_byte_add(AHEAD));
                 }
                 let velocity =
                     self.collision.collide::<V, _>(&mut cells, self.force.load(simd, x)).velocity;
@@ -150,17 +151,30 @@ impl<V: VelocitySet, T: Real, C: Collision, F: Force<T>> WithSimd for Pass<'_, V
 
 /// A vector of cells within a run. The collision works on their slots directly: holding all
 /// populations at once would spill most of them from the registers.
-struct Cells<'a, T, S> {
+pub(crate) struct Cells<'a, T, S> {
     simd: S,
     /// Moved on to the first cell.
     base: *mut T,
     origins: &'a [usize],
 }
 
-impl<T: Real, S: Simd> Cells<'_, T, S> {
+impl<'a, T: Real, S: Simd> Cells<'a, T, S> {
+    /// # Safety
+    /// The vector at `x` is within the run.
+    #[inline(always)]
+    pub(crate) unsafe fn new<V: VelocitySet>(
+        simd: S,
+        lines: &Lines<'a, V, T>,
+        run: usize,
+        x: usize,
+    ) -> Self {
+        let (base, origins) = lines.origins(run);
+        Self { simd, base: base.wrapping_add(x), origins }
+    }
+
     #[inline(always)]
     fn load(&self, slot: usize) -> Pack<T, S> {
-        // SAFETY: the pass keeps the vector within its run, whose slots are this row's.
+        // SAFETY: the vector is within its run, whose slots are this row's.
         Pack::load(self.simd, unsafe {
             std::slice::from_raw_parts(
                 self.base.wrapping_add(self.origins[slot]),

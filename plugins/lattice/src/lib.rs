@@ -9,11 +9,15 @@ mod boundary;
 mod initial;
 mod kernel;
 mod layout;
+mod mail;
 mod measure;
+mod motion;
 mod populations;
 mod row;
 mod settings;
 mod solver;
+mod sponge;
+mod state;
 mod still;
 mod sweep;
 mod time_step;
@@ -36,7 +40,7 @@ impl Scheme for LatticeScheme {
         let description =
             Description::new("lattice", env!("CARGO_PKG_VERSION"), summary, Discretisation::Grid)
                 .boundaries(Condition::TYPES)
-                .features(&["acceleration"]);
+                .features(&["acceleration", "motion", "torque"]);
         Settings::declare(description)
     }
 
@@ -78,7 +82,7 @@ impl Scheme for LatticeScheme {
             type Output = Result<Box<dyn Solver + 'a>>;
             fn with<V: VelocitySet>(self) -> Self::Output {
                 let settings = Settings::read(&self.0)?;
-                if const { option_env!("FAST").is_some() && V::Q != 19 } {
+                if const { option_env!("FAST").is_some() && V::Q != 9 && V::Q != 19 } {
                     unimplemented!()
                 }
                 Ok(match settings.single_precision {

@@ -2,7 +2,7 @@
 
 use crate::row::{Site, Tally};
 use crate::solver::Lattice;
-use krook_kinetics::vector::scaled;
+use krook_kinetics::vector::{along, cross, scaled};
 use krook_kinetics::{Moments, Real, SOUND_SPEED_SQUARED, VelocitySet};
 use krook_sdk::{Nodes, Point, Result, Values};
 
@@ -116,12 +116,13 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
         mass * self.units.velocity * self.face_area()
     }
 
-    /// By momentum exchange: `Σ c_a (g_a + f_b) − u_wall (g_a − f_b)`, with velocities relative to
+    /// The force, and its torque about the origin, by momentum exchange:
+    /// `Σ c_a (g_a + f_b) − u_wall (g_a − f_b)`, with velocities relative to
     /// the wall (Wen, Zhang, Tu, Wang and Fang 2014). The pressure that the populations do not hold
     /// adds `2 w c_a` times its density on each link.
-    pub(crate) fn patch_force(&self, patch: usize) -> Result<Point> {
+    pub(crate) fn patch_force(&self, patch: usize) -> Result<[Point; 2]> {
         let (units, level) = (&self.units, self.gauge().level);
-        let (mut momentum, mut points, mut masses) = ([0.0; 3], Vec::new(), Vec::new());
+        let (mut pushes, mut points, mut masses) = (Vec::new(), Vec::new(), Vec::new());
         self.for_each_tally(patch, |row, site, tally| {
             let (i, [sent, returned]) =
                 (usize::from(site.direction), site.exchanged.map(Into::<f64>::into));
@@ -130,9 +131,7 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
                 node[axis] + f64::from(site.offset[axis]) * units.length
             });
             let unheld = units.rest_pressure(Some(point)) / units.pressure - level;
-            (0..3).for_each(|axis| {
-                momentum[axis] += tally.force[axis] * (sent + returned + 2.0 * V::W[i] * unheld)
-            });
+            pushes.push(scaled(tally.force, sent + returned + 2.0 * V::W[i] * unheld));
             points.push(point);
             masses.push(tally.flow * (sent - returned));
         });
@@ -145,12 +144,25 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
                 &mut velocities,
             )?;
             // At the very edge of a patch its expression need not be a number.
-            for (velocity, mass) in
-                velocities.into_iter().zip(masses).filter(|(u, _)| u.iter().all(|u| u.is_finite()))
+            for ((push, velocity), mass) in pushes
+                .iter_mut()
+                .zip(velocities)
+                .zip(masses)
+                .filter(|((_, u), _)| u.iter().all(|u| u.is_finite()))
             {
-                (0..3).for_each(|axis| momentum[axis] -= velocity[axis] / units.velocity * mass);
+                *push = along(*push, velocity, -mass / units.velocity);
             }
         }
-        Ok(momentum.map(|part| part * units.pressure / SOUND_SPEED_SQUARED * self.face_area()))
+        let moving = self
+            .movers
+            .iter()
+            .filter(|mover| mover.patch == patch)
+            .flat_map(|mover| &mover.pushes)
+            .copied();
+        let add = |[force, torque]: [Point; 2], (point, push): (Point, Point)| {
+            [along(force, push, 1.0), along(torque, cross(point, push), 1.0)]
+        };
+        let sums = points.into_iter().zip(pushes).chain(moving).fold([[0.0; 3]; 2], add);
+        Ok(sums.map(|sum| scaled(sum, units.pressure / SOUND_SPEED_SQUARED * self.face_area())))
     }
 }

@@ -7,12 +7,12 @@
 
 use crate::kernel::{Kernel, RowForce};
 use crate::layout::CACHE_LINE;
+use crate::mail::{Mail, Relay, Tap};
 use crate::populations::{Lines, Place};
+use crate::sponge::Sponge;
 use crate::still::StillLinks;
 use krook_kinetics::{Moments, Real, VelocitySet, opposite, prefetch};
 use krook_sdk::Grid;
-
-use std::sync::atomic::{AtomicU64, Ordering};
 
 /// A fluid faster than one cell a step has left the range of the method.
 pub(crate) const MAX_SPEED_SQUARED: f64 = 1.0;
@@ -79,47 +79,6 @@ pub(crate) struct Driven<T> {
     pub(crate) steady: T,
 }
 
-/// The values that a relay adds up.
-pub(crate) const LETTERS: u32 = 3;
-
-/// Makes a link return what other cells posted, in place of its own `g_b`.
-#[derive(Clone, Copy)]
-pub(crate) struct Relay {
-    pub(crate) link: u32,
-    /// The first of its letters.
-    pub(crate) letter: u32,
-    /// How much of the boundary's density it adds.
-    pub(crate) gain: f64,
-}
-
-/// Posts `weights · (g_direction, density) + momentum · u` of a cell for a [`Relay`].
-#[derive(Clone, Copy)]
-pub(crate) struct Tap {
-    pub(crate) x: u32,
-    pub(crate) direction: u8,
-    pub(crate) letter: u32,
-    pub(crate) weights: [f64; 2],
-    pub(crate) momentum: [f64; 3],
-}
-
-/// Values on their way from taps to relays, with a box for even and for odd steps.
-pub(crate) struct Mail(Vec<[AtomicU64; 2]>);
-
-impl Mail {
-    pub(crate) fn new(letters: usize) -> Self {
-        Self((0..letters).map(|_| Default::default()).collect())
-    }
-
-    // Relaxed: the sweep orders a row's step after its neighbours' step before.
-    fn post(&self, letter: u32, step: u64, value: f64) {
-        self.0[letter as usize][step as usize % 2].store(value.to_bits(), Ordering::Relaxed);
-    }
-
-    fn collect(&self, letter: u32, step: u64) -> f64 {
-        f64::from_bits(self.0[letter as usize][step as usize % 2].load(Ordering::Relaxed))
-    }
-}
-
 /// What all rows share in one step.
 pub(crate) struct Step<'a, T> {
     pub(crate) number: u64,
@@ -134,7 +93,7 @@ pub(crate) struct Step<'a, T> {
 
 /// All of a row but its populations.
 pub(crate) struct Row<T> {
-    /// Those with a relay come first, since the others may use what they bring.
+    /// Those of ghosts come first, since the others may use what they bring.
     pub(crate) links: Box<[Link<T>]>,
     pub(crate) still: StillLinks<T>,
     /// For the links, and then the still ones.
@@ -142,6 +101,7 @@ pub(crate) struct Row<T> {
     pub(crate) relays: Box<[Relay]>,
     pub(crate) taps: Vec<Tap>,
     pub(crate) driven: Vec<Driven<T>>,
+    pub(crate) sponge: Option<Box<Sponge<T>>>,
     /// Bit `patch % 64` is set for each patch in its sites.
     pub(crate) patches: u64,
     /// The mass that has left through its links since the gauge last asked.
@@ -160,6 +120,9 @@ impl<T: Real> Row<T> {
     ) -> bool {
         self.receive(lines, step);
         let is_too_fast = kernel.collide(lines, force);
+        if let Some(sponge) = &mut self.sponge {
+            sponge.absorb(lines, step.number);
+        }
         self.send(lines, step.number, step.mail);
         is_too_fast
     }
@@ -190,11 +153,9 @@ impl<T: Real> Row<T> {
                 *source = *source + sources[driven.place as usize];
             }
         }
-        for relay in &self.relays {
-            let posted: f64 =
-                (0..LETTERS).map(|k| step.mail.collect(relay.letter + k, step.number - 1)).sum();
+        for relay in &mut self.relays {
             self.links[relay.link as usize].held[1] =
-                T::from_f64(posted + relay.gain * step.open_offset);
+                T::from_f64(relay.collect(step.mail, step.number - 1, step.open_offset));
         }
         let mut outflow = T::from_f64(0.0);
         for link in &*self.links {
@@ -237,15 +198,10 @@ impl<T: Real> Row<T> {
             };
         }
         for taps in self.taps.chunk_by(|a, b| a.x == b.x) {
-            let collided = lines.collided(taps[0].x as usize);
-            let moments = Moments::of::<V>(&collided);
-            let (density, velocity): (f64, _) =
-                (moments.density.into(), moments.velocity.map(Into::into));
-            for tap in taps {
-                let population: f64 = collided[usize::from(tap.direction)].into();
-                let carried = tap.weights[1] * density + V::inner(tap.momentum, velocity);
-                mail.post(tap.letter, step, tap.weights[0] * population + carried);
-            }
+            let (collided, mut g) = (lines.collided(taps[0].x as usize), V::filled(0.0));
+            (0..V::Q).for_each(|i| g[i] = collided[i].into());
+            let moments = Moments::of::<V>(&g);
+            taps.iter().for_each(|tap| mail.post(tap.letter, step, tap.blend.of::<V>(&g, moments)));
         }
     }
 }

@@ -1,6 +1,6 @@
 //! `[scheme.lattice]`.
 
-use crate::boundary::WallRule;
+use crate::boundary::{InletRule, WallRule};
 use krook_kinetics::{Operator, declare_stencil};
 use krook_sdk::{Description, Problem, Result, Value};
 
@@ -15,6 +15,11 @@ pub(crate) struct Settings {
     /// TRT's.
     pub(crate) magic: f64,
     pub(crate) wall: WallRule,
+    pub(crate) inlet: InletRule,
+    /// Whether an outflow extrapolates.
+    pub(crate) extrapolates: bool,
+    /// The thickness of the absorbing layer.
+    pub(crate) absorber: f64,
     pub(crate) single_precision: bool,
     pub(crate) is_plain: bool,
     /// The bytes of cache for a thread, if the user gives them.
@@ -23,12 +28,11 @@ pub(crate) struct Settings {
 
 impl Settings {
     pub(crate) fn declare(description: Description) -> Description {
-        Operator::declare(declare_stencil(description), &["trt"], 0.0).choice(
-                "wall",
-                &["bouzidi", "halfway"],
-                "Walls at their true distance, or as a staircase",
-            )
-            .choice(
+        Operator::declare(declare_stencil(description), &["trt"], 0.0).choice("wall", &WallRule::NAMED.map(|(name, _)| name), "How a wall's distance is taken into account")
+.choice("inlet", &InletRule::NAMED.map(|(name, _)| name), "What enters through a velocity patch")
+.choice("outlet", &["copied", "extrapolated"], "What enters through an outflow patch")
+.bounded("absorber", 0.0.into(), 0.0..=1e30, "The thickness of an absorbing layer inside the open boundaries")
+.choice(
                 "precision",
                 &["f64", "f32"],
                 "The digits of the populations; f32 is twice as fast")
@@ -40,11 +44,10 @@ impl Settings {
         let options = problem.options();
         Ok(Self {
             magic: magic(problem)?,
-            wall: if options.text("wall")? == "halfway" {
-                WallRule::Halfway
-            } else {
-                WallRule::Bouzidi
-            },
+            wall: named(&WallRule::NAMED, options.text("wall")?),
+            inlet: named(&InletRule::NAMED, options.text("inlet")?),
+            extrapolates: options.text("outlet")? == "extrapolated",
+            absorber: options.number("absorber")?,
             single_precision: options.text("precision")? == "f32",
             is_plain: options.text("sweep")? == "plain",
             cache: Some(options.number("cache")? as usize * 1024).filter(|&bytes| bytes > 0),
@@ -71,4 +74,8 @@ fn magic(problem: &Problem) -> Result<f64> {
         0.0
     });
     Ok((VISCOUS_MAGIC * (VISCOUS_REYNOLDS / reynolds).powi(2)).max(least).min(VISCOUS_MAGIC))
+}
+
+fn named<T: Copy>(choices: &[(&str, T)], name: &str) -> T {
+    choices.iter().find(|(own, _)| *own == name).unwrap_or(&choices[0]).1
 }

@@ -2,13 +2,16 @@
 #![allow(unsafe_code)]
 
 use crate::body_force::BodyForce;
-use crate::boundary::{self, Boundaries, Drive};
+use crate::boundary::{self, Boundaries, Drive, WallRule};
 use crate::initial::Initial;
 use crate::kernel::{self, Kernel, RowForce};
 use crate::layout::Layout;
+use crate::mail::Mail;
+use crate::motion::{self, Mover};
 use crate::populations::{self, Lines, Populations};
-use crate::row::{Link, Mail, Row, Site, Step, runaway};
+use crate::row::{Link, Row, Site, Step, runaway};
 use crate::settings::Settings;
+use crate::sponge;
 use crate::sweep::{Machine, Sweep};
 use krook_kinetics::{Gauge, Operator, Real, Units, VelocitySet};
 use krook_sdk::{Archive, Cell, Error, Grid, Nodes, Problem, Result, Solver, Values};
@@ -28,10 +31,13 @@ pub(crate) struct Lattice<'a, V: VelocitySet, T: Real> {
     pub(crate) step: u64,
     /// The mean lattice density at time zero.
     pub(crate) initial_density: f64,
-    gauge: Gauge,
+    pub(crate) gauge: Gauge,
     kernel: Box<dyn Kernel<V, T>>,
-    mail: Mail,
-    drive: Drive<T>,
+    pub(crate) mail: Mail,
+    pub(crate) layout: Layout,
+    pub(crate) movers: Vec<Mover>,
+    wall: WallRule,
+    pub(crate) drive: Drive<T>,
     sweep: Sweep,
 }
 
@@ -71,9 +77,16 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
         );
         let populations = Populations::new(populations::slots::<V>(&problem, &layout)?)?;
         let boundaries =
-            boundary::build::<V, T>(&problem, &units, &layout, &populations, settings.wall)?;
+            boundary::build::<V, T>(&problem, &units, &layout, &populations, settings)?;
         let initial = Initial::new::<V, T>(&problem, &units, &layout, &boundaries)?;
-        let Boundaries { rows, mail, drive, openings } = boundaries;
+        let Boundaries { mut rows, mail, drive, openings } = boundaries;
+        sponge::lay(
+            (&problem, &units, &layout),
+            &populations,
+            &openings,
+            settings.absorber,
+            &mut rows,
+        )?;
         let work = |(number, row): (usize, &Row<T>)| {
             populations.runs(number).iter().map(|run| run.len()).sum::<usize>()
                 + row.links.len()
@@ -98,6 +111,9 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
             problem: problem.clone(),
             step: 0,
             initial_density: 0.0,
+            layout,
+            movers: motion::movers(&problem),
+            wall: settings.wall,
             grid,
             units,
             rows,
@@ -224,7 +240,8 @@ impl<V: VelocitySet, T: Real> Solver for Lattice<'_, V, T> {
             let adjustment = self.gauge.next_adjustment(self.step);
             let count = (adjustment.min(end) - self.step)
                 .min(self.drive.max_steps())
-                .min(self.force.max_steps());
+                .min(if self.movers.is_empty() { self.force.max_steps() } else { 1 });
+            self.move_solids(self.wall)?;
             let ahead = self.step + 1..=self.step + count;
             self.drive.prepare(&self.problem, &self.units, ahead.clone())?;
             self.force.prepare(&self.problem, &self.units, ahead.clone())?;
@@ -237,6 +254,7 @@ impl<V: VelocitySet, T: Real> Solver for Lattice<'_, V, T> {
                 )
                 .help(help));
             }
+            self.hold_covered();
             if self.step == adjustment {
                 self.adjust_gauge()?;
             }
@@ -251,7 +269,8 @@ impl<V: VelocitySet, T: Real> Solver for Lattice<'_, V, T> {
 
     fn read_patch(&self, name: &str, patch: usize, values: &mut [f64]) -> Result<()> {
         match (name, values) {
-            ("force", values @ [_, _, _]) => values.copy_from_slice(&self.patch_force(patch)?),
+            ("force", values @ [_, _, _]) => values.copy_from_slice(&self.patch_force(patch)?[0]),
+            ("torque", values @ [_, _, _]) => values.copy_from_slice(&self.patch_force(patch)?[1]),
             ("flow_rate", [value]) => *value = self.flow_rate(patch),
             _ => {
                 return Err(Error::failed(format!(
@@ -267,54 +286,10 @@ impl<V: VelocitySet, T: Real> Solver for Lattice<'_, V, T> {
     }
 
     fn save(&self, archive: &mut Archive) -> Result<()> {
-        archive.write("step", 0, &self.step.to_le_bytes())?;
-        let outflows = self.rows.iter().map(|row| row.outflow);
-        let gauge: Vec<_> =
-            [self.gauge.level, self.gauge.returned].into_iter().chain(outflows).collect();
-        archive.write("gauge", 0, bytemuck::cast_slice(&gauge))?;
-        let mut values = Vec::new();
-        (0..self.rows.len()).try_for_each(|row| {
-            let collided = self.populations.read_row(row, self.step);
-            values.clear();
-            for (x, node) in (0..self.grid.shape()[0]).zip(row * self.grid.shape()[0]..) {
-                let g = if self.grid.is_fluid(node) {
-                    collided(x)
-                } else {
-                    V::filled(T::from_f64(0.0))
-                };
-                values.extend_from_slice(g.as_ref());
-            }
-            archive.write(
-                "populations",
-                V::Q * size_of::<T>(),
-                bytemuck::cast_slice::<T, u8>(&values),
-            )
-        })
+        self.write_state(archive)
     }
 
     fn load(&mut self, archive: &mut Archive) -> Result<()> {
-        let (mut step, mut gauge) = ([0; 8], vec![0.0; 2 + self.rows.len()]);
-        archive.read("step", &mut step)?;
-        archive.read("gauge", bytemuck::cast_slice_mut(&mut gauge))?;
-        (self.step, self.gauge.level, self.gauge.returned) =
-            (u64::from_le_bytes(step), gauge[0], gauge[1]);
-        self.drive.forget();
-        self.force.prepare(&self.problem, &self.units, self.step..=self.step)?;
-        let mut values = vec![T::from_f64(0.0); self.grid.shape()[0] * V::Q];
-        for (number, row) in self.rows.iter_mut().enumerate() {
-            row.outflow = gauge[2 + number];
-            archive.read("populations", bytemuck::cast_slice_mut(&mut values))?;
-            // SAFETY: we hold the whole lattice.
-            unsafe {
-                self.populations.with_row(number, self.step, |lines| {
-                    let count = self.grid.shape()[0];
-                    for x in (0..count).filter(|x| self.grid.is_fluid(number * count + x)) {
-                        lines.set_collided(x, |i| values[x * V::Q + i]);
-                    }
-                    row.send(lines, self.step, &self.mail);
-                });
-            }
-        }
-        Ok(())
+        self.read_state(archive)
     }
 }

@@ -116,11 +116,14 @@ impl<T: Real> StillLinks<T> {
         lines: &mut Lines<V, T>,
         step: u64,
     ) -> impl Iterator<Item = [T; 2]> {
-        // SAFETY: as in `receive`.
-        let blended = move |link: &Blend<T>| {
-            [link.sent, unsafe { *lines.numbered(link.slots[step as usize % 2][0]) }]
+        let mut returned = move |link: &Blend<T>| {
+            // SAFETY: as in `receive`.
+            unsafe { *lines.numbered(link.slots[step as usize % 2][0]) }
         };
-        self.bounces.iter().map(|link| [link.sent; 2]).chain(self.blends.iter().map(blended))
+        self.bounces
+            .iter()
+            .map(|link| [link.sent; 2])
+            .chain(self.blends.iter().map(move |link| [link.sent, returned(link)]))
     }
 
     /// Notes what the collision has sent towards the walls.

@@ -33,7 +33,7 @@ impl Scheme for LsfeScheme {
         let description =
             Description::new("lsfe", env!("CARGO_PKG_VERSION"), summary, Discretisation::Mesh)
                 .boundaries(Condition::TYPES)
-                .features(&["acceleration", "force-parts"]);
+                .features(&["acceleration", "force-parts", "torque"]);
         Settings::declare(description)
     }
 

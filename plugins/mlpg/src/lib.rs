@@ -37,7 +37,7 @@ impl Scheme for MlpgScheme {
         let description =
             Description::new("mlpg", env!("CARGO_PKG_VERSION"), summary, Discretisation::Cloud)
                 .boundaries(Condition::TYPES)
-                .features(&["acceleration", "force-parts"]);
+                .features(&["acceleration", "force-parts", "torque"]);
         Settings::declare(description)
     }
 

@@ -5,8 +5,11 @@ use crate::hosted::assert_state_is_saved;
 
 use krook_tests::{Outcome, Trial};
 
-const VARIANTS: [&[&str]; 3] = [
+const VARIANTS: [&[&str]; 4] = [
     &[],
+    &[
+        "scheme.lattice={stencil='D3Q15', collision='mrt', wall='yu-quadratic', inlet='superposition', absorber=0.3}",
+    ],
     &["scheme.lattice={precision='f32', collision='bgk'}", "fluid.acceleration=[0, 0, 0]"],
     &[
         "geometry.box.max=[1, 1.7, 1.8]",

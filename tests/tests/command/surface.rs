@@ -44,3 +44,16 @@ fn a_turning_cylinder_feels_the_shear_of_couette_flow_all_the_way_round() {
         cf.into_iter().for_each(|cf| assert_near(cf / 2.0, 0.8 / 3.0, 0.015));
     }
 }
+
+#[test]
+fn energy_and_permeability_are_those_of_exact_flows() {
+    let run = Trial::new(example("taylor-green")).set(&["monitor=[{name='e', energy=true}]"]).run();
+    assert_near(run.number("/monitors/e/energy"), 0.25 * (-1f64).exp(), 1e-3);
+    assert_near(run.number("/monitors/e/dissipation"), 0.05 * (-1f64).exp(), 1e-3);
+    for scheme in ["lattice", "lsfe", "mlpg"] {
+        let run = Trial::new(example("channel"))
+            .set(&[format!("scheme.name={scheme}"), "constants.cells=16".into()])
+            .run();
+        assert_near(run.number("/permeability"), 25.0 / 9.0 / 12.0, 0.003);
+    }
+}

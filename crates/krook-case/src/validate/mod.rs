@@ -37,7 +37,11 @@ pub(crate) fn case(
         run: run(reader, &file.run)?,
         output: output(
             reader,
-            file.output.get_or_insert(schema::Output { every: None, fields: None }),
+            file.output.get_or_insert(schema::Output {
+                every: None,
+                fields: None,
+                average_from: None,
+            }),
         )?,
         monitors: monitor::read(reader, &file.monitor)?,
         exact: reader.fields("exact", &file.exact)?,
@@ -145,5 +149,10 @@ fn output(reader: &Reader, table: &mut schema::Output) -> Result<Output> {
     let mut fields = table.fields.get_or_insert(DEFAULT_FIELDS.map(String::from).into()).clone();
     let mut seen = std::collections::HashSet::new();
     fields.retain(|field| seen.insert(field.clone()));
-    Ok(Output { every: reader.optional("output.every", &table.every)?, fields })
+    let average_from = table
+        .average_from
+        .as_ref()
+        .map(|value| reader.number("output.average_from", value))
+        .transpose()?;
+    Ok(Output { average_from, every: reader.optional("output.every", &table.every)?, fields })
 }

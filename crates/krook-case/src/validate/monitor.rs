@@ -1,6 +1,6 @@
 //! `[[monitor]]`.
 
-use super::{Reader, group, only_one};
+use super::{Reader, choose, group, only_one};
 use crate::{Diagnostic, Monitor, MonitorKind, Point, Result, schema};
 
 const MAX_POINTS: u64 = 1_000_000;
@@ -26,8 +26,33 @@ pub(super) fn read(reader: &Reader, tables: &[schema::Monitor]) -> Result<Vec<Mo
 }
 
 fn monitor(reader: &Reader, key: &str, table: &schema::Monitor) -> Result<Monitor> {
+    let method = table.method.as_ref().map(|method| {
+        choose(&format!("{key}.method"), "a method for forces", method, &["scheme", "stress"])
+    });
+    let from_stress = method.transpose()? == Some(1);
+    let about = table
+        .about
+        .as_ref()
+        .map(|value| reader.point(&format!("{key}.about"), value))
+        .transpose()?;
+    let stray = [("method", table.method.is_some()), ("about", about.is_some())]
+        .into_iter()
+        .find(|(_, is_given)| *is_given && table.force.is_none());
+    if let Some((name, _)) = stray {
+        return Err(Diagnostic::at(
+            format!("{key}.{name}"),
+            format!("only a `force` monitor takes `{name}`"),
+        )
+        .help("remove it"));
+    }
     let choices = [
-        ("force", table.force.as_ref().map(|value| group(value).map(MonitorKind::Force))),
+        ("energy", table.energy.filter(|&wanted| wanted).map(|_| Ok(MonitorKind::Energy))),
+        (
+            "force",
+            table.force.as_ref().map(|value| {
+                group(value).map(|patch| MonitorKind::Force { patch, from_stress, about })
+            }),
+        ),
         (
             "flow_rate",
             table.flow_rate.as_ref().map(|value| group(value).map(MonitorKind::FlowRate)),

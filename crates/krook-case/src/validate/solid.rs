@@ -65,7 +65,17 @@ pub(super) fn read(
         .help("give it as an STL"));
     }
     let spacing = reader.optional(&under("spacing"), &table.spacing)?;
+    let motion =
+        table.motion.as_ref().map(|value| reader.field(key, "motion", value)).transpose()?;
+    if motion.as_ref().is_some_and(|motion| motion.varies_in_space() || table.invert) {
+        return Err(Diagnostic::at(
+            under("motion"),
+            "only a solid with the fluid outside it can move, and only as a whole",
+        )
+        .help("give its displacement in terms of `t` alone, without `invert`"));
+    }
     Ok(Solid {
+        motion,
         name: table.name.clone(),
         key: shape_key,
         shape,

@@ -155,8 +155,8 @@ impl Reader {
     /// The field `name` of `table`. Known names have a known shape; a plugin's have the one typed.
     pub(super) fn field(&self, table: &str, name: &str, value: &Value) -> Result<Field> {
         let key = format!("{table}.{name}");
-        let is_vector =
-            matches!(name, "velocity" | "acceleration") || (name != "pressure" && value.is_array());
+        let is_vector = matches!(name, "velocity" | "acceleration" | "motion")
+            || (name != "pressure" && value.is_array());
         let components = if is_vector {
             let mut given =
                 Self::entries(&key, value, self.dimension, |key, item| self.expression(key, item))?;

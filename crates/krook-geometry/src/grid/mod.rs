@@ -1,6 +1,6 @@
 //! Cubic cells over a region, with a node at the centre of each.
 
-mod curl;
+mod gradient;
 mod layout;
 mod sample;
 
@@ -32,14 +32,31 @@ pub struct Grid {
     spacing: f64,
     shape: [usize; 3],
     cells: Vec<Cell>,
+    /// The patch of each solid that moves, the space round it, and its corners.
+    pub(crate) movers: Vec<(usize, Region, [Point; 2])>,
 }
 
 impl Grid {
     pub(crate) fn new(model: &Model, context: &Context) -> Result<Self> {
         let layout::Layout { corners, spacing, origin, shape } =
             layout::fit(model, (context.memory / LEAST_BYTES_PER_CELL) as usize)?;
+        let region = Region::new(model, corners, spacing);
+        let mover = |solid: &crate::solid::Solid| {
+            let (patch, bounds) = (
+                region.space.patches.iter().position(|name| *name == solid.name)?,
+                solid.form.bounds(),
+            );
+            solid.moves.then(|| {
+                (
+                    patch,
+                    region.round(solid),
+                    [bounds.min, bounds.max].map(|corner| corner.map(|x| x.clamp(-1e30, 1e30))),
+                )
+            })
+        };
         let mut grid = Self {
-            region: Region::new(model, corners, spacing),
+            movers: model.solids.iter().filter_map(mover).collect(),
+            region,
             origin,
             spacing,
             shape,

@@ -25,6 +25,9 @@ impl Region {
             vec![Body { form, shift: [0.0; 3], holds_fluid: true, solid: None, patches }];
         for (index, solid) in model.solids.iter().enumerate() {
             let patches = vec![number(&mut space.patches, &solid.name)];
+            if solid.moves {
+                continue;
+            }
             let body = Body {
                 form: solid.form.clone(),
                 shift: [0.0; 3],
@@ -38,6 +41,27 @@ impl Region {
         }
         let tolerance = (1e-7 * spacing).max(64.0 * f64::EPSILON * norm(min).max(norm(max)));
         Self { space, index: BoundsIndex::new(bodies.iter().map(Body::bounds)), bodies, tolerance }
+    }
+
+    /// All space outside one solid, and its periodic copies.
+    pub(crate) fn round(&self, solid: &Solid) -> Self {
+        let body = Body {
+            form: solid.form.clone(),
+            shift: [0.0; 3],
+            holds_fluid: false,
+            solid: None,
+            patches: vec![0],
+        };
+        let bodies: Vec<_> = shifts(solid, &self.space)
+            .into_iter()
+            .map(|shift| Body { shift, ..body.clone() })
+            .collect();
+        Self {
+            space: self.space.clone(),
+            index: BoundsIndex::new(bodies.iter().map(Body::bounds)),
+            bodies,
+            tolerance: self.tolerance,
+        }
     }
 
     /// Each solid's place in the case, with the move of each of its periodic copies.

@@ -28,6 +28,8 @@ impl Services<'_> {
             evaluate: Some(evaluate),
             trace: Some(trace),
             neighbours: Some(neighbours),
+            cover: Some(cover),
+            trace_solid: Some(trace_solid),
             ..Growable::empty()
         }
     }
@@ -135,4 +137,56 @@ unsafe extern "C" fn neighbours(
         });
         if written.count() == points.len() * wanted { KROOK_OK } else { KROOK_FAILED }
     }
+}
+
+unsafe extern "C" fn cover(
+    context: *const c_void,
+    patch: u32,
+    reach: f64,
+    count: u64,
+    points: *const f64,
+    covers: *mut u8,
+) -> KrookStatus {
+    // SAFETY: the ABI gives `count` points, and room for as many results.
+    unsafe {
+        let Some((solid, _)) = services(context).domain.mover(patch as usize) else {
+            return KROOK_FAILED;
+        };
+        for (index, &point) in read_array(points.cast::<Point>(), count as usize).iter().enumerate()
+        {
+            let cover = if solid.contains(point) {
+                solid.patch_near(point, reach).map_or(KROOK_FAR, |_| KROOK_NEAR)
+            } else {
+                KROOK_INSIDE
+            };
+            covers.add(index).write(cover);
+        }
+    }
+    KROOK_OK
+}
+
+unsafe extern "C" fn trace_solid(
+    context: *const c_void,
+    patch: u32,
+    count: u64,
+    segments: *const f64,
+    fractions: *mut f64,
+) -> KrookStatus {
+    // SAFETY: the ABI gives `count` segments, and room for as many results.
+    unsafe {
+        let Some((solid, _)) = services(context).domain.mover(patch as usize) else {
+            return KROOK_FAILED;
+        };
+        for (index, &[start, end]) in
+            read_array(segments.cast::<[Point; 2]>(), count as usize).iter().enumerate()
+        {
+            fractions.add(index).write(
+                (start != end)
+                    .then(|| solid.trace(start, end))
+                    .flatten()
+                    .map_or(-1.0, |hit| hit.fraction),
+            );
+        }
+    }
+    KROOK_OK
 }

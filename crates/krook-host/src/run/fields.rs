@@ -1,6 +1,6 @@
 //! Reads whole fields from a scheme, and hands frames to the writer.
 
-use crate::setup::VORTICITY;
+use super::derived::{self, Means};
 use crate::{Result, Scheme, Setup, Solver};
 use krook_case::Case;
 use krook_geometry::{Domain, Tessellation};
@@ -46,7 +46,7 @@ fn is_single(field: &str, single_precision: bool) -> bool {
 /// The bytes that the host needs beside the scheme's.
 pub(crate) fn memory(case: &Case, scheme: &Scheme, nodes: usize, single_precision: bool) -> u64 {
     let bytes = |field: &str| {
-        scheme.declaration.components(field).unwrap_or(3)
+        scheme.declaration.components(field).unwrap_or(if field == "vorticity" { 3 } else { 6 })
             * if is_single(field, single_precision) { 4 } else { 8 }
     };
     // While a frame is written there are its arrays, two copies as text, and perhaps the next frame.
@@ -61,6 +61,7 @@ pub(super) struct Frames<'a> {
     series: Option<Series>,
     next: Option<u64>,
     written: Option<u64>,
+    means: Means,
 }
 
 impl<'a> Frames<'a> {
@@ -73,11 +74,16 @@ impl<'a> Frames<'a> {
             setup,
             series,
             written: None,
+            means: Means::new(setup),
         }
     }
 
     pub(super) fn next_step(&self) -> Option<u64> {
-        self.next
+        self.next.into_iter().chain(self.means.next_step()).min()
+    }
+
+    pub(super) fn average(&mut self, solver: &Solver, step: u64) -> Result<()> {
+        self.means.sample_if_due(self.setup, solver, step)
     }
 
     pub(super) fn write_if_due(&mut self, solver: &Solver, step: u64) -> Result<()> {
@@ -96,11 +102,16 @@ impl<'a> Frames<'a> {
         };
         self.written = Some(step);
         let setup = self.setup;
-        let field = |name: &String| match setup.scheme.declaration.components(name) {
-            Some(components) => Ok((name.clone(), components, snapshot(setup, solver, name)?)),
-            None => {
-                Ok((VORTICITY.into(), 3, vorticity(setup, &snapshot(setup, solver, "velocity")?)))
-            }
+        let field = |name: &String| {
+            let (components, array) = match (
+                setup.scheme.declaration.components(name),
+                self.means.field(setup, solver, name)?,
+            ) {
+                (Some(components), _) => (components, snapshot(setup, solver, name)?),
+                (_, Some(mean)) => mean,
+                _ => derived::field(setup, solver, name, setup.clock.time(step))?,
+            };
+            Ok((name.clone(), components, array))
         };
         let fields = setup.case.output.fields.iter().map(field).collect::<Result<_>>()?;
         Ok(series.push(Frame { time: setup.clock.time(step), fields })?)
@@ -109,15 +120,6 @@ impl<'a> Frames<'a> {
     pub(super) fn finish(&mut self) -> Result<()> {
         Ok(self.series.as_mut().map_or(Ok(()), Series::finish)?)
     }
-}
-
-fn vorticity(setup: &Setup, velocity: &Array) -> Array {
-    let mut array = Array::with_capacity(3 * setup.domain.nodes(), setup.single_precision);
-    setup.domain.curl(
-        |node| std::array::from_fn(|axis| velocity.get(3 * node + axis)),
-        |piece| array.extend(piece.as_flattened()),
-    );
-    array
 }
 
 fn support(domain: &Domain) -> Support {

@@ -1,12 +1,16 @@
 //! The time loop.
 
+mod derived;
 mod fields;
+mod forces;
 mod measures;
 mod monitors;
+mod statistics;
 mod steady;
 mod summary;
 mod surface;
 
+pub(crate) use derived::{WALL_SHEAR, names as derived_names};
 pub(crate) use fields::memory;
 pub use fields::preview;
 pub use summary::{Divergence, Status, Summary};
@@ -63,6 +67,7 @@ pub(crate) fn run_and_keep<'a>(
         solver,
         step: 0,
     };
+    run.frames.average(&run.solver, 0)?;
     run.frames.write_if_due(&run.solver, 0)?;
     run.monitors.sample_due(&run.solver, 0)?;
     let started = Instant::now();
@@ -113,6 +118,7 @@ impl Run<'_> {
             if !self.monitors.sample_due(&self.solver, self.step)? {
                 return Ok(Err(not_finite(None)));
             }
+            self.frames.average(&self.solver, self.step)?;
             // The last frame is not part of the loop's time.
             if self.step < last {
                 self.frames.write_if_due(&self.solver, self.step)?;
@@ -140,6 +146,7 @@ impl Run<'_> {
         match ending.and_then(|status| Ok((status, mean.map_err(|node| not_finite(Some(node)))?))) {
             Ok((status, mean)) => {
                 summary.status = status;
+                summary.permeability = measures::permeability(setup, &mean);
                 summary.mean_velocity = mean;
                 summary.errors = measures::errors(setup, &self.solver, summary.time)?;
                 summary.monitors = self.monitors.finish(&self.solver, step, folder)?;

@@ -1,6 +1,6 @@
 //! Samples the monitors and writes their tables.
 
-use super::surface;
+use super::{forces, measures, statistics, surface};
 use crate::setup::{Probe, Target};
 use crate::{Result, Setup, Solver};
 use krook_case::{AXES, Monitor, MonitorKind};
@@ -33,6 +33,8 @@ struct Recorder<'a> {
     /// The latest sample, and its step.
     rows: Vec<Vec<f64>>,
     sampled: Option<u64>,
+    /// For the summary: the time and two figures of each sample that counts.
+    kept: Vec<[f64; 3]>,
 }
 
 impl<'a> Monitors<'a> {
@@ -41,7 +43,7 @@ impl<'a> Monitors<'a> {
         let per_run = clock.end_time / SAMPLES_PER_RUN;
         let per_passage = reference.length / reference.velocity / SAMPLES_PER_PASSAGE;
         let recorder = |(monitor, target): (&'a Monitor, &'a Target)| {
-            let wanted = if let MonitorKind::Line(_) = monitor.kind {
+            let wanted = if let MonitorKind::Line(_) | MonitorKind::Energy = monitor.kind {
                 per_run
             } else {
                 per_run.min(per_passage)
@@ -56,6 +58,7 @@ impl<'a> Monitors<'a> {
                 // A whole surface is large, so it has a history only on request.
                 Target::Surface(_) if monitor.every.is_none() => (".history", u64::MAX),
                 Target::Points(_) | Target::Surface(_) => (".history", 0),
+                Target::Energy => ("", 0),
                 _ => ("", clock.next_multiple(0, interval)),
             };
             let header: Vec<_> =
@@ -70,6 +73,7 @@ impl<'a> Monitors<'a> {
                 next,
                 rows: Vec::new(),
                 sampled: None,
+                kept: Vec::new(),
             })
         };
         let recorders =
@@ -131,15 +135,22 @@ impl<'a> Monitors<'a> {
                     },
                 )
             };
-            finals.insert(monitor.name.clone(), columns.iter().enumerate().map(column).collect());
+            let mut figures: Map<_, _> = columns.iter().enumerate().map(column).collect();
+            match recorder.target {
+                Target::Force { .. } => figures.extend(statistics::of_force(
+                    &recorder.kept,
+                    self.setup.reference.length / self.setup.reference.velocity,
+                )),
+                Target::Energy => figures.extend([(
+                    "dissipation_peak".into(),
+                    recorder.kept.iter().map(|sample| sample[2]).fold(0.0, f64::max).into(),
+                )]),
+                _ => {}
+            }
+            finals.insert(monitor.name.clone(), figures.into());
         }
         Ok(finals)
     }
-}
-
-/// Whether the scheme also gives `pressure_force`, the part of a force that is not friction.
-fn has_force_parts(setup: &Setup) -> bool {
-    setup.scheme.declaration.features.iter().any(|feature| feature == "force-parts")
 }
 
 fn columns(target: &Target, setup: &Setup) -> Vec<String> {
@@ -147,13 +158,8 @@ fn columns(target: &Target, setup: &Setup) -> Vec<String> {
     let vector =
         |prefix: &'static str| AXES[..dimension].iter().map(move |axis| format!("{prefix}{axis}"));
     match target {
-        Target::Force(_) => {
-            let parts = ["pressure", "friction"].into_iter().filter(|_| has_force_parts(setup));
-            vector("f")
-                .chain(["cd".into(), "cl".into()])
-                .chain(parts.flat_map(|part| vector("f").map(move |name| format!("{name}_{part}"))))
-                .collect()
-        }
+        Target::Force { spots, .. } => forces::columns(setup, spots.is_some()),
+        Target::Energy => vec!["energy".into(), "dissipation".into()],
         Target::FlowRate(_) => vec!["flow_rate".into()],
         Target::Surface(_) => surface::columns(dimension),
         Target::Points(_) => vector("").chain(vector("u")).chain(["p".into()]).collect(),
@@ -164,21 +170,23 @@ impl Recorder<'_> {
     fn sample(&mut self, setup: &Setup, solver: &Solver, step: u64) -> Result<bool> {
         let time = setup.clock.time(step);
         self.rows = match *self.target {
-            Target::Force(patch) => {
-                let (force, reference) = (solver.read_patch::<3>("force", patch)?, setup.reference);
-                let unit = 0.5 * setup.case.density * reference.velocity.powi(2) * reference.area;
+            Target::Force { patch, about, ref spots } => {
+                let row = forces::row(setup, solver, (patch, about), spots.as_deref(), time)?;
                 let dimension = setup.case.geometry.dimension;
-                let mut row = [&force[..dimension], &[force[0] / unit, force[1] / unit]].concat();
-                if has_force_parts(setup) {
-                    let pressure = solver.read_patch::<3>("pressure_force", patch)?;
-                    row.extend(
-                        pressure[..dimension]
-                            .iter()
-                            .copied()
-                            .chain((0..dimension).map(|axis| force[axis] - pressure[axis])),
-                    );
-                }
+                self.kept.extend(
+                    (time >= setup.average_from())
+                        .then(|| [time, row[dimension], row[dimension + 1]]),
+                );
                 vec![row]
+            }
+            Target::Energy => {
+                let energy = measures::kinetic_energy(setup, solver)?;
+                let loss = self
+                    .kept
+                    .last()
+                    .map_or(0.0, |[then, before, _]| (before - energy) / (time - then));
+                self.kept.push([time, energy, loss]);
+                vec![vec![energy, loss]]
             }
             Target::FlowRate(patch) => vec![solver.read_patch::<1>("flow_rate", patch)?.into()],
             Target::Surface(ref spots) => surface::rows(setup, solver, spots, time)?,

@@ -50,6 +50,8 @@ pub struct Summary {
     pub mass_drift: Option<f64>,
     pub max_mach: Option<f64>,
     pub mean_velocity: Vec<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub permeability: Option<f64>,
     pub errors: Map<String, Value>,
     pub monitors: Map<String, Value>,
     /// The scheme's other figures, apart so that their names cannot clash with ours.
@@ -78,6 +80,7 @@ impl Summary {
             mass_drift: None,
             max_mach: None,
             mean_velocity: vec![f64::NAN; setup.case.geometry.dimension],
+            permeability: None,
             errors: Map::new(),
             monitors: Map::new(),
             figures: setup.figures.clone(),

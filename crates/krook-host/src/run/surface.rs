@@ -3,7 +3,7 @@
 use crate::{Result, Setup, Solver};
 use krook_case::{AXES, Point};
 use krook_geometry::Spot;
-use krook_geometry::vector::{along, dot, norm, scale};
+use krook_geometry::vector::{add, along, cross, dot, norm, scale};
 
 /// The fluid's state at a place on a patch.
 pub(super) struct Stress {
@@ -16,6 +16,11 @@ impl Stress {
     /// The viscous force on an `area` that points out of the fluid.
     pub(super) fn friction(&self, area: Point) -> Point {
         self.viscous.map(|row| -dot(row, area))
+    }
+
+    /// The viscous stress along a surface with this normal.
+    pub(super) fn shear(&self, normal: Point) -> Point {
+        along(self.friction(normal), normal, -dot(self.friction(normal), normal))
     }
 }
 
@@ -60,6 +65,21 @@ pub(super) fn stresses(
     Ok(spots.iter().map(stress).collect())
 }
 
+/// The force on some places, the part of it that is pressure, and its torque about the origin.
+pub(super) fn integrate(
+    setup: &Setup,
+    solver: &Solver,
+    spots: &[Spot],
+    time: f64,
+) -> Result<[Point; 3]> {
+    let add_one = |[force, pressure, torque]: [Point; 3], (spot, stress): (&Spot, Stress)| {
+        let pressing = scale(spot.place.area, stress.pressure);
+        let part = add(pressing, stress.friction(spot.place.area));
+        [add(force, part), add(pressure, pressing), add(torque, cross(spot.place.point, part))]
+    };
+    Ok(spots.iter().zip(stresses(setup, solver, spots, time)?).fold([[0.0; 3]; 3], add_one))
+}
+
 /// The columns of a surface monitor.
 pub(super) fn columns(dimension: usize) -> Vec<String> {
     let vector =
@@ -84,8 +104,7 @@ pub(super) fn rows(
         0.5 * setup.case.density * setup.reference.velocity.powi(2),
     );
     let row = |(spot, stress): (&Spot, Stress)| {
-        let (normal, traction) = (spot.place.normal, stress.friction(spot.place.normal));
-        let shear = along(traction, normal, -dot(traction, normal));
+        let (normal, shear) = (spot.place.normal, stress.shear(spot.place.normal));
         let friction =
             if dimension == 2 { dot(shear, [-normal[1], normal[0], 0.0]) } else { norm(shear) };
         let into_fluid = along([0.0; 3], normal, -1.0);

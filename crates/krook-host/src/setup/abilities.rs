@@ -3,9 +3,6 @@
 use crate::{Declaration, Registry, Result};
 use krook_case::{Case, Diagnostic, suggest};
 
-/// The field that the host derives from the velocity, unless a scheme has its own.
-pub(crate) const VORTICITY: &str = "vorticity";
-
 pub(super) fn check(case: &Case, scheme: &Declaration, registry: &Registry) -> Result<()> {
     if let Some(refusal) = refusal(case, scheme) {
         let all = registry.schemes().iter().map(|other| &other.declaration);
@@ -34,7 +31,7 @@ pub(super) fn check(case: &Case, scheme: &Declaration, registry: &Registry) -> R
                 .into());
         }
     }
-    let writable = [&scheme.fields[..], &[VORTICITY.into()]].concat();
+    let writable = [scheme.fields.clone(), crate::run::derived_names(scheme)].concat();
     match case.output.fields.iter().position(|name| !writable.contains(name)) {
         Some(index) => {
             Err(unknown(&format!("output.fields.{index}"), &case.output.fields[index], &writable)
@@ -65,7 +62,11 @@ fn refusal(case: &Case, scheme: &Declaration) -> Option<Diagnostic> {
             format!("has no boundary of type `{}`", boundary.kind.name()),
         );
     }
-    let source =
-        case.acceleration.as_ref().filter(|source| !scheme.features.contains(&source.name))?;
+    let motions = case.geometry.solids.iter().flat_map(|solid| &solid.motion);
+    let source = case
+        .acceleration
+        .iter()
+        .chain(motions)
+        .find(|source| !scheme.features.contains(&source.name))?;
     cannot(&source.key, format!("takes no `{}`", source.name))
 }

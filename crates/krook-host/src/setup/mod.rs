@@ -8,7 +8,6 @@ mod patches;
 mod probes;
 mod survey;
 
-pub(crate) use abilities::VORTICITY;
 pub use clock::Clock;
 pub use machine::installed_memory;
 pub(crate) use probes::{Probe, Target};
@@ -45,6 +44,8 @@ pub struct Setup<'a> {
     /// The coarsest spacing that was asked for.
     pub(crate) spacing: f64,
     pub(crate) targets: Vec<Target>,
+    /// The places on all walls, if their shear is to be written.
+    pub(crate) walls: Vec<krook_geometry::Spot>,
     pub(crate) single_precision: bool,
     parameters: Values,
     option_values: Values,
@@ -79,10 +80,20 @@ impl<'a> Setup<'a> {
         let boundaries = patches::assign(case, &domain, &surface, warn)?;
         let targets = probes::locate(case, &domain, &surface, &boundaries)?;
 
+        let walls = probes::walls(case, &domain, &surface, &boundaries);
+
         let pose = |horizon: f64, dt: f64| -> Result<(Reference<f64>, Values, Plan)> {
             let survey = Survey::take(case, &domain, &boundaries, &surface, horizon)?;
             let reference = survey.reference(case)?;
-            let parameters = machine::with_caches(survey.parameters(case, reference));
+            let mut parameters = machine::with_caches(survey.parameters(case, reference));
+            for (patch, boundary) in boundaries.iter().enumerate() {
+                if let Some((_, corners)) = domain.mover(patch) {
+                    parameters = parameters.with(
+                        &format!("bounds.{}", boundary.patch),
+                        krook_sdk::Value::Numbers(corners.concat()),
+                    );
+                }
+            }
             let posed = Posed {
                 case,
                 domain: &domain,
@@ -140,9 +151,15 @@ impl<'a> Setup<'a> {
             memory,
             boundaries,
             targets,
+            walls,
             parameters,
             option_values,
         })
+    }
+
+    /// When means and peaks start to count.
+    pub(crate) fn average_from(&self) -> f64 {
+        self.case.output.average_from.unwrap_or(self.clock.end_time / 2.0).max(0.0)
     }
 
     /// The Reynolds number of the reference scales.

@@ -39,6 +39,31 @@ pub(super) fn assign(
         let solid = case.geometry.solids.iter().position(|solid| solid.name == *name);
         let key = solid
             .map_or(format!("boundary.{name}"), |index| format!("geometry.solid.{index}.name"));
+        if let Some(motion) = case
+            .geometry
+            .solids
+            .iter()
+            .filter(|solid| solid.name == *name)
+            .find_map(|solid| solid.motion.as_ref())
+        {
+            if case.geometry.solids.iter().filter(|solid| solid.name == *name).count() > 1
+                || given(name).is_some_and(|given| {
+                    given.kind != BoundaryKind::Wall || !given.values.is_empty()
+                })
+            {
+                return Err(Diagnostic::at(
+                    &motion.key,
+                    format!("`{name}` moves, so it must be one solid, and a plain wall"),
+                )
+                .help("give it a name of its own, and no `velocity`"));
+            }
+            boundaries.push(Boundary {
+                patch: name.clone(),
+                kind: BoundaryKind::Wall,
+                values: vec![motion.clone()],
+            });
+            continue;
+        }
         // A face of the box that a solid covers may keep its wall. A mesh's group may lie inside the fluid.
         let is_missed = given(name)
             .is_some_and(|boundary| !boundary.values.is_empty() || !FACES.contains(&name.as_str()));

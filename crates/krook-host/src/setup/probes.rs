@@ -2,12 +2,19 @@
 
 use super::patches;
 use krook_case::{Boundary, BoundaryKind, Case, Diagnostic, MonitorKind, Point, Result, Short};
+use krook_geometry::vector::{add, along, norm, scale};
 use krook_geometry::{BoundaryPoint, Domain, Spot, Stencil};
 use rayon::prelude::*;
 
 /// A monitor's place in the geometry.
 pub(crate) enum Target {
-    Force(usize),
+    Force {
+        patch: usize,
+        about: Point,
+        /// If the stress is to be integrated.
+        spots: Option<Vec<Spot>>,
+    },
+    Energy,
     FlowRate(usize),
     Surface(Vec<Spot>),
     Points(Vec<Probe>),
@@ -40,15 +47,28 @@ pub(super) fn locate(
         })?;
         Ok(Probe { point, stencil, wall: patch.filter(sets_velocity) })
     };
+    let spots = |key: &str, patch: usize| match domain.mover(patch) {
+        Some(_) => Err(Diagnostic::at(key, "the stress is not sampled on a solid that moves")
+            .help("use a plain `force` monitor")),
+        None => Ok(domain.spots(surface, patch, sets_velocity(&patch))),
+    };
     let targets = case.monitors.iter().map(|monitor| match &monitor.kind {
-        MonitorKind::Force(patch) => {
-            patches::find(space, &monitor.key, "patch", patch).map(Target::Force)
+        MonitorKind::Energy => Ok(Target::Energy),
+        MonitorKind::Force { patch, from_stress, about } => {
+            let patch = patches::find(space, &monitor.key, "patch", patch)?;
+            let spots = from_stress.then(|| spots(&monitor.key, patch)).transpose()?;
+            Ok(Target::Force {
+                patch,
+                about: about.unwrap_or_else(|| centre(domain, surface, patch)),
+                spots,
+            })
         }
         MonitorKind::FlowRate(patch) => {
             patches::find(space, &monitor.key, "patch", patch).map(Target::FlowRate)
         }
         MonitorKind::Surface(patch) => patches::find(space, &monitor.key, "patch", patch)
-            .map(|patch| Target::Surface(domain.spots(surface, patch, sets_velocity(&patch)))),
+            .and_then(|patch| spots(&monitor.key, patch))
+            .map(Target::Surface),
         MonitorKind::Points(points) | MonitorKind::Line(points) => {
             let probes: Vec<_> = points
                 .par_iter()
@@ -59,4 +79,29 @@ pub(super) fn locate(
         }
     });
     targets.collect()
+}
+
+/// The middle of a patch's area, or of the box round a solid that moves.
+fn centre(domain: &Domain, surface: &[BoundaryPoint], patch: usize) -> Point {
+    if let Some((_, [min, max])) = domain.mover(patch) {
+        return scale(add(min, max), 0.5);
+    }
+    let places = surface.iter().filter(|place| place.patch == patch);
+    let (sum, area) = places.fold(([0.0; 3], 0.0), |(sum, area), place| {
+        (along(sum, place.point, norm(place.area)), area + norm(place.area))
+    });
+    scale(sum, 1.0 / f64::max(area, f64::MIN_POSITIVE))
+}
+
+/// The places on every wall, if the case wants their shear as a field.
+pub(super) fn walls(
+    case: &Case,
+    domain: &Domain,
+    surface: &[BoundaryPoint],
+    boundaries: &[Boundary],
+) -> Vec<Spot> {
+    let is_wanted = case.output.fields.iter().any(|field| field == crate::run::WALL_SHEAR);
+    let walls = (0..boundaries.len())
+        .filter(|&patch| is_wanted && boundaries[patch].kind == BoundaryKind::Wall);
+    walls.flat_map(|patch| domain.spots(surface, patch, true)).collect()
 }

@@ -77,6 +77,7 @@ impl Survey {
                     ("pressure", BoundaryKind::Outflow | BoundaryKind::Farfield) => {
                         pressures = pressures.join(places.span(field, &times, &level)?)
                     }
+                    ("motion", _) => speeds = speeds.join(speed_of(field, &times, dimension)?),
                     ("pressure", _) => {
                         pressures = pressures.join(places.span(field, &times, &dynamic)?)
                     }
@@ -157,6 +158,19 @@ impl Survey {
             .with("rest_gradient", Value::Numbers(self.rest_gradient.into()))
             .with("pressure_span", high - low)
     }
+}
+
+/// The range of a solid's speed, from its displacement.
+fn speed_of(motion: &Field, times: &[f64], dimension: usize) -> Result<Span> {
+    Places { count: 1, dimension, point: &|_| Some([0.0; 3]) }.span(motion, times, &|_, _| 0.0)?;
+    let step = 1e-7 * times.last().copied().filter(|&end| end > 0.0).unwrap_or(1.0);
+    let at = |time: f64| {
+        let mut shift = [0.0; 3];
+        motion.evaluate(time, &[[0.0; 3]], &mut shift);
+        shift
+    };
+    let speeds = times.iter().map(|&time| norm(sub(at(time + step), at(time))) / step);
+    Ok(Span(0.0, speeds.fold(0.0, f64::max)))
 }
 
 /// Zero, the end, times that close in on zero, and times that no period lines up with.

@@ -1,7 +1,7 @@
 //! Fields, forces and figures, in the case's units.
 
 use super::{Flow, State};
-use crate::vector::{along, dot, scaled};
+use crate::vector::{along, cross, dot, scaled};
 use crate::{Gauge, Moments, SOUND_SPEED_SQUARED, VelocitySet, equilibrium};
 use krook_sdk::{Error, Nodes, Point, Result, Values};
 
@@ -44,7 +44,7 @@ impl<V: VelocitySet> Flow<'_, V> {
         }
     }
 
-    /// Writes `force`, `pressure_force` or `flow_rate`. `push` gives, for a contact and in lattice
+    /// Writes `force`, `pressure_force`, `torque` or `flow_rate`. `push` gives, for a contact and in lattice
     /// units, the force beyond that of its site's pressure: the part that counts as pressure all the
     /// same, and the friction.
     pub fn read_patch(
@@ -64,18 +64,22 @@ impl<V: VelocitySet> Flow<'_, V> {
                 });
                 *value = flows.sum::<f64>() * self.units.velocity * area;
             }
-            ("force" | "pressure_force", values @ [_, _, _]) => {
+            ("force" | "pressure_force" | "torque", values @ [_, _, _]) => {
                 let (level, mut force) = (self.present_gauge(state).level, [0.0; 3]);
                 for (number, contact) in contacts {
                     let (density, [normal, friction]) =
                         (self.moments(state, contact.site).density, push(number));
-                    force = along(
-                        force,
-                        contact.area,
-                        self.pressure(density - level, self.sites.points[contact.site]),
+                    let (point, beyond) = (
+                        self.sites.points[contact.site],
+                        along(normal, friction, f64::from(name != "pressure_force")),
                     );
-                    let beyond = along(normal, friction, f64::from(name == "force"));
-                    force = along(force, beyond, self.units.pressure / SOUND_SPEED_SQUARED);
+                    let part = along(
+                        scaled(contact.area, self.pressure(density - level, point)),
+                        beyond,
+                        self.units.pressure / SOUND_SPEED_SQUARED,
+                    );
+                    force =
+                        along(force, if name == "torque" { cross(point, part) } else { part }, 1.0);
                 }
                 values.copy_from_slice(&scaled(force, area));
             }

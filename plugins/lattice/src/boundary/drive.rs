@@ -26,8 +26,8 @@ pub(super) struct Demand {
     /// The source is their product with the velocity and the density.
     pub(super) factors: Values,
     pub(super) normal: Point,
-    /// For an open link along an axis, its fraction.
-    pub(super) opening: Option<f64>,
+    /// For an open link along an axis, its direction and fraction.
+    pub(super) opening: Option<(usize, f64)>,
 }
 
 /// Some links of one patch.
@@ -82,8 +82,9 @@ impl<T: Real> Drive<T> {
             for (demand, value) in demands.iter().zip(values) {
                 let row = &mut rows[demand.node / count];
 
-                openings.extend(demand.opening.map(|fraction| Opening {
+                openings.extend(demand.opening.map(|(direction, fraction)| Opening {
                     node: demand.node,
+                    direction,
                     fraction,
                     density: value[3],
                 }));

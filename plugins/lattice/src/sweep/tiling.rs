@@ -150,13 +150,11 @@ pub(super) fn tile(
     }
     let wanted = if workers == 1 { 1 } else { workers * PIECES_PER_WORKER };
     // A tile stays in a core's own cache from one step to the next, and a pass in the shared one.
-    let e = |n: &str, d: usize| std::env::var(n).map_or(d, |v| v.parse().unwrap());
-    let caches = [e("C0", caches[0]), e("C1", caches[1])];
-    let tile = e("TY", (caches[0] / 2 / row_bytes).max(1));
+    let tile = (caches[0] / 2 / row_bytes).max(1);
     let stretches = |spans: &[Span]| spans.iter().filter(|span| !span.is_seam).count();
-    let mut depth = e("DEPTH", MAX_DEPTH);
+    let mut depth = MAX_DEPTH;
     let [ys, zs] = loop {
-        let zs = spans(&sums[1], periodic[1], [depth, reach], wanted, e("TZ", 1));
+        let zs = spans(&sums[1], periodic[1], [depth, reach], wanted, 1);
         let ys =
             spans(&sums[0], periodic[0], [depth, reach], wanted.div_ceil(stretches(&zs)), tile);
         let held =

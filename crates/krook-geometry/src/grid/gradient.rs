@@ -1,4 +1,4 @@
-//! The vorticity on a grid.
+//! Derivatives on a grid.
 
 use super::Grid;
 use crate::Point;
@@ -15,8 +15,8 @@ const DIFFERENCES: [&[(isize, f64)]; 5] = [
 ];
 
 impl Grid {
-    /// The curl of a vector field at a node, from fluid nodes alone; zero in a solid.
-    pub fn curl(&self, node: usize, field: impl Fn(usize) -> Point) -> Point {
+    /// The gradient of a vector field at a node, from fluid nodes alone; zero in a solid.
+    pub(crate) fn gradient(&self, node: usize, field: impl Fn(usize) -> Point) -> [Point; 3] {
         let (mut gradient, indices) = ([[0.0; 3]; 3], self.indices(node));
         for axis in (0..self.region.space.dimension).filter(|_| self.is_fluid(node)) {
             let apply = |terms: &[(isize, f64)]| {
@@ -30,8 +30,6 @@ impl Grid {
             };
             gradient[axis] = DIFFERENCES.into_iter().find_map(apply).unwrap_or_default();
         }
-        std::array::from_fn(|a| {
-            gradient[(a + 1) % 3][(a + 2) % 3] - gradient[(a + 2) % 3][(a + 1) % 3]
-        })
+        gradient
     }
 }

@@ -1,0 +1,146 @@
+//! The fields that the host derives from a scheme's, unless the scheme has its own of that name.
+
+use super::fields::{for_each_piece, snapshot};
+use super::surface::stresses;
+use crate::{Declaration, Result, Setup, Solver};
+use krook_case::Point;
+use krook_output::Array;
+
+pub(crate) const WALL_SHEAR: &str = "wall_shear";
+const MEAN: &str = "mean_";
+
+/// Means are sampled this often in one length / velocity of time, but not more often than every
+/// [`LEAST_STRIDE`] steps.
+const SAMPLES_PER_PASSAGE: f64 = 10.0;
+const LEAST_STRIDE: u64 = 16;
+
+pub(crate) fn names(scheme: &Declaration) -> Vec<String> {
+    let means = scheme.fields.iter().map(|field| format!("{MEAN}{field}"));
+    ["vorticity", "stress", WALL_SHEAR].map(String::from).into_iter().chain(means).collect()
+}
+
+/// A field from the velocity's gradient or on the walls, with its components.
+pub(super) fn field(
+    setup: &Setup,
+    solver: &Solver,
+    name: &str,
+    time: f64,
+) -> Result<(usize, Array)> {
+    let (nodes, viscosity) = (setup.domain.nodes(), setup.case.density * setup.case.viscosity);
+    if name == WALL_SHEAR {
+        let mut sums = std::collections::HashMap::new();
+        for (spot, stress) in setup.walls.iter().zip(stresses(setup, solver, &setup.walls, time)?) {
+            let (sum, count): &mut (Point, f64) = sums.entry(spot.place.node).or_default();
+            (*sum, *count) =
+                (krook_geometry::vector::add(*sum, stress.shear(spot.place.normal)), *count + 1.0);
+        }
+        let mut array = Array::with_capacity(3 * nodes, setup.single_precision);
+        (0..nodes).for_each(|node| {
+            array.extend(
+                &sums.get(&node).map_or([0.0; 3], |(sum, count)| sum.map(|part| part / count)),
+            )
+        });
+        return Ok((3, array));
+    }
+    // The stress has VTK's order: xx, yy, zz, xy, yz, zx.
+    let (pairs, sign, factor): (&[(usize, usize)], _, _) = match name {
+        "stress" => (&[(0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (2, 0)], 1.0, viscosity),
+        _ => (&[(1, 2), (2, 0), (0, 1)], -1.0, 1.0),
+    };
+    let (velocity, mut array) = (
+        snapshot(setup, solver, "velocity")?,
+        Array::with_capacity(pairs.len() * nodes, setup.single_precision),
+    );
+    setup.domain.gradients(
+        |node| std::array::from_fn(|axis| velocity.get(3 * node + axis)),
+        |piece| {
+            array.extend(
+                &piece
+                    .iter()
+                    .flat_map(|g| {
+                        pairs.iter().map(move |&(a, b)| factor * (g[a][b] + sign * g[b][a]))
+                    })
+                    .collect::<Vec<_>>(),
+            )
+        },
+    );
+    Ok((pairs.len(), array))
+}
+
+/// The means over time of the fields that the case wants so.
+pub(super) struct Means {
+    /// Each field of the scheme, with the sum of its samples.
+    sums: Vec<(String, Vec<f64>)>,
+    samples: f64,
+    next: u64,
+    stride: u64,
+}
+
+impl Means {
+    pub(super) fn new(setup: &Setup) -> Self {
+        let scheme = &setup.scheme.declaration;
+        let wanted = setup
+            .case
+            .output
+            .fields
+            .iter()
+            .filter(|name| scheme.components(name).is_none())
+            .filter_map(|name| name.strip_prefix(MEAN));
+        let passage = setup.reference.length / setup.reference.velocity / setup.clock.dt;
+        let next = (setup.average_from() / setup.clock.dt).ceil() as u64;
+        let stride = (passage / SAMPLES_PER_PASSAGE)
+            .min(setup.clock.steps.saturating_sub(next) as f64 / 100.0) as u64;
+        Self {
+            sums: wanted.map(|name| (name.into(), Vec::new())).collect(),
+            samples: 0.0,
+            next,
+            stride: stride.max(LEAST_STRIDE),
+        }
+    }
+
+    pub(super) fn next_step(&self) -> Option<u64> {
+        Some(self.next).filter(|_| !self.sums.is_empty())
+    }
+
+    pub(super) fn sample_if_due(
+        &mut self,
+        setup: &Setup,
+        solver: &Solver,
+        step: u64,
+    ) -> Result<()> {
+        if self.next_step() != Some(step) {
+            return Ok(());
+        }
+        (self.samples, self.next) = (self.samples + 1.0, step + self.stride);
+        for (name, sums) in &mut self.sums {
+            let components = setup.scheme.declaration.components(name).unwrap_or(0);
+            sums.resize(components * setup.domain.nodes(), 0.0);
+            for_each_piece(solver, name, setup.domain.nodes(), |nodes, values| {
+                sums[components * nodes.start..]
+                    .iter_mut()
+                    .zip(values)
+                    .for_each(|(sum, value)| *sum += value);
+            })?;
+        }
+        Ok(())
+    }
+
+    /// The mean of that name with its components, if it is one. Before any sample, it is the field itself.
+    pub(super) fn field(
+        &self,
+        setup: &Setup,
+        solver: &Solver,
+        name: &str,
+    ) -> Result<Option<(usize, Array)>> {
+        let Some((name, sums)) =
+            self.sums.iter().find(|(own, _)| name.strip_prefix(MEAN) == Some(own))
+        else {
+            return Ok(None);
+        };
+        let array = match sums.is_empty() {
+            true => snapshot(setup, solver, name)?,
+            false => Array::Double(sums.iter().map(|sum| sum / self.samples).collect()),
+        };
+        Ok(Some((setup.scheme.declaration.components(name).unwrap_or(0), array)))
+    }
+}

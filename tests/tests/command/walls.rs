@@ -1,0 +1,92 @@
+//! The lattice's wall rules.
+
+use crate::flows::tank;
+use krook_tests::{Trial, assert_near, example};
+
+pub(crate) const CURVED: [&str; 6] =
+    ["bouzidi", "filippova-hanel", "mei", "bouzidi-quadratic", "yu", "yu-quadratic"];
+
+/// Poiseuille flow between y = 0 and 1 on `cells` nodes, of which the outer are `fraction` from the walls.
+fn channel(wall: &str, cells: f64, fraction: f64) -> Trial {
+    let h = 1.0 / (cells - 1.0 + 2.0 * fraction);
+    let margin = (1.5 - fraction) * h;
+    tank(2).set(&[
+        format!(
+            "geometry={{box={{min=[0, {}], max=[{}, {}]}}, spacing={h}, periodic=['x']}}",
+            -margin,
+            2.0 * h,
+            1.0 + margin
+        ),
+        "geometry.solid=[{name='sides', box={min=[-1, 0], max=[2, 1]}, invert=true}]".into(),
+        format!("scheme={{mach={}, lattice={{wall='{wall}'}}}}", 1.2 * h),
+        "fluid.acceleration=[0.8, 0]".into(),
+        "exact.velocity=['4*y*(1 - y)', 0]".into(),
+        "run.end_time=20".into(),
+    ])
+}
+
+#[test]
+fn every_wall_is_second_order_at_any_distance() {
+    for (wall, fraction) in CURVED
+        .into_iter()
+        .flat_map(|wall| [(wall, 0.01), (wall, 0.5), (wall, 0.99)])
+        .chain([("halfway", 0.5)])
+    {
+        let cells = [12.0, 48.0];
+        let errors = cells.map(|cells| channel(wall, cells, fraction).run().velocity_error());
+        let refinement = (cells[1] - 1.0 + 2.0 * fraction) / (cells[0] - 1.0 + 2.0 * fraction);
+        // Some are exact, but for what is left of the start.
+        assert!(
+            errors[1] < 1e-7 || (errors[0] / errors[1]).ln() / refinement.ln() > 1.9,
+            "{wall} at {fraction}: {errors:?}"
+        );
+    }
+}
+
+#[test]
+fn bouzidis_and_yus_walls_are_stable_at_a_tau_of_0_5001() {
+    for (wall, fraction) in CURVED
+        .into_iter()
+        .filter(|wall| wall.contains('u'))
+        .flat_map(|wall| [(wall, 0.01), (wall, 0.5), (wall, 0.99)])
+    {
+        // τ − ½ = √3 ν Mach / (U h).
+        let viscosity = 1e-4 / (11.0 + 2.0 * fraction) / 3f64.sqrt() / 0.05;
+        let settings = [
+            format!("fluid={{viscosity={viscosity}, acceleration=[{}, 0]}}", 8.0 * viscosity),
+            "scheme.mach=0.05".into(),
+        ];
+        let run = channel(wall, 12.0, fraction)
+            .set(&settings)
+            .set(&["initial.velocity=['4*y*(1 - y)', 0]", "run.steps=100000"])
+            .run();
+        assert_near(run.number("/figures/tau"), 0.5001, 1e-6);
+        assert!(run.velocity_error() < 0.03, "{wall} at {fraction}: {}", run.velocity_error());
+    }
+}
+
+#[test]
+fn every_wall_turns_with_its_torque_and_passes_a_narrow_gap() {
+    for wall in CURVED {
+        let option = format!("scheme.lattice.wall={wall}");
+        let monitors =
+            "monitor=[{name='a', force='inner'}, {name='b', force='inner', method='stress'}]";
+        let run = Trial::new(example("taylor-couette")).set(&[&option, monitors]).run();
+        assert!(run.velocity_error() < 5e-3, "{wall}: {}", run.velocity_error());
+        // −4 π μ Ω a² b² / (b² − a²)
+        let torque = -4.0 * std::f64::consts::PI * 0.1 * 4.0 / 3.0;
+        assert_near(run.number("/monitors/a/tz"), torque, -0.01 * torque);
+        assert_near(run.number("/monitors/b/tz"), torque, -0.03 * torque);
+
+        // A slanting slit from a half to three cells wide, whose walls move with the fluid.
+        let slit = "geometry.solid=[{name='slit', polygon=[[-0.1, 0.2], [1.1, 0.6], [1.1, 0.79], [-0.1, 0.23]], invert=true}]";
+        let stream = [
+            "boundary.default={type='velocity', velocity=[1, 0.3]}",
+            "initial.velocity=[1, 0.3]",
+            "exact.velocity=[1, 0.3]",
+            "run.end_time=2",
+        ];
+        let error = tank(2).set(&[&option, slit]).set(&stream).run().velocity_error();
+        assert!(error < 1e-10, "{wall}: {error}");
+    }
+}
