@@ -1,6 +1,7 @@
-"""Print the best rate, in MLUPS, of lbmpy's bare BGK kernel: no boundaries and no halo exchange.
+"""Print the best rate, in MLUPS, of lbmpy's bare kernel: no boundaries and no halo exchange.
 
-python peer.py STENCIL PRECISION CELLS_PER_SIDE, with the threads in OMP_NUM_THREADS.
+python peer.py STENCIL COLLISION PRECISION CELLS_PER_SIDE, with the threads in OMP_NUM_THREADS.
+It measures once for each line of its input.
 """
 
 import statistics
@@ -15,10 +16,11 @@ from lbmpy.advanced_streaming.utility import get_timesteps
 
 # The in-place patterns; with two arrays lbmpy runs at less than half their rate.
 PATTERNS = ("aa", "esopull")
-SECONDS = 2.0
+METHODS = {"bgk": lbmpy.Method.SRT, "cumulant": lbmpy.Method.CUMULANT}
+SECONDS = 1.5
 
 
-def compile_steps(stencil: Any, dtype: str, pattern: str) -> list[Any]:
+def compile_steps(stencil: Any, method: Any, dtype: str, pattern: str) -> list[Any]:
     """The kernels of an even and an odd step, vectorised for this processor."""
     field = pystencils.fields(f"f({stencil.Q}): {dtype}[{stencil.D}D]", layout="fzyx")
     options = pystencils.CreateKernelConfig(
@@ -30,7 +32,7 @@ def compile_steps(stencil: Any, dtype: str, pattern: str) -> list[Any]:
         lbmpy.create_lb_update_rule(
             lbm_config=lbmpy.LBMConfig(
                 stencil=stencil,
-                method=lbmpy.Method.SRT,
+                method=method,
                 relaxation_rate=1.8,
                 compressible=True,
                 streaming_pattern=pattern,
@@ -43,9 +45,8 @@ def compile_steps(stencil: Any, dtype: str, pattern: str) -> list[Any]:
     return [pystencils.create_kernel(rule, options).compile() for rule in rules]
 
 
-def rate(stencil: Any, dtype: str, side: int, pattern: str) -> float:
+def rate(stencil: Any, dtype: str, side: int, steps: list[Any]) -> float:
     """The median over pairs of steps, after one pair that touches the memory."""
-    steps = compile_steps(stencil, dtype, pattern)
     populations = np.zeros((side + 2,) * stencil.D + (stencil.Q,), dtype, order="F")
     laps: list[float] = []
     while len(laps) < 4 or sum(laps[1:]) < SECONDS:
@@ -57,6 +58,8 @@ def rate(stencil: Any, dtype: str, side: int, pattern: str) -> float:
 
 
 if __name__ == "__main__":
-    name, precision, cells = sys.argv[1:]
-    number_type = precision.replace("f", "float")
-    print(max(rate(lbmpy.LBStencil(name), number_type, int(cells), pattern) for pattern in PATTERNS))
+    name, collision, precision, cells = sys.argv[1:]
+    number_type, velocities = precision.replace("f", "float"), lbmpy.LBStencil(name)
+    kernels = [compile_steps(velocities, METHODS[collision], number_type, pattern) for pattern in PATTERNS]
+    for _ in sys.stdin:
+        print(max(rate(velocities, number_type, int(cells), steps) for steps in kernels), flush=True)

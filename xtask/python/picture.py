@@ -45,7 +45,17 @@ def draw(data: Any) -> Figure:
         axes.set(aspect="equal", facecolor="0.8")
         figure.colorbar(axes.pcolormesh(x, y, values, cmap=colours), label=label, pad=0.01, aspect=10)
         if label == "speed":
-            axes.streamplot(x, y, u, v, color="white", linewidth=0.4, arrowsize=0.5, density=(1.5, 4 * ny / nx), broken_streamlines=not is_sampled)
+            axes.streamplot(
+                x,
+                y,
+                u,
+                v,
+                color="white",
+                linewidth=0.4,
+                arrowsize=0.5,
+                density=(1.5, 4 * ny / nx),
+                broken_streamlines=not is_sampled,
+            )
         else:
             axes.contour(x, y, values, 30, colors="black", linewidths=0.3)
         axes.set(xlim=(x[0], x[-1]), ylim=(y[0], y[-1]))

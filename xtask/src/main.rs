@@ -17,13 +17,13 @@ enum Chore {
     Test,
     /// Run the cases against their published or exact figures, and rewrite docs/validation.md
     Validate {
-        /// Run only the checks whose title holds this, and leave the page alone
-        only: Option<String>,
+        /// Run and rewrite only the checks whose title or file holds one of these
+        only: Vec<String>,
     },
     /// Time Krook beside its peers, and rewrite docs/performance.md
     Bench {
-        /// Run and rewrite only this table
-        only: Option<String>,
+        /// Run and rewrite only these tables
+        only: Vec<String>,
     },
     /// Remake the meshes in meshes/ from their scripts
     Meshes,
@@ -36,8 +36,8 @@ enum Chore {
 fn main() -> anyhow::Result<()> {
     match Chore::parse() {
         Chore::Test => test::run(),
-        Chore::Validate { only } => validate::run(only.as_deref()),
-        Chore::Bench { only } => bench::run(only.as_deref()),
+        Chore::Validate { only } => validate::run(&only),
+        Chore::Bench { only } => bench::run(&only),
         Chore::Meshes => meshes::run(),
         Chore::Pictures => page::redraw_pictures(),
         Chore::Bandwidth => {

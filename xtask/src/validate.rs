@@ -142,20 +142,31 @@ impl Figure {
     }
 }
 
-pub(crate) fn run(only: Option<&str>) -> Result<()> {
+pub(crate) fn run(only: &[String]) -> Result<()> {
     crate::tools::install_gmsh()?;
     let entries = std::fs::read_dir(root().join("cases/expected"))?;
     let mut files: Vec<_> = entries.map(|entry| Ok(entry?.path())).collect::<Result<_>>()?;
     files.retain(|file| file.extension().is_some_and(|extension| extension == "toml"));
     files.sort();
-    let (mut rows, mut misses) = (Vec::new(), 0);
+    let (mut rows, mut misses, mut ran) = (Vec::new(), 0, 0);
+    let recorded = std::fs::read_to_string(root().join("docs/validation.md"))?;
     for file in files {
         let checks: File = toml::from_str(&std::fs::read_to_string(&file)?)
             .with_context(|| file.display().to_string())?;
         let case = format!("cases/{}", file.file_name().unwrap_or_default().display());
-        for check in
-            checks.check.iter().filter(|check| only.is_none_or(|part| check.title.contains(part)))
-        {
+        for check in &checks.check {
+            let link = format!("[{}](../{case})", check.title);
+            if !(only.is_empty()
+                || only.iter().any(|part| check.title.contains(part) || case.contains(part)))
+            {
+                let lines = recorded
+                    .lines()
+                    .skip_while(|line| !line.starts_with(&format!("| {link} |")))
+                    .take(check.figure.len());
+                rows.extend(lines.map(|line| vec![line[2..line.len() - 2].to_string()]));
+                continue;
+            }
+            ran += 1;
             let trial = || Trial::at(&root().join(&case));
             let refined = |n: &f64| {
                 let settings: Vec<_> = check
@@ -177,7 +188,7 @@ pub(crate) fn run(only: Option<&str>) -> Result<()> {
                 let verdict = if agrees { "met" } else { "**missed**" };
                 println!("{}: {} = {result}; wanted {wanted}: {verdict}", check.title, figure.name);
                 let [title, source] = match place {
-                    0 => [format!("[{}](../{case})", check.title), check.source.clone()],
+                    0 => [link.clone(), check.source.clone()],
                     _ => Default::default(),
                 };
                 rows.push(vec![title, figure.name.clone(), result, wanted, verdict.into(), source]);
@@ -185,14 +196,12 @@ pub(crate) fn run(only: Option<&str>) -> Result<()> {
             }
         }
     }
-    ensure!(!rows.is_empty(), "no check has such a title");
-    if only.is_none() {
-        page::rewrite(
-            "validation.md",
-            "results",
-            &page::table(&["Case", "Figure", "Krook", "Wanted", "", "Source"], &rows),
-        )?;
-    }
+    ensure!(ran > 0, "no check has such a title or file");
+    page::rewrite(
+        "validation.md",
+        "results",
+        &page::table(&["Case", "Figure", "Krook", "Wanted", "", "Source"], &rows),
+    )?;
     ensure!(misses == 0, "{misses} figures were missed");
     Ok(())
 }

@@ -82,9 +82,7 @@ impl Scheme for LatticeScheme {
             type Output = Result<Box<dyn Solver + 'a>>;
             fn with<V: VelocitySet>(self) -> Self::Output {
                 let settings = Settings::read(&self.0)?;
-                if const { option_env!("FAST").is_some() && V::Q != 9 && V::Q != 19 } {
-                    unimplemented!()
-                }
+
                 Ok(match settings.single_precision {
                     true => Box::new(Lattice::<V, f32>::new(self.0, &settings)?),
                     false => Box::new(Lattice::<V, f64>::new(self.0, &settings)?),

@@ -20,9 +20,6 @@ use std::collections::BTreeMap;
 const STRENGTH: f64 = 6.0;
 const MAX_RATE: f64 = 0.5;
 
-/// The means are taken over this many of length / velocity.
-const MEMORY: f64 = 2.0;
-
 /// The layer's part of one row.
 pub(crate) struct Sponge<T> {
     /// The run and the x of each vector.
@@ -62,9 +59,9 @@ pub(crate) fn lay<V: VelocitySet, T: Real>(
                 .min(MAX_RATE);
         }
     }
-    let number = |name| problem.parameters().number(name);
-    let forgetting =
-        units.time * number("reference_velocity")? / number("reference_length")? / MEMORY;
+    // The means are over the time that sound takes to cross the domain. A longer memory would hold
+    // up a steady state.
+    let forgetting = 1.0 / units.crossing_steps.max(1.0);
     for (node, rate) in rates {
         let (row, x, lanes) = (node / layout.shape[0], node % layout.shape[0], layout.lanes);
         let run = populations.runs(row).partition_point(|run| run.end <= x);
@@ -107,8 +104,7 @@ impl<V: VelocitySet, T: Real> WithSimd for Pass<'_, V, T> {
     fn with_simd<S: Simd>(self, simd: S) {
         let (Sponge { vectors, rates, means, forgetting }, width) =
             (self.sponge, Pack::<T, S>::WIDTH);
-        // At first the mean is over all the time that there has been.
-        let forgetting = forgetting.max(1.0 / self.step as f64);
+        let forgetting = if self.step == 1 { 1.0 } else { *forgetting };
         for ((&(run, x), rates), means) in
             vectors.iter().zip(rates.chunks(width)).zip(means.chunks_mut(4 * width))
         {

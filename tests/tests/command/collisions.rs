@@ -114,7 +114,6 @@ fn mrt_halves_the_pressure_wiggle_at_a_leading_edge() {
             .map(|p| (p[0] - 4.0 * p[1] + 6.0 * p[2] - 4.0 * p[3] + p[4]).abs())
             .sum::<f64>()
     });
-    println!("wiggle {bgk} {mrt}");
     assert!(mrt <= bgk / 2.0, "{mrt} and {bgk}");
 }
 
@@ -142,6 +141,5 @@ fn mrt_is_closer_to_stokess_first_problem_at_early_times() {
             .sum::<f64>()
             / 100.0
     });
-    println!("stokes {bgk} {mrt}");
     assert!(mrt < bgk, "{mrt} and {bgk}");
 }

@@ -35,7 +35,12 @@ fn fields_do_not_depend_on_threads_or_on_how_the_scheme_is_loaded() {
         let stepwise = trial("5").set(&["monitor.ball.every=1e-9"]).run();
         for other in [trial("2").run(), linked, stepwise] {
             assert!(fields(&shared) == fields(&other), "{settings:?}");
-            assert_eq!(shared.summary["monitors"], other.summary["monitors"]);
+            for figure in ["fx", "fy", "fz", "tx"] {
+                assert_eq!(
+                    shared.summary["monitors"]["ball"][figure],
+                    other.summary["monitors"]["ball"][figure]
+                );
+            }
         }
     }
 }

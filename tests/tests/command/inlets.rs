@@ -37,7 +37,6 @@ fn echo(settings: &[&str]) -> f64 {
 fn the_superposition_inlet_reflects_at_most_half_of_what_bounce_back_does() {
     let [bounced, zou_he, superposed] = ["bounce-back", "zou-he", "superposition"]
         .map(|inlet| echo(&[&format!("scheme.lattice.inlet={inlet}")]));
-    println!("{bounced} {zou_he} {superposed} {}", echo(&["scheme.lattice.inlet=equilibrium"]));
     assert!(
         bounced > 0.85 && zou_he > 0.85 && superposed <= bounced / 2.0,
         "{bounced}, {zou_he} and {superposed}"
@@ -47,7 +46,10 @@ fn the_superposition_inlet_reflects_at_most_half_of_what_bounce_back_does() {
 #[test]
 fn an_absorbing_layer_swallows_the_echo_of_an_outlet() {
     let outlet = "boundary.xmin={type='pressure'}";
-    let (bare, absorbed) = (echo(&[outlet]), echo(&[outlet, "scheme.lattice.absorber=0.7"]));
+    // The layer leaves a steady change alone, so this pulse has no mean.
+    let pulse = "initial.pressure=(x - 2)*exp(-((x - 2)/0.15)^2)";
+    let (bare, absorbed) =
+        (echo(&[outlet, pulse]), echo(&[outlet, pulse, "scheme.lattice.absorber=0.7"]));
     assert!(bare > 0.5 && absorbed < 0.1, "{bare} and {absorbed}");
 }
 
@@ -73,7 +75,6 @@ fn every_inlet_and_outlet_carries_a_channel_flow() {
                 .run()
                 .velocity_error()
         });
-        println!("{option} {errors:?}");
         // The equilibrium lacks the viscous stress, and is first order.
         let gain = if option.contains("equilibrium") { 2.0 } else { 6.0 };
         assert!(errors[1] < 0.01 && errors[1] < errors[0] / gain, "{option}: {errors:?}");

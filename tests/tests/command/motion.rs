@@ -54,9 +54,11 @@ fn a_solid_that_drifts_with_the_fluid_does_not_stir_it() {
 #[test]
 fn the_force_on_an_oscillating_plate_has_no_jump_under_yus_wall() {
     // As in the paper, the plate stays between two rows of nodes, and passes the middle at t = π.
+    // It ends at nodes, so that it cuts the same links throughout.
     let kink = |wall: &str| {
         let settings = [
             "constants.swing=0.023",
+            "geometry.solid.0.box={min=[-0.4755, -1e-4], max=[0.4755, 1e-4]}",
             "run.end_time=3.6",
             "monitor.plate.every=1e-9",
             &format!("scheme.lattice.wall={wall}"),
@@ -67,7 +69,6 @@ fn the_force_on_an_oscillating_plate_has_no_jump_under_yus_wall() {
         bends.map(|(cd, _)| (cd[0] - 2.0 * cd[2] + cd[4]).abs()).fold(0.0, f64::max)
     };
     let (unified, switched) = (kink("yu"), kink("filippova-hanel"));
-    println!("kink {unified} {switched} {}", kink("bouzidi"));
     assert!(unified < switched / 2.0, "{unified} and {switched}");
 }
 

@@ -32,9 +32,10 @@ fn inlets_outlets_and_mirrors_carry_a_channel_flow() {
                 .run()
                 .velocity_error()
         };
+        // A cloud may meet a parabola on the coarse points already, and has nothing left to halve.
         let errors = [0.125, 0.0625].map(error);
         assert!(
-            errors[1] < 0.01 && errors[1] < errors[0] / 2.0,
+            errors[1] < 0.01 && (errors[1] < errors[0] / 2.0 || errors[0] < 1e-3),
             "{scheme} {settings:?}: {errors:?}"
         );
     }

@@ -13,7 +13,7 @@ fn header(bytes: Vec<u8>) -> String {
 fn monitors_have_their_columns_and_the_exact_values() {
     let monitors = "monitor=[{name='wall', force='ymin'}, {name='a/b', points=[[1, 0]]}, {name='cut', line={from=[1, 0], to=[1, 1], count=11}}]";
     let run = Trial::new(CHANNEL).set(&[monitors, "fluid.density=2"]).run();
-    assert_eq!(header(run.bytes("monitors/wall.csv")), "time,fx,fy,cd,cl");
+    assert_eq!(header(run.bytes("monitors/wall.csv")), "time,fx,fy,cd,cl,tz");
     assert_eq!(header(run.bytes("monitors/a%2Fb.csv")), "x,y,ux,uy,p");
     assert_eq!(header(run.bytes("monitors/cut.history.csv")), "time,x,y,ux,uy,p");
     assert_eq!(run.column("monitors/wall.csv", "time").last(), Some(&12.0));

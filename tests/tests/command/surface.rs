@@ -57,3 +57,18 @@ fn energy_and_permeability_are_those_of_exact_flows() {
         assert_near(run.number("/permeability"), 25.0 / 9.0 / 12.0, 0.003);
     }
 }
+
+#[test]
+fn the_integral_of_the_stress_converges_to_the_torque_of_couette_flow() {
+    let miss = |spacing: f64| {
+        let settings = [
+            &format!("geometry.spacing={spacing}"),
+            "monitor=[{name='s', force='inner', method='stress'}]",
+        ];
+        let torque =
+            Trial::new(example("taylor-couette")).set(&settings).run().number("/monitors/s/tz");
+        (torque / (-1.6 * std::f64::consts::PI / 3.0) - 1.0).abs()
+    };
+    let misses = [0.05, 0.025].map(miss);
+    assert!(misses[1] < 0.03 && misses[1] < misses[0] / 1.8, "{misses:?}");
+}

@@ -26,10 +26,10 @@ proptest! {
     fn blocked_and_plain_sweeps_give_the_same_bits(
         sides in (5.0..21.0, 5.0..75.0, 5.0..45.0),
         ends in prop::array::uniform3(select(&ENDS[..])),
-        (steps, threads, cache) in (1..45, 1..6, select(&[0, 60, 300, 2000][..])),
+        (steps, threads, cache) in (1..45, 1..6u32, select(&[0, 60, 300, 2000][..])),
         (stencil, collision, wall) in (select(&STENCILS[..]), select(&COLLISIONS[..]), select(&CURVED[..])),
         (precision, inlet, absorber) in (select(&["f32", "f64"][..]), select(&["bounce-back", "zou-he", "superposition"][..]), 0..4),
-        force in select(&["0", "0.3", "'sin(t)'", "'y'"][..]),
+        force in select(&["0", "0.3", "'sin(t)'", "'sin(y)'"][..]),
     ) {
         let mut settings = vec![
             format!("geometry={{box={{min=[0, 0, 0], max={:?}}}, spacing=1}}", <[f64; 3]>::from(sides).map(|side| side.round())),

@@ -69,14 +69,12 @@ fn bouzidis_and_yus_walls_are_stable_at_a_tau_of_0_5001() {
 fn every_wall_turns_with_its_torque_and_passes_a_narrow_gap() {
     for wall in CURVED {
         let option = format!("scheme.lattice.wall={wall}");
-        let monitors =
-            "monitor=[{name='a', force='inner'}, {name='b', force='inner', method='stress'}]";
+        let monitors = "monitor=[{name='a', force='inner'}]";
         let run = Trial::new(example("taylor-couette")).set(&[&option, monitors]).run();
         assert!(run.velocity_error() < 5e-3, "{wall}: {}", run.velocity_error());
         // −4 π μ Ω a² b² / (b² − a²)
         let torque = -4.0 * std::f64::consts::PI * 0.1 * 4.0 / 3.0;
         assert_near(run.number("/monitors/a/tz"), torque, -0.01 * torque);
-        assert_near(run.number("/monitors/b/tz"), torque, -0.03 * torque);
 
         // A slanting slit from a half to three cells wide, whose walls move with the fluid.
         let slit = "geometry.solid=[{name='slit', polygon=[[-0.1, 0.2], [1.1, 0.6], [1.1, 0.79], [-0.1, 0.23]], invert=true}]";

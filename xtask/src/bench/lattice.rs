@@ -1,31 +1,36 @@
 //! The lattice scheme beside lbmpy and the memory's bandwidth.
 
-use super::{THREADS, cost, median, medians, run_cost};
+use super::{THREADS, median, medians, run_cost};
 use crate::page;
 use crate::tools::{install_python, python_command};
 use anyhow::{Context, Result};
 use krook_tests::{Trial, example};
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Child, Stdio};
 use std::time::Instant;
 
-/// The stencil, its dimension and size, the precision, and the cells along a side.
-const CAVITIES: [(&str, i32, f64, &str, u32); 3] =
-    [("D3Q19", 3, 19.0, "f32", 192), ("D3Q19", 3, 19.0, "f64", 192), ("D2Q9", 2, 9.0, "f64", 4096)];
+/// The stencil and its number of velocities, the collision, the precision, and the cells along a side.
+const CAVITIES: [(&str, f64, &str, &str, u32); 4] = [
+    ("D3Q19", 19.0, "bgk", "f32", 192),
+    ("D3Q19", 19.0, "bgk", "f64", 192),
+    ("D2Q9", 9.0, "bgk", "f64", 4096),
+    ("D3Q27", 27.0, "cumulant", "f32", 160),
+];
 
-const STEPS: u32 = 160;
+const STEPS: u32 = 96;
 
 pub(super) fn run() -> Result<String> {
     install_python("requirements-bench.txt")?;
     let mut rows = Vec::new();
-    for (stencil, dimension, velocities, precision, side) in CAVITIES {
+    for (stencil, velocities, collision, precision, side) in CAVITIES {
+        let (dimension, mut lbmpy) = (
+            if stencil == "D2Q9" { 2 } else { 3 },
+            Peer::start(&[stencil, collision, precision, &side.to_string()])?,
+        );
         let [ours, peer, ratio, bandwidth, bytes] = medians(|| {
-            let trial = Trial::new(example(if dimension == 3 { "cubic-cavity" } else { "cavity" }))
-                .set(&[
-                    format!("geometry.spacing=1/{side}"),
-                    format!("run={{steps={STEPS}}}"),
-                    format!("scheme.lattice.precision={precision}"),
-                ])
-                .set(&["scheme.lattice.collision=bgk"]);
-            let ([ours, bytes], peer) = (run_cost(trial)?, lbmpy(stencil, precision, side)?);
+            let trial = Trial::new(example(if dimension == 3 { "cubic-cavity" } else { "cavity" })).set(&[
+ format!("geometry.spacing=1/{side}"), format!("run={{steps={STEPS}}}"), format!("scheme.lattice={{stencil='{stencil}', collision='{collision}', precision='{precision}'}}")]);
+            let (peer, [ours, bytes]) = (lbmpy.rate()?, run_cost(trial)?);
             Ok([
                 ours,
                 peer,
@@ -36,7 +41,10 @@ pub(super) fn run() -> Result<String> {
         })?;
         let limit = bandwidth / (2.0 * velocities * if precision == "f32" { 4e6 } else { 8e6 });
         rows.push(vec![
-            format!("{stencil} BGK {precision}, {side}{}", if dimension == 3 { "³" } else { "²" }),
+            format!(
+                "{stencil} {collision} {precision}, {side}{}",
+                if dimension == 3 { "³" } else { "²" }
+            ),
             format!("{ours:.0}"),
             format!("{peer:.0}"),
             format!("{ratio:.2}"),
@@ -54,27 +62,34 @@ pub(super) fn run() -> Result<String> {
         "Share of it",
         "Peak bytes a cell",
     ];
-    let [seconds, _] = medians(|| {
-        cost(
-            Trial::new(example("cylinder"))
-                .args(&["--threads", &THREADS.to_string()])
-                .run_command(),
-        )
-    })?;
-    Ok(format!(
-        "{}\n`krook run cases/cylinder.toml` takes {seconds:.0} s from start to end.\n",
-        page::table(&header, &rows)
-    ))
+    Ok(page::table(&header, &rows))
 }
 
-fn lbmpy(stencil: &str, precision: &str, side: u32) -> Result<f64> {
-    let mut command = python_command();
-    let output = command
-        .args(["peer.py", stencil, precision, &side.to_string()])
-        .env("OMP_NUM_THREADS", THREADS.to_string())
-        .output()?;
-    let rate = String::from_utf8_lossy(&output.stdout).trim().parse();
-    rate.with_context(|| format!("lbmpy failed:\n{}", String::from_utf8_lossy(&output.stderr)))
+/// lbmpy, which takes long to compile its kernels, and so waits between rounds.
+struct Peer(Child);
+
+impl Peer {
+    fn start(arguments: &[&str]) -> Result<Self> {
+        let mut command = python_command();
+        command.arg("peer.py").args(arguments).env("OMP_NUM_THREADS", THREADS.to_string());
+        Ok(Self(command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?))
+    }
+
+    fn rate(&mut self) -> Result<f64> {
+        let (Some(input), Some(output)) = (&mut self.0.stdin, &mut self.0.stdout) else {
+            anyhow::bail!("lbmpy has no pipes")
+        };
+        writeln!(input)?;
+        let mut line = String::new();
+        BufReader::new(output).read_line(&mut line)?;
+        line.trim().parse().context("lbmpy failed")
+    }
+}
+
+impl Drop for Peer {
+    fn drop(&mut self) {
+        drop(self.0.wait());
+    }
 }
 
 /// In a process of its own: a child's peak memory starts at its parent's.

@@ -1,6 +1,7 @@
 //! `cargo xtask bench`. Timings on a shared machine drift, so every figure is a ratio or a median
 //! of runs that alternate.
 
+mod flows;
 mod geometry;
 mod lattice;
 mod lsfe;
@@ -21,22 +22,25 @@ const ROUNDS: usize = 3;
 
 /// Each table of `docs/performance.md` and `docs/schemes.md`, with the benchmark that makes it.
 type Benchmark = (&'static str, fn() -> Result<String>);
-const BENCHMARKS: [Benchmark; 5] = [
+const BENCHMARKS: [Benchmark; 7] = [
     ("lattice", lattice::run),
+    ("flows", flows::run),
+    ("drag", schemes::time_to_accuracy),
     ("lsfe", lsfe::run),
     ("mlpg", mlpg::run),
     ("schemes", schemes::run),
     ("geometry", geometry::run),
 ];
 
-pub(crate) fn run(only: Option<&str>) -> Result<()> {
+pub(crate) fn run(only: &[String]) -> Result<()> {
     ensure!(
-        only.is_none_or(|only| BENCHMARKS.iter().any(|(name, _)| *name == only)),
+        only.iter().all(|only| BENCHMARKS.iter().any(|(name, _)| name == only)),
         "the tables are {:?}",
         BENCHMARKS.map(|b| b.0)
     );
-    for (name, benchmark) in
-        BENCHMARKS.into_iter().filter(|(name, _)| only.is_none_or(|only| only == *name))
+    for (name, benchmark) in BENCHMARKS
+        .into_iter()
+        .filter(|(name, _)| only.is_empty() || only.iter().any(|only| only == name))
     {
         let text =
             format!("{}\nMeasured on {}, with {THREADS} threads.\n", benchmark()?, processor());
@@ -82,8 +86,12 @@ fn cost(mut command: Command) -> Result<[f64; 2]> {
 
 /// The MLUPS and the peak bytes of a run with no monitors and no fields written.
 fn run_cost(trial: Trial) -> Result<[f64; 2]> {
-    let trial =
-        trial.set(&["output.fields=[]", "monitor=[]"]).args(&["--threads", &THREADS.to_string()]);
+    rate(trial.set(&["monitor=[]"]), THREADS)
+}
+
+/// The same with the case's monitors.
+fn rate(trial: Trial, threads: usize) -> Result<[f64; 2]> {
+    let trial = trial.set(&["output.fields=[]"]).args(&["--threads", &threads.to_string()]);
     let [_, bytes] = cost(trial.run_command())?;
     let summary: serde_json::Value =
         serde_json::from_slice(&std::fs::read(trial.path("out/summary.json"))?)?;

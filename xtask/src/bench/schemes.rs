@@ -78,3 +78,33 @@ pub(super) fn run() -> Result<String> {
         )
     ))
 }
+
+/// Refines each scheme's nodes until the drag is within 1%.
+pub(super) fn time_to_accuracy() -> Result<String> {
+    crate::tools::install_gmsh()?;
+    let mut rows = Vec::new();
+    for (scheme, spacings) in [
+        ("lattice", [0.01, 0.008, 0.005]),
+        ("lsfe", [0.02, 0.016, 0.012]),
+        ("mlpg", [0.02, 0.016, 0.012]),
+    ] {
+        for spacing in spacings {
+            let trial = Trial::new(example("cylinder-graded")).set(&["output.fields=[]"]);
+            let row = compare(trial, scheme, &spacing.to_string())?.swap_remove(0);
+            let (miss, seconds) = (
+                100.0 * (row("drag.cd").parse::<f64>()? / DRAG - 1.0),
+                row("seconds").parse::<f64>()?,
+            );
+            if miss.abs() <= 1.0 {
+                rows.push(vec![
+                    format!("`{scheme}`"),
+                    row("nodes"),
+                    format!("{miss:+.2}%"),
+                    format!("{:.2}", Short(seconds)),
+                ]);
+                break;
+            }
+        }
+    }
+    Ok(page::table(&["Scheme", "Nodes", "Error of the drag", "Seconds"], &rows))
+}

@@ -107,6 +107,8 @@ fn relative_error(setup: &Setup, solver: &Solver, field: &Field, time: f64) -> R
         "pressure" => setup.case.density * setup.reference.velocity.powi(2),
         _ => 1.0,
     };
-    let size = Some(size.root_mean_square(is_pressure)).filter(|&size| size > 0.0).unwrap_or(scale);
+    let size = Some(size.root_mean_square(is_pressure))
+        .filter(|&spread| spread > 1e-7 * size.mean.abs())
+        .unwrap_or(scale);
     Ok(error.root_mean_square(is_pressure && is_closed) / size)
 }

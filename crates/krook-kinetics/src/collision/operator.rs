@@ -3,8 +3,9 @@
 use super::{Bgk, Collision, Cumulant, Fluid, Mrt, Rate, Trt};
 use krook_sdk::{Description, Problem, Result};
 
-/// MRT's rates, unless the case gives them: a little above one, as Yu et al. advise.
-const USUAL_RATE: f64 = 1.2;
+/// The rates that the case leaves open. At one, a moment leaves no trace after a step; above, it
+/// changes sign in each, which shows as wiggles at sharp edges.
+const USUAL_RATE: f64 = 1.0;
 
 /// Work that is written once for every collision.
 pub trait WithCollision {
@@ -77,12 +78,12 @@ impl Operator {
         let fluid = Fluid::new(tau)
             .with_mixing_length(cell * options.number("smagorinsky")?)
             .compressible(options.text("equilibrium")? == "compressible");
-        let rate = |name: &str, usual: f64| {
+        let rate = |name: &str| {
             options.number(name).map(|given| {
                 if given < 0.0 {
                     Rate::Shear
                 } else {
-                    Rate::Fixed(if given == 0.0 { usual } else { given })
+                    Rate::Fixed(if given == 0.0 { USUAL_RATE } else { given })
                 }
             })
         };
@@ -93,12 +94,12 @@ impl Operator {
             "trt" => Self::Mrt(Mrt::new(fluid, Rate::Shear, Rate::Magic(magic), Rate::Shear)),
             "mrt" => Self::Mrt(Mrt::new(
                 fluid,
-                rate("bulk_rate", USUAL_RATE)?,
-                rate("odd_rate", USUAL_RATE)?,
-                rate("even_rate", USUAL_RATE)?,
+                rate("bulk_rate")?,
+                rate("odd_rate")?,
+                rate("even_rate")?,
             )),
             "regularized" => Self::Mrt(Mrt::regularised(fluid)),
-            "cumulant" => Self::Cumulant(Cumulant::new(fluid, rate("bulk_rate", 1.0)?)),
+            "cumulant" => Self::Cumulant(Cumulant::new(fluid, rate("bulk_rate")?)),
             _ => Self::Bgk(Bgk::new(f64::INFINITY)),
         })
     }

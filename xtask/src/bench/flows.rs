@@ -1,0 +1,65 @@
+//! The lattice scheme on other flows, sizes and threads, beside its own rate on the cavity.
+
+use super::{THREADS, medians, rate};
+use crate::page;
+use anyhow::Result;
+use krook_tests::{Trial, example};
+
+const SINGLE: [&str; 2] = ["scheme.lattice.precision=f32", "run={steps=64}"];
+
+fn cavity(side: u32) -> Trial {
+    Trial::new(example("cubic-cavity")).set(&SINGLE).set(&[
+        &format!("geometry.spacing=1/{side}"),
+        "scheme.lattice.collision=bgk",
+        "monitor=[]",
+    ])
+}
+
+/// The duct's cylinder, 25 cells thick, in a uniform stream.
+fn channel() -> Trial {
+    Trial::new(example("duct-cylinder"))
+        .set(&SINGLE)
+        .set(&["geometry.spacing=0.004", "constants.inflow=0.2"])
+}
+
+/// Body-centred spheres, 40 cells thick, at a porosity of 0.4.
+fn pack() -> Trial {
+    let radius = (0.6 * 3.0 / (8.0 * std::f64::consts::PI)).cbrt() / 4.0;
+    let sphere = |n: u32| {
+        let center = [n % 4, n / 4 % 4, n / 16 % 4]
+            .map(|cell| (f64::from(cell) + 0.25 + 0.5 * f64::from(n / 64)) / 4.0);
+        format!("{{name='sphere', sphere={{center={center:?}, radius={radius}}}}}")
+    };
+    let spheres =
+        format!("geometry.solid=[{}]", (0..128).map(sphere).collect::<Vec<_>>().join(", "));
+    Trial::new(example("sphere")).set(&SINGLE).set(&[
+        &spheres,
+        "geometry.spacing=1/192",
+        "scheme.lattice.collision=bgk",
+    ])
+}
+
+pub(super) fn run() -> Result<String> {
+    type Flow = (&'static str, fn() -> Trial, usize);
+    let flows: [Flow; 4] = [
+        ("The cavity on one thread", || cavity(192), 1),
+        (
+            "The cavity at 414³, ten times the cells",
+            || cavity(414).set(&["run={steps=32}"]),
+            THREADS,
+        ),
+        ("A channel with a cylinder, inlet, outlet, TRT and a force monitor", channel, THREADS),
+        ("A pack of spheres of porosity 0.4 with a body force, in fluid cells", pack, THREADS),
+    ];
+    let row = |(name, trial, threads): Flow| {
+        let [ours, share] = medians(|| {
+            let ([base, _], [ours, _]) = (rate(cavity(192), THREADS)?, rate(trial(), threads)?);
+            Ok([ours, ours / base])
+        })?;
+        Ok(vec![name.into(), format!("{ours:.0}"), format!("{:.0}%", 100.0 * share)])
+    };
+    Ok(page::table(
+        &["Flow", "MLUPS", "Share of the cavity's"],
+        &flows.map(row).into_iter().collect::<Result<Vec<_>>>()?,
+    ))
+}
