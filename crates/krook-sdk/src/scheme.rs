@@ -44,7 +44,8 @@ pub trait Solver: Send {
         Err(Error::failed("this scheme cannot save its state"))
     }
 
-    /// Replaces the state of a solver that was created from the same problem.
+    /// Replaces the state of a solver that was created from the same problem. The integrals over
+    /// patches may need a step before they are right.
     fn load(&mut self, _archive: &mut Archive) -> Result<()> {
         Err(Error::failed("this scheme cannot load a state"))
     }

@@ -32,6 +32,15 @@ pub(crate) fn run(arguments: &CompareArguments, console: &mut Console) -> Result
             .into());
     }
     let spacings = spacings(&case, &arguments.spacings)?;
+    if let krook_case::End::Steps(1..) = case.run.end {
+        console.warning(
+            &Diagnostic::at(
+                "run.steps",
+                "each run has its own time step, so they end at different times",
+            )
+            .help("to compare their results, give `end_time`"),
+        );
+    }
     let own_spacing = model.spacing();
     drop(model);
 

@@ -10,7 +10,10 @@ use krook_kinetics::{
 use pulp::{Arch, Simd, WithSimd};
 
 /// How many bytes ahead each line is fetched.
-const AHEAD: usize = 640;
+const AHEAD: usize = 384;
+
+/// With more directions than this, a kernel is short of instructions rather than of data.
+const MAX_FETCHED: usize = 19;
 
 /// The values of `value_bytes` each that a vector holds.
 pub(crate) fn lanes(value_bytes: usize) -> usize {
@@ -133,8 +136,12 @@ impl<V: VelocitySet, T: Real, C: Collision, F: Force<T>> WithSimd for Pass<'_, V
                 // SAFETY: the assertion keeps the vector within the run.
                 let mut cells = unsafe { Cells::new(simd, self.lines, number, x) };
                 // The next row's slots follow this one's, and its links will want them first.
-                for i in 0..V::Q {
-                    prefetch(cells.base.wrapping_add(cells.origins[i]).wrapping_byte_add(AHEAD));
+                if V::Q <= MAX_FETCHED {
+                    for i in 0..V::Q {
+                        prefetch(
+                            cells.base.wrapping_add(cells.origins[i]).wrapping_byte_add(AHEAD),
+                        );
+                    }
                 }
                 let velocity =
                     self.collision.collide::<V, _>(&mut cells, self.force.load(simd, x)).velocity;

@@ -51,6 +51,7 @@ pub(crate) fn movers(problem: &Problem) -> Vec<Mover> {
 /// A solid during one step.
 struct Pose {
     patch: usize,
+    bounds: [Point; 2],
     shift: Point,
     velocity: Point,
     covered: HashSet<usize>,
@@ -84,7 +85,8 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
             };
             let (near, covered) = (with(Cover::Near), with(Cover::Inside));
             let velocity = scaled(along(end, start, -1.0), 1.0 / self.units.length);
-            let pose = Pose { patch, shift, velocity, covered: covered.iter().copied().collect() };
+            let pose =
+                Pose { patch, bounds, shift, velocity, covered: covered.iter().copied().collect() };
 
             // A cell is fresh if the surface has passed over it since the step before.
             let paths: Vec<_> = near
@@ -162,6 +164,16 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
     /// Where a node is, for a solid that has moved by `shift`.
     fn relative(&self, node: usize, shift: Point) -> Point {
         along(self.grid.position(node), shift, -1.0)
+    }
+
+    /// The periodic copy of a point that is nearest to the middle of a box.
+    fn nearest_image(&self, point: Point, [min, max]: [Point; 2]) -> Point {
+        std::array::from_fn(|a| match self.problem.period(a) {
+            Some(period) if max[a] - min[a] < period => {
+                point[a] - period * ((point[a] - (min[a] + max[a]) / 2.0) / period).round()
+            }
+            _ => point[a],
+        })
     }
 
     /// The fluid nodes in and near a box, in order.
@@ -257,7 +269,13 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
         let (mut returns, level) = (Vec::new(), self.gauge().level);
         for (&node, fractions) in nodes.iter().zip(self.fractions(pose, nodes)?.chunks(V::Q)) {
             let own = self.collided(node);
-            for (a, fraction) in (1..V::Q).filter_map(|a| Some((a, fractions[a]?))) {
+            // A link that leaves the lattice's fluid has its own boundary.
+            let stays = |&a: &usize| {
+                self.layout
+                    .neighbour(self.grid.indices(node), V::C[a])
+                    .is_some_and(|cell| self.grid.is_fluid(self.grid.node(cell)))
+            };
+            for (a, fraction) in (1..V::Q).filter(stays).filter_map(|a| Some((a, fractions[a]?))) {
                 let behind = |cells: i32| {
                     self.free(pose, node, V::C[a].map(|c| -cells * c))
                         .filter(|_| fractions[opposite(a)].is_none())
@@ -285,7 +303,7 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
                         * V::W[a]
                         * (self.units.rest_pressure(Some(point)) / self.units.pressure - level);
                 let push = (
-                    along(point, pose.shift, -1.0),
+                    self.nearest_image(along(point, pose.shift, -1.0), pose.bounds),
                     along(scaled(c, pressing), pose.velocity, value - own[a]),
                 );
                 returns.push(Return { node, direction: a, value, leak: own[a] - value, push });

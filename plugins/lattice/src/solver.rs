@@ -214,6 +214,17 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
     fn adjust_gauge(&mut self) -> Result<()> {
         let outflow = self.rows.iter_mut().map(|row| std::mem::take(&mut row.outflow)).sum();
         let Some(excess) = self.gauge.adjust(self.step, outflow) else { return Ok(()) };
+        for row in &mut self.rows {
+            for site in &mut row.sites {
+                site.exchanged = site
+                    .exchanged
+                    .map(|value| value - T::from_f64(V::W[usize::from(site.direction)] * excess));
+            }
+            row.relays
+                .iter_mut()
+                .flat_map(|relay| &mut relay.memory)
+                .for_each(|memory| memory.mean -= excess);
+        }
         self.rewrite(|_, lines, _| {
             for x in lines.runs().iter().cloned().flatten() {
                 let collided = lines.collided(x);

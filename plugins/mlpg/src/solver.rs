@@ -41,6 +41,8 @@ pub(crate) struct Mlpg<'a, V: VelocitySet> {
     is_plain: Vec<bool>,
     /// Those blocks have already collided for the next step.
     is_ahead: bool,
+    /// The first site that ran away in that collision.
+    runaway_ahead: Option<usize>,
     /// The other blocks' populations as they were before streaming.
     collided: Vec<V::Array<f64>>,
     /// For this step, and for the next.
@@ -144,6 +146,7 @@ impl<'a, V: VelocitySet> Mlpg<'a, V> {
             rounded: [(); 2].map(|()| vec![Rounded::default(); count * batches::<V>()]),
             is_plain,
             is_ahead: false,
+            runaway_ahead: None,
             interpolations: interpolations.into_iter().collect(),
             flow,
             points,
@@ -190,28 +193,29 @@ impl<'a, V: VelocitySet> Mlpg<'a, V> {
             .zip(now.chunks_mut(size))
             .zip(collided.chunks_mut(NODES_PER_TASK));
         let waiting = pieces.enumerate().filter(|(task, _)| !(self.is_ahead && is_plain[*task]));
-        let mut runaways = host.parallel_map(waiting, |(task, ((sites, rounded), collided))| {
+        let runaways = host.parallel_map(waiting, |(task, ((sites, rounded), collided))| {
             let runaway = collide(task, sites, rounded);
             if !is_plain[task] {
                 collided.copy_from_slice(sites);
             }
             runaway
         });
-        runaways.extend(host.parallel_map(
+        let ahead = host.parallel_map(
             streamed.chunks_mut(NODES_PER_TASK).zip(next.chunks_mut(size)).enumerate(),
             |(task, (sites, next))| {
                 blocks[task].stream::<V>(now, task * NODES_PER_TASK, sites);
                 if runs_ahead && is_plain[task] { collide(task, sites, next) } else { None }
             },
-        ));
+        );
         std::mem::swap(now, next);
         self.is_ahead = runs_ahead;
+        let earlier = std::mem::replace(&mut self.runaway_ahead, ahead.into_iter().flatten().min());
         if let Some(mass) = &mut self.mass {
             mass.correct::<V>(host, collided, streamed);
         }
         flow.tick()?;
         self.set_boundary();
-        Ok(runaways.into_iter().flatten().next())
+        Ok(runaways.into_iter().flatten().chain(earlier).min())
     }
 
     fn moments(&self, node: usize) -> Moments<f64> {

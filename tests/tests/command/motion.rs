@@ -21,13 +21,20 @@ fn a_moving_cylinder_feels_what_a_still_one_does_in_a_stream() {
         "boundary.body.type=wall",
         "initial.velocity=[-1, 0]",
     ];
-    let still = tank(2).set(&channel).set(&[body]).set(&stream).run().number("/monitors/f/cd_mean");
+    let still = tank(2).set(&channel).set(&[body]).set(&stream).run();
     for wall in ["bouzidi", "mei", "yu-quadratic"] {
         let moved = ["geometry.solid.0.motion=['t', 0]", &format!("scheme.lattice.wall={wall}")];
+        let moving = tank(2).set(&channel).set(&[body]).set(&moved).run();
         assert_near(
-            tank(2).set(&channel).set(&[body]).set(&moved).run().number("/monitors/f/cd_mean"),
-            still,
-            -0.015 * still,
+            moving.number("/monitors/f/cd_mean") / still.number("/monitors/f/cd_mean"),
+            1.0,
+            0.015,
+        );
+        // It has crossed the seam twice. The torque is small, and is measured against the drag times the radius.
+        assert_near(
+            moving.number("/monitors/f/tz"),
+            still.number("/monitors/f/tz"),
+            -0.03 * 0.2 * still.number("/monitors/f/fx"),
         );
     }
 }

@@ -72,3 +72,10 @@ fn the_integral_of_the_stress_converges_to_the_torque_of_couette_flow() {
     let misses = [0.05, 0.025].map(miss);
     assert!(misses[1] < 0.03 && misses[1] < misses[0] / 1.8, "{misses:?}");
 }
+
+#[test]
+fn a_run_that_ends_before_its_means_start_gives_its_final_force() {
+    let run =
+        Trial::new(CHANNEL).set(&["run={steady=1e-4}", "monitor=[{name='f', force='ymin'}]"]).run();
+    assert_eq!(run.number("/monitors/f/cd_mean"), run.number("/monitors/f/cd"));
+}

@@ -173,10 +173,11 @@ impl Recorder<'_> {
             Target::Force { patch, about, ref spots } => {
                 let row = forces::row(setup, solver, (patch, about), spots.as_deref(), time)?;
                 let dimension = setup.case.geometry.dimension;
-                self.kept.extend(
-                    (time >= setup.average_from())
-                        .then(|| [time, row[dimension], row[dimension + 1]]),
-                );
+                // Until the means start, the latest sample stands for them.
+                if self.kept.last().is_some_and(|[then, ..]| *then < setup.average_from()) {
+                    self.kept.clear();
+                }
+                self.kept.push([time, row[dimension], row[dimension + 1]]);
                 vec![row]
             }
             Target::Energy => {

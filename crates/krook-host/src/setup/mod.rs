@@ -122,6 +122,15 @@ impl<'a> Setup<'a> {
         };
         let mut plan = Binding::new(scheme, posed, clock.dt).plan()?;
         plan.warnings.drain(..).for_each(&mut *warn);
+        if case.output.average_from.is_some_and(|start| start > clock.end_time) {
+            warn(
+                Diagnostic::at(
+                    "output.average_from",
+                    "the run ends before the means start, so they are the final values",
+                )
+                .help("lower it, or run for longer"),
+            );
+        }
         if let Domain::Grid(grid) = &domain {
             warn_of_resolution(spacing, grid, reference, warn);
         }

@@ -1,6 +1,7 @@
 //! Collision operators.
 
 mod bgk;
+mod cube;
 mod cumulant;
 
 mod mrt;

@@ -97,8 +97,8 @@ impl<L: Lanes> Stress<L> {
         u: [L; 3],
         acceleration: Option<[L; 3]>,
     ) -> Self {
-        let (j, pressure) = (moments.velocity, moments.density.scale(1.0 / 3.0));
-        let (mut normal, mut shear) = ([pressure.splat(-0.0); 3], [pressure.splat(-0.0); 3]);
+        let (mut normal, mut shear) =
+            ([moments.density.splat(-0.0); 3], [moments.density.splat(-0.0); 3]);
         for_each_pair!(V, |i| {
             let (c, [forth, back]) = (V::C[i], f.pair(i));
             for_each_axis!(|a| {
@@ -106,6 +106,19 @@ impl<L: Lanes> Stress<L> {
                 shear[a] = add_signed(shear[a], c[(a + 1) % 3] * c[(a + 2) % 3], forth + back);
             });
         });
+        Self { normal, shear }.beyond_equilibrium(moments, u, acceleration)
+    }
+
+    /// The same from `Σ c c f`.
+    #[inline(always)]
+    pub(super) fn beyond_equilibrium(
+        self,
+        moments: Moments<L>,
+        u: [L; 3],
+        acceleration: Option<[L; 3]>,
+    ) -> Self {
+        let (Self { mut normal, mut shear }, j, pressure) =
+            (self, moments.velocity, moments.density.scale(1.0 / 3.0));
         for_each_axis!(|a| {
             let (b, c) = ((a + 1) % 3, (a + 2) % 3);
             (normal[a], shear[a]) =
