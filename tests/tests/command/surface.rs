@@ -59,7 +59,7 @@ fn energy_and_permeability_are_those_of_exact_flows() {
 }
 
 #[test]
-fn the_integral_of_the_stress_converges_to_the_torque_of_couette_flow() {
+fn the_integral_of_the_stress_gives_the_torque_of_couette_flow() {
     let miss = |spacing: f64| {
         let settings = [
             &format!("geometry.spacing={spacing}"),
@@ -70,7 +70,7 @@ fn the_integral_of_the_stress_converges_to_the_torque_of_couette_flow() {
         (torque / (-1.6 * std::f64::consts::PI / 3.0) - 1.0).abs()
     };
     let misses = [0.05, 0.025].map(miss);
-    assert!(misses[1] < 0.03 && misses[1] < misses[0] / 1.8, "{misses:?}");
+    assert!(misses.iter().all(|&miss| miss < 0.01), "{misses:?}");
 }
 
 #[test]
