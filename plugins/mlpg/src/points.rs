@@ -19,7 +19,8 @@ const CROWDED_BY_WALL: f64 = 0.3;
 /// An inner node with no neighbour within this cosine of some direction is at the edge of a gap.
 const GAP_COSINE: f64 = 0.15;
 
-pub(crate) const NODES_PER_TASK: usize = 256;
+/// Small, since a block with any site near the boundary takes an extra pass in every step.
+pub(crate) const NODES_PER_TASK: usize = 128;
 
 pub(crate) struct Points<'a> {
     pub(crate) cloud: Cloud<'a>,
