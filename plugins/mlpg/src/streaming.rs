@@ -153,13 +153,16 @@ impl Block {
 
 /// A batch of a site's collided populations, as its neighbours read them. Only a step's change is
 /// worked out from these; the populations themselves keep all their digits.
-pub(crate) type Rounded = [f32; WIDTH];
+/// It is aligned, so that each is one access to the cache.
+#[derive(Clone, Copy, Default)]
+#[repr(align(32))]
+pub(crate) struct Rounded([f32; WIDTH]);
 
 pub(crate) fn round<V: VelocitySet>(collided: &[V::Array<f64>], rounded: &mut [Rounded]) {
     for (g, rounded) in collided.iter().zip(rounded.chunks_exact_mut(batches::<V>())) {
         for (batch, rounded) in rounded.iter_mut().enumerate() {
             (0..WIDTH)
-                .for_each(|lane| rounded[lane] = g[first_direction::<V>(batch) + lane] as f32);
+                .for_each(|lane| rounded.0[lane] = g[first_direction::<V>(batch) + lane] as f32);
         }
     }
 }
@@ -195,21 +198,22 @@ impl<V: VelocitySet> WithSimd for Pass<'_, V> {
             let row = multiples.split_off(..(columns.len() - V::D) * count).unwrap_or_default();
             for k in 0..vectors {
                 let (batch, start) = (k * width / WIDTH, k * width % WIDTH);
-                let own = Pack::load(simd, &rounded[site * count + batch][start..]);
+                let own = Pack::load(simd, &rounded[site * count + batch].0[start..]);
                 let (mut sum, mut values) = (zero, [0.0; WIDTH]);
                 for (&column, multiples) in columns[V::D..].iter().zip(row.chunks_exact(count)) {
                     for lane in 0..width {
                         values[lane] = f32::from(multiples[batch][start + lane]);
                     }
                     let rise =
-                        Pack::load(simd, &rounded[column as usize * count + batch][start..]) - own;
+                        Pack::load(simd, &rounded[column as usize * count + batch].0[start..])
+                            - own;
                     sum = sum + Pack::load(simd, &values) * rise;
                 }
                 sum = sum * Pack::filled(simd, unit);
                 for entry in 0..V::D {
                     let rise = Pack::load(
                         simd,
-                        &rounded[columns[entry] as usize * count + batch][start..],
+                        &rounded[columns[entry] as usize * count + batch].0[start..],
                     ) - own;
                     sum = Pack::load(simd, &floats[entry * count + batch][start..])
                         .times_plus(rise, sum);
