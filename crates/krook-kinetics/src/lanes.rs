@@ -51,6 +51,8 @@ pub trait Real:
 
 /// As many values as a register of the instruction set `S` holds.
 #[derive(Clone, Copy)]
+// Aligned, or half of those on the stack would straddle two cache lines.
+#[repr(align(32))]
 pub struct Pack<T: Real, S: Simd> {
     simd: S,
     vector: T::Vector<S>,

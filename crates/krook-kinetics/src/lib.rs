@@ -35,7 +35,9 @@ mod units;
 pub mod vector;
 mod velocity_set;
 
-pub use collision::{Bgk, Collision, Cumulant, Fluid, Mrt, Operator, Rate, Trt, WithCollision};
+pub use collision::{
+    Bgk, Collision, Cumulant, Fluid, Mrt, Operator, Rate, Survey, Trt, WithCollision,
+};
 pub use condition::{Condition, boundary_values, sound_speed, varies_in_time};
 pub use equilibrium::{equilibrium, viscous_part};
 pub use gauge::{Gauge, smooth_step};

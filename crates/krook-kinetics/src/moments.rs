@@ -55,4 +55,13 @@ impl<L: Lanes> Moments<L> {
         ];
         Self { velocity, ..self }
     }
+
+    /// Half a step on, if there is a force.
+    #[inline(always)]
+    pub(crate) fn halfway(self, acceleration: Option<[L; 3]>) -> Self {
+        match acceleration {
+            Some(acceleration) => self.accelerated(acceleration, 0.5),
+            None => self,
+        }
+    }
 }

@@ -5,17 +5,22 @@ use std::ops::IndexMut;
 
 /// The populations of one node, or of a vector of them: an array, or their very slots in a lattice.
 ///
-/// They are read and written by opposite pairs, `i` and `i + 1` for an odd `i`. A pair that has been
-/// written must not be read again. A collision that takes one pair at a time needs few registers.
+/// They are read by opposite pairs, `i` and `i + 1` for an odd `i`. Once either has been written, the
+/// pair must not be read again. A collision that takes one pair at a time needs few registers.
 pub trait Node<L: Lanes> {
     /// Direction 0.
     fn rest(&self) -> L;
-    /// Replaces it.
-    fn set_rest(&mut self, value: L);
     /// Directions `i` and `i + 1`.
     fn pair(&self, i: usize) -> [L; 2];
-    /// Replaces them.
-    fn set_pair(&mut self, i: usize, values: [L; 2]);
+    /// Replaces one direction.
+    fn set(&mut self, i: usize, value: L);
+
+    /// Replaces directions `i` and `i + 1`.
+    #[inline(always)]
+    fn set_pair(&mut self, i: usize, values: [L; 2]) {
+        self.set(i, values[0]);
+        self.set(i + 1, values[1]);
+    }
 
     /// All of them.
     #[inline(always)]
@@ -30,7 +35,7 @@ pub trait Node<L: Lanes> {
     /// Replaces all of them.
     #[inline(always)]
     fn set_all<V: VelocitySet>(&mut self, f: V::Array<L>) {
-        self.set_rest(f[0]);
+        self.set(0, f[0]);
         for_each_pair!(V, |i| {
             self.set_pair(i, [f[i], f[i + 1]]);
         });
@@ -43,15 +48,11 @@ impl<L: Lanes, A: IndexMut<usize, Output = L>> Node<L> for A {
         self[0]
     }
     #[inline(always)]
-    fn set_rest(&mut self, value: L) {
-        self[0] = value;
+    fn set(&mut self, i: usize, value: L) {
+        self[i] = value;
     }
     #[inline(always)]
     fn pair(&self, i: usize) -> [L; 2] {
         [self[i], self[i + 1]]
-    }
-    #[inline(always)]
-    fn set_pair(&mut self, i: usize, values: [L; 2]) {
-        [self[i], self[i + 1]] = values;
     }
 }

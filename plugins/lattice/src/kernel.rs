@@ -1,19 +1,17 @@
 //! The collision of a row's cells, with the widest vectors that the processor has.
 #![allow(unsafe_code)]
 
+use crate::layout::CACHE_LINE;
 use crate::populations::{Lines, MAX_LANES};
-
 use crate::row::MAX_SPEED_SQUARED;
 use krook_kinetics::{
-    Collision, Lanes, Node, Operator, Pack, Real, VelocitySet, WithCollision, prefetch,
+    Collision, Lanes, Node, Operator, Pack, Real, VelocitySet, WithCollision, opposite, prefetch,
 };
 use pulp::{Arch, Simd, WithSimd};
+use std::mem::MaybeUninit;
 
-/// How many bytes ahead each line is fetched.
-const AHEAD: usize = 384;
-
-/// With more directions than this, a kernel is short of instructions rather than of data.
-const MAX_FETCHED: usize = 19;
+/// The vectors whose sums are all taken before any is relaxed.
+const BATCH: usize = 4;
 
 /// The values of `value_bytes` each that a vector holds.
 pub(crate) fn lanes(value_bytes: usize) -> usize {
@@ -128,25 +126,32 @@ impl<V: VelocitySet, T: Real, C: Collision, F: Force<T>> WithSimd for Pass<'_, V
     fn with_simd<S: Simd>(self, simd: S) -> bool {
         let width = Pack::<T, S>::WIDTH;
         let mut fastest = Pack::filled(simd, T::from_f64(0.0));
+        let mut surveys = [const { MaybeUninit::uninit() }; BATCH];
         for (number, run) in self.lines.runs().iter().enumerate() {
             assert!(run.len().is_multiple_of(width));
-
-            let mut x = run.start;
-            while x < run.end {
-                // SAFETY: the assertion keeps the vector within the run.
-                let mut cells = unsafe { Cells::new(simd, self.lines, number, x) };
-                // The next row's slots follow this one's, and its links will want them first.
-                if V::Q <= MAX_FETCHED {
-                    for i in 0..V::Q {
-                        prefetch(
-                            cells.base.wrapping_add(cells.origins[i]).wrapping_byte_add(AHEAD),
-                        );
-                    }
+            let mut first = run.start;
+            while first < run.end {
+                let count = BATCH.min((run.end - first) / width);
+                for (place, survey) in surveys[..count].iter_mut().enumerate() {
+                    let x = first + place * width;
+                    // SAFETY: the assertion keeps the vector within the run.
+                    let cells = unsafe { Cells::new(simd, self.lines, number, x) };
+                    let velocity = survey
+                        .write(self.collision.survey::<V, _>(&cells, self.force.load(simd, x)))
+                        .moments
+                        .velocity;
+                    fastest = V::inner(velocity, velocity).larger(fastest);
                 }
-                let velocity =
-                    self.collision.collide::<V, _>(&mut cells, self.force.load(simd, x)).velocity;
-                fastest = V::inner(velocity, velocity).larger(fastest);
-                x += width;
+                for (place, survey) in surveys[..count].iter().enumerate() {
+                    let x = first + place * width;
+                    // SAFETY: as above, and that loop has written the survey.
+                    let (mut cells, survey) = unsafe {
+                        (Cells::new(simd, self.lines, number, x), survey.assume_init_ref())
+                    };
+                    cells.prefetch::<V>(place);
+                    self.collision.finish::<V, _>(&mut cells, survey, self.force.load(simd, x));
+                }
+                first += count * width;
             }
         }
         fastest
@@ -176,7 +181,24 @@ impl<'a, T: Real, S: Simd> Cells<'a, T, S> {
         x: usize,
     ) -> Self {
         let (base, origins) = lines.origins(run);
-        Self { simd, base: base.wrapping_add(x), origins }
+        Self { simd, base: opaque(base.wrapping_add(x)), origins }
+    }
+
+    /// Starts to load the slots two batches on; those of the next row follow this one's. Two vectors
+    /// that share a cache line take half of the directions each.
+    #[inline(always)]
+    fn prefetch<V: VelocitySet>(&self, place: usize) {
+        let width = Pack::<T, S>::WIDTH;
+        let (ahead, is_alone) = (
+            opaque(self.base.wrapping_add(2 * BATCH * width)),
+            width * size_of::<T>() >= CACHE_LINE,
+        );
+        if is_alone || place.is_multiple_of(2) {
+            (0..V::Q / 2).for_each(|i| prefetch(ahead.wrapping_add(self.origins[i])));
+        }
+        if is_alone || !place.is_multiple_of(2) {
+            (V::Q / 2..V::Q).for_each(|i| prefetch(ahead.wrapping_add(self.origins[i])));
+        }
     }
 
     #[inline(always)]
@@ -207,16 +229,25 @@ impl<T: Real, S: Simd> Node<Pack<T, S>> for Cells<'_, T, S> {
         self.load(0)
     }
     #[inline(always)]
-    fn set_rest(&mut self, value: Pack<T, S>) {
-        self.store(0, value);
+    fn set(&mut self, i: usize, value: Pack<T, S>) {
+        self.store(opposite(i), value);
     }
     #[inline(always)]
     fn pair(&self, i: usize) -> [Pack<T, S>; 2] {
         [self.load(i), self.load(i + 1)]
     }
-    #[inline(always)]
-    fn set_pair(&mut self, i: usize, [forth, back]: [Pack<T, S>; 2]) {
-        self.store(i + 1, forth);
-        self.store(i, back);
-    }
+}
+
+/// Hides where a pointer comes from. Otherwise the compiler adds the cell's place last, which costs an
+/// instruction for every load and store.
+#[inline(always)]
+fn opaque<T>(pointer: *mut T) -> *mut T {
+    #[allow(unused_mut)]
+    let mut address = pointer.expose_provenance();
+    // SAFETY: there is no instruction.
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    unsafe {
+        std::arch::asm!("/* {0} */", inout(reg) address, options(pure, nomem, nostack, preserves_flags))
+    };
+    std::ptr::with_exposed_provenance_mut(address)
 }

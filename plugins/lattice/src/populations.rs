@@ -92,6 +92,8 @@ impl<V: VelocitySet, T: Real> Populations<V, T> {
             .as_ptr()
             .wrapping_add(self.slots.firsts[row][0] * V::Q);
         (0..V::Q).step_by(8).for_each(|i| prefetch(first.wrapping_add(i)));
+        prefetch(self.slots.runs.as_ptr().wrapping_add(self.slots.firsts[row][0] + 2));
+        prefetch(self.slots.firsts.as_ptr().wrapping_add(row + 4));
     }
 
     /// Lends a row's slots for one step.

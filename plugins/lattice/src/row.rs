@@ -130,6 +130,11 @@ impl<T: Real> Row<T> {
     /// Starts to load what its update will need first.
     #[inline]
     pub(crate) fn prefetch(&self) {
+        // The next row's own members, which its turn here will read.
+        let next = std::ptr::from_ref(self).wrapping_add(1).cast::<u8>();
+        (0..size_of::<Self>())
+            .step_by(CACHE_LINE)
+            .for_each(|byte| prefetch(next.wrapping_add(byte)));
         for (first, bytes) in self
             .still
             .extents()

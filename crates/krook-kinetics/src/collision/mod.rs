@@ -3,7 +3,7 @@
 mod bgk;
 mod cube;
 mod cumulant;
-
+mod gaussian;
 mod mrt;
 mod operator;
 mod stress;
@@ -31,6 +31,28 @@ pub trait Collision: Copy + Send + Sync + 'static {
         acceleration: Option<[L; 3]>,
     );
 
+    /// The first half of a collision, which only reads `f`. A kernel takes it for several nodes before
+    /// the second, so that the processor need not wait for its sums.
+    #[inline(always)]
+    fn survey<V: VelocitySet, L: Lanes>(
+        &self,
+        f: &impl Node<L>,
+        acceleration: Option<[L; 3]>,
+    ) -> Survey<L> {
+        Survey { moments: Moments::at::<V>(f).halfway(acceleration), kept: None }
+    }
+
+    /// The second half.
+    #[inline(always)]
+    fn finish<V: VelocitySet, L: Lanes>(
+        &self,
+        f: &mut impl Node<L>,
+        survey: &Survey<L>,
+        acceleration: Option<[L; 3]>,
+    ) {
+        self.relax::<V, L>(f, survey.moments, acceleration);
+    }
+
     /// Collides `f` in place, and gives the density and the physical velocity.
     #[inline(always)]
     fn collide<V: VelocitySet, L: Lanes>(
@@ -38,11 +60,16 @@ pub trait Collision: Copy + Send + Sync + 'static {
         f: &mut impl Node<L>,
         acceleration: Option<[L; 3]>,
     ) -> Moments<L> {
-        let moments = match acceleration {
-            Some(acceleration) => Moments::at::<V>(f).accelerated(acceleration, 0.5),
-            None => Moments::at::<V>(f),
-        };
-        self.relax::<V, L>(f, moments, acceleration);
-        moments
+        let survey = self.survey::<V, L>(f, acceleration);
+        self.finish::<V, L>(f, &survey, acceleration);
+        survey.moments
     }
+}
+
+/// What the first half of a collision finds.
+#[derive(Clone, Copy)]
+pub struct Survey<L> {
+    /// With the physical velocity.
+    pub moments: Moments<L>,
+    kept: Option<gaussian::Gaussian<L>>,
 }

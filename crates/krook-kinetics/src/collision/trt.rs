@@ -48,7 +48,7 @@ pub(super) fn relax_by_parity<V: VelocitySet, L: Lanes>(
     let one = rates[0].splat(1.0);
     let (even_kept, odd_kept) = ((one - rates[0]).scale(0.5), (one - rates[1]).scale(0.5));
     let rest = target.rest::<V>();
-    f.set_rest(f.rest().times_plus(one - rates[0], Stress::add_population::<V>(stress, 0, rest)));
+    f.set(0, f.rest().times_plus(one - rates[0], Stress::add_population::<V>(stress, 0, rest)));
     for_each_pair!(V, |i| {
         let ([even, odd], [forth, back]) = (target.pair::<V>(i), f.pair(i));
         let even =
