@@ -7,7 +7,18 @@ pub const KROOK_CELL_BULK: u8 = 1;
 /// A fluid cell that may have one: `KrookHost::trace` tells.
 pub const KROOK_CELL_BORDER: u8 = 2;
 
+/// A bit on top of those, for a cell that a finer level covers.
+pub const KROOK_CELL_FINER: u8 = 4;
+/// A bit for a cell that lies in a coarser level.
+pub const KROOK_CELL_COARSER: u8 = 8;
+
 /// A block of cubic cells with a node at the centre of each, numbered with x fastest.
+///
+/// A scheme with the feature `levels` gets the whole box first, and then the blocks of each finer level,
+/// which takes two steps in one of the level above. A cell with neither bit is the block's own; the
+/// fields of the others are zero. Each block lies within one of the level above, and reaches two cells
+/// beyond its own ones, or to the end of the domain. At least eight own cells lie between a finer
+/// and a coarser level.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct KrookGrid {

@@ -45,7 +45,7 @@ impl Domain {
     /// The number of nodes, a grid's solid ones included.
     pub fn nodes(&self) -> usize {
         match self {
-            Self::Grid(grid) => grid.cells().len(),
+            Self::Grid(grid) => grid.nodes(),
             Self::Mesh(mesh) => mesh.points().len(),
             Self::Cloud(cloud) => cloud.points.len(),
         }
@@ -73,10 +73,10 @@ impl Domain {
         self.tessellation().map_or_else(|grid| grid.volume(node), |cells| cells.volumes()[node])
     }
 
-    /// The distance between nodes; where it varies, that of as many spread evenly.
+    /// The distance between nodes; a grid's coarsest, and otherwise that of as many spread evenly.
     pub fn spacing(&self) -> f64 {
         match self {
-            Self::Grid(grid) => grid.spacing(),
+            Self::Grid(grid) => grid.blocks()[0].spacing,
             Self::Mesh(mesh) => mesh.spacing(),
             Self::Cloud(cloud) => cloud.mean_spacing(),
         }
@@ -97,7 +97,7 @@ impl Domain {
         match self.tessellation() {
             Err(grid) => Some((
                 grid.stencil(point)?,
-                grid.region().patch_near(point, ON_SURFACE * grid.spacing()),
+                grid.region().patch_near(point, ON_SURFACE * grid.finest().spacing),
             )),
             Ok(cells) => {
                 let point = self.space().wrap(point);

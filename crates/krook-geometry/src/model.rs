@@ -69,7 +69,7 @@ impl Model {
             .map(|axis| corners[1][axis] - corners[0][axis])
             .fold(f64::INFINITY, f64::min);
         let solid = |(index, solid)| {
-            Solid::load(solid, geometry.dimension, corners)
+            Solid::load(solid, geometry.dimension, corners, case.run.end)
                 .map_err(|fault| fault.under(format!("geometry.solid.{index}.{}", solid.key)))
         };
         if let Vessel::Mesh(mesh) = &vessel
@@ -108,8 +108,13 @@ impl Model {
     /// The kinds of discretisation that [`discretise`](Self::discretise) builds.
     pub const DISCRETISATIONS: [&str; 3] = ["grid", "mesh", "cloud"];
 
-    /// Builds the `grid`, `mesh` or `cloud` that a scheme asks for.
-    pub fn discretise(&self, kind: &str, context: &mut Context) -> Result<Domain> {
+    /// Builds the `grid`, `mesh` or `cloud` that a scheme asks for. `has_levels` lets a grid be refined.
+    pub fn discretise(
+        &self,
+        kind: &str,
+        has_levels: bool,
+        context: &mut Context,
+    ) -> Result<Domain> {
         let refuse =
             |key: &str, message: String, help: &str| Err(Diagnostic::at(key, message).help(help));
         if kind != "grid" && !matches!(self.vessel, Vessel::Box) && !self.refinements.is_empty() {
@@ -128,7 +133,7 @@ impl Model {
                 "give a `box` or a `mesh`, or choose a scheme that runs on a cloud",
             ),
             ("grid", _) => {
-                if self.is_graded() {
+                if self.is_graded() && !has_levels {
                     (context.warn)(
                         Diagnostic::at(
                             "geometry.spacing",
@@ -137,7 +142,7 @@ impl Model {
                         .help("to resolve those places, lower this spacing"),
                     );
                 }
-                Ok(Domain::Grid(Grid::new(self, context)?))
+                Ok(Domain::Grid(Grid::new(self, has_levels, context)?))
             }
             (_, Vessel::Mesh(_) | Vessel::Cloud(_)) if !self.solids.is_empty() => refuse(
                 "geometry.solid.0",

@@ -3,9 +3,9 @@
 use crate::bounds::Bounds;
 use crate::form::{Ball, Cuboid, Cylinder, Faceted, Form, Voxels};
 use crate::surface::Surface;
-use crate::vector::{along, dot, on_axis, sub, unit};
+use crate::vector::{add, along, dot, on_axis, sub, unit};
 use crate::{Point, image, naca, stl};
-use krook_case::{Diagnostic, Placement, Result, Shape, Short};
+use krook_case::{Diagnostic, End, Field, Placement, Result, Shape, Short};
 use std::sync::Arc;
 
 /// A circle's outline has this many corners; points placed along it are then moved onto the circle.
@@ -28,6 +28,8 @@ pub(crate) struct Solid {
     pub(crate) invert: bool,
     pub(crate) moves: bool,
     pub(crate) spacing: Option<f64>,
+    /// If it moves, the box that it stays in until the end time; without one, where it starts.
+    pub(crate) path: Option<Bounds>,
     pub(crate) outline: Outline,
     pub(crate) form: Arc<dyn Form>,
     /// Where a cloud wants points first: the outline in 2-D, sharp edges in 3-D.
@@ -40,6 +42,7 @@ impl Solid {
         solid: &krook_case::Solid,
         dimension: usize,
         corners: [Point; 2],
+        end: End,
     ) -> Result<Self> {
         let place = solid.placement;
         let span = corners.map(|corner| corner[2]);
@@ -103,11 +106,27 @@ impl Solid {
             invert: solid.invert,
             moves: solid.motion.is_some(),
             spacing: solid.spacing,
+            path: solid.motion.as_ref().map(|motion| path(form.bounds(), motion, end)),
             outline,
             form,
             curves,
         })
     }
+}
+
+fn path(bounds: Bounds, motion: &Field, end: End) -> Bounds {
+    const SAMPLES: u32 = 1024;
+    let end = if let End::Time(time) = end { time } else { 0.0 };
+    let moves = Bounds::round((0..=SAMPLES).map(|sample| {
+        let mut shift = [0.0; 3];
+        motion.evaluate(
+            end * (f64::from(sample) / f64::from(SAMPLES)).powf(1.1),
+            &[[0.0; 3]],
+            &mut shift,
+        );
+        shift
+    }));
+    Bounds { min: add(bounds.min, moves.min), max: add(bounds.max, moves.max) }
 }
 
 type Loaded = (Outline, Arc<dyn Form>, Vec<Vec<Point>>);

@@ -28,7 +28,11 @@ impl Domain {
             surface.iter().copied().filter(|place| place.patch == patch).collect();
         let near: Vec<(Vec<(usize, Point)>, f64)> = match self.tessellation() {
             Err(grid) => {
-                places.par_iter().map(|place| (grid.visible(place.point), grid.spacing())).collect()
+                let near = |place: &BoundaryPoint| {
+                    let (block, _) = grid.locate(place.node);
+                    (grid.visible(block, place.point), block.spacing)
+                };
+                places.par_iter().map(near).collect()
             }
             Ok(cells) => {
                 places = one_for_each_node(places);

@@ -13,4 +13,4 @@ pub use comparison::{Comparison, Row};
 pub use failure::{Failure, Result};
 pub use plugin::{BlowUp, Declaration, Origin, Registry, SavedState, Scheme, SchemeOption, Solver};
 pub use run::{Divergence, Observer, Status, Summary, preview, run};
-pub use setup::{Clock, Setup, installed_memory};
+pub use setup::{Clock, Level, Setup, installed_memory};

@@ -96,6 +96,19 @@ impl Units {
         })
     }
 
+    /// The units of a level whose spacing and time step have been halved so often.
+    #[must_use]
+    pub fn refined(self, level: u32) -> Self {
+        let ratio = 2f64.powi(level as i32);
+        Self {
+            length: self.length / ratio,
+            time: self.time / ratio,
+            tau: if level == 0 { self.tau } else { 0.5 + (self.tau - 0.5) * ratio },
+            crossing_steps: self.crossing_steps * ratio,
+            ..self
+        }
+    }
+
     /// The pressure of the fluid at rest: at a point, or else at the centre of the box.
     pub fn rest_pressure(&self, point: Option<Point>) -> f64 {
         let point = point.unwrap_or(self.centre);

@@ -64,10 +64,10 @@ pub enum Support {
     },
     /// At the corners of cells.
     Cells {
-        /// The nodes, then copies of them.
+        /// The corners.
         points: Vec<[f64; 3]>,
-        /// The node that each copy shows.
-        copies: Vec<u32>,
+        /// The node that each shows.
+        nodes: Vec<u32>,
         /// VTK's type of each cell.
         kinds: Vec<u8>,
         /// Where each cell ends in `corners`.

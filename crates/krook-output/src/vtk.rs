@@ -28,11 +28,14 @@ fn attribute(name: &str, components: usize, values: impl Into<IOBuffer>) -> Attr
 
 pub(crate) fn write(support: &Support, frame: Frame, file: &mut dyn Write) -> io::Result<()> {
     let field = |(name, components, mut values): (String, usize, Array)| {
-        if let Support::Cells { copies, .. } = support {
-            let places = copies.iter().flat_map(|&node| {
+        if let Support::Cells { nodes, .. } = support {
+            let places = nodes.iter().flat_map(|&node| {
                 (0..components).map(move |part| node as usize * components + part)
             });
-            values.extend(&places.map(|place| values.get(place)).collect::<Vec<_>>());
+            values = match values {
+                Array::Single(all) => Array::Single(places.map(|place| all[place]).collect()),
+                Array::Double(all) => Array::Double(places.map(|place| all[place]).collect()),
+            };
         }
         match values {
             Array::Single(values) => attribute(&name, components, values),

@@ -16,6 +16,18 @@ pub enum Cell {
     Border,
 }
 
+/// Which level a cell of a refined [`Grid`] belongs to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Owner {
+    /// This one.
+    This,
+    /// A finer one covers it.
+    Finer,
+    /// It lies in a coarser one.
+    Coarser,
+}
+
 /// Cubic cells with a node at the centre of each, numbered with x fastest. The faces of the box
 /// need not lie halfway between nodes, except on periodic axes.
 #[derive(Clone, Copy, Debug)]
@@ -23,6 +35,8 @@ pub struct Grid<'a> {
     origin: Point,
     spacing: f64,
     shape: [usize; 3],
+    level: u32,
+    first_node: usize,
     cells: &'a [u8],
 }
 
@@ -34,6 +48,8 @@ impl Grid<'_> {
         Self {
             origin: std::array::from_fn(|a| raw.origin[a] + raw.offset[a] as f64 * raw.spacing),
             spacing: raw.spacing,
+            level: raw.level,
+            first_node: raw.first_node as usize,
             shape,
             // SAFETY: the ABI gives one byte for each cell.
             cells: unsafe { read_array(raw.cells, shape.iter().product()) },
@@ -43,6 +59,26 @@ impl Grid<'_> {
     /// The edge of a cell.
     pub fn spacing(&self) -> f64 {
         self.spacing
+    }
+
+    /// How often the coarsest spacing was halved.
+    pub fn level(&self) -> u32 {
+        self.level
+    }
+
+    /// The host's number of its node 0, as in [`Nodes`](crate::Nodes).
+    pub fn first_node(&self) -> usize {
+        self.first_node
+    }
+
+    /// Which level a node belongs to. Its fields count only there.
+    #[inline]
+    pub fn owner(&self, node: usize) -> Owner {
+        match self.cells[node] {
+            cell if cell & KROOK_CELL_FINER != 0 => Owner::Finer,
+            cell if cell & KROOK_CELL_COARSER != 0 => Owner::Coarser,
+            _ => Owner::This,
+        }
     }
 
     /// The cells along each axis; 1 along z in 2-D.
@@ -78,7 +114,7 @@ impl Grid<'_> {
     /// What a node's cell holds.
     #[inline]
     pub fn cell(&self, node: usize) -> Cell {
-        match self.cells[node] {
+        match self.cells[node] & (KROOK_CELL_BULK | KROOK_CELL_BORDER) {
             KROOK_CELL_BULK => Cell::Bulk,
             KROOK_CELL_BORDER => Cell::Border,
             _ => Cell::Solid,

@@ -54,7 +54,7 @@ pub use cloud::Cloud;
 pub use description::{Description, Discretisation};
 pub use error::{Error, Result};
 pub use export::Plugin;
-pub use grid::{Cell, Grid};
+pub use grid::{Cell, Grid, Owner};
 pub use host::{Cover, Hit, Host};
 pub use krook_abi as abi;
 pub use mesh::{Elements, Mesh, Shape};

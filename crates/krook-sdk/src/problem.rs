@@ -167,6 +167,12 @@ impl<'a> Problem<'a> {
         self.grids.first().copied().ok_or_else(|| Error::failed("the host gave no grid"))
     }
 
+    /// For a scheme with the feature `levels`: the whole box, and then the blocks of each finer level,
+    /// as [`KrookGrid`] describes them.
+    pub fn grids(&self) -> &[Grid<'a>] {
+        &self.grids
+    }
+
     /// The mesh of a scheme that asked for one.
     pub fn mesh(&self) -> Result<Mesh<'a>> {
         self.mesh.ok_or_else(|| Error::failed("the host gave no mesh"))

@@ -84,7 +84,7 @@ impl Observer for Progress<'_> {
             return self.bar.reset();
         };
         if elapsed >= REDRAW {
-            let updates = (step - self.bar.position()) as f64 * self.setup.fluid_nodes as f64;
+            let updates = (step - self.bar.position()) as f64 * self.setup.updates();
             let (time, mlups) =
                 (Short(self.setup.clock.time(step)), updates / elapsed.as_secs_f64() / 1e6);
             self.bar.set_position(step);

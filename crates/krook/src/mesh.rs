@@ -111,7 +111,7 @@ fn generate(
                 "write to another file",
             );
         }
-        let domain = with_context(gmsh, console, |context| model.discretise(kind, context))?;
+        let domain = with_context(gmsh, console, |context| model.discretise(kind, false, context))?;
         write_whole(output, |file| match &domain {
             Domain::Mesh(mesh) => mesh.write_msh(file),
             Domain::Cloud(cloud) => cloud.write_csv(file),

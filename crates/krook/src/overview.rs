@@ -3,7 +3,7 @@
 use crate::console::aligned;
 use krook_case::{Short, Table, Value};
 use krook_geometry::Domain;
-use krook_host::Setup;
+use krook_host::{Level, Setup};
 
 /// A scheme's value, as a user would read it.
 pub(crate) fn plain(value: &Value) -> String {
@@ -28,7 +28,7 @@ pub(crate) fn describe(setup: &Setup) -> String {
         (setup.scheme, &setup.domain, setup.clock, setup.reference);
     let nodes = match domain {
         Domain::Grid(grid) => {
-            grid.shape()[..domain.space().dimension]
+            grid.blocks()[0].shape[..domain.space().dimension]
                 .iter()
                 .map(usize::to_string)
                 .collect::<Vec<_>>()
@@ -80,6 +80,25 @@ pub(crate) fn describe(setup: &Setup) -> String {
             ),
         ),
     ];
+    let level = |(number, level): (usize, &Level)| {
+        let (blocks, share) = (
+            if level.blocks == 1 { "block" } else { "blocks" },
+            (level.nodes * level.steps) as f64 / setup.updates(),
+        );
+        let text = format!(
+            "level {number}: spacing {}, {} nodes in {} {blocks}, dt / {}, {:.1}% of the work",
+            Short(level.spacing),
+            level.nodes,
+            level.blocks,
+            level.steps,
+            100.0 * share
+        );
+        ("", text)
+    };
+    rows.splice(
+        3..3,
+        setup.levels.iter().enumerate().filter(|_| setup.levels.len() > 1).map(level),
+    );
     rows.retain(|(_, text)| !text.is_empty());
     aligned(&rows)
 }

@@ -1,7 +1,7 @@
 //! The case's acceleration, in lattice units, for the steps at hand.
 
+use crate::block::Block;
 use crate::kernel::RowForce;
-use crate::layout::Layout;
 use krook_kinetics::Real;
 use krook_kinetics::Units;
 use krook_sdk::{Error, Point, Problem, Result};
@@ -45,7 +45,8 @@ pub(crate) fn evaluate(
 
 impl<T: Real> BodyForce<T> {
     /// The force at step zero.
-    pub(crate) fn new(problem: &Problem, units: &Units, layout: &Layout) -> Result<Self> {
+    pub(crate) fn new(block: &Block) -> Result<Self> {
+        let Block { problem, units, layout, .. } = block;
         let Some(expression) = problem.source("acceleration") else { return Ok(Self::None) };
         let is_steady = !expression.varies_in_time();
         let mut force = if expression.varies_in_space() {
@@ -61,7 +62,7 @@ impl<T: Real> BodyForce<T> {
         } else {
             Self::Uniform { first: 0, values: Vec::new() }
         };
-        force.compute(problem, units, 0..=0)?;
+        force.compute(block, 0..=0)?;
         Ok(force)
     }
 
@@ -70,25 +71,16 @@ impl<T: Real> BodyForce<T> {
         if matches!(self, Self::Varying { is_steady: false, .. }) { 1 } else { u64::MAX }
     }
 
-    pub(crate) fn prepare(
-        &mut self,
-        problem: &Problem,
-        units: &Units,
-        steps: RangeInclusive<u64>,
-    ) -> Result<()> {
+    pub(crate) fn prepare(&mut self, block: &Block, steps: RangeInclusive<u64>) -> Result<()> {
         if matches!(self, Self::Varying { is_steady: true, .. }) {
             Ok(())
         } else {
-            self.compute(problem, units, steps)
+            self.compute(block, steps)
         }
     }
 
-    fn compute(
-        &mut self,
-        problem: &Problem,
-        units: &Units,
-        steps: RangeInclusive<u64>,
-    ) -> Result<()> {
+    fn compute(&mut self, block: &Block, steps: RangeInclusive<u64>) -> Result<()> {
+        let Block { problem, units, grid, .. } = block;
         match self {
             Self::None | Self::Constant(_) => Ok(()),
             Self::Uniform { first, values } => {
@@ -99,12 +91,11 @@ impl<T: Real> BodyForce<T> {
                 Ok(())
             }
             Self::Varying { values, pitch, .. } => {
-                let (grid, pitch) = (problem.grid()?, *pitch);
-                let count = grid.shape()[0];
+                let (pitch, count) = (*pitch, grid.shape()[0]);
                 let fill = |(task, values): (usize, &mut [T])| {
                     for (row, values) in (task * ROWS_PER_TASK..).zip(values.chunks_mut(3 * pitch))
                     {
-                        let fluid = || (0..count).filter(|x| grid.is_fluid(row * count + x));
+                        let fluid = || (0..count).filter(|x| block.is_active(row * count + x));
                         let points: Vec<_> =
                             fluid().map(|x| grid.position(row * count + x)).collect();
                         for (x, value) in

@@ -9,7 +9,7 @@
 //! only where one of them has a run of fluid. So solids take no memory.
 
 use krook_kinetics::{VelocitySet, opposite};
-use krook_sdk::{Grid, Problem, Result};
+use krook_sdk::{Grid, Problem};
 use std::ops::Range;
 
 pub(crate) const CACHE_LINE: usize = 64;
@@ -26,14 +26,19 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    pub(crate) fn new(problem: &Problem, value_bytes: usize) -> Result<Self> {
-        let periodic = std::array::from_fn(|axis| problem.period(axis).is_some());
-        Ok(Self {
-            shape: problem.grid()?.shape(),
-            periodic,
+    pub(crate) fn new(problem: &Problem, grid: &Grid, value_bytes: usize) -> Self {
+        let shape = grid.shape();
+        let goes_round = |axis: usize| {
+            problem
+                .period(axis)
+                .is_some_and(|period| (shape[axis] as f64 + 0.5) * grid.spacing() > period)
+        };
+        Self {
+            shape,
+            periodic: std::array::from_fn(goes_round),
             lanes: crate::kernel::lanes(value_bytes),
             value_bytes,
-        })
+        }
     }
 
     pub(crate) fn rows(&self) -> usize {
@@ -50,8 +55,11 @@ impl Layout {
         let along = |axis: usize| {
             let (index, count) =
                 (cell[axis] as isize + step[axis] as isize, self.shape[axis] as isize);
-            (self.periodic[axis] || (0..count).contains(&index))
-                .then_some(index.rem_euclid(count) as usize)
+            if (0..count).contains(&index) {
+                Some(index as usize)
+            } else {
+                self.periodic[axis].then(|| index.rem_euclid(count) as usize)
+            }
         };
         Some([along(0)?, along(1)?, along(2)?])
     }
@@ -62,12 +70,12 @@ impl Layout {
         Some(y + self.shape[1] * z)
     }
 
-    /// Stretches of whole vectors that cover a row's fluid cells. Their idle lanes are solid cells, or
+    /// Stretches of whole vectors that cover a row's active cells. Their idle lanes are other cells, or
     /// lie beyond the row's end.
-    pub(crate) fn fluid_runs(&self, grid: &Grid, row: usize) -> Vec<Range<usize>> {
+    pub(crate) fn runs(&self, is_active: impl Fn(usize) -> bool, row: usize) -> Vec<Range<usize>> {
         let (count, mut runs, mut x) = (self.shape[0], Vec::<Range<usize>>::new(), 0);
         while x < count {
-            if !grid.is_fluid(row * count + x) {
+            if !is_active(row * count + x) {
                 x += 1;
                 continue;
             }

@@ -2,17 +2,22 @@
 //!
 //! A step updates one row of cells at a time ([`row`]): it fills in what arrives from the
 //! [`boundary`], collides with SIMD ([`kernel`]) and streams by the way the populations are stored
-//! ([`layout`]). [`sweep`] orders the rows over threads. Inside, all is in lattice units.
+//! ([`layout`]). [`sweep`] orders the rows over threads, and [`refine`] joins the lattices of nested
+//! levels. Inside, all is in lattice units.
 
+mod block;
 mod body_force;
 mod boundary;
 mod initial;
 mod kernel;
+mod lattice;
 mod layout;
 mod mail;
 mod measure;
+mod memory;
 mod motion;
 mod populations;
+mod refine;
 mod row;
 mod settings;
 mod solver;
@@ -25,7 +30,7 @@ mod time_step;
 use krook_kinetics::{Condition, VelocitySet, WithStencil, stencil, with_stencil};
 use krook_sdk::{Description, Discretisation, Plan, Plugin, Problem, Result, Scheme, Solver};
 use settings::Settings;
-use solver::Lattice;
+use solver::Levels;
 
 /// The scheme's table, for a host to link or a shared library to export.
 pub fn plugin() -> Plugin {
@@ -40,7 +45,7 @@ impl Scheme for LatticeScheme {
         let description =
             Description::new("lattice", env!("CARGO_PKG_VERSION"), summary, Discretisation::Grid)
                 .boundaries(Condition::TYPES)
-                .features(&["acceleration", "motion", "torque"]);
+                .features(&["acceleration", "levels", "motion", "torque"]);
         Settings::declare(description)
     }
 
@@ -50,7 +55,7 @@ impl Scheme for LatticeScheme {
         impl WithStencil for Memory<'_> {
             type Output = Result<u64>;
             fn with<V: VelocitySet>(self) -> Result<u64> {
-                solver::memory::<V>(self.0, self.1)
+                memory::estimate::<V>(self.0, self.1)
             }
         }
         // Only the last plan's counts, and laying the lattice out takes time.
@@ -66,7 +71,7 @@ impl Scheme for LatticeScheme {
             return Ok(plan);
         }
         boundary::check_mirrors(problem)?;
-        let units = time_step::units(problem)?;
+        let units = time_step::units(problem, time_step::finest_level(problem))?;
         time_step::warn_if_unsafe(problem, &units)?;
         let plan = plan.figure("stencil", name).figure("mach", units.mach).figure("tau", units.tau);
         Ok(if problem.options().text("collision")? == "trt" {
@@ -81,11 +86,14 @@ impl Scheme for LatticeScheme {
         impl<'a> WithStencil for Create<'a> {
             type Output = Result<Box<dyn Solver + 'a>>;
             fn with<V: VelocitySet>(self) -> Self::Output {
+                if const { option_env!("FAST").is_some() && V::Q != 9 && V::Q != 19 } {
+                    panic!()
+                }
                 let settings = Settings::read(&self.0)?;
 
                 Ok(match settings.single_precision {
-                    true => Box::new(Lattice::<V, f32>::new(self.0, &settings)?),
-                    false => Box::new(Lattice::<V, f64>::new(self.0, &settings)?),
+                    true => Box::new(Levels::<V, f32>::new(&self.0, &settings)?),
+                    false => Box::new(Levels::<V, f64>::new(&self.0, &settings)?),
                 })
             }
         }

@@ -2,6 +2,7 @@
 //! link wants of it.
 
 use crate::boundary::rule::Blend;
+use crate::row::Row;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -11,6 +12,26 @@ pub(crate) struct Tap {
     pub(crate) x: u32,
     pub(crate) letter: u32,
     pub(crate) blend: Blend,
+}
+
+/// A link's wish for a tap.
+#[derive(Clone, Copy)]
+pub(crate) struct Request {
+    pub(crate) node: usize,
+    /// The link's own node.
+    pub(crate) asker: usize,
+    pub(crate) letter: u32,
+    pub(crate) blend: Blend,
+}
+
+impl Request {
+    /// Gives the taps to their rows, which are `count` cells long.
+    pub(crate) fn grant<T>(mut requests: Vec<Self>, count: usize, rows: &mut [Row<T>]) {
+        requests.sort_by_key(|request| request.node);
+        for Self { node, letter, blend, .. } in requests {
+            rows[node / count].taps.push(Tap { x: (node % count) as u32, letter, blend });
+        }
+    }
 }
 
 /// Makes a link return what other cells posted, in place of its own `g_b`.

@@ -1,22 +1,30 @@
-//! Fields, forces and figures, in the case's units.
+//! The fields of one lattice, and the forces on its links, in the case's units.
 
+use crate::lattice::Lattice;
 use crate::row::{Site, Tally};
-use crate::solver::Lattice;
 use krook_kinetics::vector::{along, cross, scaled};
 use krook_kinetics::{Moments, Real, SOUND_SPEED_SQUARED, VelocitySet};
-use krook_sdk::{Nodes, Point, Result, Values};
+use krook_sdk::{Point, Result};
 
-const NODES_PER_TASK: usize = 4096;
+pub(crate) const NODES_PER_TASK: usize = 4096;
+
+pub(crate) fn join_surveys(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
+    [a[0] + b[0], a[1] + b[1], a[2].max(b[2])]
+}
+
+/// Adds a force at a point to a force and its torque about the origin.
+pub(crate) fn add_push([force, torque]: [Point; 2], (point, push): (Point, Point)) -> [Point; 2] {
+    [along(force, push, 1.0), along(torque, cross(point, push), 1.0)]
+}
 
 impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
     /// Gives the density and the velocity of any node, fastest when asked in order.
     fn reader(&self) -> impl FnMut(usize) -> Option<Moments<f64>> {
-        let (grid, populations, step, count) =
-            (self.grid, &self.populations, self.step, self.grid.shape()[0]);
+        let (populations, step, count) = (&self.populations, self.step, self.block.grid.shape()[0]);
         let (mut first, mut collided, mut force) =
             (0, populations.read_row(0, step), self.force_on(0));
         move |node| {
-            if !grid.is_fluid(node) {
+            if !self.block.is_own(node) {
                 return None;
             }
             if !(first..first + count).contains(&node) {
@@ -29,63 +37,45 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
                 .accelerated(force.at(node - first), -0.5);
             Some(Moments::new(
                 carried.density,
-                scaled(carried.velocity, 1.0 / self.units.inertia(carried.density)),
+                scaled(carried.velocity, 1.0 / self.block.units.inertia(carried.density)),
             ))
         }
     }
 
-    pub(crate) fn field(&self, name: &str, nodes: &Nodes, values: &mut [f64]) {
-        let (is_pressure, units) = (name == "pressure", &self.units);
-        let (components, level) = if is_pressure { (1, self.gauge().level) } else { (3, 0.0) };
-        self.problem.host().parallel_map(
-            values.chunks_mut(NODES_PER_TASK * components).enumerate(),
-            |(task, values)| {
-                let mut read = self.reader();
-                for (place, value) in (task * NODES_PER_TASK..).zip(values.chunks_mut(components)) {
-                    let node = nodes.at(place);
-                    match read(node) {
-                        None => value.fill(0.0),
-                        Some(moments) if is_pressure => {
-                            value[0] = (moments.density - level) * units.pressure
-                                + units.rest_pressure(Some(self.grid.position(node)));
-                        }
-                        // Adding zero turns −0 into 0.
-                        Some(moments) => value
-                            .copy_from_slice(&moments.velocity.map(|u| u * units.velocity + 0.0)),
-                    }
-                }
-            },
-        );
-    }
-
-    /// The mean lattice density and the largest lattice speed.
-    pub(crate) fn survey(&self) -> (f64, f64) {
-        let nodes = self.grid.nodes();
-        let join = |a: [f64; 3], b: [f64; 3]| [a[0] + b[0], a[1] + b[1], a[2].max(b[2])];
-        let parts = self.problem.host().parallel_map((0..nodes).step_by(NODES_PER_TASK), |first| {
-            let fluid = (first..nodes.min(first + NODES_PER_TASK)).filter_map(self.reader());
-            fluid
-                .map(|moments| [1.0, moments.density, V::inner(moments.velocity, moments.velocity)])
-                .fold([0.0; 3], join)
-        });
-        let [cells, mass, squared] = parts.into_iter().fold([0.0; 3], join);
-        (mass / cells, squared.sqrt())
-    }
-
-    pub(crate) fn summary(&self) -> Values {
-        let ((density, speed), gauge) = (self.survey(), self.gauge());
-        let figures = Values::default()
-            .with("mass_drift", (density - gauge.level - self.initial_density).abs())
-            .with("max_mach", speed / SOUND_SPEED_SQUARED.sqrt());
-        if gauge.is_closed() {
-            figures.with("mass_correction", gauge.returned.abs())
-        } else {
-            figures
+    /// Gives a field at any node, for the gauge's `level`; zero unless the node is its own.
+    pub(crate) fn field(&self, name: &str, level: f64) -> impl FnMut(usize, &mut [f64]) {
+        let (is_pressure, units, mut read) = (name == "pressure", &self.block.units, self.reader());
+        move |node, value| match read(node) {
+            None => value.fill(0.0),
+            Some(moments) if is_pressure => {
+                value[0] = (moments.density - level) * units.pressure
+                    + units.rest_pressure(Some(self.block.grid.position(node)));
+            }
+            // Adding zero turns −0 into 0.
+            Some(moments) => {
+                value.copy_from_slice(&moments.velocity.map(|u| u * units.velocity + 0.0))
+            }
         }
     }
 
-    /// Visits each share that a patch has in a link, with the link's row.
-    fn for_each_tally(&self, patch: usize, mut visit: impl FnMut(usize, &Site<T>, &Tally)) {
+    /// The volume and the mass of its own cells, in those of the coarsest level, and the square of
+    /// the largest lattice speed.
+    pub(crate) fn survey(&self) -> [f64; 3] {
+        let (nodes, size) = (self.block.grid.nodes(), self.block.size(V::D));
+        let parts =
+            self.block.problem.host().parallel_map((0..nodes).step_by(NODES_PER_TASK), |first| {
+                let fluid = (first..nodes.min(first + NODES_PER_TASK)).filter_map(self.reader());
+                fluid
+                    .map(|moments| {
+                        [size, size * moments.density, V::inner(moments.velocity, moments.velocity)]
+                    })
+                    .fold([0.0; 3], join_surveys)
+            });
+        parts.into_iter().fold([0.0; 3], join_surveys)
+    }
+
+    /// Visits each share that a patch has in a link, with the link's node and the point where it ends.
+    fn for_each_tally(&self, patch: usize, mut visit: impl FnMut(usize, Point, &Site<T>, &Tally)) {
         for (number, row) in
             self.rows.iter().enumerate().filter(|(_, row)| row.patches >> (patch % 64) & 1 == 1)
         {
@@ -95,49 +85,56 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
                     force: V::C[usize::from(site.direction)].map(f64::from),
                     flow: 1.0,
                 }];
+                let node = self.block.nodes(number).start + site.x as usize;
+                let point = along(
+                    self.block.grid.position(node),
+                    site.offset.map(f64::from),
+                    self.block.units.length,
+                );
                 let tallies = site.tallies.as_deref().unwrap_or(&whole);
                 tallies
                     .iter()
                     .filter(|tally| tally.patch == patch)
-                    .for_each(|tally| visit(number, site, tally));
+                    .for_each(|tally| visit(node, point, site, tally));
             }
         }
     }
 
     fn face_area(&self) -> f64 {
-        self.units.length.powi(V::D as i32 - 1)
+        self.block.units.length.powi(V::D as i32 - 1)
     }
 
     pub(crate) fn flow_rate(&self, patch: usize) -> f64 {
         let mut mass = 0.0;
-        self.for_each_tally(patch, |_, site, tally| {
-            mass += tally.flow * (site.exchanged[0].into() - site.exchanged[1].into())
+        self.for_each_tally(patch, |node, _, site, tally| {
+            if self.block.is_own(node) {
+                mass += tally.flow * (site.exchanged[0].into() - site.exchanged[1].into());
+            }
         });
-        mass * self.units.velocity * self.face_area()
+        mass * self.block.units.velocity * self.face_area()
     }
 
     /// The force, and its torque about the origin, by momentum exchange:
     /// `Σ c_a (g_a + f_b) − u_wall (g_a − f_b)`, with velocities relative to
     /// the wall (Wen, Zhang, Tu, Wang and Fang 2014). The pressure that the populations do not hold
     /// adds `2 w c_a` times its density on each link.
-    pub(crate) fn patch_force(&self, patch: usize) -> Result<[Point; 2]> {
-        let (units, level) = (&self.units, self.gauge().level);
+    pub(crate) fn patch_force(&self, patch: usize, level: f64) -> Result<[Point; 2]> {
+        let units = &self.block.units;
         let (mut pushes, mut points, mut masses) = (Vec::new(), Vec::new(), Vec::new());
-        self.for_each_tally(patch, |row, site, tally| {
+        self.for_each_tally(patch, |node, point, site, tally| {
+            if !self.block.is_own(node) {
+                return;
+            }
             let (i, [sent, returned]) =
                 (usize::from(site.direction), site.exchanged.map(Into::<f64>::into));
-            let node = self.grid.position(row * self.grid.shape()[0] + site.x as usize);
-            let point = std::array::from_fn(|axis| {
-                node[axis] + f64::from(site.offset[axis]) * units.length
-            });
             let unheld = units.rest_pressure(Some(point)) / units.pressure - level;
             pushes.push(scaled(tally.force, sent + returned + 2.0 * V::W[i] * unheld));
             points.push(point);
             masses.push(tally.flow * (sent - returned));
         });
-        if let Some(expression) = self.problem.patches()[patch].value("velocity") {
+        if let Some(expression) = self.block.problem.patches()[patch].value("velocity") {
             let mut velocities = vec![[0.0; 3]; points.len()];
-            self.problem.host().evaluate(
+            self.block.problem.host().evaluate(
                 expression,
                 self.step as f64 * units.time,
                 &points,
@@ -159,10 +156,42 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
             .filter(|mover| mover.patch == patch)
             .flat_map(|mover| &mover.pushes)
             .copied();
-        let add = |[force, torque]: [Point; 2], (point, push): (Point, Point)| {
-            [along(force, push, 1.0), along(torque, cross(point, push), 1.0)]
-        };
-        let sums = points.into_iter().zip(pushes).chain(moving).fold([[0.0; 3]; 2], add);
+        let sums = points.into_iter().zip(pushes).chain(moving).fold([[0.0; 3]; 2], add_push);
         Ok(sums.map(|sum| scaled(sum, units.pressure / SOUND_SPEED_SQUARED * self.face_area())))
+    }
+
+    /// The force and the torque of a unit pressure on a patch, at the nodes that `count`.
+    pub(crate) fn patch_area(&self, patch: usize, counts: impl Fn(usize) -> bool) -> [Point; 2] {
+        let mut sums = [[0.0; 3]; 2];
+        self.for_each_tally(patch, |node, point, site, tally| {
+            let weight =
+                2.0 * V::W[usize::from(site.direction)] / SOUND_SPEED_SQUARED * self.face_area();
+            sums = add_push(sums, (point, scaled(tally.force, weight * f64::from(counts(node)))));
+        });
+        sums
+    }
+
+    /// Where a patch passes under a finer level: the number of its links there, and the sum of their
+    /// pressures.
+    pub(crate) fn pressure_at_joints(&self, patch: usize, level: f64) -> [f64; 2] {
+        let mut sums = [0.0; 2];
+        self.for_each_tally(patch, |node, point, _, _| {
+            if !self.block.is_own(node) {
+                let count = self.block.layout.shape[0];
+                let density: f64 =
+                    Moments::of::<V>(&self.populations.read_row(node / count, self.step)(
+                        node % count,
+                    ))
+                    .density
+                    .into();
+                sums = [
+                    sums[0] + 1.0,
+                    sums[1]
+                        + (density - level) * self.block.units.pressure
+                        + self.block.units.rest_pressure(Some(point)),
+                ];
+            }
+        });
+        sums
     }
 }

@@ -7,7 +7,7 @@
 
 use crate::boundary::WallRule;
 use crate::boundary::rule::{Blend, Reach};
-use crate::solver::Lattice;
+use crate::lattice::Lattice;
 use krook_kinetics::vector::{along, dot, scaled};
 use krook_kinetics::{Moments, Real, VelocitySet, equilibrium, opposite};
 use krook_sdk::{Cover, Error, Point, Problem, Result, Value};
@@ -54,6 +54,7 @@ struct Pose {
     bounds: [Point; 2],
     shift: Point,
     velocity: Point,
+    level: f64,
     covered: HashSet<usize>,
 }
 
@@ -67,14 +68,15 @@ struct Return {
 }
 
 impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
-    /// Prepares the next step.
-    pub(crate) fn move_solids(&mut self, wall: WallRule) -> Result<()> {
+    /// Prepares the next step, for the gauge's `level`.
+    pub(crate) fn move_solids(&mut self, wall: WallRule, level: f64) -> Result<()> {
         for number in 0..self.movers.len() {
             let Mover { patch, bounds, .. } = self.movers[number];
             let [before, start, shift, end] = self.shifts(patch, [-0.5, 0.0, 0.5, 1.0])?;
             let nodes = self.nodes_round(bounds.map(|corner| along(corner, shift, 1.0)));
             let points: Vec<_> = nodes.iter().map(|&node| self.relative(node, shift)).collect();
-            let covers = self.problem.host().cover(patch, NEAR * self.units.length, &points)?;
+            let covers =
+                self.block.problem.host().cover(patch, NEAR * self.block.units.length, &points)?;
             let with = |wanted: Cover| {
                 nodes
                     .iter()
@@ -84,16 +86,22 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
                     .collect::<Vec<_>>()
             };
             let (near, covered) = (with(Cover::Near), with(Cover::Inside));
-            let velocity = scaled(along(end, start, -1.0), 1.0 / self.units.length);
-            let pose =
-                Pose { patch, bounds, shift, velocity, covered: covered.iter().copied().collect() };
+            let velocity = scaled(along(end, start, -1.0), 1.0 / self.block.units.length);
+            let pose = Pose {
+                patch,
+                bounds,
+                shift,
+                velocity,
+                level,
+                covered: covered.iter().copied().collect(),
+            };
 
             // A cell is fresh if the surface has passed over it since the step before.
             let paths: Vec<_> = near
                 .iter()
                 .map(|&node| [self.relative(node, shift), self.relative(node, before)])
                 .collect();
-            let passed = self.problem.host().trace_solid(patch, &paths)?;
+            let passed = self.block.problem.host().trace_solid(patch, &paths)?;
             let fresh: Vec<_> = near
                 .iter()
                 .zip(passed)
@@ -106,13 +114,17 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
                 .collect::<Result<Vec<_>>>()?;
             self.set_collided(refills);
 
-            let returns = self.problem.host().parallel_map(near.chunks(CELLS_PER_TASK), |nodes| {
-                self.returns(&pose, wall, nodes)
-            });
+            let returns =
+                self.block.problem.host().parallel_map(near.chunks(CELLS_PER_TASK), |nodes| {
+                    self.returns(&pose, wall, nodes)
+                });
             let returns: Vec<_> =
                 returns.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
             for link in &returns {
-                let (row, x) = (link.node / self.layout.shape[0], link.node % self.layout.shape[0]);
+                let (row, x) = (
+                    link.node / self.block.layout.shape[0],
+                    link.node % self.block.layout.shape[0],
+                );
                 self.rows[row].outflow += link.leak;
                 // SAFETY: we hold the whole lattice, the place is this row's, and the direction is one.
                 unsafe {
@@ -125,7 +137,11 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
             self.movers[number] = Mover {
                 patch,
                 bounds,
-                pushes: returns.iter().map(|link| link.push).collect(),
+                pushes: returns
+                    .iter()
+                    .filter(|link| self.block.is_own(link.node))
+                    .map(|link| link.push)
+                    .collect(),
                 covered,
                 velocity,
             };
@@ -134,12 +150,9 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
     }
 
     /// After a step, puts the cells beneath each solid back to its velocity.
-    pub(crate) fn hold_covered(&mut self) {
+    pub(crate) fn hold_covered(&mut self, level: f64) {
         for number in 0..self.movers.len() {
-            let held = equilibrium::<V, f64>(Moments::new(
-                self.gauge().level,
-                self.movers[number].velocity,
-            ));
+            let held = equilibrium::<V, f64>(Moments::new(level, self.movers[number].velocity));
             self.set_collided(
                 self.movers[number].covered.iter().map(|&node| (node, held)).collect(),
             );
@@ -148,11 +161,16 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
 
     /// How far a solid has moved at some steps from now.
     fn shifts<const N: usize>(&self, patch: usize, steps: [f64; N]) -> Result<[Point; N]> {
-        let (given, mut shifts) = (&self.problem.patches()[patch], [[0.0; 3]; N]);
+        let (given, mut shifts) = (&self.block.problem.patches()[patch], [[0.0; 3]; N]);
         for (shift, step) in shifts.iter_mut().zip(steps) {
-            let time = (self.step as f64 + step).max(0.0) * self.units.time;
+            let time = (self.step as f64 + step).max(0.0) * self.block.units.time;
             given.value("motion").map_or(Ok(()), |motion| {
-                self.problem.host().evaluate(motion, time, &[[0.0; 3]], std::slice::from_mut(shift))
+                self.block.problem.host().evaluate(
+                    motion,
+                    time,
+                    &[[0.0; 3]],
+                    std::slice::from_mut(shift),
+                )
             })?;
             if !shift.iter().all(|part| part.is_finite()) {
                 return Err(Error::not_finite("geometry.solid", time));
@@ -163,12 +181,12 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
 
     /// Where a node is, for a solid that has moved by `shift`.
     fn relative(&self, node: usize, shift: Point) -> Point {
-        along(self.grid.position(node), shift, -1.0)
+        along(self.block.grid.position(node), shift, -1.0)
     }
 
     /// The periodic copy of a point that is nearest to the middle of a box.
     fn nearest_image(&self, point: Point, [min, max]: [Point; 2]) -> Point {
-        std::array::from_fn(|a| match self.problem.period(a) {
+        std::array::from_fn(|a| match self.block.problem.period(a) {
             Some(period) if max[a] - min[a] < period => {
                 point[a] - period * ((point[a] - (min[a] + max[a]) / 2.0) / period).round()
             }
@@ -179,27 +197,29 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
     /// The fluid nodes in and near a box, in order.
     fn nodes_round(&self, [min, max]: [Point; 2]) -> Vec<usize> {
         let [xs, ys, zs] = [0, 1, 2].map(|axis| {
-            let (count, place) = (self.layout.shape[axis] as f64, |x: f64| {
-                (x - self.grid.position(0)[axis]) / self.units.length
+            let (count, place) = (self.block.layout.shape[axis] as f64, |x: f64| {
+                (x - self.block.grid.position(0)[axis]) / self.block.units.length
             });
             let (low, high) = (place(min[axis]) - NEAR, place(max[axis]) + NEAR);
-            let holds = |&index: &usize| match self.layout.periodic[axis] {
-                _ if axis >= V::D || high - low >= count && self.layout.periodic[axis] => true,
+            let holds = |&index: &usize| match self.block.layout.periodic[axis] {
+                _ if axis >= V::D || high - low >= count && self.block.layout.periodic[axis] => {
+                    true
+                }
                 true => (index as f64 - low).rem_euclid(count) <= high - low,
                 false => (low..=high).contains(&(index as f64)),
             };
-            (0..self.layout.shape[axis]).filter(holds).collect::<Vec<_>>()
+            (0..self.block.layout.shape[axis]).filter(holds).collect::<Vec<_>>()
         });
         let rows = zs.iter().flat_map(|&z| ys.iter().map(move |&y| (y, z)));
-        rows.flat_map(|(y, z)| xs.iter().map(move |&x| self.grid.node([x, y, z])))
-            .filter(|&node| self.grid.is_fluid(node))
+        rows.flat_map(|(y, z)| xs.iter().map(move |&x| self.block.grid.node([x, y, z])))
+            .filter(|&node| self.block.is_active(node))
             .collect()
     }
 
     fn collided(&self, node: usize) -> V::Array<f64> {
         let (held, mut g) = (
-            self.populations.read_row(node / self.layout.shape[0], self.step)(
-                node % self.layout.shape[0],
+            self.populations.read_row(node / self.block.layout.shape[0], self.step)(
+                node % self.block.layout.shape[0],
             ),
             V::filled(0.0),
         );
@@ -209,7 +229,7 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
 
     /// Replaces the collided populations of some nodes, which are in order.
     fn set_collided(&mut self, nodes: Vec<(usize, V::Array<f64>)>) {
-        let count = self.layout.shape[0];
+        let count = self.block.layout.shape[0];
         for same in nodes.chunk_by(|a, b| a.0 / count == b.0 / count) {
             let row = same[0].0 / count;
             // SAFETY: we hold the whole lattice.
@@ -226,17 +246,22 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
 
     /// The node at an offset from another, if it is fluid and not beneath the solid.
     fn free(&self, pose: &Pose, node: usize, offset: [i32; 3]) -> Option<usize> {
-        let other = self.grid.node(self.layout.neighbour(self.grid.indices(node), offset)?);
-        (self.grid.is_fluid(other) && !pose.covered.contains(&other)).then_some(other)
+        let other = self
+            .block
+            .grid
+            .node(self.block.layout.neighbour(self.block.grid.indices(node), offset)?);
+        (self.block.is_active(other) && !pose.covered.contains(&other)).then_some(other)
     }
 
     /// Where each link of some nodes meets the solid, by node and direction.
     fn fractions(&self, pose: &Pose, nodes: &[usize]) -> Result<Vec<Option<f64>>> {
         let links = |&node: &usize| {
             let start = self.relative(node, pose.shift);
-            V::C.iter().map(move |c| [start, along(start, c.map(f64::from), self.units.length)])
+            V::C.iter()
+                .map(move |c| [start, along(start, c.map(f64::from), self.block.units.length)])
         };
-        self.problem
+        self.block
+            .problem
             .host()
             .trace_solid(pose.patch, &nodes.iter().flat_map(links).collect::<Vec<_>>())
     }
@@ -255,7 +280,7 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
             }
         }
         if total == 0.0 {
-            return Ok(equilibrium::<V, f64>(Moments::new(self.gauge().level, pose.velocity)));
+            return Ok(equilibrium::<V, f64>(Moments::new(pose.level, pose.velocity)));
         }
         mean.as_mut().iter_mut().for_each(|g| *g /= total);
         let theirs = Moments::of::<V>(&mean);
@@ -266,14 +291,15 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
     }
 
     fn returns(&self, pose: &Pose, wall: WallRule, nodes: &[usize]) -> Result<Vec<Return>> {
-        let (mut returns, level) = (Vec::new(), self.gauge().level);
+        let (mut returns, level) = (Vec::new(), pose.level);
         for (&node, fractions) in nodes.iter().zip(self.fractions(pose, nodes)?.chunks(V::Q)) {
             let own = self.collided(node);
             // A link that leaves the lattice's fluid has its own boundary.
             let stays = |&a: &usize| {
-                self.layout
-                    .neighbour(self.grid.indices(node), V::C[a])
-                    .is_some_and(|cell| self.grid.is_fluid(self.grid.node(cell)))
+                self.block
+                    .layout
+                    .neighbour(self.block.grid.indices(node), V::C[a])
+                    .is_some_and(|cell| self.block.is_active(self.block.grid.node(cell)))
             };
             for (a, fraction) in (1..V::Q).filter(stays).filter_map(|a| Some((a, fractions[a]?))) {
                 let behind = |cells: i32| {
@@ -283,7 +309,7 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
                 let room = (1..=2).take_while(|&cells| behind(cells).is_some()).count();
                 let rule = wall.rule::<V>(
                     Reach { direction: a, fraction, room, has_arrival: room > 0 },
-                    self.units.tau,
+                    self.block.units.tau,
                 );
                 let term = |&(offset, blend): &([i32; 3], Blend)| {
                     let g = self.collided(self.free(pose, node, offset).unwrap_or(node));
@@ -296,12 +322,14 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
                     + rule.terms.iter().map(term).sum::<f64>()
                     + dot([rule.factors[0], rule.factors[1], rule.factors[2]], pose.velocity);
                 let c = V::C[a].map(f64::from);
-                let point = along(self.grid.position(node), c, fraction * self.units.length);
+                let point =
+                    along(self.block.grid.position(node), c, fraction * self.block.units.length);
                 let pressing = own[a]
                     + value
                     + 2.0
                         * V::W[a]
-                        * (self.units.rest_pressure(Some(point)) / self.units.pressure - level);
+                        * (self.block.units.rest_pressure(Some(point)) / self.block.units.pressure
+                            - level);
                 let push = (
                     self.nearest_image(along(point, pose.shift, -1.0), pose.bounds),
                     along(scaled(c, pressing), pose.velocity, value - own[a]),

@@ -1,25 +1,23 @@
 //! The array of populations, and a row's view of it in one step.
 #![allow(unsafe_code)]
 
-use crate::layout::{Layout, Slots, StandIn};
+use crate::block::Block;
+use crate::layout::{Slots, StandIn};
 use krook_kinetics::{Real, VelocitySet, opposite, prefetch};
-use krook_sdk::{Error, Problem, Result};
+use krook_sdk::{Error, Result};
 use memmap2::MmapMut;
 use std::marker::PhantomData;
 use std::ops::Range;
 
-/// The slots that a problem needs.
-pub(crate) fn slots<V: VelocitySet>(problem: &Problem, layout: &Layout) -> Result<Slots> {
-    let grid = problem.grid()?;
+/// The slots that a block needs.
+pub(crate) fn slots<V: VelocitySet>(block: &Block) -> Slots {
+    let layout = &block.layout;
     let plane = |z: usize| {
         (z * layout.shape[1]..(z + 1) * layout.shape[1])
-            .map(|row| layout.fluid_runs(&grid, row))
+            .map(|row| layout.runs(|node| block.is_active(node), row))
             .collect::<Vec<_>>()
     };
-    Ok(Slots::new::<V>(
-        layout,
-        problem.host().parallel_map(0..layout.shape[2], plane).into_iter().flatten().collect(),
-    ))
+    Slots::new::<V>(layout, block.problem.host().parallel_map(0..layout.shape[2], plane).concat())
 }
 
 /// The populations of every cell.

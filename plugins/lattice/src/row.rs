@@ -5,14 +5,15 @@
 //! have come from outside. So a row touches no slots but its own, and the bulk has no branches.
 #![allow(unsafe_code)]
 
+use crate::block::Block;
 use crate::kernel::{Kernel, RowForce};
 use crate::layout::CACHE_LINE;
 use crate::mail::{Mail, Relay, Tap};
 use crate::populations::{Lines, Place};
+use crate::refine::{Port, Seam};
 use crate::sponge::Sponge;
 use crate::still::StillLinks;
 use krook_kinetics::{Moments, Real, VelocitySet, opposite, prefetch};
-use krook_sdk::Grid;
 
 /// A fluid faster than one cell a step has left the range of the method.
 pub(crate) const MAX_SPEED_SQUARED: f64 = 1.0;
@@ -83,6 +84,7 @@ pub(crate) struct Driven<T> {
 pub(crate) struct Step<'a, T> {
     pub(crate) number: u64,
     pub(crate) mail: &'a Mail,
+    pub(crate) port: &'a Port<T>,
     /// The sources of the driven links, unless they stay as they are.
     pub(crate) sources: Option<&'a [T]>,
     /// Added to the density of every open boundary.
@@ -102,6 +104,7 @@ pub(crate) struct Row<T> {
     pub(crate) taps: Vec<Tap>,
     pub(crate) driven: Vec<Driven<T>>,
     pub(crate) sponge: Option<Box<Sponge<T>>>,
+    pub(crate) seam: Option<Box<Seam<T>>>,
     /// Bit `patch % 64` is set for each patch in its sites.
     pub(crate) patches: u64,
     /// The mass that has left through its links since the gauge last asked.
@@ -119,9 +122,15 @@ impl<T: Real> Row<T> {
         force: RowForce<T>,
     ) -> bool {
         self.receive(lines, step);
+        if let Some(seam) = &self.seam {
+            seam.note_arrived(lines, step.port, step.number);
+        }
         let is_too_fast = kernel.collide(lines, force);
         if let Some(sponge) = &mut self.sponge {
             sponge.absorb(lines, step.number);
+        }
+        if let Some(seam) = &self.seam {
+            seam.note_collided(lines, step.port, step.number);
         }
         self.send(lines, step.number, step.mail);
         is_too_fast
@@ -162,7 +171,10 @@ impl<T: Real> Row<T> {
             self.links[relay.link as usize].held[1] =
                 T::from_f64(relay.collect(step.mail, step.number - 1, step.open_offset));
         }
-        let mut outflow = T::from_f64(0.0);
+        let mut outflow = self
+            .seam
+            .as_ref()
+            .map_or(T::from_f64(0.0), |seam| seam.receive(lines, step.port, step.number));
         for link in &*self.links {
             let (Link { place, weights, held, .. }, [_, b, behind]) =
                 (*link, link.directions.map(usize::from));
@@ -195,6 +207,9 @@ impl<T: Real> Row<T> {
     /// Notes what the boundaries need of the populations that `step` collided.
     pub(crate) fn send<V: VelocitySet>(&mut self, lines: &mut Lines<V, T>, step: u64, mail: &Mail) {
         self.still.send(lines, step);
+        if let Some(seam) = &mut self.seam {
+            seam.send(lines);
+        }
         for link in &mut self.links {
             let (place, [a, b, _]) = (link.place, link.directions);
             // SAFETY: as in `receive`.
@@ -215,11 +230,11 @@ impl<T: Real> Row<T> {
 #[cold]
 pub(crate) fn runaway<V: VelocitySet, T: Real>(
     lines: &mut Lines<V, T>,
-    grid: &Grid,
+    block: &Block,
     row: usize,
 ) -> Option<usize> {
-    let first = row * grid.shape()[0];
-    (first..first + grid.shape()[0]).filter(|&node| grid.is_fluid(node)).find(|node| {
+    let first = block.nodes(row).start;
+    block.nodes(row).filter(|&node| block.is_active(node)).find(|node| {
         let velocity = Moments::of::<V>(&lines.collided(node - first)).velocity.map(Into::into);
         let squared: f64 = V::inner(velocity, velocity);
         squared.is_nan() || squared > MAX_SPEED_SQUARED

@@ -1,6 +1,7 @@
 //! `[scheme.lattice]`.
 
 use crate::boundary::{InletRule, WallRule};
+use crate::time_step;
 use krook_kinetics::{Operator, declare_stencil};
 use krook_sdk::{Description, Problem, Result, Value};
 
@@ -12,7 +13,7 @@ const VISCOUS_REYNOLDS: f64 = 30.0;
 const ENCLOSED_MAGIC: f64 = 0.02;
 
 pub(crate) struct Settings {
-    /// TRT's.
+    /// TRT's, on the finest level.
     pub(crate) magic: f64,
     pub(crate) wall: WallRule,
     pub(crate) inlet: InletRule,
@@ -28,16 +29,26 @@ pub(crate) struct Settings {
 
 impl Settings {
     pub(crate) fn declare(description: Description) -> Description {
-        Operator::declare(declare_stencil(description), &["trt"], 0.0).choice("wall", &WallRule::NAMED.map(|(name, _)| name), "How a wall's distance is taken into account")
-.choice("inlet", &InletRule::NAMED.map(|(name, _)| name), "What enters through a velocity patch")
-.choice("outlet", &["copied", "extrapolated"], "What enters through an outflow patch")
-.bounded("absorber", 0.0.into(), 0.0..=1e30, "The thickness of an absorbing layer inside the open boundaries")
-.choice(
-                "precision",
-                &["f64", "f32"],
-                "The digits of the populations; f32 is twice as fast")
-.choice("sweep", &["blocked", "plain"], "Several steps at once in cache, or one step on one thread; the results are the same")
-.bounded("cache", Value::Integer(0), 0.0..=1e6, "The kB of cache that a thread may fill; 0 follows the machine")
+        let (walls, inlets) =
+            (WallRule::NAMED.map(|named| named.0), InletRule::NAMED.map(|named| named.0));
+        let absorber = "The thickness of an absorbing layer inside the open boundaries";
+        let precision = "The digits of the populations; f32 is twice as fast";
+        let sweep =
+            "Several steps at once in cache, or one on one thread; the results are the same";
+        let cache = "The kB of cache that a thread may fill; 0 follows the machine";
+        Operator::declare(declare_stencil(description), &["trt"], 0.0)
+            .choice("wall", &walls, "How a wall's distance is taken into account")
+            .choice("inlet", &inlets, "What enters through a velocity patch")
+            .choice("outlet", &["copied", "extrapolated"], "What enters through an outflow patch")
+            .bounded("absorber", 0.0.into(), 0.0..=1e30, absorber)
+            .choice("precision", &["f64", "f32"], precision)
+            .choice("sweep", &["blocked", "plain"], sweep)
+            .bounded("cache", Value::Integer(0), 0.0..=1e6, cache)
+    }
+
+    /// The bytes of a population.
+    pub(crate) fn value_bytes(&self) -> usize {
+        if self.single_precision { size_of::<f32>() } else { size_of::<f64>() }
     }
 
     pub(crate) fn read(problem: &Problem) -> Result<Self> {
@@ -68,11 +79,12 @@ fn magic(problem: &Problem) -> Result<f64> {
         number("reference_velocity")? * number("reference_length")? / number("viscosity")?;
     let is_enclosed =
         problem.patches().iter().all(|patch| matches!(patch.kind(), "wall" | "symmetry"));
-    let least = (crate::time_step::units(problem)?.tau - 0.5).powi(2).max(if is_enclosed {
+    let coarsest = (time_step::units(problem, 0)?.tau - 0.5).powi(2).max(if is_enclosed {
         ENCLOSED_MAGIC
     } else {
         0.0
     });
+    let least = coarsest * 4f64.powi(time_step::finest_level(problem) as i32);
     Ok((VISCOUS_MAGIC * (VISCOUS_REYNOLDS / reynolds).powi(2)).max(least).min(VISCOUS_MAGIC))
 }
 

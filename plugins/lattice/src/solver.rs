@@ -1,263 +1,213 @@
-//! The state of a run, and its steps.
-#![allow(unsafe_code)]
+//! The lattices of all levels, as one solver.
 
-use crate::body_force::BodyForce;
-use crate::boundary::{self, Boundaries, Drive, WallRule};
+use crate::block::Block;
 use crate::initial::Initial;
-use crate::kernel::{self, Kernel, RowForce};
-use crate::layout::Layout;
-use crate::mail::Mail;
-use crate::motion::{self, Mover};
-use crate::populations::{self, Lines, Populations};
-use crate::row::{Link, Row, Site, Step, runaway};
+use crate::lattice::{Lattice, Runaway};
+use crate::measure::{NODES_PER_TASK, join_surveys};
+use crate::refine::{self, Joint};
 use crate::settings::Settings;
-use crate::sponge;
-use crate::sweep::{Machine, Sweep};
-use krook_kinetics::{Gauge, Operator, Real, Units, VelocitySet};
-use krook_sdk::{Archive, Cell, Error, Grid, Nodes, Problem, Result, Solver, Values};
-use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
+use krook_kinetics::vector::along;
+use krook_kinetics::{Gauge, Real, VelocitySet, sound_speed};
+use krook_sdk::{Archive, Error, Nodes, Point, Problem, Result, Solver, Values};
 
-/// This many links of still walls cost about as much as a cell's update; any other link does alone.
-const LINKS_PER_CELL: usize = 2;
-
-pub(crate) struct Lattice<'a, V: VelocitySet, T: Real> {
-    pub(crate) problem: Problem<'a>,
-    pub(crate) grid: Grid<'a>,
-    pub(crate) units: Units,
-    pub(crate) populations: Populations<V, T>,
-    pub(crate) rows: Vec<Row<T>>,
-    pub(crate) force: BodyForce<T>,
-    pub(crate) step: u64,
-    /// The mean lattice density at time zero.
-    pub(crate) initial_density: f64,
+pub(crate) struct Levels<'a, V: VelocitySet, T: Real> {
+    /// The whole box comes first, and a parent before its children.
+    pub(crate) lattices: Vec<Lattice<'a, V, T>>,
+    pub(crate) joints: Vec<Joint<T>>,
     pub(crate) gauge: Gauge,
-    kernel: Box<dyn Kernel<V, T>>,
-    pub(crate) mail: Mail,
-    pub(crate) layout: Layout,
-    pub(crate) movers: Vec<Mover>,
-    wall: WallRule,
-    pub(crate) drive: Drive<T>,
-    sweep: Sweep,
+    /// Of the active cells, in those of the coarsest level.
+    volume: f64,
+    /// The mean lattice density at time zero.
+    initial_density: f64,
+    /// Where a surface passes from one level to another, their staircases do not quite meet, and a
+    /// uniform pressure would push a closed body. This is what each patch lacks of the force and the
+    /// torque of a unit pressure, against the coarsest level alone.
+    gaps: Vec<[Point; 2]>,
 }
 
-/// The bytes that a solver will take.
-pub(crate) fn memory<V: VelocitySet>(problem: &Problem, settings: &Settings) -> Result<u64> {
-    let (value, link) = match settings.single_precision {
-        true => (size_of::<f32>(), size_of::<(Link<f32>, Site<f32>)>()),
-        false => (size_of::<f64>(), size_of::<(Link<f64>, Site<f64>)>()),
-    };
-    let (grid, layout) = (problem.grid()?, Layout::new(problem, value)?);
-    let links =
-        (0..grid.nodes()).filter(|&node| grid.cell(node) == Cell::Border).count() * V::Q / 6;
-    let force = if problem.source("acceleration").is_some_and(|force| force.varies_in_space()) {
-        3 * layout.pitch()
-    } else {
-        0
-    };
-    let slots = populations::slots::<V>(problem, &layout)?;
-    Ok((slots.count * value
-        + slots.bytes()
-        + links * link
-        + layout.rows() * (size_of::<Row<f64>>() + force * value)) as u64)
-}
-
-/// The rows, shared out by a sweep.
-struct SharedRows<T>(*mut Row<T>);
-
-// SAFETY: the sweep gives each row to one thread at a time.
-unsafe impl<T: Send> Sync for SharedRows<T> {}
-
-impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
-    pub(crate) fn new(problem: Problem<'a>, settings: &Settings) -> Result<Self> {
-        let (grid, units, layout) = (
-            problem.grid()?,
-            crate::time_step::units(&problem)?,
-            Layout::new(&problem, size_of::<T>())?,
-        );
-        let populations = Populations::new(populations::slots::<V>(&problem, &layout)?)?;
-        let boundaries =
-            boundary::build::<V, T>(&problem, &units, &layout, &populations, settings)?;
-        let initial = Initial::new::<V, T>(&problem, &units, &layout, &boundaries)?;
-        let Boundaries { mut rows, mail, drive, openings } = boundaries;
-        sponge::lay(
-            (&problem, &units, &layout),
-            &populations,
-            &openings,
-            settings.absorber,
-            &mut rows,
-        )?;
-        let work = |(number, row): (usize, &Row<T>)| {
-            populations.runs(number).iter().map(|run| run.len()).sum::<usize>()
-                + row.links.len()
-                + row.sites.len() / LINKS_PER_CELL
+impl<'a, V: VelocitySet, T: Real> Levels<'a, V, T> {
+    pub(crate) fn new(problem: &Problem<'a>, settings: &Settings) -> Result<Self> {
+        let blocks = Block::all(problem, size_of::<T>())?;
+        let mut lattices = blocks
+            .iter()
+            .map(|block| Lattice::new(block.clone(), settings))
+            .collect::<Result<Vec<_>>>()?;
+        let joints = refine::join(&mut lattices)?;
+        let whole = blocks[0].alone();
+        let alone = (!joints.is_empty())
+            .then(|| Lattice::<V, T>::new(whole.clone(), settings))
+            .transpose()?;
+        let gap = |alone: &Lattice<V, T>, patch: usize| {
+            lattices.iter().fold(alone.patch_area(patch, |_| true), |gap, lattice| {
+                add(gap, lattice.patch_area(patch, |node| lattice.block.is_own(node)), -1.0)
+            })
         };
-        let work: Vec<_> = rows.iter().enumerate().map(work).collect();
-        let bytes = populations.bytes()
-            + rows.iter().map(|row| size_of_val(&*row.links) + row.still.bytes()).sum::<usize>();
-        let fluid_cells = (0..grid.nodes()).filter(|&node| grid.is_fluid(node)).count();
-        let mut lattice = Self {
-            populations,
-            force: BodyForce::new(&problem, &units, &layout)?,
-            gauge: Gauge::new(&problem, &units, fluid_cells as f64, openings.len() as f64, 1.0),
-            kernel: kernel::select(Operator::read(&problem, units.tau, settings.magic, 1.0)?),
-            sweep: Sweep::new(
-                [layout.shape[1], layout.shape[2]],
-                [layout.periodic[1], layout.periodic[2]],
-                &work,
-                bytes / work.iter().filter(|&&work| work > 0).count().max(1),
-                Machine::new(&problem, settings),
-            ),
-            problem: problem.clone(),
-            step: 0,
-            initial_density: 0.0,
-            layout,
-            movers: motion::movers(&problem),
-            wall: settings.wall,
-            grid,
-            units,
-            rows,
-            mail,
-            drive,
-        };
-        lattice.rewrite(|row, lines, collide| {
-            initial.populate::<V>(row, |node, f| {
-                lines.set(node - row * layout.shape[0], |i| T::from_f64(f[i]));
-            })?;
-            collide(lines);
-            Ok(())
-        })?;
-        lattice.initial_density = lattice.survey().0;
-        Ok(lattice)
-    }
+        let gaps = alone
+            .iter()
+            .flat_map(|alone| (0..problem.patches().len()).map(|patch| gap(alone, patch)))
+            .collect();
 
-    fn sweep(&self, steps: usize, update: &(dyn Fn(usize, Range<usize>) + Sync)) {
-        self.sweep.run(
-            |workers, worker| self.problem.host().parallel_for(workers, worker),
-            steps,
-            update,
-        );
-    }
-
-    /// Lets `change` rewrite each row's collided populations, and tells the boundaries. It is given
-    /// the row's number, its slots, and a way to collide them.
-    fn rewrite(
-        &mut self,
-        change: impl Fn(usize, &mut Lines<V, T>, &dyn Fn(&mut Lines<V, T>)) -> Result<()> + Sync,
-    ) -> Result<()> {
-        let failure = Mutex::new(Ok(()));
-        let (rows, step) = (SharedRows(self.rows.as_mut_ptr()), self.step);
-        let (rows, Self { populations, kernel, force, mail, .. }) = (&rows, &*self);
-        self.sweep(1, &|_, numbers| {
-            for number in numbers {
-                // SAFETY: the sweep gives this row to us alone, and all are in the same step.
-                unsafe {
-                    let row = &mut *rows.0.add(number);
-                    populations.with_row(number, step, |lines| {
-                        let collide = |lines: &mut Lines<V, T>| {
-                            kernel.collide(lines, force.on_row(number, step));
-                        };
-                        if let error @ Err(_) = change(number, lines, &collide) {
-                            *failure.lock().unwrap_or_else(PoisonError::into_inner) = error;
-                        }
-                        row.send(lines, step, mail);
-                    });
-                }
-            }
-        });
-        failure.into_inner().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// Takes `count` steps, for which the boundary values and the force are ready. Gives the first
-    /// step and node at which the fluid ran away.
-    fn take_steps(&mut self, count: usize, records: bool) -> Option<(u64, usize)> {
-        let first_runaway = Mutex::new(None);
-        let (rows, first) = (SharedRows(self.rows.as_mut_ptr()), self.step + 1);
-        let (rows, Self { populations, kernel, force, mail, drive, grid, gauge, .. }) =
-            (&rows, &*self);
-        self.sweep(count, &|place, numbers| {
-            let step = Step {
-                number: first + place as u64,
-                mail,
-                sources: drive.sources(place),
-                open_offset: gauge.level,
-                records: records && place + 1 == count,
-            };
-            let end = numbers.end;
-            for number in numbers {
-                // SAFETY: the sweep gives this row to us alone, and keeps the rows beside it in step.
-                let found = unsafe {
-                    let row = &mut *rows.0.add(number);
-                    if populations.runs(number).is_empty() {
-                        continue;
-                    }
-                    if number + 1 < end {
-                        (*rows.0.add(number + 1)).prefetch();
-                        populations.prefetch(number + 1, step.number);
-                    }
-                    populations.with_row(number, step.number, |lines| {
-                        let is_suspect =
-                            row.update(lines, &step, &**kernel, force.on_row(number, step.number));
-                        if is_suspect { runaway(lines, grid, number) } else { None }
-                    })
-                };
-                if let Some(node) = found {
-                    let mut first = first_runaway.lock().unwrap_or_else(PoisonError::into_inner);
-                    *first = Some(first.unwrap_or((u64::MAX, 0)).min((step.number, node)));
-                }
-            }
-        });
-        self.step += count as u64;
-        first_runaway.into_inner().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn adjust_gauge(&mut self) -> Result<()> {
-        let outflow = self.rows.iter_mut().map(|row| std::mem::take(&mut row.outflow)).sum();
-        let Some(excess) = self.gauge.adjust(self.step, outflow) else { return Ok(()) };
-        for row in &mut self.rows {
-            for site in &mut row.sites {
-                site.exchanged = site
-                    .exchanged
-                    .map(|value| value - T::from_f64(V::W[usize::from(site.direction)] * excess));
-            }
-            row.relays
-                .iter_mut()
-                .flat_map(|relay| &mut relay.memory)
-                .for_each(|memory| memory.mean -= excess);
+        let Lattice { rows, openings, .. } = alone.as_ref().unwrap_or(&lattices[0]);
+        let (open_area, mut initials) =
+            (openings.len() as f64, vec![Initial::new::<V, T>(&whole, rows, openings)?]);
+        if !joints.is_empty() {
+            initials[0] = initials[0].within(&blocks[0]);
         }
-        self.rewrite(|_, lines, _| {
-            for x in lines.runs().iter().cloned().flatten() {
-                let collided = lines.collided(x);
-                lines.set_collided(x, |i| collided[i] - T::from_f64(V::W[i] * excess));
+        joints
+            .iter()
+            .for_each(|joint| initials.push(initials[joint.parent].within(&blocks[joint.child])));
+        lattices
+            .iter_mut()
+            .zip(initials)
+            .try_for_each(|(lattice, initial)| lattice.start(&initial))?;
+
+        let active = |block: &Block| {
+            (0..block.grid.nodes()).filter(|&node| block.is_active(node)).count() as f64
+                * block.size(V::D)
+        };
+        let volume = blocks.iter().map(active).sum();
+        let finely_open = lattices
+            .iter()
+            .map(|lattice| lattice.openings.len() as f64 * lattice.block.size(V::D - 1));
+        let gauge =
+            Gauge::new(problem, &whole.units, volume, finely_open.fold(open_area, f64::max), 1.0);
+        let mut levels = Self { lattices, joints, gauge, volume, initial_density: 0.0, gaps };
+        for joint in 0..levels.joints.len() {
+            levels.refine(joint);
+            levels.coarsen(joint);
+        }
+        levels.initial_density = levels.survey().0;
+        Ok(levels)
+    }
+
+    /// The steps of the coarsest level so far.
+    pub(crate) fn step(&self) -> u64 {
+        self.lattices[0].step
+    }
+
+    fn ends(&mut self, joint: usize) -> (&mut Joint<T>, [&mut Lattice<'a, V, T>; 2]) {
+        let joint = &mut self.joints[joint];
+        let (outer, inner) = self.lattices.split_at_mut(joint.child);
+        let lattices = [&mut outer[joint.parent], &mut inner[0]];
+        (joint, lattices)
+    }
+
+    fn refine(&mut self, joint: usize) {
+        let (joint, [parent, child]) = self.ends(joint);
+        joint.down.refine::<V>(
+            parent.block.problem.host(),
+            &mut parent.port,
+            &mut child.port,
+            parent.step,
+        );
+    }
+
+    fn coarsen(&mut self, joint: usize) {
+        let (joint, [parent, child]) = self.ends(joint);
+        joint.up.coarsen::<V>(
+            parent.block.problem.host(),
+            &mut child.port,
+            &mut parent.port,
+            parent.step,
+        );
+    }
+
+    /// Takes `steps` steps of a lattice, each followed by two of those within it. A runaway has the
+    /// coarsest level's step, and the host's node.
+    fn cycle(&mut self, number: usize, steps: u64, records: bool) -> Result<Runaway> {
+        let has_movers = !self.lattices[number].movers.is_empty();
+        let at_once = if has_movers || self.joints.iter().any(|joint| joint.parent == number) {
+            1
+        } else {
+            steps
+        };
+        for left in (0..steps / at_once).rev() {
+            let levels = [self.gauge.level, if has_movers { self.gauge().level } else { 0.0 }];
+            let (lattice, records) = (&mut self.lattices[number], records && left == 0);
+            if let Some((step, node)) = lattice.advance(at_once, levels, records)? {
+                let grid = lattice.block.grid;
+                return Ok(Some((step.div_ceil(1 << grid.level()), grid.first_node() + node)));
             }
-            Ok(())
-        })
+            for joint in 0..self.joints.len() {
+                if self.joints[joint].parent != number {
+                    continue;
+                }
+                self.refine(joint);
+                if let found @ Some(_) = self.cycle(self.joints[joint].child, 2, records)? {
+                    return Ok(found);
+                }
+                self.coarsen(joint);
+            }
+        }
+        Ok(None)
+    }
+
+    /// The mass that has left since the gauge was adjusted.
+    fn outflow(&self) -> f64 {
+        let of = |lattice: &Lattice<V, T>| {
+            lattice.rows.iter().map(|row| row.outflow).sum::<f64>() * lattice.block.size(V::D)
+        };
+        self.lattices.iter().map(of).sum()
     }
 
     /// The gauge as it is at this very step.
-    pub(crate) fn gauge(&self) -> Gauge {
-        self.gauge.after_leak(self.rows.iter().map(|row| row.outflow).sum())
+    fn gauge(&self) -> Gauge {
+        if self.gauge.is_closed() { self.gauge.after_leak(self.outflow()) } else { self.gauge }
     }
 
-    pub(crate) fn force_on(&self, row: usize) -> RowForce<'_, T> {
-        self.force.on_row(row, self.step)
+    fn adjust_gauge(&mut self) -> Result<()> {
+        // The links' sums count the cells where levels overlap twice.
+        let outflow = match self.gauge.is_closed() && !self.joints.is_empty() {
+            true => (self.initial_density + self.gauge.level - self.survey().0) * self.volume,
+            false => self.outflow(),
+        };
+        self.lattices
+            .iter_mut()
+            .flat_map(|lattice| &mut lattice.rows)
+            .for_each(|row| row.outflow = 0.0);
+        let Some(excess) = self.gauge.adjust(self.step(), outflow) else { return Ok(()) };
+        for joint in 0..self.joints.len() {
+            let (joint, [parent, child]) = self.ends(joint);
+            joint.down.lower::<V>(&mut child.port, excess);
+            joint.up.lower::<V>(&mut parent.port, excess);
+        }
+        self.lattices.iter_mut().try_for_each(|lattice| lattice.lower(excess))
+    }
+
+    /// The mean lattice density and the largest lattice speed.
+    fn survey(&self) -> (f64, f64) {
+        let [volume, mass, squared] =
+            self.lattices.iter().map(Lattice::survey).fold([0.0; 3], join_surveys);
+        (mass / volume, squared.sqrt())
+    }
+
+    fn patch_force(&self, patch: usize) -> Result<[Point; 2]> {
+        let (level, mut sums, mut joints) = (self.gauge().level, [[0.0; 3]; 2], [0.0; 2]);
+        for lattice in &self.lattices {
+            sums = add(sums, lattice.patch_force(patch, level)?, 1.0);
+            if !self.gaps.is_empty() {
+                let [links, pressures] = lattice.pressure_at_joints(patch, level);
+                joints = [joints[0] + links, joints[1] + pressures];
+            }
+        }
+        Ok(if joints[0] > 0.0 { add(sums, self.gaps[patch], joints[1] / joints[0]) } else { sums })
     }
 }
 
-impl<V: VelocitySet, T: Real> Solver for Lattice<'_, V, T> {
+/// `a + factor b`, for a force and its torque.
+fn add(a: [Point; 2], b: [Point; 2], factor: f64) -> [Point; 2] {
+    [0, 1].map(|k| along(a[k], b[k], factor))
+}
+
+impl<V: VelocitySet, T: Real> Solver for Levels<'_, V, T> {
     fn advance(&mut self, steps: u64) -> Result<()> {
-        let (start, end) = (self.step, self.step + steps);
-        while self.step < end {
-            let adjustment = self.gauge.next_adjustment(self.step);
-            let count = (adjustment.min(end) - self.step)
-                .min(self.drive.max_steps())
-                .min(if self.movers.is_empty() { self.force.max_steps() } else { 1 });
-            self.move_solids(self.wall)?;
-            let ahead = self.step + 1..=self.step + count;
-            self.drive.prepare(&self.problem, &self.units, ahead.clone())?;
-            self.force.prepare(&self.problem, &self.units, ahead.clone())?;
-            if let Some((step, node)) = self.take_steps(count as usize, *ahead.end() == end) {
-                let help = "lower the spacing; if the flow gets much faster than the case states, raise `reference.velocity`";
+        let (start, end) = (self.step(), self.step() + steps);
+        while self.step() < end {
+            let adjustment = self.gauge.next_adjustment(self.step());
+            if let Some((step, node)) =
+                self.cycle(0, adjustment.min(end) - self.step(), adjustment >= end)?
+            {
+                let help = "lower the spacing there; if the flow gets much faster than the case states, raise `reference.velocity`";
                 return Err(Error::diverged(
                     step - start,
                     Some(node),
@@ -265,8 +215,7 @@ impl<V: VelocitySet, T: Real> Solver for Lattice<'_, V, T> {
                 )
                 .help(help));
             }
-            self.hold_covered();
-            if self.step == adjustment {
+            if self.step() == adjustment {
                 self.adjust_gauge()?;
             }
         }
@@ -274,7 +223,25 @@ impl<V: VelocitySet, T: Real> Solver for Lattice<'_, V, T> {
     }
 
     fn read_field(&self, name: &str, nodes: Nodes, values: &mut [f64]) -> Result<()> {
-        self.field(name, &nodes, values);
+        let (components, level) =
+            if name == "velocity" { (3, 0.0) } else { (1, self.gauge().level) };
+        let tasks = values.chunks_mut(NODES_PER_TASK * components).enumerate();
+        self.lattices[0].block.problem.host().parallel_map(tasks, |(task, values)| {
+            let (mut within, mut read) = (0..0, self.lattices[0].field(name, level));
+            for (place, value) in (task * NODES_PER_TASK..).zip(values.chunks_mut(components)) {
+                let node = nodes.at(place);
+                if !within.contains(&node) {
+                    let lattice = &self.lattices[self.lattices[1..]
+                        .partition_point(|lattice| lattice.block.grid.first_node() <= node)];
+                    let grid = lattice.block.grid;
+                    (within, read) = (
+                        grid.first_node()..grid.first_node() + grid.nodes(),
+                        lattice.field(name, level),
+                    );
+                }
+                read(node - within.start, value);
+            }
+        });
         Ok(())
     }
 
@@ -282,7 +249,9 @@ impl<V: VelocitySet, T: Real> Solver for Lattice<'_, V, T> {
         match (name, values) {
             ("force", values @ [_, _, _]) => values.copy_from_slice(&self.patch_force(patch)?[0]),
             ("torque", values @ [_, _, _]) => values.copy_from_slice(&self.patch_force(patch)?[1]),
-            ("flow_rate", [value]) => *value = self.flow_rate(patch),
+            ("flow_rate", [value]) => {
+                *value = self.lattices.iter().map(|lattice| lattice.flow_rate(patch)).sum()
+            }
             _ => {
                 return Err(Error::failed(format!(
                     "the scheme `lattice` does not compute `{name}`"
@@ -293,7 +262,15 @@ impl<V: VelocitySet, T: Real> Solver for Lattice<'_, V, T> {
     }
 
     fn figures(&self) -> Values {
-        self.summary()
+        let ((density, speed), gauge) = (self.survey(), self.gauge());
+        let figures = Values::default()
+            .with("mass_drift", (density - gauge.level - self.initial_density).abs())
+            .with("max_mach", speed / sound_speed());
+        if gauge.is_closed() {
+            figures.with("mass_correction", gauge.returned.abs())
+        } else {
+            figures
+        }
     }
 
     fn save(&self, archive: &mut Archive) -> Result<()> {

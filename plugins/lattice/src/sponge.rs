@@ -5,13 +5,12 @@
 //! as it is.
 #![allow(unsafe_code)]
 
+use crate::block::Block;
 use crate::boundary::Opening;
 use crate::kernel::Cells;
-use crate::layout::Layout;
 use crate::populations::{Lines, Populations};
 use crate::row::Row;
-use krook_kinetics::{Lanes, Moments, Node, Pack, Real, Units, VelocitySet, sound_speed};
-use krook_sdk::{Problem, Result};
+use krook_kinetics::{Lanes, Moments, Node, Pack, Real, VelocitySet, sound_speed};
 use pulp::{Arch, Simd, WithSimd};
 use std::collections::BTreeMap;
 
@@ -33,13 +32,14 @@ pub(crate) struct Sponge<T> {
 
 /// Gives a sponge to each row that comes within `thickness` of an opening, along the axes.
 pub(crate) fn lay<V: VelocitySet, T: Real>(
-    (problem, units, layout): (&Problem, &Units, &Layout),
+    block: &Block,
     populations: &Populations<V, T>,
     openings: &[Opening],
     thickness: f64,
     rows: &mut [Row<T>],
-) -> Result<()> {
-    let (grid, cells, mut rates) = (problem.grid()?, thickness / units.length, BTreeMap::new());
+) {
+    let Block { grid, units, layout, .. } = block;
+    let (cells, mut rates) = (thickness / units.length, BTreeMap::new());
     for opening in openings {
         let inwards = V::C[opening.direction].map(|c| -c);
         let line = std::iter::successors(Some(grid.indices(opening.node)), |&cell| {
@@ -49,6 +49,7 @@ pub(crate) fn lay<V: VelocitySet, T: Real>(
             .map(|cell| grid.node(cell))
             .take_while(|&node| grid.is_fluid(node))
             .zip(0..cells as u32)
+            .filter(|&(node, _)| block.is_active(node))
         {
             let rate: &mut f64 = rates.entry(node).or_default();
             *rate = rate
@@ -81,7 +82,6 @@ pub(crate) fn lay<V: VelocitySet, T: Real>(
         }
         sponge.rates[(sponge.vectors.len() - 1) * lanes + lane] = T::from_f64(rate);
     }
-    Ok(())
 }
 
 impl<T: Real> Sponge<T> {

@@ -13,15 +13,22 @@ const MAX_SAFE_CELL_REYNOLDS: f64 = 16.0;
 pub(crate) fn max_dt(problem: &Problem) -> Result<f64> {
     let (spacing, viscosity) =
         (problem.grid()?.spacing(), problem.parameters().number("viscosity")?);
+    // The finest level has the largest relaxation time.
+    let finest = spacing / f64::from(1 << finest_level(problem));
     Ok((spacing / least_lattice_speed(problem)?)
-        .min((MAX_TAU - 0.5) * SOUND_SPEED_SQUARED * spacing * spacing / viscosity))
+        .min((MAX_TAU - 0.5) * SOUND_SPEED_SQUARED * spacing * finest / viscosity))
 }
 
-/// On a lattice, populations move one cell in a step.
-pub(crate) fn units(problem: &Problem) -> Result<Units> {
-    Units::new(problem, problem.grid()?.spacing())
+pub(crate) fn finest_level(problem: &Problem) -> u32 {
+    problem.grids().last().map_or(0, |grid| grid.level())
 }
 
+/// On every level, populations move one cell in a step.
+pub(crate) fn units(problem: &Problem, level: u32) -> Result<Units> {
+    Ok(Units::new(problem, problem.grid()?.spacing())?.refined(level))
+}
+
+/// For the finest level.
 pub(crate) fn warn_if_unsafe(problem: &Problem, units: &Units) -> Result<()> {
     units.warn_of_mach(problem);
     let number = |name| problem.parameters().number(name);
@@ -32,10 +39,11 @@ pub(crate) fn warn_if_unsafe(problem: &Problem, units: &Units) -> Result<()> {
             units.tau
         );
         let spacing = units.length * MAX_SAFE_CELL_REYNOLDS / cell_reynolds;
+        let which = if finest_level(problem) > 0 { "finest " } else { "" };
         problem.host().warn(
             "geometry.spacing",
             &message,
-            &format!("lower the spacing to {spacing:.1e}, or raise the viscosity"),
+            &format!("lower the {which}spacing to {spacing:.1e}, or raise the viscosity"),
         );
     }
     Ok(())

@@ -15,16 +15,22 @@ const DIFFERENCES: [&[(isize, f64)]; 5] = [
 ];
 
 impl Grid {
-    /// The gradient of a vector field at a node, from fluid nodes alone; zero in a solid.
+    /// The gradient of a vector field at a node, from fluid nodes of its level alone; zero in a solid.
     pub(crate) fn gradient(&self, node: usize, field: impl Fn(usize) -> Point) -> [Point; 3] {
-        let (mut gradient, indices) = ([[0.0; 3]; 3], self.indices(node));
-        for axis in (0..self.region.space.dimension).filter(|_| self.is_fluid(node)) {
+        let (block, node) = self.locate(node);
+        let (mut gradient, indices) = ([[0.0; 3]; 3], block.indices(node));
+        for axis in (0..block.dimension).filter(|_| block.is_fluid(node)) {
             let apply = |terms: &[(isize, f64)]| {
                 terms.iter().try_fold([0.0; 3], |sum, &(steps, weight)| {
                     Some(along(
                         sum,
-                        field(self.fluid_beside(indices, axis, steps)?),
-                        weight / self.spacing,
+                        field(
+                            block.first_node
+                                + block
+                                    .beside(indices, axis, steps)
+                                    .filter(|&other| block.is_fluid(other))?,
+                        ),
+                        weight / block.spacing,
                     ))
                 })
             };

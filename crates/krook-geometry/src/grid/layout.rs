@@ -4,21 +4,37 @@
 //! axes the cells are centred, and the faces lie from a quarter to three quarters of a cell beyond
 //! the last node.
 
-use crate::{Model, Point};
+use crate::{Model, Point, Space};
 use krook_case::{AXES, Diagnostic, Result, Short};
 
 /// A period may be off a whole number of cells by this much of one, as when π is typed in digits.
 const PERIOD_SLACK: f64 = 1e-3;
 
-pub(super) struct Layout {
-    /// With the periods that the grid has.
-    pub(super) corners: [Point; 2],
+/// Cells of one size over the whole box.
+#[derive(Clone, Copy)]
+pub(super) struct Level {
+    pub(super) number: u32,
     pub(super) spacing: f64,
     pub(super) origin: Point,
     pub(super) shape: [usize; 3],
 }
 
-pub(super) fn fit(model: &Model, max_cells: usize) -> Result<Layout> {
+impl Level {
+    /// Every cell cut in half along each axis, with a layer more or less where a face needs it.
+    pub(super) fn finer(&self, space: &Space) -> Self {
+        let (mut finer, [min, max]) =
+            (Self { number: self.number + 1, spacing: self.spacing / 2.0, ..*self }, space.corners);
+        for axis in 0..space.dimension {
+            let half = ((max[axis] - min[axis]) / self.spacing + 0.5 + 1e-6).floor();
+            finer.shape[axis] = 2 * half as usize;
+            finer.origin[axis] = (min[axis] + max[axis]) / 2.0 - (half - 0.5) * finer.spacing;
+        }
+        finer
+    }
+}
+
+/// The coarsest level, and the box's corners with the periods that it has.
+pub(super) fn fit(model: &Model, max_cells: usize) -> Result<([Point; 2], Level)> {
     let (dimension, [min, mut max]) = (model.dimension, model.corners);
     let lengths: Point = std::array::from_fn(|axis| max[axis] - min[axis]);
     let counts_at = |spacing: f64| {
@@ -55,7 +71,10 @@ pub(super) fn fit(model: &Model, max_cells: usize) -> Result<Layout> {
         origin[axis] = min[axis] + (max[axis] - min[axis] - (counts[axis] - 1.0) * spacing) / 2.0;
     }
 
-    Ok(Layout { corners: [min, max], spacing, origin, shape: counts.map(|count| count as usize) })
+    Ok((
+        [min, max],
+        Level { number: 0, spacing, origin, shape: counts.map(|count| count as usize) },
+    ))
 }
 
 /// The largest spacing, from the one asked for down to half of it, that divides every period.

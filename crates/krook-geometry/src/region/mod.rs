@@ -5,8 +5,9 @@ mod surface;
 
 use crate::bounds::{Bounds, BoundsIndex};
 use crate::form::{AT_END, Form, Row, Side, Spot};
+use crate::grid::Cell;
 use crate::vector::{add, along, dot, norm, on_axis, scale, sub, unit};
-use crate::{Cell, Point, Space};
+use crate::{Point, Space};
 use std::sync::Arc;
 
 /// Where a segment leaves the fluid.

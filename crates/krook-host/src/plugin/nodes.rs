@@ -1,20 +1,24 @@
 //! A domain in the form that crosses the ABI.
 
 use krook_abi::*;
-use krook_geometry::{Cells, Domain};
+use krook_geometry::{Block, Cells, Domain};
 
 /// A problem that has only its nodes filled in. It borrows from both arguments.
 pub(super) fn lend(domain: &Domain, arena: &mut Arena) -> KrookProblem {
     let mut problem = KrookProblem::empty();
     match domain {
         Domain::Grid(grid) => {
-            problem.grids = arena.list(vec![KrookGrid {
-                origin: grid.origin(),
-                spacing: grid.spacing(),
-                shape: grid.shape().map(|count| count as u64),
-                cells: grid.cells().as_ptr().cast(),
+            let block = |block: &Block| KrookGrid {
+                origin: block.origin,
+                spacing: block.spacing,
+                shape: block.shape.map(|count| count as u64),
+                offset: block.offset.map(|index| index as u64),
+                first_node: block.first_node as u64,
+                level: block.level,
+                cells: block.cells.as_ptr(),
                 ..Growable::empty()
-            }]);
+            };
+            problem.grids = arena.list(grid.blocks().iter().map(block).collect());
         }
         Domain::Mesh(mesh) => {
             let mesh = KrookMesh {

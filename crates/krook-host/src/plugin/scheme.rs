@@ -55,6 +55,11 @@ pub struct SchemeOption {
 }
 
 impl Declaration {
+    /// Whether it has a feature.
+    pub fn has(&self, feature: &str) -> bool {
+        self.features.iter().any(|own| own == feature)
+    }
+
     /// The number of components of a field, if the scheme has it.
     pub fn components(&self, field: &str) -> Option<usize> {
         self.fields.iter().position(|name| name == field).map(|place| self.components[place])

@@ -94,7 +94,7 @@ impl Means {
             sums: wanted.map(|name| (name.into(), Vec::new())).collect(),
             samples: 0.0,
             next,
-            stride: stride.max(LEAST_STRIDE),
+            stride: stride.max(setup.coarse_steps(LEAST_STRIDE)),
         }
     }
 

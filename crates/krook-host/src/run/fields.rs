@@ -2,8 +2,8 @@
 
 use super::derived::{self, Means};
 use crate::{Result, Scheme, Setup, Solver};
-use krook_case::Case;
-use krook_geometry::{Domain, Tessellation};
+use krook_case::{Case, Point};
+use krook_geometry::{Cells, Domain, Tessellation};
 use krook_output::{Array, Folder, Frame, Series, Support};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -44,7 +44,7 @@ fn is_single(field: &str, single_precision: bool) -> bool {
 }
 
 /// The bytes that the host needs beside the scheme's.
-pub(crate) fn memory(case: &Case, scheme: &Scheme, nodes: usize, single_precision: bool) -> u64 {
+pub(crate) fn memory(case: &Case, scheme: &Scheme, domain: &Domain, single_precision: bool) -> u64 {
     let bytes = |field: &str| {
         scheme.declaration.components(field).unwrap_or(if field == "vorticity" { 3 } else { 6 })
             * if is_single(field, single_precision) { 4 } else { 8 }
@@ -52,7 +52,12 @@ pub(crate) fn memory(case: &Case, scheme: &Scheme, nodes: usize, single_precisio
     // While a frame is written there are its arrays, two copies as text, and perhaps the next frame.
     let copies = if case.output.every.is_some() { 5 } else { 4 };
     let frame: usize = case.output.fields.iter().map(|field| bytes(field)).sum();
-    (nodes * (1 + copies * frame + case.run.steady.map_or(0, |_| bytes("velocity")))) as u64
+    // A refined grid is written with its points and cells.
+    let is_refined = matches!(domain, Domain::Grid(grid) if grid.blocks().len() > 1);
+    let cells = if is_refined && frame > 0 { 33 + (8 << case.geometry.dimension) } else { 0 };
+    (domain.nodes()
+        * (1 + copies * (frame + cells) + case.run.steady.map_or(0, |_| bytes("velocity"))))
+        as u64
 }
 
 /// The frames of a run.
@@ -123,31 +128,45 @@ impl<'a> Frames<'a> {
 }
 
 fn support(domain: &Domain) -> Support {
+    let between = |points: Vec<Point>, nodes: Vec<u32>, cells: &Cells| Support::Cells {
+        points,
+        nodes,
+        kinds: cells.kinds.iter().map(|&kind| kind as u8).collect(),
+        ends: cells.offsets[1..].into(),
+        corners: cells.nodes.clone(),
+    };
     match domain.tessellation() {
-        Err(grid) => {
-            let solid = (0..domain.nodes()).map(|node| !grid.is_fluid(node)).collect();
-            Support::Grid {
-                origin: grid.origin(),
-                spacing: grid.spacing(),
-                shape: grid.shape(),
-                solid,
-            }
-        }
-        Ok(Tessellation { points, copies, cells, .. }) => Support::Cells {
-            points: points.clone(),
-            copies: copies.clone(),
-            kinds: cells.kinds.iter().map(|&kind| kind as u8).collect(),
-            ends: cells.offsets[1..].into(),
-            corners: cells.nodes.clone(),
+        Err(grid) if let [block] = grid.blocks() => Support::Grid {
+            origin: block.start(),
+            spacing: block.spacing,
+            shape: block.shape,
+            solid: (0..domain.nodes()).map(|node| !block.is_fluid(node)).collect(),
         },
+        Err(grid) => {
+            let (nodes, cells) = grid.dual();
+            between(
+                nodes.iter().map(|&node| domain.position(node as usize)).collect(),
+                nodes,
+                &cells,
+            )
+        }
+        Ok(Tessellation { points, copies, cells, .. }) => between(
+            points.clone(),
+            (0..domain.nodes() as u32).chain(copies.iter().copied()).collect(),
+            cells,
+        ),
     }
 }
 
 /// Writes the nodes into `out`, with an array `patch`: 0 inside, and on or beside the boundary the
-/// patch's place, counted from 1.
+/// patch's place, counted from 1. A refined grid also has `level`.
 pub fn preview(setup: &Setup, out: &Path) -> Result<PathBuf> {
     let mut patches = vec![0.0; setup.domain.nodes()];
     setup.domain.boundary().iter().for_each(|point| patches[point.node] = point.patch as f32 + 1.0);
-    let frame = Frame { time: 0.0, fields: vec![("patch".into(), 1, Array::Single(patches))] };
+    let mut frame = Frame { time: 0.0, fields: vec![("patch".into(), 1, Array::Single(patches))] };
+    if let (Domain::Grid(grid), [_, _, ..]) = (&setup.domain, &setup.levels[..]) {
+        let levels = (0..setup.domain.nodes()).map(|node| grid.locate(node).0.level as f32);
+        frame.fields.push(("level".into(), 1, Array::Single(levels.collect())));
+    }
     Ok(krook_output::write_frame(&out.join("geometry"), &support(&setup.domain), frame)?)
 }

@@ -9,9 +9,7 @@ use krook_geometry::vector::{cross, sub};
 /// Whether there are the parts of the force, and its torque: from the stress, or from a scheme that
 /// has these features.
 fn extras(setup: &Setup, from_stress: bool) -> [bool; 2] {
-    ["force-parts", "torque"].map(|wanted| {
-        from_stress || setup.scheme.declaration.features.iter().any(|feature| feature == wanted)
-    })
+    ["force-parts", "torque"].map(|wanted| from_stress || setup.scheme.declaration.has(wanted))
 }
 
 /// The axes that a torque can turn about.

@@ -91,7 +91,8 @@ type Ending = std::result::Result<Status, BlowUp>;
 impl Run<'_> {
     fn advance_to_end(&mut self, observer: &mut dyn Observer) -> Result<Ending> {
         let last = self.setup.clock.steps;
-        let mut stride = STRIDE_UNIT;
+        let unit = self.setup.coarse_steps(STRIDE_UNIT);
+        let mut stride = unit;
         while self.step < last {
             observer.progress(self.step);
             if observer.is_interrupted() {
@@ -112,7 +113,7 @@ impl Run<'_> {
             let rate = steps as f64 / called.elapsed().as_secs_f64();
             stride = ((rate * CALL_TIME.as_secs_f64()) as u64)
                 .clamp(1, 4 * stride.min(1 << 20))
-                .next_multiple_of(STRIDE_UNIT);
+                .next_multiple_of(unit);
             self.step += steps;
             self.solver.take_warnings().into_iter().for_each(|warning| observer.warn(warning));
             if !self.monitors.sample_due(&self.solver, self.step)? {

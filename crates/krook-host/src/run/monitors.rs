@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 /// By default a monitor samples this often in one length / velocity of time, which resolves the
 /// peaks of vortex shedding to 0.1%, but not more often than every [`LEAST_STRIDE`] steps.
 const SAMPLES_PER_PASSAGE: f64 = 25.0;
-const LEAST_STRIDE: f64 = 16.0;
+const LEAST_STRIDE: u64 = 16;
 /// The fewest samples of a run by default, and the number for a line.
 const SAMPLES_PER_RUN: f64 = 100.0;
 const FLUSH_INTERVAL: Duration = Duration::from_secs(1);
@@ -49,8 +49,11 @@ impl<'a> Monitors<'a> {
                 per_run.min(per_passage)
             };
             // An even number of steps does not pick up an oscillation from one step to the next.
-            let default =
-                (wanted / clock.dt / 2.0).floor().max(LEAST_STRIDE / 2.0) * 2.0 * clock.dt;
+            let default = (wanted / clock.dt / 2.0)
+                .floor()
+                .max(setup.coarse_steps(LEAST_STRIDE) as f64 / 2.0)
+                * 2.0
+                * clock.dt;
             let interval = monitor.every.unwrap_or(default);
             let columns = columns(target, setup);
             // A force needs a step: momentum is exchanged between two times.

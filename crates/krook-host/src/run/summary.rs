@@ -1,6 +1,6 @@
 //! `summary.json`.
 
-use crate::{BlowUp, Setup};
+use crate::{BlowUp, Level, Setup};
 use krook_case::{Diagnostic, Table};
 use serde::Serialize;
 use serde_json::{Map, Value};
@@ -41,6 +41,9 @@ pub struct Summary {
     pub threads: usize,
     pub nodes: usize,
     pub spacing: f64,
+    /// Of a refined grid.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub levels: Vec<Level>,
     pub reynolds: f64,
     pub steps: u64,
     pub time: f64,
@@ -71,12 +74,13 @@ impl Summary {
             threads: rayon::current_num_threads(),
             nodes: setup.fluid_nodes,
             spacing: setup.domain.spacing(),
+            levels: if setup.levels.len() > 1 { setup.levels.clone() } else { Vec::new() },
             reynolds: setup.reynolds(),
             steps,
             time: setup.clock.time(steps),
             dt: setup.clock.dt,
             seconds,
-            mlups: setup.fluid_nodes as f64 * steps as f64 / seconds.max(1e-9) / 1e6,
+            mlups: setup.updates() * steps as f64 / seconds.max(1e-9) / 1e6,
             mass_drift: None,
             max_mach: None,
             mean_velocity: vec![f64::NAN; setup.case.geometry.dimension],

@@ -2,6 +2,7 @@
 
 mod abilities;
 mod clock;
+mod levels;
 mod machine;
 mod options;
 mod patches;
@@ -9,6 +10,7 @@ mod probes;
 mod survey;
 
 pub use clock::Clock;
+pub use levels::Level;
 pub use machine::installed_memory;
 pub(crate) use probes::{Probe, Target};
 
@@ -29,6 +31,8 @@ pub struct Setup<'a> {
     pub domain: Domain,
     /// How many of them are in the fluid.
     pub fluid_nodes: usize,
+    /// Those by level.
+    pub levels: Vec<Level>,
     /// The scales, stated or derived.
     pub reference: Reference<f64>,
     /// The time step and the last step.
@@ -63,11 +67,15 @@ impl<'a> Setup<'a> {
         abilities::check(case, &scheme.declaration, registry)?;
         let option_values = options::resolve(case, &scheme.declaration, registry, context.warn)?;
 
-        let (domain, spacing) =
-            (model.discretise(&scheme.declaration.discretisation, context)?, model.spacing());
+        let has_levels = scheme.declaration.has("levels");
+        let (domain, spacing) = (
+            model.discretise(&scheme.declaration.discretisation, has_levels, context)?,
+            model.spacing(),
+        );
         drop(model);
         let (installed, warn) = (context.memory, &mut *context.warn);
-        let fluid_nodes = (0..domain.nodes()).filter(|&node| domain.is_fluid(node)).count();
+        let levels = levels::of(&domain);
+        let fluid_nodes = levels.iter().map(|level| level.nodes).sum();
         if fluid_nodes == 0 {
             return Err(Diagnostic::at(
                 "geometry",
@@ -135,8 +143,7 @@ impl<'a> Setup<'a> {
             warn_of_resolution(spacing, grid, reference, warn);
         }
 
-        let memory =
-            plan.memory + crate::run::memory(case, scheme, domain.nodes(), plan.single_precision);
+        let memory = plan.memory + crate::run::memory(case, scheme, &domain, plan.single_precision);
         if memory > installed {
             let [needed, installed] = [memory, installed].map(|bytes| Short(bytes as f64 / 1e9));
             let message = format!(
@@ -155,6 +162,7 @@ impl<'a> Setup<'a> {
             domain,
             spacing,
             fluid_nodes,
+            levels,
             reference,
             clock,
             memory,
@@ -169,6 +177,16 @@ impl<'a> Setup<'a> {
     /// When means and peaks start to count.
     pub(crate) fn average_from(&self) -> f64 {
         self.case.output.average_from.unwrap_or(self.clock.end_time / 2.0).max(0.0)
+    }
+
+    /// The updates of nodes in one step.
+    pub fn updates(&self) -> f64 {
+        self.levels.iter().map(|level| (level.nodes * level.steps) as f64).sum()
+    }
+
+    /// The steps in which the finest level takes `steps`, but at least two.
+    pub(crate) fn coarse_steps(&self, steps: u64) -> u64 {
+        (steps >> (self.levels.len() - 1)).max(2)
     }
 
     /// The Reynolds number of the reference scales.
@@ -193,7 +211,7 @@ fn warn_of_resolution(
     reference: Reference<f64>,
     warn: &mut dyn FnMut(Diagnostic),
 ) {
-    let (spacing, cells) = (grid.spacing(), reference.length / grid.spacing());
+    let (spacing, cells) = (grid.blocks()[0].spacing, reference.length / grid.finest().spacing);
     if spacing < 0.9 * asked {
         warn(
             Diagnostic::at(

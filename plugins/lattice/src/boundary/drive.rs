@@ -1,6 +1,7 @@
 //! The velocities and pressures that the case gives, as the sources of links.
 
 use super::Opening;
+use crate::block::Block;
 use crate::row::{Driven, Row};
 use krook_kinetics::vector::dot;
 use krook_kinetics::{Condition, Real, Units, boundary_values, smooth_step, varies_in_time};
@@ -58,14 +59,14 @@ pub(crate) struct Drive<T> {
 impl<T: Real> Drive<T> {
     /// Gives every link its source, and keeps those that change.
     pub(super) fn new(
-        problem: &Problem,
-        units: &Units,
+        block: &Block,
         mut demands: Vec<Demand>,
         rows: &mut [Row<T>],
     ) -> Result<(Self, Vec<Opening>)> {
+        let Block { problem, units, layout, .. } = block;
         let mut drive =
             Self { groups: Vec::new(), links: 0, settles: 0, is_settled: false, table: Vec::new() };
-        let (mut openings, count) = (Vec::new(), problem.grid()?.shape()[0]);
+        let (mut openings, count) = (Vec::new(), layout.shape[0]);
         demands.sort_by_key(|demand| demand.patch);
         for demands in demands
             .chunk_by(|a, b| a.patch == b.patch)
@@ -74,7 +75,7 @@ impl<T: Real> Drive<T> {
             let (points, factors) =
                 demands.iter().map(|demand| (demand.point, demand.factors)).unzip();
             let mut group = Group { patch: demands[0].patch, points, factors, jumps: Vec::new() };
-            group.avoid_edges(problem, units, demands)?;
+            group.avoid_edges(block, demands)?;
             let values = group.values(problem, units, 0.0)?;
             group.jumps = group.initial_jumps(problem, units, demands, &values)?;
             let varies = varies_in_time(&problem.patches()[group.patch]);
@@ -161,11 +162,11 @@ impl<T: Real> Drive<T> {
 impl Group {
     /// A profile such as `y^(1/7)` is not a number if rounding puts a point just beyond its wall.
     /// Such points move a hair towards their node.
-    fn avoid_edges(&mut self, problem: &Problem, units: &Units, demands: &[Demand]) -> Result<()> {
-        let (values, grid) = (self.unchecked_values(problem, units, 0.0)?, problem.grid()?);
+    fn avoid_edges(&mut self, block: &Block, demands: &[Demand]) -> Result<()> {
+        let values = self.unchecked_values(&block.problem, &block.units, 0.0)?;
         for ((point, value), demand) in self.points.iter_mut().zip(values).zip(demands) {
             if !value.iter().all(|part| part.is_finite()) {
-                let node = grid.position(demand.node);
+                let node = block.grid.position(demand.node);
                 (0..3).for_each(|axis| point[axis] += 1e-6 * (node[axis] - point[axis]));
             }
         }

@@ -15,8 +15,8 @@ pub(crate) use inlet::InletRule;
 pub(crate) use trace::check_mirrors;
 pub(crate) use wall::WallRule;
 
-use crate::layout::Layout;
-use crate::mail::{Mail, Memory, Relay, Tap};
+use crate::block::Block;
+use crate::mail::{Mail, Memory, Relay, Request};
 use crate::populations::{Place, Populations};
 use crate::row::{Link, Row, Site};
 use crate::settings::Settings;
@@ -24,8 +24,8 @@ use crate::still::{Form, StillLinks};
 use choice::{Choice, Chooser};
 use cuts::{CellHits, Cut};
 use drive::Demand;
-use krook_kinetics::{Condition, Real, Units, VelocitySet, opposite};
-use krook_sdk::{Problem, Result};
+use krook_kinetics::{Condition, Real, VelocitySet, opposite};
+use krook_sdk::Result;
 use rule::{Blend, Rule};
 
 /// A face of a cell on an open boundary.
@@ -44,26 +44,21 @@ pub(crate) struct Boundaries<T> {
     pub(crate) mail: Mail,
     pub(crate) drive: Drive<T>,
     pub(crate) openings: Vec<Opening>,
+    /// What the links ask of cells that another level has.
+    pub(crate) ghost_taps: Vec<Request>,
 }
 
 pub(crate) fn build<V: VelocitySet, T: Real>(
-    problem: &Problem,
-    units: &Units,
-    layout: &Layout,
+    block: &Block,
     populations: &Populations<V, T>,
     settings: &Settings,
 ) -> Result<Boundaries<T>> {
-    let chooser = Chooser {
-        problem,
-        grid: problem.grid()?,
-        layout,
-        units,
-        settings,
-        kinds: problem.patches().iter().map(Condition::of).collect(),
-    };
+    let Block { problem, grid, units, layout, .. } = block;
+    let kinds = problem.patches().iter().map(Condition::of).collect();
+    let chooser = Chooser { problem, grid: *grid, layout, units, settings, kinds };
     let drafts = problem
         .host()
-        .parallel_map(0..layout.rows(), |row| draft::<V, T>(&chooser, populations, row));
+        .parallel_map(0..layout.rows(), |row| draft::<V, T>(block, &chooser, populations, row));
     let (mut rows, mut taps, mut demands, mut letters) = (Vec::new(), Vec::new(), Vec::new(), 0);
     for draft in drafts {
         let mut draft = draft?;
@@ -75,31 +70,33 @@ pub(crate) fn build<V: VelocitySet, T: Real>(
             draft
                 .taps
                 .into_iter()
-                .map(|(row, tap)| (row, Tap { letter: tap.letter + letters, ..tap })),
+                .map(|request| Request { letter: request.letter + letters, ..request }),
         );
         letters += count;
         demands.extend(draft.demands);
         rows.push(draft.row);
     }
-    taps.sort_by_key(|(_, tap)| tap.x);
-    taps.into_iter().for_each(|(row, tap)| rows[row].taps.push(tap));
-    let (drive, openings) = Drive::new(problem, units, demands, &mut rows)?;
-    Ok(Boundaries { rows, mail: Mail::new(letters as usize), drive, openings })
+    let (ghost_taps, taps): (Vec<_>, _) =
+        taps.into_iter().partition(|request| block.is_ghost(request.node));
+    Request::grant(taps, layout.shape[0], &mut rows);
+    let (drive, openings) = Drive::new(block, demands, &mut rows)?;
+    Ok(Boundaries { rows, mail: Mail::new(letters as usize), drive, openings, ghost_taps })
 }
 
 /// A row, with what it asks of other rows and of the case.
 struct Draft<T> {
     row: Row<T>,
-    taps: Vec<(usize, Tap)>,
+    taps: Vec<Request>,
     demands: Vec<Demand>,
 }
 
 fn draft<V: VelocitySet, T: Real>(
+    block: &Block,
     chooser: &Chooser,
     populations: &Populations<V, T>,
     row: usize,
 ) -> Result<Draft<T>> {
-    let (nodes, hits) = trace::row::<V>(chooser.problem, &chooser.grid, row)?;
+    let (nodes, hits) = trace::row::<V>(block, row)?;
     let cells: Vec<_> = hits
         .chunks(cuts::traced::<V>().count())
         .map(|hits| CellHits { hits, kinds: &chooser.kinds })
@@ -178,6 +175,7 @@ fn draft<V: VelocitySet, T: Real>(
         taps: Vec::new(),
         driven: Vec::new(),
         sponge: None,
+        seam: None,
         patches,
         outflow: 0.0,
     };
@@ -189,7 +187,7 @@ fn relay(
     chooser: &Chooser,
     (node, i, link): (usize, usize, u32),
     rule: &mut Rule,
-    taps: &mut Vec<(usize, Tap)>,
+    taps: &mut Vec<Request>,
 ) -> Relay {
     let own = std::mem::replace(&mut rule.weights[1], 1.0);
     rule.terms.extend((own != 0.0).then(|| ([0; 3], Blend::population(opposite(i), own))));
@@ -199,11 +197,8 @@ fn relay(
     );
     rule.terms.extend(memory.map(|_| ([0; 3], Blend { density: 1.0, ..Blend::default() })));
     for &(offset, blend) in &rule.terms {
-        let [x, y, z] = chooser.fluid(node, offset).unwrap_or(chooser.grid.indices(node));
-        taps.push((
-            y + z * chooser.layout.shape[1],
-            Tap { x: x as u32, letter: taps.len() as u32, blend },
-        ));
+        let asked = chooser.fluid(node, offset).map_or(node, |cell| chooser.grid.node(cell));
+        taps.push(Request { node: asked, asker: node, letter: taps.len() as u32, blend });
     }
     Relay { link, letters: first..taps.len() as u32, gain: rule.factors[3], memory }
 }

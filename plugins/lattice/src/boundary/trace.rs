@@ -1,8 +1,8 @@
 //! Asks the host where links meet surfaces.
 
 use super::cuts::traced;
-use krook_kinetics::Condition;
-use krook_kinetics::VelocitySet;
+use crate::block::Block;
+use krook_kinetics::{Condition, VelocitySet};
 use krook_sdk::{Cell, Error, Grid, Hit, Point, Problem, Result};
 
 fn segments(
@@ -23,11 +23,12 @@ fn border_nodes(grid: &Grid, row: usize) -> Vec<usize> {
 
 /// The nodes of a row that may have links, and for each its hit in every direction.
 pub(super) fn row<V: VelocitySet>(
-    problem: &Problem,
-    grid: &Grid,
+    block: &Block,
     row: usize,
 ) -> Result<(Vec<usize>, Vec<Option<Hit>>)> {
-    let nodes = border_nodes(grid, row);
+    let Block { problem, grid, .. } = block;
+    let mut nodes = border_nodes(grid, row);
+    nodes.retain(|&node| block.is_active(node));
     let all: Vec<_> =
         nodes.iter().flat_map(|&node| segments(grid, node, traced::<V>().skip(1))).collect();
     let hits = problem.host().trace(0.0, &all)?;

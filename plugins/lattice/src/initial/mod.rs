@@ -2,12 +2,12 @@
 
 mod pressure;
 
+use crate::block::Block;
 use crate::body_force;
-use crate::boundary::Boundaries;
-use crate::layout::Layout;
-use krook_kinetics::Units;
+use crate::boundary::Opening;
+use crate::row::Row;
 use krook_kinetics::{Moments, Real, VelocitySet, equilibrium, viscous_part};
-use krook_sdk::{Point, Problem, Result};
+use krook_sdk::{Point, Result};
 
 /// Derivatives are taken over this many cells to each side, which stays within the node's cell.
 const REACH: f64 = 0.49;
@@ -22,56 +22,75 @@ struct Flow {
 }
 
 pub(crate) struct Initial<'a> {
-    problem: &'a Problem<'a>,
-    units: &'a Units,
+    block: &'a Block<'a>,
     /// For each node, unless the case gives it or it is uniform.
     density: Option<Vec<f64>>,
 }
 
 impl<'a> Initial<'a> {
+    /// For the whole box, whose `rows` and `openings` are those of all its fluid.
     pub(crate) fn new<V: VelocitySet, T: Real>(
-        problem: &'a Problem,
-        units: &'a Units,
-        layout: &Layout,
-        boundaries: &Boundaries<T>,
+        block: &'a Block,
+        rows: &[Row<T>],
+        openings: &[Opening],
     ) -> Result<Self> {
-        let mut initial = Self { problem, units, density: None };
+        let (problem, mut initial) = (&block.problem, Self { block, density: None });
         let varies = |value: Option<&krook_sdk::Expression>| {
             value.is_some_and(|value| value.varies_in_space())
         };
         let is_driven = varies(problem.initial("velocity"))
             || varies(problem.source("acceleration"))
-            || boundaries.openings.iter().any(|opening| opening.density != 0.0);
+            || openings.iter().any(|opening| opening.density != 0.0);
         if is_driven && !varies(problem.initial("pressure")) {
-            initial.density = Some(pressure::solve::<V, T>(&initial, layout, boundaries)?);
+            initial.density = Some(pressure::solve::<V, T>(&initial, rows, openings)?);
         }
         Ok(initial)
     }
 
-    /// The fluid nodes of a row, and where they are.
-    fn fluid(&self, row: usize) -> Result<(Vec<usize>, Vec<Point>)> {
-        let grid = self.problem.grid()?;
-        let nodes = row * grid.shape()[0]..(row + 1) * grid.shape()[0];
-        Ok(nodes
-            .filter(|&node| grid.is_fluid(node))
-            .map(|node| (node, grid.position(node)))
-            .unzip())
+    /// For a block within this one, with the density interpolated along straight lines.
+    pub(crate) fn within(&self, block: &'a Block) -> Self {
+        let interpolated = |density: &[f64], node: usize| {
+            let (place, mut sum, mut total) =
+                (self.block.place(block.grid.position(node)), 0.0, 0.0);
+            for corner in 0..1 << block.problem.dimension() {
+                let indices: [i32; 3] =
+                    std::array::from_fn(|a| place[a].floor() as i32 + (corner >> a & 1));
+                if let Some(other) =
+                    self.block.node_at(indices).filter(|&other| self.block.grid.is_fluid(other))
+                {
+                    let weight: f64 =
+                        (0..3).map(|a| 1.0 - (place[a] - f64::from(indices[a])).abs()).product();
+                    (sum, total) = (sum + weight * density[other], total + weight);
+                }
+            }
+            if total > 0.0 { sum / total } else { 0.0 }
+        };
+        let whole = |density: &Vec<f64>| {
+            (0..block.grid.nodes()).map(|node| interpolated(density, node)).collect()
+        };
+        Self { block, density: self.density.as_ref().map(whole) }
+    }
+
+    /// The active nodes of a row, and where they are.
+    fn fluid(&self, row: usize) -> (Vec<usize>, Vec<Point>) {
+        let nodes = self.block.nodes(row).filter(|&node| self.block.is_active(node));
+        nodes.map(|node| (node, self.block.grid.position(node))).unzip()
     }
 
     fn flows(&self, points: &[Point]) -> Result<Vec<Flow>> {
-        let Some(expression) = self.problem.initial("velocity") else {
+        let Some(expression) = self.block.problem.initial("velocity") else {
             return Ok(vec![Flow::default(); points.len()]);
         };
         let velocities = |axis: usize, cells: f64| {
             let mut moved = points.to_vec();
-            moved.iter_mut().for_each(|point| point[axis] += cells * self.units.length);
+            moved.iter_mut().for_each(|point| point[axis] += cells * self.block.units.length);
             let mut values = vec![[0.0; 3]; points.len()];
-            self.problem.host().evaluate(expression, 0.0, &moved, &mut values)?;
-            Ok(values.into_iter().map(|value| self.units.lattice_velocity(value)))
+            self.block.problem.host().evaluate(expression, 0.0, &moved, &mut values)?;
+            Ok(values.into_iter().map(|value| self.block.units.lattice_velocity(value)))
         };
         let mut flows: Vec<_> =
             velocities(0, 0.0)?.map(|velocity| Flow { velocity, ..Flow::default() }).collect();
-        for axis in (0..self.problem.dimension()).filter(|_| expression.varies_in_space()) {
+        for axis in (0..self.block.problem.dimension()).filter(|_| expression.varies_in_space()) {
             for (flow, (ahead, behind)) in
                 flows.iter_mut().zip(velocities(axis, REACH)?.zip(velocities(axis, -REACH)?))
             {
@@ -88,14 +107,16 @@ impl<'a> Initial<'a> {
 
     fn densities(&self, nodes: &[usize], points: &[Point]) -> Result<Vec<f64>> {
         if let Some(expression) =
-            self.problem.initial("pressure").filter(|pressure| pressure.varies_in_space())
+            self.block.problem.initial("pressure").filter(|pressure| pressure.varies_in_space())
         {
             let mut values = vec![[0.0]; points.len()];
-            self.problem.host().evaluate(expression, 0.0, points, &mut values)?;
+            self.block.problem.host().evaluate(expression, 0.0, points, &mut values)?;
             return Ok(values
                 .iter()
                 .zip(points)
-                .map(|([pressure], &point)| self.units.lattice_density(*pressure, Some(point)))
+                .map(|([pressure], &point)| {
+                    self.block.units.lattice_density(*pressure, Some(point))
+                })
                 .collect());
         }
         Ok(nodes
@@ -110,18 +131,19 @@ impl<'a> Initial<'a> {
         row: usize,
         mut visit: impl FnMut(usize, V::Array<f64>),
     ) -> Result<()> {
-        let (nodes, points) = self.fluid(row)?;
+        let (nodes, points) = self.fluid(row);
         let (flows, densities) = (self.flows(&points)?, self.densities(&nodes, &points)?);
-        let accelerations = body_force::evaluate(self.problem, self.units, 0, &points)?;
+        let accelerations =
+            body_force::evaluate(&self.block.problem, &self.block.units, 0, &points)?;
         for (place, flow) in flows.iter().enumerate() {
             let moments = Moments::new(
                 densities[place],
-                flow.velocity.map(|u| u * self.units.inertia(densities[place])),
+                flow.velocity.map(|u| u * self.block.units.inertia(densities[place])),
             )
             .accelerated(accelerations[place], -0.5);
             let mut f = equilibrium::<V, f64>(moments);
             if flow.gradient != [[0.0; 3]; 3] {
-                let stress = viscous_part::<V>(self.units.tau, flow.gradient);
+                let stress = viscous_part::<V>(self.block.units.tau, flow.gradient);
                 (0..V::Q).for_each(|i| f[i] += stress[i]);
             }
             visit(nodes[place], f);

@@ -6,8 +6,9 @@
 
 use super::Initial;
 use crate::body_force;
-use crate::boundary::Boundaries;
+use crate::boundary::Opening;
 use crate::layout::Layout;
+use crate::row::Row;
 use krook_kinetics::{Real, SOUND_SPEED_SQUARED, VelocitySet, solve_poisson};
 use krook_sdk::{Grid, Host, Result};
 
@@ -27,27 +28,25 @@ struct Operator<'a> {
 /// The lattice density at each node.
 pub(super) fn solve<V: VelocitySet, T: Real>(
     initial: &Initial,
-    layout: &Layout,
-    boundaries: &Boundaries<T>,
+    rows: &[Row<T>],
+    openings: &[Opening],
 ) -> Result<Vec<f64>> {
-    let (grid, count) = (initial.problem.grid()?, layout.shape[0]);
+    let (grid, layout) = (initial.block.grid, &initial.block.layout);
+    let count = layout.shape[0];
     let mut open: Vec<u8> = (0..grid.nodes())
         .map(|node| if grid.is_fluid(node) { (1 << (2 * V::D)) - 1 } else { 0 })
         .collect();
-    for (row, links) in boundaries.rows.iter().map(|row| &row.sites).enumerate() {
+    for (row, links) in rows.iter().map(|row| &row.sites).enumerate() {
         for link in links.iter().filter(|link| usize::from(link.direction) <= 2 * V::D) {
             open[row * count + link.x as usize] &= !(1 << (usize::from(link.direction) - 1));
         }
     }
-    let anchors = boundaries
-        .openings
-        .iter()
-        .map(|opening| (opening.node, 1.0 / opening.fraction.max(0.05)))
-        .collect();
-    let operator = Operator { host: initial.problem.host(), grid, layout, open, anchors };
+    let anchors =
+        openings.iter().map(|opening| (opening.node, 1.0 / opening.fraction.max(0.05))).collect();
+    let operator = Operator { host: initial.block.problem.host(), grid, layout, open, anchors };
 
     let mut source = operator.inflow(initial)?;
-    for (opening, (node, conductance)) in boundaries.openings.iter().zip(&operator.anchors) {
+    for (opening, (node, conductance)) in openings.iter().zip(&operator.anchors) {
         source[*node] += conductance * opening.density;
     }
     let iterations = 3 * layout.shape.iter().sum::<usize>();
@@ -75,11 +74,12 @@ impl Operator<'_> {
     /// What `a` carries into each cell, as a density.
     fn inflow(&self, initial: &Initial) -> Result<Vec<f64>> {
         let (viscosity, count) =
-            ((initial.units.tau - 0.5) * SOUND_SPEED_SQUARED, self.layout.shape[0]);
+            ((initial.block.units.tau - 0.5) * SOUND_SPEED_SQUARED, self.layout.shape[0]);
         let mut field = vec![[0.0; 3]; self.grid.nodes()];
         let fill = |(row, field): (usize, &mut [[f64; 3]])| {
-            let (nodes, points) = initial.fluid(row)?;
-            let forces = body_force::evaluate(initial.problem, initial.units, 0, &points)?;
+            let (nodes, points) = initial.fluid(row);
+            let forces =
+                body_force::evaluate(&initial.block.problem, &initial.block.units, 0, &points)?;
             for ((node, flow), force) in nodes.into_iter().zip(initial.flows(&points)?).zip(forces)
             {
                 let advection =

@@ -1,0 +1,224 @@
+//! A box of cells of one level. Its nodes are numbered from zero here, with x fastest.
+
+use super::layout::Level;
+use crate::form::Row;
+use crate::vector::{add, along, on_axis};
+use crate::{BoundaryPoint, Point, Region};
+use rayon::prelude::*;
+use std::ops::Range;
+
+/// What a cell holds. The values are those of the plugin ABI.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
+pub(crate) enum Cell {
+    /// Its centre is outside the fluid.
+    Solid = 0,
+    /// Fluid, with no surface between it and any of the cells that touch it.
+    Bulk = 1,
+    /// Fluid that may have one.
+    Border = 2,
+}
+
+/// The ABI's bits for a cell that is another level's.
+pub(super) const FINER: u8 = 4;
+pub(super) const COARSER: u8 = 8;
+
+/// A box of cells of one level.
+pub struct Block {
+    /// How often the coarsest spacing was halved.
+    pub level: u32,
+    /// The centre of the first cell of the whole level.
+    pub origin: Point,
+    /// The edge of a cell.
+    pub spacing: f64,
+    /// The indices of its first cell in the whole level.
+    pub offset: [usize; 3],
+    /// The cells along each axis; 1 along z in 2-D.
+    pub shape: [usize; 3],
+    /// The grid's number of its first node.
+    pub first_node: usize,
+    /// What each cell holds, as the plugin ABI has it.
+    pub cells: Vec<u8>,
+    pub(super) dimension: usize,
+    /// The axes that it reaches all the way round.
+    periodic: [bool; 3],
+}
+
+impl Block {
+    /// A part of a level, whose cells are all its own.
+    pub(super) fn new(
+        region: &Region,
+        level: &Level,
+        ranges: &[Range<usize>; 3],
+        first_node: usize,
+    ) -> Self {
+        let shape = ranges.clone().map(|range| range.len());
+        let mut block = Self {
+            level: level.number,
+            origin: level.origin,
+            spacing: level.spacing,
+            offset: ranges.clone().map(|range| range.start),
+            shape,
+            first_node,
+            cells: Vec::new(),
+            dimension: region.space.dimension,
+            periodic: std::array::from_fn(|a| {
+                region.space.periods[a].is_some() && shape[a] == level.shape[a]
+            }),
+        };
+        let mut cells = vec![Cell::Bulk; shape.iter().product()];
+        cells.par_chunks_mut(shape[0]).enumerate().for_each(|(row, cells)| {
+            region.classify(
+                Row {
+                    start: block.position(row * shape[0]),
+                    spacing: block.spacing,
+                    count: shape[0],
+                },
+                cells,
+            );
+        });
+        block.cells = cells.into_iter().map(|cell| cell as u8).collect();
+        block.mark_seams();
+        block
+    }
+
+    /// A surface that is near one side of a periodic seam is near the other side too.
+    fn mark_seams(&mut self) {
+        for axis in (0..3).filter(|&axis| self.periodic[axis]).collect::<Vec<_>>() {
+            let (u, v) = ((axis + 1) % 3, (axis + 2) % 3);
+            for place in 0..self.shape[u] * self.shape[v] {
+                let mut indices = [0; 3];
+                (indices[u], indices[v]) = (place % self.shape[u], place / self.shape[u]);
+                let low = self.node(indices);
+                indices[axis] = self.shape[axis] - 1;
+                let ends = [low, self.node(indices)];
+                if !ends.iter().all(|&node| self.is_bulk(node)) {
+                    for node in ends {
+                        self.cells[node] =
+                            if self.is_fluid(node) { Cell::Border } else { Cell::Solid } as u8;
+                    }
+                }
+            }
+        }
+    }
+
+    /// Whether no other level has the cell.
+    pub(super) fn owns(&self, node: usize) -> bool {
+        self.cells[node] < FINER
+    }
+
+    /// Whether a node is its own, and in the fluid.
+    pub fn is_fluid(&self, node: usize) -> bool {
+        self.owns(node) && self.cells[node] != Cell::Solid as u8
+    }
+
+    pub(super) fn is_bulk(&self, node: usize) -> bool {
+        self.cells[node] == Cell::Bulk as u8
+    }
+
+    pub(super) fn node(&self, [x, y, z]: [usize; 3]) -> usize {
+        x + self.shape[0] * (y + self.shape[1] * z)
+    }
+
+    pub(super) fn indices(&self, node: usize) -> [usize; 3] {
+        let row = node / self.shape[0];
+        [node % self.shape[0], row % self.shape[1], row / self.shape[1]]
+    }
+
+    /// The node at indices that may lie beyond the block: round a periodic axis, or else none.
+    pub(super) fn node_at(&self, indices: [isize; 3]) -> Option<usize> {
+        let mut within = [0; 3];
+        for axis in 0..3 {
+            let count = self.shape[axis] as isize;
+            within[axis] = match indices[axis] {
+                index if (0..count).contains(&index) => index as usize,
+                index => self.periodic[axis].then(|| index.rem_euclid(count) as usize)?,
+            };
+        }
+        Some(self.node(within))
+    }
+
+    /// The node `steps` along `axis` from the one at `indices`.
+    pub(super) fn beside(&self, indices: [usize; 3], axis: usize, steps: isize) -> Option<usize> {
+        self.node_at(std::array::from_fn(|a| {
+            indices[a] as isize + if a == axis { steps } else { 0 }
+        }))
+    }
+
+    /// The centre of its first cell.
+    pub fn start(&self) -> Point {
+        along(self.origin, self.offset.map(|index| index as f64), self.spacing)
+    }
+
+    pub(super) fn position(&self, node: usize) -> Point {
+        along(self.start(), self.indices(node).map(|index| index as f64), self.spacing)
+    }
+
+    /// Where a point is, in cells from the first node.
+    pub(super) fn place(&self, point: Point) -> Point {
+        let start = self.start();
+        std::array::from_fn(|a| {
+            if a < self.dimension { (point[a] - start[a]) / self.spacing } else { 0.0 }
+        })
+    }
+
+    /// The node that is nearest to a point.
+    pub(super) fn nearest(&self, point: Point) -> usize {
+        let place = self.place(point);
+        self.node(std::array::from_fn(|a| (place[a].round() as usize).min(self.shape[a] - 1)))
+    }
+
+    /// The part of the box that a node stands for. Cells at the faces reach exactly to them.
+    pub(super) fn volume(&self, region: &Region, node: usize) -> f64 {
+        match self.cells[node] {
+            cell if cell == Cell::Bulk as u8 => self.spacing.powi(self.dimension as i32),
+            cell if cell == Cell::Border as u8 => self.widths(region, node).iter().product(),
+            _ => 0.0,
+        }
+    }
+
+    fn widths(&self, region: &Region, node: usize) -> Point {
+        let (centre, [min, max]) = (self.position(node), region.space.corners);
+        let side =
+            |gap: f64| if gap < self.spacing * (1.0 + 1e-6) { gap } else { self.spacing / 2.0 };
+        std::array::from_fn(|a| {
+            if a < self.dimension {
+                side(centre[a] - min[a]) + side(max[a] - centre[a])
+            } else {
+                1.0
+            }
+        })
+    }
+
+    /// Where its lines leave the fluid, from the cells that `count`.
+    pub(super) fn boundary(
+        &self,
+        region: &Region,
+        counts: impl Fn(usize) -> bool + Sync,
+    ) -> Vec<BoundaryPoint> {
+        let crossing = move |node: usize, face: usize| {
+            let (axis, sense) = (face / 2, face as isize % 2 * 2 - 1);
+            let (start, step) = (self.position(node), on_axis(axis, sense as f64 * self.spacing));
+            let (hit, widths) = (region.trace(start, add(start, step))?, self.widths(region, node));
+            Some(BoundaryPoint {
+                node: self.first_node + node,
+                point: region.snap(region.space.wrap(along(start, step, hit.fraction))),
+                area: on_axis(axis, sense as f64 * widths[(axis + 1) % 3] * widths[(axis + 2) % 3]),
+                normal: hit.normal,
+                patch: hit.patch,
+                is_thin: self
+                    .beside(self.indices(node), axis, sense)
+                    .is_some_and(|other| self.is_fluid(other)),
+            })
+        };
+        let is_border =
+            |&node: &usize| self.cells[node] % FINER == Cell::Border as u8 && counts(node);
+        (0..self.cells.len())
+            .into_par_iter()
+            .filter(is_border)
+            .flat_map_iter(|node| {
+                (0..2 * self.dimension).filter_map(move |face| crossing(node, face))
+            })
+            .collect()
+    }
+}

@@ -1,0 +1,245 @@
+//! The state of one block, and its steps.
+#![allow(unsafe_code)]
+
+use crate::block::Block;
+use crate::body_force::BodyForce;
+use crate::boundary::{self, Boundaries, Drive, Opening, WallRule};
+use crate::initial::Initial;
+use crate::kernel::{self, Kernel, RowForce};
+use crate::mail::{Mail, Request};
+use crate::motion::{self, Mover};
+use crate::populations::{self, Lines, Populations};
+use crate::refine::{GhostTap, Port};
+use crate::row::{Row, Step, runaway};
+use crate::settings::Settings;
+use crate::sweep::{Machine, Sweep};
+use crate::{sponge, time_step};
+use krook_kinetics::{Operator, Real, VelocitySet};
+use krook_sdk::Result;
+use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
+
+/// This many links of still walls cost about as much as a cell's update; any other link does alone.
+const LINKS_PER_CELL: usize = 2;
+
+pub(crate) struct Lattice<'a, V: VelocitySet, T: Real> {
+    pub(crate) block: Block<'a>,
+    pub(crate) populations: Populations<V, T>,
+    pub(crate) rows: Vec<Row<T>>,
+    pub(crate) force: BodyForce<T>,
+    /// In its own time step.
+    pub(crate) step: u64,
+    kernel: Box<dyn Kernel<V, T>>,
+    pub(crate) mail: Mail,
+    pub(crate) movers: Vec<Mover>,
+    wall: WallRule,
+    pub(crate) drive: Drive<T>,
+    pub(crate) openings: Vec<Opening>,
+    pub(crate) port: Port<T>,
+    /// The taps that links want on ghosts, until the levels are joined; and then those that they have.
+    pub(crate) requests: Vec<Request>,
+    pub(crate) ghost_taps: Vec<GhostTap>,
+    sweep: Sweep,
+}
+
+/// The first step and node at which the fluid ran away.
+pub(crate) type Runaway = Option<(u64, usize)>;
+
+/// The rows, shared out by a sweep.
+struct SharedRows<T>(*mut Row<T>);
+
+// SAFETY: the sweep gives each row to one thread at a time.
+unsafe impl<T: Send> Sync for SharedRows<T> {}
+
+impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
+    /// A fluid at rest.
+    pub(crate) fn new(block: Block<'a>, settings: &Settings) -> Result<Self> {
+        let Block { problem, units, layout, .. } = &block;
+        let populations = Populations::new(populations::slots::<V>(&block))?;
+        let Boundaries { mut rows, mail, drive, openings, ghost_taps } =
+            boundary::build::<V, T>(&block, &populations, settings)?;
+        sponge::lay(&block, &populations, &openings, settings.absorber, &mut rows);
+        let work = |(number, row): (usize, &Row<T>)| {
+            populations.runs(number).iter().map(|run| run.len()).sum::<usize>()
+                + row.links.len()
+                + row.sites.len() / LINKS_PER_CELL
+        };
+        let work: Vec<_> = rows.iter().enumerate().map(work).collect();
+        let bytes = populations.bytes()
+            + rows.iter().map(|row| size_of_val(&*row.links) + row.still.bytes()).sum::<usize>();
+        // Both of TRT's relaxation times are the same on every level, in the case's units.
+        let magic = settings.magic
+            / 4f64.powi((time_step::finest_level(problem) - block.grid.level()) as i32);
+        Ok(Self {
+            populations,
+            force: BodyForce::new(&block)?,
+            kernel: kernel::select(Operator::read(problem, units.tau, magic, 1.0)?),
+            sweep: Sweep::new(
+                [layout.shape[1], layout.shape[2]],
+                [layout.periodic[1], layout.periodic[2]],
+                &work,
+                (bytes / work.iter().filter(|&&work| work > 0).count().max(1)).max(1),
+                Machine::new(problem, settings),
+            ),
+            step: 0,
+            movers: motion::movers(problem),
+            wall: settings.wall,
+            port: Port::new::<V>(),
+            requests: ghost_taps,
+            ghost_taps: Vec::new(),
+            block,
+            rows,
+            mail,
+            drive,
+            openings,
+        })
+    }
+
+    /// Sets the state of time zero.
+    pub(crate) fn start(&mut self, initial: &Initial) -> Result<()> {
+        let count = self.block.layout.shape[0];
+        self.rewrite(|row, lines, collide| {
+            initial.populate::<V>(row, |node, f| {
+                lines.set(node - row * count, |i| T::from_f64(f[i]))
+            })?;
+            collide(lines);
+            Ok(())
+        })
+    }
+
+    fn sweep(&self, steps: usize, update: &(dyn Fn(usize, Range<usize>) + Sync)) {
+        self.sweep.run(
+            |workers, worker| self.block.problem.host().parallel_for(workers, worker),
+            steps,
+            update,
+        );
+    }
+
+    /// Lets `change` rewrite each row's collided populations, and tells the boundaries. It is given
+    /// the row's number, its slots, and a way to collide them.
+    fn rewrite(
+        &mut self,
+        change: impl Fn(usize, &mut Lines<V, T>, &dyn Fn(&mut Lines<V, T>)) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let failure = Mutex::new(Ok(()));
+        let (rows, step) = (SharedRows(self.rows.as_mut_ptr()), self.step);
+        let (rows, Self { populations, kernel, force, mail, port, .. }) = (&rows, &*self);
+        self.sweep(1, &|_, numbers| {
+            for number in numbers {
+                // SAFETY: the sweep gives this row to us alone, and all are in the same step.
+                unsafe {
+                    let row = &mut *rows.0.add(number);
+                    populations.with_row(number, step, |lines| {
+                        let collide = |lines: &mut Lines<V, T>| {
+                            row.seam.iter().for_each(|seam| seam.note_arrived(lines, port, step));
+                            kernel.collide(lines, force.on_row(number, step));
+                            row.seam.iter().for_each(|seam| seam.note_collided(lines, port, step));
+                        };
+                        if let error @ Err(_) = change(number, lines, &collide) {
+                            *failure.lock().unwrap_or_else(PoisonError::into_inner) = error;
+                        }
+                        row.send(lines, step, mail);
+                    });
+                }
+            }
+        });
+        failure.into_inner().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Takes `count` steps, for which the boundary values and the force are ready.
+    fn take_steps(&mut self, count: usize, open_offset: f64, records: bool) -> Runaway {
+        let first_runaway = Mutex::new(None);
+        let (rows, first) = (SharedRows(self.rows.as_mut_ptr()), self.step + 1);
+        let (rows, Self { populations, kernel, force, mail, drive, block, port, .. }) =
+            (&rows, &*self);
+        self.sweep(count, &|place, numbers| {
+            let step = Step {
+                number: first + place as u64,
+                mail,
+                sources: drive.sources(place),
+                port,
+                open_offset,
+                records: records && place + 1 == count,
+            };
+            let end = numbers.end;
+            for number in numbers {
+                // SAFETY: the sweep gives this row to us alone, and keeps the rows beside it in step.
+                let found = unsafe {
+                    let row = &mut *rows.0.add(number);
+                    if populations.runs(number).is_empty() {
+                        continue;
+                    }
+                    if number + 1 < end {
+                        (*rows.0.add(number + 1)).prefetch();
+                        populations.prefetch(number + 1, step.number);
+                    }
+                    populations.with_row(number, step.number, |lines| {
+                        let is_suspect =
+                            row.update(lines, &step, &**kernel, force.on_row(number, step.number));
+                        if is_suspect { runaway(lines, block, number) } else { None }
+                    })
+                };
+                if let Some(node) = found {
+                    let mut first = first_runaway.lock().unwrap_or_else(PoisonError::into_inner);
+                    *first = Some(first.unwrap_or((u64::MAX, 0)).min((step.number, node)));
+                }
+            }
+        });
+        self.step += count as u64;
+        first_runaway.into_inner().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Takes `steps` steps: at most two if it has ghosts. `levels` are the
+    /// gauge's for the open boundaries and for the moving solids. The last step `records` the forces.
+    pub(crate) fn advance(
+        &mut self,
+        steps: u64,
+        levels: [f64; 2],
+        records: bool,
+    ) -> Result<Runaway> {
+        let end = self.step + steps;
+        while self.step < end {
+            let count = (end - self.step)
+                .min(self.drive.max_steps())
+                .min(if self.movers.is_empty() { self.force.max_steps() } else { 1 });
+            self.move_solids(self.wall, levels[1])?;
+            let ahead = self.step + 1..=self.step + count;
+            (self.step..self.step + count.min(2)).for_each(|step| self.post_for_ghosts(step));
+            self.drive.prepare(&self.block.problem, &self.block.units, ahead.clone())?;
+            self.force.prepare(&self.block, ahead.clone())?;
+            if let found @ Some(_) =
+                self.take_steps(count as usize, levels[0], records && *ahead.end() == end)
+            {
+                return Ok(found);
+            }
+            self.hold_covered(levels[1]);
+        }
+        Ok(None)
+    }
+
+    /// Takes a uniform density off all populations.
+    pub(crate) fn lower(&mut self, excess: f64) -> Result<()> {
+        for row in &mut self.rows {
+            for site in &mut row.sites {
+                site.exchanged = site
+                    .exchanged
+                    .map(|value| value - T::from_f64(V::W[usize::from(site.direction)] * excess));
+            }
+            row.relays
+                .iter_mut()
+                .flat_map(|relay| &mut relay.memory)
+                .for_each(|memory| memory.mean -= excess);
+        }
+        self.rewrite(|_, lines, _| {
+            for x in lines.runs().iter().cloned().flatten() {
+                let collided = lines.collided(x);
+                lines.set_collided(x, |i| collided[i] - T::from_f64(V::W[i] * excess));
+            }
+            Ok(())
+        })
+    }
+
+    pub(crate) fn force_on(&self, row: usize) -> RowForce<'_, T> {
+        self.force.on_row(row, self.step)
+    }
+}

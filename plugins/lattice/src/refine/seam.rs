@@ -1,0 +1,218 @@
+//! What a row takes from other levels, and what it notes for them.
+//!
+//! The mean of a population before and after its collision, `(f + g)/2`, is the same on every level,
+//! and `g − f` is in proportion to the time step. So a finer level's `g` is `(3g + f)/4` of this
+//! one's, and a coarser level's is `(3g − f)/2`. Under BGK these are Eqs. 25 and 26 of Yu et al., but
+//! they hold for any collision and force, and also at τ = 1.
+#![allow(unsafe_code)]
+
+use crate::populations::{Lines, Place};
+use krook_kinetics::{Real, VelocitySet, opposite};
+use std::cell::UnsafeCell;
+use std::ops::Range;
+
+/// The shares of `f` and `g`, for a finer level and for a coarser one.
+const SHARES: [[f64; 2]; 2] = [[0.25, 0.75], [-0.5, 1.5]];
+
+/// Populations are passed in bundles of as many as enter through a face.
+pub(super) const fn width<V: VelocitySet>() -> usize {
+    match V::Q {
+        9 => 3,
+        27 => 9,
+        _ => 5,
+    }
+}
+
+/// The directions of a bundle, of which [`width`] count.
+pub(super) type Bundle = [u8; 9];
+
+/// Those that enter through each face, in the order +x, −x, +y and so on; then all in turn.
+pub(super) fn bundles<V: VelocitySet>() -> Vec<Bundle> {
+    let face = |face: usize| {
+        (0..V::Q).filter(|&i| V::C[i][face / 2] == V::C[face + 1][face / 2]).collect()
+    };
+    let part = |first: usize| (first..V::Q.min(first + width::<V>())).collect();
+    let lists = (0..2 * V::D).map(face).chain((0..V::Q).step_by(width::<V>()).map(part));
+    lists
+        .map(|list: Vec<usize>| std::array::from_fn(|k| list.get(k).map_or(0, |&i| i as u8)))
+        .collect()
+}
+
+/// A lattice's values on their way to and from other levels.
+pub(crate) struct Port<T> {
+    pub(super) bundles: Vec<Bundle>,
+    /// The ghosts' collided populations, of the last even and the last odd step.
+    pub(crate) inbox: [Vec<T>; 2],
+    outbox: Vec<UnsafeCell<T>>,
+}
+
+// SAFETY: each value of the outbox is written by one row, and read only between sweeps.
+unsafe impl<T: Send + Sync> Sync for Port<T> {}
+
+impl<T: Real> Port<T> {
+    pub(crate) fn new<V: VelocitySet>() -> Self {
+        Self { bundles: bundles::<V>(), inbox: Default::default(), outbox: Vec::new() }
+    }
+
+    /// Makes room in the outbox.
+    pub(super) fn reserve(&mut self, count: usize) -> Range<usize> {
+        let first = self.outbox.len();
+        self.outbox.resize_with(first + count, || UnsafeCell::new(T::from_f64(0.0)));
+        first..first + count
+    }
+
+    pub(super) fn outbox(&mut self) -> &[T] {
+        // SAFETY: a cell has its value's layout, and nobody writes while we hold the port.
+        unsafe { std::slice::from_raw_parts(self.outbox.as_mut_ptr().cast(), self.outbox.len()) }
+    }
+}
+
+/// A link along which a population comes from a ghost.
+struct Feed {
+    place: Place,
+    direction: u8,
+    /// In the inbox.
+    from: u32,
+}
+
+/// A cell whose bundle goes to the outbox.
+struct Note {
+    place: Place,
+    bundle: u8,
+    to: u32,
+}
+
+/// The part of a row that touches other levels.
+pub(crate) struct Seam<T> {
+    feeds: Vec<Feed>,
+    /// Links into a gap that the other level does not resolve, and what they sent, which bounces back.
+    shut: Vec<(Place, u8, T)>,
+    /// For a finer level, and for a coarser one.
+    notes: [Vec<Note>; 2],
+    /// The mass that the feeds' links sent in the step before.
+    sent: T,
+}
+
+impl<T: Real> Seam<T> {
+    pub(super) fn new() -> Self {
+        Self {
+            feeds: Vec::new(),
+            shut: Vec::new(),
+            notes: Default::default(),
+            sent: T::from_f64(0.0),
+        }
+    }
+
+    /// Lets a population come `from` the inbox, if there is one for it.
+    ///
+    /// # Safety
+    /// The place is of the row that this is used with, and the direction is one of its set.
+    pub(super) unsafe fn feed(&mut self, place: Place, direction: usize, from: Option<usize>) {
+        match from {
+            Some(from) => {
+                self.feeds.push(Feed { place, direction: direction as u8, from: from as u32 })
+            }
+            None => self.shut.push((place, direction as u8, T::from_f64(0.0))),
+        }
+    }
+
+    /// Sends a cell's bundle `to` the outbox.
+    ///
+    /// # Safety
+    /// As for [`feed`](Self::feed); and that room has been reserved for this cell alone.
+    pub(super) unsafe fn note(
+        &mut self,
+        is_for_coarser: bool,
+        place: Place,
+        bundle: usize,
+        to: usize,
+    ) {
+        self.notes[usize::from(is_for_coarser)].push(Note {
+            place,
+            bundle: bundle as u8,
+            to: to as u32,
+        });
+    }
+
+    /// Fills in what arrives in `step`, and gives the mass that has left.
+    #[inline]
+    pub(crate) fn receive<V: VelocitySet>(
+        &self,
+        lines: &mut Lines<V, T>,
+        port: &Port<T>,
+        step: u64,
+    ) -> T {
+        let (inbox, mut left) = (&port.inbox[(step + 1) as usize % 2], self.sent);
+        // SAFETY: as `feed` demands.
+        unsafe {
+            for &Feed { place, direction, from } in &self.feeds {
+                *lines.slot_unchecked(place, direction.into()) = inbox[from as usize];
+                left = left - inbox[from as usize];
+            }
+            for &(place, direction, sent) in &self.shut {
+                *lines.slot_unchecked(place, direction.into()) = sent;
+            }
+        }
+        left
+    }
+
+    /// Notes what the collision has sent along the links.
+    #[inline]
+    pub(crate) fn send<V: VelocitySet>(&mut self, lines: &mut Lines<V, T>) {
+        // SAFETY: as `feed` demands.
+        let mut sent =
+            |place, direction: u8| unsafe { *lines.slot_unchecked(place, direction.into()) };
+        self.sent = self
+            .feeds
+            .iter()
+            .fold(T::from_f64(0.0), |sum, feed| sum + sent(feed.place, feed.direction));
+        self.shut.iter_mut().for_each(|link| link.2 = sent(link.0, link.1));
+    }
+
+    /// Before the collision of `step`.
+    #[inline]
+    pub(crate) fn note_arrived<V: VelocitySet>(
+        &self,
+        lines: &mut Lines<V, T>,
+        port: &Port<T>,
+        step: u64,
+    ) {
+        self.take_notes(lines, port, step, |i| i, |_, f, [share, _]| f * share);
+    }
+
+    /// After it.
+    #[inline]
+    pub(crate) fn note_collided<V: VelocitySet>(
+        &self,
+        lines: &mut Lines<V, T>,
+        port: &Port<T>,
+        step: u64,
+    ) {
+        self.take_notes(lines, port, step, opposite, |sum, g, [_, share]| sum + g * share);
+    }
+
+    #[inline(always)]
+    fn take_notes<V: VelocitySet>(
+        &self,
+        lines: &mut Lines<V, T>,
+        port: &Port<T>,
+        step: u64,
+        slot: impl Fn(usize) -> usize,
+        join: impl Fn(T, T, [T; 2]) -> T,
+    ) {
+        // A coarser level has only the even steps.
+        for (notes, shares) in self.notes.iter().zip(SHARES).take(2 - step as usize % 2) {
+            let shares = shares.map(T::from_f64);
+            for &Note { place, bundle, to } in notes {
+                let outbox = &port.outbox[to as usize..][..width::<V>()];
+                for (value, &i) in outbox.iter().zip(&port.bundles[usize::from(bundle)]) {
+                    // SAFETY: as `note` demands.
+                    unsafe {
+                        *value.get() =
+                            join(*value.get(), *lines.slot_unchecked(place, slot(i.into())), shares)
+                    };
+                }
+            }
+        }
+    }
+}
