@@ -150,7 +150,7 @@ impl<V: VelocitySet, T: Real> Populations<V, T> {
 pub(crate) const MAX_LANES: usize = 16;
 
 /// A cell of one of a row's runs, as the row's [`Lines`] find it.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Place {
     x: u32,
     /// Where its run's origins start.
@@ -163,6 +163,11 @@ impl Place {
         let run = runs.partition_point(|run| run.end <= x);
         assert!(runs[run].contains(&x));
         Self { x: x as u32, table: (run * V::Q) as u32 }
+    }
+
+    /// That of a later cell, if it is in the same run.
+    pub(crate) fn after(self, cells: usize) -> Self {
+        Self { x: self.x + cells as u32, ..self }
     }
 
     pub(crate) fn x(self) -> usize {
@@ -210,10 +215,19 @@ impl<'a, V: VelocitySet, T: Real> Lines<'a, V, T> {
     /// The place is of this row, and `i` is a direction.
     #[inline(always)]
     pub(crate) unsafe fn slot_unchecked(&mut self, place: Place, i: usize) -> &mut T {
-        // SAFETY: a run has an origin for each direction, and its slots are ours while `self` lives.
+        // SAFETY: the row's slots are ours while `self` lives.
+        unsafe { &mut *self.slots(place, i) }
+    }
+
+    /// The same, followed by those of the rest of its run.
+    ///
+    /// # Safety
+    /// As for [`slot_unchecked`](Self::slot_unchecked).
+    #[inline(always)]
+    pub(crate) unsafe fn slots(&self, place: Place, i: usize) -> *mut T {
+        // SAFETY: a run has an origin for each direction.
         unsafe {
-            &mut *self
-                .base
+            self.base
                 .add(self.origins.get_unchecked(place.table as usize + i).wrapping_add(place.x()))
         }
     }

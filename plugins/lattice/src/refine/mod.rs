@@ -129,7 +129,7 @@ fn supply<V: VelocitySet, T: Real>(
         {
             let (seam, place) = source.seam_at(node);
             // SAFETY: the place is that row's, and the room has just been reserved.
-            unsafe { seam.note(joint.parent == target, place, bundle, to) };
+            unsafe { seam.note::<V>(joint.parent == target, place, bundle, to) };
         }
         for (ghost, place) in ghosts.into_iter().zip(std::mem::take(&mut interpolation.places)) {
             starts.extend(
@@ -150,9 +150,9 @@ fn supply<V: VelocitySet, T: Real>(
     for Inlet { node, direction, ghost, face } in inlets {
         let within = bundles[face].iter().position(|&i| usize::from(i) == direction);
         let (seam, place) = lattice.seam_at(node);
-        // SAFETY: the place is that row's, and the direction is the set's.
+        // SAFETY: the place is that row's, the direction is the set's, and the inbox has been filled.
         unsafe {
-            seam.feed(
+            seam.feed::<V>(
                 place,
                 direction,
                 starts.get(&(ghost, face)).zip(within).map(|(start, within)| start + within),

@@ -67,28 +67,47 @@ impl<T: Real> Port<T> {
     }
 }
 
-/// A link along which a population comes from a ghost.
-struct Feed {
+/// Cells that follow each other in a run, and whose bundles follow each other in a box.
+#[derive(Clone, Copy)]
+struct Stretch {
     place: Place,
-    direction: u8,
-    /// In the inbox.
-    from: u32,
+    cells: u32,
+    /// A direction that is fed, or a bundle that is noted.
+    what: u8,
+    /// The first cell's place in the box.
+    start: u32,
 }
 
-/// A cell whose bundle goes to the outbox.
-struct Note {
-    place: Place,
-    bundle: u8,
-    to: u32,
+impl Stretch {
+    /// Adds a cell to one of the last `among` of a list, or else as a stretch of its own.
+    fn add<V: VelocitySet>(
+        list: &mut Vec<Self>,
+        among: usize,
+        place: Place,
+        what: usize,
+        start: usize,
+    ) {
+        let goes_on = |last: &&mut Self| {
+            let cells = last.cells as usize;
+            usize::from(last.what) == what
+                && last.place.after(cells) == place
+                && last.start as usize + width::<V>() * cells == start
+        };
+        match list.iter_mut().rev().take(among).find(goes_on) {
+            Some(last) => last.cells += 1,
+            None => list.push(Self { place, cells: 1, what: what as u8, start: start as u32 }),
+        }
+    }
 }
 
 /// The part of a row that touches other levels.
 pub(crate) struct Seam<T> {
-    feeds: Vec<Feed>,
+    /// The links along which a population comes from a ghost.
+    feeds: Vec<Stretch>,
     /// Links into a gap that the other level does not resolve, and what they sent, which bounces back.
     shut: Vec<(Place, u8, T)>,
     /// For a finer level, and for a coarser one.
-    notes: [Vec<Note>; 2],
+    notes: [Vec<Stretch>; 2],
     /// The mass that the feeds' links sent in the step before.
     sent: T,
 }
@@ -106,12 +125,16 @@ impl<T: Real> Seam<T> {
     /// Lets a population come `from` the inbox, if there is one for it.
     ///
     /// # Safety
-    /// The place is of the row that this is used with, and the direction is one of its set.
-    pub(super) unsafe fn feed(&mut self, place: Place, direction: usize, from: Option<usize>) {
+    /// The place is of the row that this is used with, the direction is one of its set, and `from` is
+    /// within the inbox.
+    pub(super) unsafe fn feed<V: VelocitySet>(
+        &mut self,
+        place: Place,
+        direction: usize,
+        from: Option<usize>,
+    ) {
         match from {
-            Some(from) => {
-                self.feeds.push(Feed { place, direction: direction as u8, from: from as u32 })
-            }
+            Some(from) => Stretch::add::<V>(&mut self.feeds, V::Q, place, direction, from),
             None => self.shut.push((place, direction as u8, T::from_f64(0.0))),
         }
     }
@@ -120,18 +143,14 @@ impl<T: Real> Seam<T> {
     ///
     /// # Safety
     /// As for [`feed`](Self::feed); and that room has been reserved for this cell alone.
-    pub(super) unsafe fn note(
+    pub(super) unsafe fn note<V: VelocitySet>(
         &mut self,
         is_for_coarser: bool,
         place: Place,
         bundle: usize,
         to: usize,
     ) {
-        self.notes[usize::from(is_for_coarser)].push(Note {
-            place,
-            bundle: bundle as u8,
-            to: to as u32,
-        });
+        Stretch::add::<V>(&mut self.notes[usize::from(is_for_coarser)], 1, place, bundle, to);
     }
 
     /// Fills in what arrives in `step`, and gives the mass that has left.
@@ -145,9 +164,13 @@ impl<T: Real> Seam<T> {
         let (inbox, mut left) = (&port.inbox[(step + 1) as usize % 2], self.sent);
         // SAFETY: as `feed` demands.
         unsafe {
-            for &Feed { place, direction, from } in &self.feeds {
-                *lines.slot_unchecked(place, direction.into()) = inbox[from as usize];
-                left = left - inbox[from as usize];
+            for &Stretch { place, cells, what, start } in &self.feeds {
+                let (slots, mut fed) = (lines.slots(place, what.into()), T::from_f64(0.0));
+                for x in 0..cells as usize {
+                    let value = *inbox.get_unchecked(start as usize + width::<V>() * x);
+                    (*slots.add(x), fed) = (value, fed + value);
+                }
+                left = left - fed;
             }
             for &(place, direction, sent) in &self.shut {
                 *lines.slot_unchecked(place, direction.into()) = sent;
@@ -160,13 +183,15 @@ impl<T: Real> Seam<T> {
     #[inline]
     pub(crate) fn send<V: VelocitySet>(&mut self, lines: &mut Lines<V, T>) {
         // SAFETY: as `feed` demands.
-        let mut sent =
-            |place, direction: u8| unsafe { *lines.slot_unchecked(place, direction.into()) };
-        self.sent = self
-            .feeds
-            .iter()
-            .fold(T::from_f64(0.0), |sum, feed| sum + sent(feed.place, feed.direction));
-        self.shut.iter_mut().for_each(|link| link.2 = sent(link.0, link.1));
+        let sent = |place, direction: u8, x: usize| unsafe {
+            *lines.slots(place, direction.into()).add(x)
+        };
+        let zero = T::from_f64(0.0);
+        let along = |feed: &Stretch| {
+            (0..feed.cells as usize).fold(zero, |sum, x| sum + sent(feed.place, feed.what, x))
+        };
+        self.sent = self.feeds.iter().fold(zero, |sum, feed| sum + along(feed));
+        self.shut.iter_mut().for_each(|link| link.2 = sent(link.0, link.1, 0));
     }
 
     /// Before the collision of `step`.
@@ -203,14 +228,20 @@ impl<T: Real> Seam<T> {
         // A coarser level has only the even steps.
         for (notes, shares) in self.notes.iter().zip(SHARES).take(2 - step as usize % 2) {
             let shares = shares.map(T::from_f64);
-            for &Note { place, bundle, to } in notes {
-                let outbox = &port.outbox[to as usize..][..width::<V>()];
-                for (value, &i) in outbox.iter().zip(&port.bundles[usize::from(bundle)]) {
-                    // SAFETY: as `note` demands.
-                    unsafe {
-                        *value.get() =
-                            join(*value.get(), *lines.slot_unchecked(place, slot(i.into())), shares)
-                    };
+            for &Stretch { place, cells, what, start } in notes {
+                let (bundle, mut slots) =
+                    (&port.bundles[usize::from(what)], [std::ptr::null_mut(); size_of::<Bundle>()]);
+                // SAFETY: as `note` demands.
+                unsafe {
+                    (0..width::<V>())
+                        .for_each(|k| slots[k] = lines.slots(place, slot(bundle[k].into())));
+                    let outbox = UnsafeCell::raw_get(port.outbox.as_ptr().add(start as usize));
+                    for x in 0..cells as usize {
+                        for k in 0..width::<V>() {
+                            let value = outbox.add(width::<V>() * x + k);
+                            *value = join(*value, *slots[k].add(x), shares);
+                        }
+                    }
                 }
             }
         }
