@@ -23,6 +23,7 @@ struct Check {
     cells: Vec<f64>,
     #[serde(default)]
     seeds: Vec<u32>,
+    against: Option<Vec<String>>,
     figure: Vec<Figure>,
 }
 
@@ -32,6 +33,8 @@ struct Figure {
     name: String,
     at: String,
     minus: Option<String>,
+    zero_of: Option<String>,
+    less: Option<f64>,
     unit: Option<f64>,
     wanted: Wanted,
 }
@@ -42,6 +45,7 @@ enum Wanted {
     Range { from: f64, to: f64 },
     Near { value: f64, percent: f64 },
     Below { below: f64 },
+    Same { percent: f64 },
     Profile { values: Vec<f64>, within: f64 },
     Order { order: f64 },
     History { times: Vec<f64>, values: Vec<f64>, percent: f64 },
@@ -49,7 +53,15 @@ enum Wanted {
 
 impl Figure {
     fn value(&self, run: &Outcome) -> f64 {
-        self.value_at(run, &self.at)
+        let Some(other) = &self.zero_of else { return self.value_at(run, &self.at) };
+        let count = run.summary.pointer(other).and_then(|list| list.as_array()).map_or(0, Vec::len);
+        let pair =
+            |index: usize| [&self.at, other].map(|list| run.number(&format!("{list}/{index}")));
+        let crossing = |index: usize| {
+            let ([x0, y0], [x1, y1]) = (pair(index - 1), pair(index));
+            (y0 * y1 < 0.0).then(|| x0 + (x1 - x0) * y0 / (y0 - y1))
+        };
+        (1..count).find_map(crossing).unwrap_or(f64::NAN) - self.less.unwrap_or(0.0)
     }
 
     fn value_at(&self, run: &Outcome, pointer: &str) -> f64 {
@@ -99,6 +111,15 @@ impl Figure {
                 (
                     format!("{:.5} ({miss:+.2}%)", Short(value)),
                     format!("{wanted} ± {percent}%"),
+                    miss.abs() <= percent,
+                )
+            }
+            Wanted::Same { percent } => {
+                let (value, other) = (self.value(&runs[0]), self.value(finest));
+                let miss = 100.0 * (value / other - 1.0);
+                (
+                    format!("{:.5} ({miss:+.2}%)", Short(value)),
+                    format!("{:.5} ± {percent}%", Short(other)),
                     miss.abs() <= percent,
                 )
             }
@@ -183,6 +204,7 @@ pub(crate) fn run(only: &[String]) -> Result<()> {
                 }),
             );
             runs.extend(runs.is_empty().then(|| trial().set(&check.set).run()));
+            runs.extend(check.against.iter().map(|other| trial().set(&check.set).set(other).run()));
             for (place, figure) in check.figure.iter().enumerate() {
                 let (result, wanted, agrees) = figure.judge(&check.cells, &runs);
                 let verdict = if agrees { "met" } else { "**missed**" };

@@ -12,9 +12,9 @@ use crate::populations::{self, Lines, Populations};
 use crate::refine::{GhostTap, Port};
 use crate::row::{Row, Step, runaway};
 use crate::settings::Settings;
+use crate::sponge;
 use crate::sweep::{Machine, Sweep};
-use crate::{sponge, time_step};
-use krook_kinetics::{Operator, Real, VelocitySet};
+use krook_kinetics::{Real, VelocitySet};
 use krook_sdk::Result;
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
@@ -54,7 +54,7 @@ unsafe impl<T: Send> Sync for SharedRows<T> {}
 impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
     /// A fluid at rest.
     pub(crate) fn new(block: Block<'a>, settings: &Settings) -> Result<Self> {
-        let Block { problem, units, layout, .. } = &block;
+        let Block { problem, layout, .. } = &block;
         let populations = Populations::new(populations::slots::<V>(&block))?;
         let Boundaries { mut rows, mail, drive, openings, ghost_taps } =
             boundary::build::<V, T>(&block, &populations, settings)?;
@@ -67,13 +67,10 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
         let work: Vec<_> = rows.iter().enumerate().map(work).collect();
         let bytes = populations.bytes()
             + rows.iter().map(|row| size_of_val(&*row.links) + row.still.bytes()).sum::<usize>();
-        // Both of TRT's relaxation times are the same on every level, in the case's units.
-        let magic = settings.magic
-            / 4f64.powi((time_step::finest_level(problem) - block.grid.level()) as i32);
         Ok(Self {
             populations,
             force: BodyForce::new(&block)?,
-            kernel: kernel::select(Operator::read(problem, units.tau, magic, 1.0)?),
+            kernel: kernel::select(settings.operator(problem, block.grid.level())?),
             sweep: Sweep::new(
                 [layout.shape[1], layout.shape[2]],
                 [layout.periodic[1], layout.periodic[2]],

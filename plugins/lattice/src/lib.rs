@@ -28,7 +28,9 @@ mod sweep;
 mod time_step;
 
 use krook_kinetics::{Condition, VelocitySet, WithStencil, stencil, with_stencil};
-use krook_sdk::{Description, Discretisation, Plan, Plugin, Problem, Result, Scheme, Solver};
+use krook_sdk::{
+    Description, Discretisation, Plan, Plugin, Problem, Result, Scheme, Solver, Value,
+};
 use settings::Settings;
 use solver::Levels;
 
@@ -73,7 +75,11 @@ impl Scheme for LatticeScheme {
         boundary::check_mirrors(problem)?;
         let units = time_step::units(problem, time_step::finest_level(problem))?;
         time_step::warn_if_unsafe(problem, &units)?;
-        let plan = plan.figure("stencil", name).figure("mach", units.mach).figure("tau", units.tau);
+        let mut plan =
+            plan.figure("stencil", name).figure("mach", units.mach).figure("tau", units.tau);
+        if let levels @ 1.. = settings.cumulant_levels(problem)? {
+            plan = plan.figure("cumulant_levels", Value::Integer(levels.into()));
+        }
         Ok(if problem.options().text("collision")? == "trt" {
             plan.figure("magic", settings.magic)
         } else {
@@ -86,9 +92,6 @@ impl Scheme for LatticeScheme {
         impl<'a> WithStencil for Create<'a> {
             type Output = Result<Box<dyn Solver + 'a>>;
             fn with<V: VelocitySet>(self) -> Self::Output {
-                if const { option_env!("FAST").is_some() && V::Q != 9 && V::Q != 19 } {
-                    panic!()
-                }
                 let settings = Settings::read(&self.0)?;
 
                 Ok(match settings.single_precision {

@@ -104,7 +104,7 @@ pub(crate) struct Row<T> {
     pub(crate) taps: Vec<Tap>,
     pub(crate) driven: Vec<Driven<T>>,
     pub(crate) sponge: Option<Box<Sponge<T>>>,
-    pub(crate) seam: Option<Box<Seam<T>>>,
+    pub(crate) seam: Option<Seam<T>>,
     /// Bit `patch % 64` is set for each patch in its sites.
     pub(crate) patches: u64,
     /// The mass that has left through its links since the gauge last asked.
@@ -149,6 +149,7 @@ impl<T: Real> Row<T> {
             .extents()
             .into_iter()
             .chain([(self.links.as_ptr().cast(), size_of_val(&*self.links))])
+            .chain(self.seam.as_ref().map(Seam::extent))
         {
             (0..bytes.min(8 * CACHE_LINE))
                 .step_by(CACHE_LINE)

@@ -12,6 +12,10 @@ const VISCOUS_REYNOLDS: f64 = 30.0;
 /// Sliding walls are more stable with this much; inlets and outlets are less.
 const ENCLOSED_MAGIC: f64 = 0.02;
 
+/// Where levels meet, the odd `τ − 1/2` may be this over the cell's Reynolds number, or a half. A stream
+/// through an interface diverged at 16 for a Reynolds number of 18, and at 2 for one of 180.
+const JOINT_REYNOLDS: f64 = 10.0;
+
 pub(crate) struct Settings {
     /// TRT's, on the finest level.
     pub(crate) magic: f64,
@@ -31,12 +35,14 @@ impl Settings {
     pub(crate) fn declare(description: Description) -> Description {
         let (walls, inlets) =
             (WallRule::NAMED.map(|named| named.0), InletRule::NAMED.map(|named| named.0));
+        let coarse = "The collision on coarser levels that do not resolve the flow";
         let absorber = "The thickness of an absorbing layer inside the open boundaries";
         let precision = "The digits of the populations; f32 is twice as fast";
         let sweep =
             "Several steps at once in cache, or one on one thread; the results are the same";
         let cache = "The kB of cache that a thread may fill; 0 follows the machine";
         Operator::declare(declare_stencil(description), &["trt"], 0.0)
+            .choice("coarse_collision", &["cumulant", "same"], coarse)
             .choice("wall", &walls, "How a wall's distance is taken into account")
             .choice("inlet", &inlets, "What enters through a velocity patch")
             .choice("outlet", &["copied", "extrapolated"], "What enters through an outflow patch")
@@ -44,6 +50,29 @@ impl Settings {
             .choice("precision", &["f64", "f32"], precision)
             .choice("sweep", &["blocked", "plain"], sweep)
             .bounded("cache", Value::Integer(0), 0.0..=1e6, cache)
+    }
+
+    /// The coarsest levels that do not resolve the flow, and so get the cumulant collision. Under the
+    /// others, what a level cannot follow stays as wiggles.
+    pub(crate) fn cumulant_levels(&self, problem: &Problem) -> Result<u32> {
+        if problem.options().text("coarse_collision")? == "same" {
+            return Ok(0);
+        }
+        let excess = time_step::cell_reynolds(problem, 0)? / time_step::MAX_SAFE_CELL_REYNOLDS;
+        Ok((excess.log2().ceil() as u32).min(time_step::finest_level(problem)))
+    }
+
+    /// The collision on a level. Its relaxation times are those of the finest one, in the case's units.
+    pub(crate) fn operator(&self, problem: &Problem, level: u32) -> Result<Operator> {
+        let ratio = f64::from(1 << (time_step::finest_level(problem) - level));
+        let name = if level < self.cumulant_levels(problem)? {
+            "cumulant"
+        } else {
+            problem.options().text("collision")?
+        };
+        let tau = time_step::units(problem, level)?.tau;
+        Ok(Operator::named(name, problem, [tau, self.magic / (ratio * ratio), 1.0])?
+            .coarsened(ratio))
     }
 
     /// The bytes of a population.
@@ -79,13 +108,13 @@ fn magic(problem: &Problem) -> Result<f64> {
         number("reference_velocity")? * number("reference_length")? / number("viscosity")?;
     let is_enclosed =
         problem.patches().iter().all(|patch| matches!(patch.kind(), "wall" | "symmetry"));
-    let coarsest = (time_step::units(problem, 0)?.tau - 0.5).powi(2).max(if is_enclosed {
-        ENCLOSED_MAGIC
-    } else {
-        0.0
-    });
-    let least = coarsest * 4f64.powi(time_step::finest_level(problem) as i32);
-    Ok((VISCOUS_MAGIC * (VISCOUS_REYNOLDS / reynolds).powi(2)).max(least).min(VISCOUS_MAGIC))
+    let finest = time_step::finest_level(problem);
+    let even = time_step::units(problem, finest)?.tau - 0.5;
+    let least = (even * even).max(if is_enclosed { ENCLOSED_MAGIC } else { 0.0 });
+    let magic =
+        (VISCOUS_MAGIC * (VISCOUS_REYNOLDS / reynolds).powi(2)).max(least).min(VISCOUS_MAGIC);
+    let slowest = (JOINT_REYNOLDS / time_step::cell_reynolds(problem, finest)?).max(0.5);
+    Ok(if finest > 0 { magic.min(even * slowest) } else { magic })
 }
 
 fn named<T: Copy>(choices: &[(&str, T)], name: &str) -> T {

@@ -7,7 +7,7 @@ use krook_sdk::{Problem, Result};
 const MAX_TAU: f64 = 1.0;
 
 /// Where speed × spacing / viscosity is larger, sliding walls and inlets start to be unstable.
-const MAX_SAFE_CELL_REYNOLDS: f64 = 16.0;
+pub(crate) const MAX_SAFE_CELL_REYNOLDS: f64 = 16.0;
 
 /// The largest step that keeps the Mach number, the relaxation time and the changes of density small.
 pub(crate) fn max_dt(problem: &Problem) -> Result<f64> {
@@ -28,11 +28,16 @@ pub(crate) fn units(problem: &Problem, level: u32) -> Result<Units> {
     Ok(Units::new(problem, problem.grid()?.spacing())?.refined(level))
 }
 
+/// The fastest stated speed × spacing / viscosity.
+pub(crate) fn cell_reynolds(problem: &Problem, level: u32) -> Result<f64> {
+    let number = |name| problem.parameters().number(name);
+    Ok(number("peak_speed")? * units(problem, level)?.length / number("viscosity")?)
+}
+
 /// For the finest level.
 pub(crate) fn warn_if_unsafe(problem: &Problem, units: &Units) -> Result<()> {
     units.warn_of_mach(problem);
-    let number = |name| problem.parameters().number(name);
-    let cell_reynolds = number("peak_speed")? * units.length / number("viscosity")?;
+    let cell_reynolds = cell_reynolds(problem, finest_level(problem))?;
     if cell_reynolds > MAX_SAFE_CELL_REYNOLDS {
         let message = format!(
             "tau = {:.6} is close to 1/2: at a cell Reynolds number of {cell_reynolds:.0} the flow is not resolved, and the run may diverge",

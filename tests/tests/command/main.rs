@@ -17,6 +17,7 @@ mod mlpg;
 mod motion;
 mod nodal;
 mod plugins;
+mod refinement;
 mod results;
 mod solids;
 mod surface;

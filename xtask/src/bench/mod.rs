@@ -6,6 +6,7 @@ mod geometry;
 mod lattice;
 mod lsfe;
 mod mlpg;
+mod refined;
 mod schemes;
 
 pub(crate) use lattice::bandwidth;
@@ -22,9 +23,10 @@ const ROUNDS: usize = 3;
 
 /// Each table of `docs/performance.md` and `docs/schemes.md`, with the benchmark that makes it.
 type Benchmark = (&'static str, fn() -> Result<String>);
-const BENCHMARKS: [Benchmark; 7] = [
+const BENCHMARKS: [Benchmark; 8] = [
     ("lattice", lattice::run),
     ("flows", flows::run),
+    ("refined", refined::run),
     ("drag", schemes::time_to_accuracy),
     ("lsfe", lsfe::run),
     ("mlpg", mlpg::run),

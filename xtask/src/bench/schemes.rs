@@ -59,8 +59,7 @@ pub(super) fn run() -> Result<String> {
         .collect();
 
     let graded = || Trial::new(example("cylinder-graded")).set(&["output.fields=[]"]);
-    let mut cylinder = compare(graded(), "lattice", "0.1/7,0.01,0.005")?;
-    cylinder.extend(compare(graded(), "lsfe,mlpg", "0.04,0.028,0.02")?);
+    let cylinder = compare(graded(), "lattice,lsfe,mlpg", "0.04,0.028,0.02")?;
     let drag = |row: &dyn Fn(&str) -> String| {
         let drag: f64 = row("drag.cd").parse().unwrap_or(f64::NAN);
         [common(row), vec![format!("{drag:.4}"), format!("{:+.2}%", 100.0 * (drag / DRAG - 1.0))]]
@@ -84,7 +83,7 @@ pub(super) fn time_to_accuracy() -> Result<String> {
     crate::tools::install_gmsh()?;
     let mut rows = Vec::new();
     for (scheme, spacings) in [
-        ("lattice", [0.01, 0.008, 0.005]),
+        ("lattice", [0.04, 0.028, 0.02]),
         ("lsfe", [0.02, 0.016, 0.012]),
         ("mlpg", [0.02, 0.016, 0.012]),
     ] {

@@ -48,6 +48,15 @@ impl Mrt {
         Self { fluid, rates: [bulk, odd, even] }
     }
 
+    pub(super) fn coarsened(mut self, ratio: f64) -> Self {
+        if let Rate::Fixed(rate) = &mut self.rates[1]
+            && ratio != 1.0
+        {
+            *rate = 1.0 / (0.5 + (1.0 / *rate - 0.5) / ratio);
+        }
+        self
+    }
+
     /// The regularised collision (Latt and Chopard 2006), which keeps nothing above the stress.
     pub fn regularised(fluid: Fluid) -> Self {
         Self::new(fluid, Rate::Shear, Rate::Fixed(1.0), Rate::Fixed(1.0))

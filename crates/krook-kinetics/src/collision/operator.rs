@@ -74,6 +74,11 @@ impl Operator {
 
     /// For a relaxation time, TRT's `magic`, and the size of the cells in lattice units.
     pub fn read(problem: &Problem, tau: f64, magic: f64, cell: f64) -> Result<Self> {
+        Self::named(problem.options().text("collision")?, problem, [tau, magic, cell])
+    }
+
+    /// The same for a collision of one's choice.
+    pub fn named(name: &str, problem: &Problem, [tau, magic, cell]: [f64; 3]) -> Result<Self> {
         let options = problem.options();
         let fluid = Fluid::new(tau)
             .with_mixing_length(cell * options.number("smagorinsky")?)
@@ -87,7 +92,7 @@ impl Operator {
                 }
             })
         };
-        Ok(match options.text("collision")? {
+        Ok(match name {
             "bgk" if fluid.is_plain() => Self::Bgk(Bgk::new(tau)),
             "trt" if fluid.is_plain() => Self::Trt(Trt::new(tau, magic)),
             "bgk" => Self::Mrt(Mrt::new(fluid, Rate::Shear, Rate::Shear, Rate::Shear)),
@@ -102,6 +107,12 @@ impl Operator {
             "cumulant" => Self::Cumulant(Cumulant::new(fluid, rate("bulk_rate")?)),
             _ => Self::Bgk(Bgk::new(f64::INFINITY)),
         })
+    }
+
+    /// For a time step `ratio` times as long, with MRT's odd moments as slow as before.
+    #[must_use]
+    pub fn coarsened(self, ratio: f64) -> Self {
+        if let Self::Mrt(collision) = self { Self::Mrt(collision.coarsened(ratio)) } else { self }
     }
 
     /// Does `work` for this collision.

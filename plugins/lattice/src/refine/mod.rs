@@ -20,7 +20,7 @@ use crate::populations::Place;
 use interpolation::Interpolation;
 use krook_kinetics::{Moments, Real, VelocitySet, opposite};
 use krook_sdk::{Error, Owner, Result};
-use seam::width;
+use seam::{SeamDraft, width};
 use std::collections::BTreeMap;
 use transfer::Strand;
 
@@ -68,8 +68,16 @@ pub(crate) fn join<V: VelocitySet, T: Real>(
         Ok(Joint { parent, child, down, up })
     };
     let mut joints = (1..lattices.len()).map(joint).collect::<Result<Vec<_>>>()?;
-    for target in (0..lattices.len()).filter(|_| !joints.is_empty()).collect::<Vec<_>>() {
-        supply(lattices, &mut joints, target)?;
+    if joints.is_empty() {
+        return Ok(joints);
+    }
+    let blank =
+        |lattice: &Lattice<V, T>| lattice.rows.iter().map(|_| SeamDraft::default()).collect();
+    let mut seams: Vec<Vec<_>> = lattices.iter().map(blank).collect();
+    (0..lattices.len()).try_for_each(|target| supply(lattices, &mut joints, &mut seams, target))?;
+    for (lattice, seams) in lattices.iter_mut().zip(&seams) {
+        // The drafts are freed afterwards, so that the rows' lists follow each other in memory.
+        lattice.rows.iter_mut().zip(seams).for_each(|(row, seam)| row.seam = seam.finish());
     }
     Ok(joints)
 }
@@ -78,6 +86,7 @@ pub(crate) fn join<V: VelocitySet, T: Real>(
 fn supply<V: VelocitySet, T: Real>(
     lattices: &mut [Lattice<V, T>],
     joints: &mut [Joint<T>],
+    seams: &mut [Vec<SeamDraft>],
     target: usize,
 ) -> Result<()> {
     let requests = std::mem::take(&mut lattices[target].requests);
@@ -121,15 +130,16 @@ fn supply<V: VelocitySet, T: Real>(
     let (mut starts, mut filled) = (rustc_hash::FxHashMap::default(), 0);
     for plan in planned {
         let (joint, bundle, ghosts, mut interpolation) = plan?;
-        let (source, joint) = (&mut lattices[source_of(&joints[joint])], &mut joints[joint]);
+        let number = source_of(&joints[joint]);
+        let (source, joint) = (&mut lattices[number], &mut joints[joint]);
         let outbox = source.port.reserve(width::<V>() * interpolation.sources.len());
         for (node, to) in std::mem::take(&mut interpolation.sources)
             .into_iter()
             .zip(outbox.clone().step_by(width::<V>()))
         {
-            let (seam, place) = source.seam_at(node);
+            let (row, place) = source.place(node);
             // SAFETY: the place is that row's, and the room has just been reserved.
-            unsafe { seam.note::<V>(joint.parent == target, place, bundle, to) };
+            unsafe { seams[number][row].note::<V>(joint.parent == target, place, bundle, to) };
         }
         for (ghost, place) in ghosts.into_iter().zip(std::mem::take(&mut interpolation.places)) {
             starts.extend(
@@ -149,10 +159,10 @@ fn supply<V: VelocitySet, T: Real>(
     lattice.port.inbox = [(); 2].map(|()| vec![T::from_f64(0.0); filled]);
     for Inlet { node, direction, ghost, face } in inlets {
         let within = bundles[face].iter().position(|&i| usize::from(i) == direction);
-        let (seam, place) = lattice.seam_at(node);
+        let (row, place) = lattice.place(node);
         // SAFETY: the place is that row's, the direction is the set's, and the inbox has been filled.
         unsafe {
-            seam.feed::<V>(
+            seams[target][row].feed::<V>(
                 place,
                 direction,
                 starts.get(&(ghost, face)).zip(within).map(|(start, within)| start + within),
@@ -217,13 +227,10 @@ fn beside(block: &Block, cell: [usize; 3], step: [i32; 3]) -> Option<usize> {
 }
 
 impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
-    /// The seam of an active node's row, and the node's place there.
-    fn seam_at(&mut self, node: usize) -> (&mut Seam<T>, Place) {
+    /// An active node's row, and its place there.
+    fn place(&self, node: usize) -> (usize, Place) {
         let (row, x) = (node / self.block.layout.shape[0], node % self.block.layout.shape[0]);
-        (
-            self.rows[row].seam.get_or_insert_with(|| Box::new(Seam::new())),
-            Place::new::<V>(self.populations.runs(row), x),
-        )
+        (row, Place::new::<V>(self.populations.runs(row), x))
     }
 
     /// Posts the ghosts' letters of a step that is in the inbox.

@@ -14,6 +14,9 @@ use std::ops::Range;
 /// The shares of `f` and `g`, for a finer level and for a coarser one.
 const SHARES: [[f64; 2]; 2] = [[0.25, 0.75], [-0.5, 1.5]];
 
+/// Fewer links in a line than this are fed one by one.
+const LEAST_STRETCH: u32 = 8;
+
 /// Populations are passed in bundles of as many as enter through a face.
 pub(super) const fn width<V: VelocitySet>() -> usize {
     match V::Q {
@@ -74,6 +77,7 @@ struct Stretch {
     cells: u32,
     /// A direction that is fed, or a bundle that is noted.
     what: u8,
+    width: u8,
     /// The first cell's place in the box.
     start: u32,
 }
@@ -95,33 +99,27 @@ impl Stretch {
         };
         match list.iter_mut().rev().take(among).find(goes_on) {
             Some(last) => last.cells += 1,
-            None => list.push(Self { place, cells: 1, what: what as u8, start: start as u32 }),
+            None => list.push(Self {
+                place,
+                cells: 1,
+                what: what as u8,
+                width: width::<V>() as u8,
+                start: start as u32,
+            }),
         }
     }
 }
 
-/// The part of a row that touches other levels.
-pub(crate) struct Seam<T> {
-    /// The links along which a population comes from a ghost.
+/// A [`Seam`] while it is laid.
+#[derive(Default)]
+pub(crate) struct SeamDraft {
     feeds: Vec<Stretch>,
-    /// Links into a gap that the other level does not resolve, and what they sent, which bounces back.
-    shut: Vec<(Place, u8, T)>,
+    shut: Vec<(Place, u8)>,
     /// For a finer level, and for a coarser one.
     notes: [Vec<Stretch>; 2],
-    /// The mass that the feeds' links sent in the step before.
-    sent: T,
 }
 
-impl<T: Real> Seam<T> {
-    pub(super) fn new() -> Self {
-        Self {
-            feeds: Vec::new(),
-            shut: Vec::new(),
-            notes: Default::default(),
-            sent: T::from_f64(0.0),
-        }
-    }
-
+impl SeamDraft {
     /// Lets a population come `from` the inbox, if there is one for it.
     ///
     /// # Safety
@@ -135,7 +133,7 @@ impl<T: Real> Seam<T> {
     ) {
         match from {
             Some(from) => Stretch::add::<V>(&mut self.feeds, V::Q, place, direction, from),
-            None => self.shut.push((place, direction as u8, T::from_f64(0.0))),
+            None => self.shut.push((place, direction as u8)),
         }
     }
 
@@ -153,6 +151,58 @@ impl<T: Real> Seam<T> {
         Stretch::add::<V>(&mut self.notes[usize::from(is_for_coarser)], 1, place, bundle, to);
     }
 
+    pub(super) fn finish<T: Real>(&self) -> Option<Seam<T>> {
+        let (Self { feeds, shut, notes: [finer, coarser] }, zero) = (self, T::from_f64(0.0));
+        let sized = |is_long: bool| {
+            feeds.iter().copied().filter(move |feed| (feed.cells >= LEAST_STRETCH) == is_long)
+        };
+        let single = |feed: Stretch| {
+            (0..feed.cells).map(move |x| Stretch {
+                place: feed.place.after(x as usize),
+                cells: 1,
+                start: feed.start + x * u32::from(feed.width),
+                ..feed
+            })
+        };
+        let (singles, longs) = (sized(false).flat_map(single), sized(true));
+        let (first, second) = (singles.clone().count(), longs.clone().count());
+        let mut stretches = Vec::with_capacity(first + second + finer.len() + coarser.len());
+        stretches.extend(singles.chain(longs).chain(finer.iter().chain(coarser).copied()));
+        let ends = [first, first + second, first + second + finer.len()].map(|end| end as u32);
+        let seam = Seam {
+            stretches: stretches.into(),
+            ends,
+            shut: shut.iter().map(|&(place, i)| (place, i, zero)).collect(),
+            sent: zero,
+        };
+        (seam.stretches.len() + seam.shut.len() > 0).then_some(seam)
+    }
+}
+
+/// The part of a row that touches other levels.
+pub(crate) struct Seam<T> {
+    /// The links along which a population comes from a ghost, single ones first; then the cells that
+    /// are noted for a finer level, and for a coarser one.
+    stretches: Box<[Stretch]>,
+    ends: [u32; 3],
+    /// Links into a gap that the other level does not resolve, and what they sent, which bounces back.
+    shut: Box<[(Place, u8, T)]>,
+    /// The mass that went to the ghosts in the step before.
+    sent: T,
+}
+
+impl<T: Real> Seam<T> {
+    /// Where its list starts, with its bytes.
+    pub(crate) fn extent(&self) -> (*const u8, usize) {
+        (self.stretches.as_ptr().cast(), size_of_val(&*self.stretches))
+    }
+
+    #[inline(always)]
+    fn parts(&self) -> [&[Stretch]; 4] {
+        let (all, [a, b, c]) = (&self.stretches, self.ends.map(|end| end as usize));
+        [&all[..a], &all[a..b], &all[b..c], &all[c..]]
+    }
+
     /// Fills in what arrives in `step`, and gives the mass that has left.
     #[inline]
     pub(crate) fn receive<V: VelocitySet>(
@@ -161,16 +211,21 @@ impl<T: Real> Seam<T> {
         port: &Port<T>,
         step: u64,
     ) -> T {
-        let (inbox, mut left) = (&port.inbox[(step + 1) as usize % 2], self.sent);
+        let (inbox, [single, long, ..], mut left) =
+            (&port.inbox[(step + 1) as usize % 2], self.parts(), self.sent);
         // SAFETY: as `feed` demands.
         unsafe {
-            for &Stretch { place, cells, what, start } in &self.feeds {
-                let (slots, mut fed) = (lines.slots(place, what.into()), T::from_f64(0.0));
-                for x in 0..cells as usize {
-                    let value = *inbox.get_unchecked(start as usize + width::<V>() * x);
-                    (*slots.add(x), fed) = (value, fed + value);
-                }
-                left = left - fed;
+            for feed in single {
+                let value = *inbox.get_unchecked(feed.start as usize);
+                (*lines.slots(feed.place, feed.what.into()), left) = (value, left - value);
+            }
+            for &Stretch { place, cells, what, start, .. } in long {
+                let slots =
+                    std::slice::from_raw_parts_mut(lines.slots(place, what.into()), cells as usize);
+                slots.iter_mut().enumerate().for_each(|(x, slot)| {
+                    *slot = *inbox.get_unchecked(start as usize + width::<V>() * x)
+                });
+                left = left - sum(slots);
             }
             for &(place, direction, sent) in &self.shut {
                 *lines.slot_unchecked(place, direction.into()) = sent;
@@ -183,15 +238,17 @@ impl<T: Real> Seam<T> {
     #[inline]
     pub(crate) fn send<V: VelocitySet>(&mut self, lines: &mut Lines<V, T>) {
         // SAFETY: as `feed` demands.
-        let sent = |place, direction: u8, x: usize| unsafe {
-            *lines.slots(place, direction.into()).add(x)
+        let sent = |place, direction: u8, cells: u32| unsafe {
+            std::slice::from_raw_parts(lines.slots(place, direction.into()), cells as usize)
         };
-        let zero = T::from_f64(0.0);
-        let along = |feed: &Stretch| {
-            (0..feed.cells as usize).fold(zero, |sum, x| sum + sent(feed.place, feed.what, x))
-        };
-        self.sent = self.feeds.iter().fold(zero, |sum, feed| sum + along(feed));
-        self.shut.iter_mut().for_each(|link| link.2 = sent(link.0, link.1, 0));
+        let [single, long, ..] = self.parts();
+        let singles = single
+            .iter()
+            .fold(T::from_f64(0.0), |total, feed| total + sent(feed.place, feed.what, 1)[0]);
+        self.sent = long
+            .iter()
+            .fold(singles, |total, feed| total + sum(sent(feed.place, feed.what, feed.cells)));
+        self.shut.iter_mut().for_each(|link| link.2 = sent(link.0, link.1, 1)[0]);
     }
 
     /// Before the collision of `step`.
@@ -226,9 +283,9 @@ impl<T: Real> Seam<T> {
         join: impl Fn(T, T, [T; 2]) -> T,
     ) {
         // A coarser level has only the even steps.
-        for (notes, shares) in self.notes.iter().zip(SHARES).take(2 - step as usize % 2) {
+        for (notes, shares) in self.parts()[2..].iter().zip(SHARES).take(2 - step as usize % 2) {
             let shares = shares.map(T::from_f64);
-            for &Stretch { place, cells, what, start } in notes {
+            for &Stretch { place, cells, what, start, .. } in *notes {
                 let (bundle, mut slots) =
                     (&port.bundles[usize::from(what)], [std::ptr::null_mut(); size_of::<Bundle>()]);
                 // SAFETY: as `note` demands.
@@ -246,4 +303,14 @@ impl<T: Real> Seam<T> {
             }
         }
     }
+}
+
+/// In four parts, which need not wait for each other.
+#[inline(always)]
+fn sum<T: Real>(values: &[T]) -> T {
+    let (fours, rest) = values.as_chunks::<4>();
+    let [a, b, c, d] = fours
+        .iter()
+        .fold([T::from_f64(0.0); 4], |sums, four| std::array::from_fn(|k| sums[k] + four[k]));
+    rest.iter().fold((a + c) + (b + d), |sum, &value| sum + value)
 }
