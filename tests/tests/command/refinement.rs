@@ -110,7 +110,7 @@ fn a_cylinder_that_crosses_an_interface_has_its_drag_under_any_pressure() {
 #[test]
 fn refined_corners_calm_the_cavity_and_are_joined_smoothly() {
     let lines = "monitor=[{name='lid', line={from=['2.5/48', '45.5/48'], to=['12.5/48', '45.5/48'], count=11}}, \
-                 {name='through', line={from=[0.1, 0.8], to=[0.5, 0.8], count=81}}, {name='side', surface='xmin'}]";
+                 {name='through', line={from=[0.1, 0.92], to=[0.5, 0.92], count=81}}, {name='side', surface='xmin'}]";
     let cavity = |boxes: &[(&str, &str, &str)], spacing: &str| {
         Trial::new(example("cavity-refined"))
             .set(&[
@@ -129,8 +129,10 @@ fn refined_corners_calm_the_cavity_and_are_joined_smoothly() {
     let uniform = cavity(&[], "geometry.spacing=1/48");
     let wiggle = |run: &Outcome| roughness(run.column("monitors/lid.csv", "p")[2..].into(), 4);
     assert!(wiggle(&refined) < wiggle(&uniform) / 2.0, "{} {}", wiggle(&refined), wiggle(&uniform));
-    // A step would show whole in the second difference. The pressure's scale is 1.
-    assert!(roughness(refined.column("monitors/through.csv", "p"), 2) < 5e-4);
+    // A step would show twice in the third difference. It is an error of second order like any other.
+    let finer = cavity(&[("0, 0.875", "0.125, 1", "1/384"), ("0.875, 0.875", "1, 1", "1/384")], "geometry.spacing=1/96");
+    let steps = [&refined, &finer].map(|run| roughness(run.column("monitors/through.csv", "p"), 3));
+    assert!(observed_order(&[48.0, 96.0], &steps) > 1.85, "{steps:?}");
     let (heights, shears) =
         (refined.column("monitors/side.csv", "y"), refined.column("monitors/side.csv", "shear_y"));
     let joined: Vec<_> =
