@@ -33,6 +33,7 @@ struct Figure {
     name: String,
     at: String,
     minus: Option<String>,
+    over: Option<String>,
     zero_of: Option<String>,
     less: Option<f64>,
     unit: Option<f64>,
@@ -48,6 +49,7 @@ enum Wanted {
     Same { percent: f64 },
     Profile { values: Vec<f64>, within: f64 },
     Order { order: f64 },
+    Zero { zero_at: f64, percent: f64 },
     History { times: Vec<f64>, values: Vec<f64>, percent: f64 },
 }
 
@@ -66,7 +68,7 @@ impl Figure {
 
     fn value_at(&self, run: &Outcome, pointer: &str) -> f64 {
         (run.number(pointer) - self.minus.as_ref().map_or(0.0, |pointer| run.number(pointer)))
-            / self.unit.unwrap_or(1.0)
+            / self.over.as_ref().map_or(self.unit.unwrap_or(1.0), |pointer| run.number(pointer))
     }
 
     /// The monitor's figure at a time, between its samples.
@@ -105,8 +107,11 @@ impl Figure {
                     (from..=to).contains(&value),
                 )
             }
-            Wanted::Near { value: wanted, percent } => {
-                let value = self.value(finest);
+            Wanted::Near { value: wanted, percent } | Wanted::Zero { zero_at: wanted, percent } => {
+                let mut value = self.value(finest);
+                if let (Wanted::Zero { .. }, &[first, .., last]) = (&self.wanted, cells) {
+                    value = last + (first - last) * value / (value - self.value(&runs[0]));
+                }
                 let miss = 100.0 * (value / wanted - 1.0);
                 (
                     format!("{:.5} ({miss:+.2}%)", Short(value)),

@@ -70,7 +70,8 @@ pub struct KrookPlugin {
     >,
     /// Writes the `count` components of an integral over a patch: `force` (3, of the fluid on the
     /// patch) or `flow_rate` (1, volume leaving the fluid). In 2-D they are for a unit depth.
-    /// A scheme with the feature `force-parts` also gives `pressure_force` (3).
+    /// A scheme with the feature `force-parts` also gives `pressure_force` (3), one with `torque` that
+    /// about the origin (3), and one with `temperature` the `heat` that enters the fluid (1).
     pub read_patch: Option<
         unsafe extern "C" fn(
             instance: *mut c_void,
@@ -93,6 +94,8 @@ pub struct KrookPlugin {
     >,
     /// Frees the instance.
     pub destroy: Option<unsafe extern "C" fn(instance: *mut c_void)>,
+    /// A word list of its own keys under `[boundary.NAME]`, which reach it as values of the patch.
+    pub patch_values: *const c_char,
 }
 
 /// A field that a scheme can be asked for.

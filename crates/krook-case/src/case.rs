@@ -13,6 +13,8 @@ pub struct Case {
     pub density: f64,
     /// The body force for a unit mass.
     pub acceleration: Option<Field>,
+    /// How the fluid carries heat, if temperature is on.
+    pub heat: Option<Heat>,
     /// The scales that the case states.
     pub reference: Reference<Option<f64>>,
     /// The conditions by patch, `default` among them.
@@ -39,17 +41,47 @@ impl Case {
         Expression::parse(text, &self.constants).ok()?.as_constant()
     }
     /// The case as TOML, with every default filled in.
-    pub fn resolved(&self, spacing: f64, reference: Reference<f64>, options: Table) -> String {
+    pub fn resolved(
+        &self,
+        spacing: f64,
+        reference: Reference<f64>,
+        options: Table,
+        fields: &[String],
+    ) -> String {
         let mut file = self.file.clone();
         file.geometry.spacing.get_or_insert(spacing.into());
         file.reference = Some(schema::Reference {
             length: Some(reference.length.into()),
             velocity: Some(reference.velocity.into()),
             area: Some(reference.area.into()),
+            temperature_difference: self.heat.map(|_| reference.temperature_difference.into()),
         });
+        file.output.iter_mut().for_each(|output| output.fields = Some(fields.into()));
         file.scheme.insert(self.scheme.name.clone(), Value::Table(options));
         toml::to_string(&file).expect("what was read from TOML can be written as TOML")
     }
+}
+
+/// How a fluid carries heat.
+#[derive(Clone, Copy, Debug)]
+pub struct Heat {
+    /// The thermal diffusivity.
+    pub diffusivity: f64,
+    /// The heat capacity of a unit mass at constant pressure.
+    pub specific_heat: f64,
+    /// For an incompressible fluid.
+    pub buoyancy: Option<Buoyancy>,
+    /// For an ideal gas.
+    pub gas_constant: Option<f64>,
+}
+
+/// Boussinesq's acceleration, `−expansion (T − temperature) gravity`.
+#[derive(Clone, Copy, Debug)]
+#[allow(missing_docs)]
+pub struct Buoyancy {
+    pub gravity: Point,
+    pub expansion: f64,
+    pub temperature: f64,
 }
 
 /// A named scalar or vector that may vary in space and time.
@@ -100,6 +132,8 @@ pub struct Reference<T> {
     pub velocity: T,
     /// The area in force coefficients; in 2-D, for a unit depth.
     pub area: T,
+    /// The difference of temperature in Nusselt numbers.
+    pub temperature_difference: T,
 }
 
 /// The condition on a patch.
@@ -114,6 +148,9 @@ pub struct Boundary {
 }
 
 impl Boundary {
+    /// The values that mean the same under every scheme.
+    pub const VALUES: [&str; 4] = ["velocity", "pressure", "temperature", "heat_flux"];
+
     /// The value of that name.
     pub fn value(&self, name: &str) -> Option<&Field> {
         self.values.iter().find(|field| field.name == name)
@@ -195,8 +232,8 @@ pub enum End {
 pub struct Output {
     /// The time between frames; without it, only the final state is written.
     pub every: Option<f64>,
-    /// The fields.
-    pub fields: Vec<String>,
+    /// The fields, if the case names them.
+    pub fields: Option<Vec<String>>,
     /// When means and peaks start to count; by default, halfway to the end.
     pub average_from: Option<f64>,
 }
@@ -230,6 +267,8 @@ pub enum MonitorKind {
     Energy,
     /// The volume that leaves through a patch.
     FlowRate(String),
+    /// The heat that enters through a patch.
+    Heat(String),
     /// The pressure and the shear along a patch.
     Surface(String),
     /// The fields at points.

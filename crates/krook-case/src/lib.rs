@@ -20,6 +20,7 @@ pub use geometry::*;
 pub use placement::Placement;
 pub use source::Source;
 pub use toml::{Table, Value};
+pub use validate::unheated;
 
 /// A position or a vector; the third component is zero in 2-D.
 pub type Point = [f64; 3];

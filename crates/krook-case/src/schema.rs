@@ -121,18 +121,23 @@ tables! {
         viscosity: Number,
         density: Option<Number>,
         acceleration: Option<Vector>,
+        thermal_diffusivity: Option<Number>,
+        specific_heat: Option<Number>,
+        buoyancy: Option<Buoyancy>,
+        gas_constant: Option<Number>,
+    }
+
+    struct Buoyancy {
+        gravity: Vector,
+        expansion: Number,
+        temperature: Number,
     }
 
     struct Reference {
         length: Option<Number>,
         velocity: Option<Number>,
         area: Option<Number>,
-    }
-
-    struct Boundary {
-        r#type: String,
-        velocity: Option<Vector>,
-        pressure: Option<Number>,
+        temperature_difference: Option<Number>,
     }
 
     struct Run {
@@ -151,6 +156,7 @@ tables! {
         name: String,
         force: Option<Value>,
         flow_rate: Option<Value>,
+        heat: Option<Value>,
         surface: Option<Value>,
         points: Option<Value>,
         line: Option<Line>,
@@ -165,6 +171,15 @@ tables! {
         to: Vector,
         count: Number,
     }
+}
+
+/// Its values are open to schemes, so the host refuses those that are unknown.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[serde(expecting = "a table")]
+pub(crate) struct Boundary {
+    pub(crate) r#type: String,
+    #[serde(flatten)]
+    pub(crate) values: Table,
 }
 
 /// Reads the table at `key`, which is empty for the whole file.

@@ -24,6 +24,7 @@ macro_rules! for_each_pair {
 mod collision;
 mod condition;
 mod equilibrium;
+pub mod gas;
 mod gauge;
 mod lanes;
 mod moments;

@@ -1,7 +1,7 @@
 //! The one conversion between physical and lattice units.
 
 use crate::{SOUND_SPEED_SQUARED, relaxation_time};
-use krook_sdk::{Error, Point, Problem, Result, Value};
+use krook_sdk::{Error, Point, Problem, Result};
 
 /// The density may vary by this many times the square of the Mach number: 5% at Mach 0.1.
 const DENSITY_ALLOWANCE: f64 = 5.0;
@@ -89,10 +89,7 @@ impl Units {
                 .is_ok_and(|name| name == "compressible"),
             centre: std::array::from_fn(|axis| (min[axis] + max[axis]) / 2.0),
             rest_level: number("rest_pressure")?,
-            rest_gradient: match problem.parameters().get("rest_gradient") {
-                Some(Value::Numbers(gradient)) => gradient[..].try_into().unwrap_or_default(),
-                _ => [0.0; 3],
-            },
+            rest_gradient: problem.parameters().vector("rest_gradient").unwrap_or_default(),
         })
     }
 

@@ -26,6 +26,7 @@ pub struct Description {
     dimensions: Vec<u32>,
     boundaries: String,
     features: String,
+    patch_values: String,
     pub(crate) fields: Vec<(String, u32)>,
     options: Vec<SchemeOption>,
 }
@@ -50,6 +51,7 @@ impl Description {
             dimensions: vec![2, 3],
             boundaries: String::new(),
             features: String::new(),
+            patch_values: String::new(),
             fields: vec![("velocity".into(), 3), ("pressure".into(), 1)],
             options: Vec::new(),
         }
@@ -67,10 +69,26 @@ impl Description {
         Self { boundaries: types.join(" "), ..self }
     }
 
-    /// What it can do beyond plain viscous flow, such as `acceleration`.
+    /// What it can do beyond plain viscous flow. The host hands it nothing else.
+    ///
+    /// | Feature | Meaning |
+    /// |---|---|
+    /// | `acceleration` | It takes the [source](crate::Problem::source) of that name |
+    /// | `temperature` | It carries heat, and has the field `temperature` and the integral `heat` |
+    /// | `buoyancy`, `gas` | It takes `fluid.buoyancy`, or `fluid.gas_constant` |
+    /// | `gas-only`, `box-only` | It needs a gas, or a plain box with no solids |
+    /// | `levels` | It takes [refined grids](crate::Problem::grids) |
+    /// | `motion` | It takes [solids that move](crate::Host::cover) |
+    /// | `torque`, `force-parts` | It has the integrals `torque`, or `pressure_force` |
     #[must_use]
     pub fn features(self, features: &[&str]) -> Self {
         Self { features: features.join(" "), ..self }
+    }
+
+    /// Keys of its own under `[boundary.NAME]`, which [`Patch::value`](crate::Patch::value) gives.
+    #[must_use]
+    pub fn patch_values(self, names: &[&str]) -> Self {
+        Self { patch_values: names.join(" "), ..self }
     }
 
     /// Adds a field that [`Solver::read_field`](crate::Solver::read_field) can give.
@@ -151,6 +169,7 @@ impl Description {
             }),
             boundaries: arena.text(&self.boundaries),
             features: arena.text(&self.features),
+            patch_values: arena.text(&self.patch_values),
             fields: arena.list(fields),
             options: arena.list(options),
             ..Growable::empty()

@@ -44,7 +44,8 @@ impl Patch {
         &self.kind
     }
 
-    /// The `velocity` or `pressure` that the case gives there.
+    /// What the case gives there: `velocity`, `pressure`, `temperature`, `heat_flux` (into the fluid) or
+    /// a value that the scheme declared.
     pub fn value(&self, name: &str) -> Option<&Expression> {
         named(&self.values, name)
     }
@@ -138,6 +139,11 @@ impl<'a> Problem<'a> {
     /// `rest_pressure` and `rest_gradient` (the pressure of the fluid at rest at the centre of the
     /// box, and its gradient), and `pressure_span` (the range of the stated pressures beyond that).
     /// Where the system tells, `core_cache` and `shared_cache` are the bytes of a thread's caches.
+    ///
+    /// With temperature on, there are `thermal_diffusivity`, `conductivity`, `initial_temperature` (for a
+    /// case with no initial field), and `rest_temperature` and `temperature_span` (the middle and the
+    /// range of the stated ones). Then there may be `gas_constant`; or `buoyancy`, the acceleration for each
+    /// degree above `buoyancy_temperature`.
     pub fn parameters(&self) -> &Values {
         &self.parameters
     }

@@ -30,6 +30,7 @@ pub trait Solver: Send {
     /// `flow_rate` (1, volume leaving the fluid). In 2-D they are for a unit depth.
     /// A scheme with the feature `force-parts` also gives `pressure_force` (3), and one with
     /// `torque` that about the origin (3). A solid that moves carries the origin with it.
+    /// One with `temperature` gives the `heat` that enters the fluid (1).
     fn read_patch(&self, name: &str, _patch: usize, _values: &mut [f64]) -> Result<()> {
         Err(Error::failed(format!("this scheme does not compute `{name}`")))
     }

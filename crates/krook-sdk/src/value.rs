@@ -101,6 +101,12 @@ impl Values {
         }
     }
 
+    /// A vector of three numbers, if there is one of that name.
+    pub fn vector(&self, name: &str) -> Option<crate::Point> {
+        let Value::Numbers(numbers) = self.get(name)? else { return None };
+        numbers[..].try_into().ok()
+    }
+
     /// Text that must be there.
     pub fn text(&self, name: &str) -> Result<&str> {
         match self.get(name) {

@@ -57,7 +57,13 @@ fn report(failure: Failure, console: &Console) -> u8 {
 fn registry(arguments: &PluginArguments, console: &Console) -> Result<Registry> {
     Registry::discover(
         &arguments.plugin,
-        &[krook_lattice::plugin(), krook_lsfe::plugin(), krook_mlpg::plugin()],
+        &[
+            krook_lattice::plugin(),
+            krook_lsfe::plugin(),
+            krook_mlpg::plugin(),
+            krook_thermal27::plugin(),
+            krook_maccormack::plugin(),
+        ],
         &mut |warning| console.warning(&warning),
     )
 }

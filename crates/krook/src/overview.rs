@@ -23,6 +23,25 @@ fn listed(table: &Table) -> String {
         .join(", ")
 }
 
+/// The Prandtl number and, with buoyancy, the Rayleigh number.
+fn heat(Setup { case, reference, .. }: &Setup) -> Option<String> {
+    let heat = case.heat?;
+    let rayleigh = heat.buoyancy.map(|buoyancy| {
+        let lift = krook_geometry::vector::norm(buoyancy.gravity)
+            * buoyancy.expansion
+            * reference.temperature_difference;
+        format!(
+            ", Ra = {}",
+            Short(lift * reference.length.powi(3) / (case.viscosity * heat.diffusivity))
+        )
+    });
+    Some(format!(
+        "; Pr = {}{}",
+        Short(case.viscosity / heat.diffusivity),
+        rayleigh.unwrap_or_default()
+    ))
+}
+
 pub(crate) fn describe(setup: &Setup) -> String {
     let (scheme, domain, clock, reference) =
         (setup.scheme, &setup.domain, setup.clock, setup.reference);
@@ -59,7 +78,11 @@ pub(crate) fn describe(setup: &Setup) -> String {
         ("patches", patches.collect::<Vec<_>>().join(", ")),
         (
             "flow",
-            format!("Re = {} for length {length} and velocity {velocity}", Short(setup.reynolds())),
+            format!(
+                "Re = {} for length {length} and velocity {velocity}{}",
+                Short(setup.reynolds()),
+                heat(setup).unwrap_or_default()
+            ),
         ),
         (
             "time",

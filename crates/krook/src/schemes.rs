@@ -29,6 +29,7 @@ fn to_text(Scheme { declaration: scheme, origin, .. }: &Scheme) -> String {
         ("runs on", format!("a {}, in {}", scheme.discretisation, dimensions.join(" and "))),
         ("boundaries", scheme.boundaries.join(", ")),
         ("features", scheme.features.join(", ")),
+        ("on patches", scheme.patch_values.join(", ")),
         ("fields", scheme.fields.join(", ")),
     ];
     rows.retain(|(_, text)| !text.is_empty());

@@ -98,6 +98,11 @@ impl<'a> Block<'a> {
             .all(|(x, count)| (-1.0..count as f64).contains(&x))
     }
 
+    /// The node at an offset from another, if it has one.
+    pub(crate) fn beside(&self, node: usize, offset: [i32; 3]) -> Option<usize> {
+        self.layout.neighbour(self.grid.indices(node), offset).map(|cell| self.grid.node(cell))
+    }
+
     /// The node with indices that may lie beyond the block, if it has one.
     pub(crate) fn node_at(&self, indices: [i32; 3]) -> Option<usize> {
         self.layout.neighbour([0; 3], indices).map(|cell| self.grid.node(cell))

@@ -4,6 +4,7 @@ use crate::block::Block;
 use crate::kernel::RowForce;
 use krook_kinetics::Real;
 use krook_kinetics::Units;
+use krook_kinetics::vector::{along, scaled};
 use krook_sdk::{Error, Point, Problem, Result};
 use std::ops::RangeInclusive;
 
@@ -26,7 +27,7 @@ pub(crate) enum BodyForce<T> {
     },
 }
 
-/// The acceleration at some points.
+/// The acceleration at some points, with the buoyancy of fluid in the middle of the range of temperatures.
 pub(crate) fn evaluate(
     problem: &Problem,
     units: &Units,
@@ -40,16 +41,26 @@ pub(crate) fn evaluate(
     if !values.as_flattened().iter().all(|value| value.is_finite()) {
         return Err(Error::not_finite("fluid.acceleration", time));
     }
-    Ok(values.into_iter().map(|value| units.lattice_acceleration(value)).collect())
+    let (parameters, mut lift) = (problem.parameters(), [0.0; 3]);
+    if let Some(buoyancy) = parameters.vector("buoyancy") {
+        lift = scaled(
+            buoyancy,
+            parameters.number("rest_temperature")? - parameters.number("buoyancy_temperature")?,
+        );
+    }
+    Ok(values
+        .into_iter()
+        .map(|value| units.lattice_acceleration(along(value, lift, 1.0)))
+        .collect())
 }
 
 impl<T: Real> BodyForce<T> {
     /// The force at step zero.
     pub(crate) fn new(block: &Block) -> Result<Self> {
         let Block { problem, units, layout, .. } = block;
-        let Some(expression) = problem.source("acceleration") else { return Ok(Self::None) };
-        let is_steady = !expression.varies_in_time();
-        let mut force = if expression.varies_in_space() {
+        let expression = problem.source("acceleration");
+        let is_steady = !expression.is_some_and(|force| force.varies_in_time());
+        let mut force = if expression.is_some_and(|force| force.varies_in_space()) {
             let values = vec![T::from_f64(0.0); layout.rows() * 3 * layout.pitch()];
             Self::Varying { values, pitch: layout.pitch(), is_steady }
         } else if is_steady {

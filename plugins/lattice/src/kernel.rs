@@ -48,7 +48,8 @@ impl<T: Real> RowForce<'_, T> {
 pub(crate) trait Kernel<V: VelocitySet, T: Real>: Send + Sync {
     /// Collides the cells of the row's runs. Solid cells among them
     /// compute values that nobody uses. Gives whether some cell, perhaps one of them, is too fast.
-    fn collide(&self, lines: &mut Lines<V, T>, force: RowForce<T>) -> bool;
+    /// Unless `velocities` is empty, each third of it gets those along one axis.
+    fn collide(&self, lines: &mut Lines<V, T>, force: RowForce<T>, velocities: &mut [T]) -> bool;
 }
 
 pub(crate) fn select<V: VelocitySet, T: Real>(operator: Operator) -> Box<dyn Kernel<V, T>> {
@@ -68,20 +69,21 @@ struct Vectorised<C> {
 }
 
 impl<V: VelocitySet, T: Real, C: Collision> Kernel<V, T> for Vectorised<C> {
-    fn collide(&self, lines: &mut Lines<V, T>, force: RowForce<T>) -> bool {
+    fn collide(&self, lines: &mut Lines<V, T>, force: RowForce<T>, velocities: &mut [T]) -> bool {
         let collision = self.collision;
         match force {
-            RowForce::None => self.arch.dispatch(Pass { collision, lines, force: () }),
+            RowForce::None => self.arch.dispatch(Pass { collision, lines, velocities, force: () }),
             RowForce::Uniform(force) => {
                 let vectors = force.map(|part| [part; MAX_LANES]);
                 self.arch.dispatch(Pass {
                     collision,
                     lines,
+                    velocities,
                     force: (vectors.each_ref().map(|vector| &vector[..]), 0),
                 })
             }
             RowForce::Varying(force) => {
-                self.arch.dispatch(Pass { collision, lines, force: (force, 1) })
+                self.arch.dispatch(Pass { collision, lines, velocities, force: (force, 1) })
             }
         }
     }
@@ -115,7 +117,7 @@ impl<T: Real> Force<T> for ([&[T]; 3], usize) {
 struct Pass<'a, V: VelocitySet, T: Real, C, F> {
     collision: C,
     lines: &'a Lines<'a, V, T>,
-
+    velocities: &'a mut [T],
     force: F,
 }
 
@@ -127,6 +129,7 @@ impl<V: VelocitySet, T: Real, C: Collision, F: Force<T>> WithSimd for Pass<'_, V
         let width = Pack::<T, S>::WIDTH;
         let mut fastest = Pack::filled(simd, T::from_f64(0.0));
         let mut surveys = [const { MaybeUninit::uninit() }; BATCH];
+        let stride = self.velocities.len() / 3;
         for (number, run) in self.lines.runs().iter().enumerate() {
             assert!(run.len().is_multiple_of(width));
             let mut first = run.start;
@@ -141,6 +144,12 @@ impl<V: VelocitySet, T: Real, C: Collision, F: Force<T>> WithSimd for Pass<'_, V
                         .moments
                         .velocity;
                     fastest = V::inner(velocity, velocity).larger(fastest);
+                    if stride > 0 {
+                        for axis in 0..V::D {
+                            self.velocities[axis * stride + x..][..width]
+                                .copy_from_slice(velocity[axis].values());
+                        }
+                    }
                 }
                 for (place, survey) in surveys[..count].iter().enumerate() {
                     let x = first + place * width;

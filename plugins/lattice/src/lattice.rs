@@ -4,6 +4,7 @@
 use crate::block::Block;
 use crate::body_force::BodyForce;
 use crate::boundary::{self, Boundaries, Drive, Opening, WallRule};
+use crate::heat::Heat;
 use crate::initial::Initial;
 use crate::kernel::{self, Kernel, RowForce};
 use crate::mail::{Mail, Request};
@@ -27,6 +28,7 @@ pub(crate) struct Lattice<'a, V: VelocitySet, T: Real> {
     pub(crate) populations: Populations<V, T>,
     pub(crate) rows: Vec<Row<T>>,
     pub(crate) force: BodyForce<T>,
+    pub(crate) heat: Option<Heat<T>>,
     /// In its own time step.
     pub(crate) step: u64,
     kernel: Box<dyn Kernel<V, T>>,
@@ -66,10 +68,12 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
         };
         let work: Vec<_> = rows.iter().enumerate().map(work).collect();
         let bytes = populations.bytes()
+            + crate::heat::values(problem, layout) * size_of::<T>()
             + rows.iter().map(|row| size_of_val(&*row.links) + row.still.bytes()).sum::<usize>();
         Ok(Self {
             populations,
             force: BodyForce::new(&block)?,
+            heat: Heat::new(&block)?,
             kernel: kernel::select(settings.operator(problem, block.grid.level())?),
             sweep: Sweep::new(
                 [layout.shape[1], layout.shape[2]],
@@ -120,7 +124,7 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
     ) -> Result<()> {
         let failure = Mutex::new(Ok(()));
         let (rows, step) = (SharedRows(self.rows.as_mut_ptr()), self.step);
-        let (rows, Self { populations, kernel, force, mail, port, .. }) = (&rows, &*self);
+        let (rows, Self { populations, kernel, force, mail, port, heat, .. }) = (&rows, &*self);
         self.sweep(1, &|_, numbers| {
             for number in numbers {
                 // SAFETY: the sweep gives this row to us alone, and all are in the same step.
@@ -129,7 +133,18 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
                     populations.with_row(number, step, |lines| {
                         let collide = |lines: &mut Lines<V, T>| {
                             row.seam.iter().for_each(|seam| seam.note_arrived(lines, port, step));
-                            kernel.collide(lines, force.on_row(number, step));
+                            let mut collide = |force: RowForce<T>, _: &mut [T]| {
+                                kernel.collide(lines, force, &mut [])
+                            };
+                            match heat {
+                                Some(heat) => heat.with_buoyancy(
+                                    number,
+                                    step,
+                                    force.on_row(number, step),
+                                    collide,
+                                ),
+                                None => collide(force.on_row(number, step), &mut []),
+                            };
                             row.seam.iter().for_each(|seam| seam.note_collided(lines, port, step));
                         };
                         if let error @ Err(_) = change(number, lines, &collide) {
@@ -147,7 +162,7 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
     fn take_steps(&mut self, count: usize, open_offset: f64, records: bool) -> Runaway {
         let first_runaway = Mutex::new(None);
         let (rows, first) = (SharedRows(self.rows.as_mut_ptr()), self.step + 1);
-        let (rows, Self { populations, kernel, force, mail, drive, block, port, .. }) =
+        let (rows, Self { populations, kernel, force, mail, drive, block, port, heat, .. }) =
             (&rows, &*self);
         self.sweep(count, &|place, numbers| {
             let step = Step {
@@ -171,8 +186,24 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
                         populations.prefetch(number + 1, step.number);
                     }
                     populations.with_row(number, step.number, |lines| {
-                        let is_suspect =
-                            row.update(lines, &step, &**kernel, force.on_row(number, step.number));
+                        let force = force.on_row(number, step.number);
+                        let is_suspect = match heat {
+                            None => row.update(lines, &step, &**kernel, force, &mut []),
+                            Some(heat) => {
+                                heat.with_buoyancy(number, step.number, force, |force, room| {
+                                    let half = room.len() / 2;
+                                    let is_suspect = row.update(
+                                        lines,
+                                        &step,
+                                        &**kernel,
+                                        force,
+                                        &mut room[..half],
+                                    );
+                                    heat.update(number, lines.runs(), step.number, room);
+                                    is_suspect
+                                })
+                            }
+                        };
                         if is_suspect { runaway(lines, block, number) } else { None }
                     })
                 };
@@ -198,12 +229,14 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
         while self.step < end {
             let count = (end - self.step)
                 .min(self.drive.max_steps())
+                .min(self.heat.as_ref().map_or(u64::MAX, Heat::max_steps))
                 .min(if self.movers.is_empty() { self.force.max_steps() } else { 1 });
             self.move_solids(self.wall, levels[1])?;
             let ahead = self.step + 1..=self.step + count;
             (self.step..self.step + count.min(2)).for_each(|step| self.post_for_ghosts(step));
             self.drive.prepare(&self.block.problem, &self.block.units, ahead.clone())?;
             self.force.prepare(&self.block, ahead.clone())?;
+            self.heat.iter_mut().try_for_each(|heat| heat.prepare(&self.block, ahead.clone()))?;
             if let found @ Some(_) =
                 self.take_steps(count as usize, levels[0], records && *ahead.end() == end)
             {

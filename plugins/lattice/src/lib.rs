@@ -8,6 +8,7 @@
 mod block;
 mod body_force;
 mod boundary;
+mod heat;
 mod initial;
 mod kernel;
 mod lattice;
@@ -47,11 +48,28 @@ impl Scheme for LatticeScheme {
         let description =
             Description::new("lattice", env!("CARGO_PKG_VERSION"), summary, Discretisation::Grid)
                 .boundaries(Condition::TYPES)
-                .features(&["acceleration", "levels", "motion", "torque"]);
+                .features(&[
+                    "acceleration",
+                    "buoyancy",
+                    "levels",
+                    "motion",
+                    "temperature",
+                    "torque",
+                ])
+                .field("temperature", 1);
         Settings::declare(description)
     }
 
     fn plan(problem: &Problem) -> Result<Plan> {
+        if heat::is_on(problem)
+            && problem.patches().iter().any(|patch| patch.value("motion").is_some())
+        {
+            return Err(krook_sdk::Error::bad_input(
+                "fluid.thermal_diffusivity",
+                "the scheme `lattice` does not compute temperature round a solid that moves",
+            )
+            .help("remove the solid's `motion`, and give its wall a `velocity`"));
+        }
         let settings = Settings::read(problem)?;
         struct Memory<'p>(&'p Problem<'p>, &'p Settings);
         impl WithStencil for Memory<'_> {

@@ -19,7 +19,7 @@ pub(crate) fn add_push([force, torque]: [Point; 2], (point, push): (Point, Point
 
 impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
     /// Gives the density and the velocity of any node, fastest when asked in order.
-    fn reader(&self) -> impl FnMut(usize) -> Option<Moments<f64>> {
+    pub(crate) fn reader(&self) -> impl FnMut(usize) -> Option<Moments<f64>> {
         let (populations, step, count) = (&self.populations, self.step, self.block.grid.shape()[0]);
         let (mut first, mut collided, mut force) =
             (0, populations.read_row(0, step), self.force_on(0));
@@ -33,8 +33,9 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
                     (row * count, populations.read_row(row, step), self.force_on(row));
             }
             let Moments { density, velocity, .. } = Moments::of::<V>(&collided(node - first));
+            let buoyancy = self.heat.as_ref().map_or([0.0; 3], |heat| heat.buoyancy(node, step));
             let carried = Moments::new(density.into(), velocity.map(Into::into))
-                .accelerated(force.at(node - first), -0.5);
+                .accelerated(along(force.at(node - first), buoyancy, 1.0), -0.5);
             Some(Moments::new(
                 carried.density,
                 scaled(carried.velocity, 1.0 / self.block.units.inertia(carried.density)),
@@ -45,8 +46,11 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
     /// Gives a field at any node, for the gauge's `level`; zero unless the node is its own.
     pub(crate) fn field(&self, name: &str, level: f64) -> impl FnMut(usize, &mut [f64]) {
         let (is_pressure, units, mut read) = (name == "pressure", &self.block.units, self.reader());
+        let heat = self.heat.as_ref().filter(|_| name == "temperature");
         move |node, value| match read(node) {
             None => value.fill(0.0),
+            Some(_) if let Some(heat) = heat => value[0] = heat.temperature(node, self.step),
+            Some(_) if value.len() == 1 && !is_pressure => value[0] = 0.0,
             Some(moments) if is_pressure => {
                 value[0] = (moments.density - level) * units.pressure
                     + units.rest_pressure(Some(self.block.grid.position(node)));

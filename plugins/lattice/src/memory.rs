@@ -35,7 +35,7 @@ pub(crate) fn estimate<V: VelocitySet>(problem: &Problem, settings: &Settings) -
         } else {
             0
         };
-        slots.count * value
+        (slots.count + crate::heat::values(problem, layout)) * value
             + slots.bytes()
             + links * link
             + seams

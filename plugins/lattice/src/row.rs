@@ -120,12 +120,13 @@ impl<T: Real> Row<T> {
         step: &Step<T>,
         kernel: &dyn Kernel<V, T>,
         force: RowForce<T>,
+        velocities: &mut [T],
     ) -> bool {
         self.receive(lines, step);
         if let Some(seam) = &self.seam {
             seam.note_arrived(lines, step.port, step.number);
         }
-        let is_too_fast = kernel.collide(lines, force);
+        let is_too_fast = kernel.collide(lines, force, velocities);
         if let Some(sponge) = &mut self.sponge {
             sponge.absorb(lines, step.number);
         }

@@ -100,16 +100,31 @@ impl<'a, V: VelocitySet, T: Real> Levels<'a, V, T> {
             &mut child.port,
             parent.step,
         );
+        if let (Some(joint), Some(outer), Some(inner)) =
+            (&mut joint.heat, &parent.heat, &mut child.heat)
+        {
+            joint.refine(outer, inner, parent.step);
+        }
     }
 
-    fn coarsen(&mut self, joint: usize) {
-        let (joint, [parent, child]) = self.ends(joint);
+    fn coarsen(&mut self, number: usize) {
+        let (joint, [parent, child]) = self.ends(number);
         joint.up.coarsen::<V>(
             parent.block.problem.host(),
             &mut child.port,
             &mut parent.port,
             parent.step,
         );
+        self.coarsen_heat(number);
+    }
+
+    pub(crate) fn coarsen_heat(&mut self, joint: usize) {
+        let (joint, [parent, child]) = self.ends(joint);
+        if let (Some(joint), Some(outer), Some(inner)) =
+            (&mut joint.heat, &mut parent.heat, &child.heat)
+        {
+            joint.coarsen(outer, inner, parent.step);
+        }
     }
 
     /// Takes `steps` steps of a lattice, each followed by two of those within it. A runaway has the
@@ -249,6 +264,13 @@ impl<V: VelocitySet, T: Real> Solver for Levels<'_, V, T> {
         match (name, values) {
             ("force", values @ [_, _, _]) => values.copy_from_slice(&self.patch_force(patch)?[0]),
             ("torque", values @ [_, _, _]) => values.copy_from_slice(&self.patch_force(patch)?[1]),
+            ("heat", [value]) => {
+                *value = self
+                    .lattices
+                    .iter()
+                    .map(|lattice| lattice.heat_through(patch))
+                    .sum::<Result<_>>()?
+            }
             ("flow_rate", [value]) => {
                 *value = self.lattices.iter().map(|lattice| lattice.flow_rate(patch)).sum()
             }

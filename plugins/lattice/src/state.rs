@@ -27,7 +27,9 @@ impl<V: VelocitySet, T: Real> Levels<'_, V, T> {
         }
         self.lattices
             .iter_mut()
-            .try_for_each(|lattice| lattice.read_state(archive, u64::from_le_bytes(step)))
+            .try_for_each(|lattice| lattice.read_state(archive, u64::from_le_bytes(step)))?;
+        (0..self.joints.len()).for_each(|joint| self.coarsen_heat(joint));
+        Ok(())
     }
 }
 
@@ -60,6 +62,11 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
                 values.extend_from_slice(g.as_ref());
             }
             archive.write("populations", V::Q * size_of::<T>(), cast_slice::<T, u8>(&values))?;
+            if let Some(heat) = &self.heat {
+                values.clear();
+                heat.copy(number, &mut values);
+                archive.write("heat", 0, cast_slice::<T, u8>(&values))?;
+            }
         }
         Ok(())
     }
@@ -87,6 +94,12 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
                 .iter_mut()
                 .try_for_each(|sponge| archive.read("sponge", cast_slice_mut(&mut sponge.means)))?;
             archive.read("populations", cast_slice_mut(&mut values))?;
+            if let Some(heat) = &self.heat {
+                let mut values = vec![T::from_f64(0.0); heat.row_values()];
+                archive.read("heat", cast_slice_mut(&mut values))?;
+                // SAFETY: we hold the whole lattice.
+                unsafe { heat.restore(number, &values) };
+            }
             // SAFETY: we hold the whole lattice.
             unsafe {
                 self.populations.with_row(number, self.step, |lines| {

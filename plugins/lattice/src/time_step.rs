@@ -9,14 +9,19 @@ const MAX_TAU: f64 = 1.0;
 /// Where speed × spacing / viscosity is larger, sliding walls and inlets start to be unstable.
 pub(crate) const MAX_SAFE_CELL_REYNOLDS: f64 = 16.0;
 
-/// The largest step that keeps the Mach number, the relaxation time and the changes of density small.
+/// The largest step that keeps the Mach number, the relaxation time and the changes of density small,
+/// and the temperature stable.
 pub(crate) fn max_dt(problem: &Problem) -> Result<f64> {
     let (spacing, viscosity) =
         (problem.grid()?.spacing(), problem.parameters().number("viscosity")?);
     // The finest level has the largest relaxation time.
     let finest = spacing / f64::from(1 << finest_level(problem));
-    Ok((spacing / least_lattice_speed(problem)?)
-        .min((MAX_TAU - 0.5) * SOUND_SPEED_SQUARED * spacing * finest / viscosity))
+    let conduction =
+        problem.parameters().number("thermal_diffusivity").map_or(f64::INFINITY, |diffusivity| {
+            crate::heat::max_diffusivity(problem.dimension()) / diffusivity
+        });
+    let diffusion = conduction.min((MAX_TAU - 0.5) * SOUND_SPEED_SQUARED / viscosity);
+    Ok((spacing / least_lattice_speed(problem)?).min(diffusion * spacing * finest))
 }
 
 pub(crate) fn finest_level(problem: &Problem) -> u32 {

@@ -33,11 +33,17 @@ pub(crate) fn assert_state_is_saved(plugin: Plugin, case: &str, settings: &[&str
     let check = |setup: &Setup| {
         let finish = |mut solver: Solver| {
             assert!(solver.advance(40).unwrap().is_none());
-            ["velocity", "pressure"].map(|field| {
-                let mut values = Vec::new();
-                solver.read_range(field, 0..setup.domain.nodes(), &mut values).unwrap();
-                values
-            })
+            setup
+                .scheme
+                .declaration
+                .fields
+                .iter()
+                .map(|field| {
+                    let mut values = Vec::new();
+                    solver.read_range(field, 0..setup.domain.nodes(), &mut values).unwrap();
+                    values
+                })
+                .collect::<Vec<_>>()
         };
         let (mut first, mut second) = (setup.start()?, setup.start()?);
         first.advance(37)?;

@@ -130,11 +130,14 @@ fn refined_corners_calm_the_cavity_and_are_joined_smoothly() {
     let wiggle = |run: &Outcome| roughness(run.column("monitors/lid.csv", "p")[2..].into(), 4);
     assert!(wiggle(&refined) < wiggle(&uniform) / 2.0, "{} {}", wiggle(&refined), wiggle(&uniform));
     // A step would show twice in the third difference. It is an error of second order like any other.
-    let finer = cavity(&[("0, 0.875", "0.125, 1", "1/384"), ("0.875, 0.875", "1, 1", "1/384")], "geometry.spacing=1/96");
+    let finer = cavity(
+        &[("0, 0.875", "0.125, 1", "1/384"), ("0.875, 0.875", "1, 1", "1/384")],
+        "geometry.spacing=1/96",
+    );
     let steps = [&refined, &finer].map(|run| roughness(run.column("monitors/through.csv", "p"), 3));
     assert!(observed_order(&[48.0, 96.0], &steps) > 1.85, "{steps:?}");
     let (heights, shears) =
-        (refined.column("monitors/side.csv", "y"), refined.column("monitors/side.csv", "shear_y"));
+        (finer.column("monitors/side.csv", "y"), finer.column("monitors/side.csv", "shear_y"));
     let joined: Vec<_> =
         heights.into_iter().zip(shears).filter(|(y, _)| (0.55..0.9).contains(y)).collect();
     for three in joined.windows(3) {

@@ -3,6 +3,7 @@
 
 mod flows;
 mod geometry;
+mod heat;
 mod lattice;
 mod lsfe;
 mod mlpg;
@@ -23,10 +24,12 @@ const ROUNDS: usize = 3;
 
 /// Each table of `docs/performance.md` and `docs/schemes.md`, with the benchmark that makes it.
 type Benchmark = (&'static str, fn() -> Result<String>);
-const BENCHMARKS: [Benchmark; 8] = [
+const BENCHMARKS: [Benchmark; 10] = [
     ("lattice", lattice::run),
     ("flows", flows::run),
     ("refined", refined::run),
+    ("heat", heat::lattice),
+    ("gas", heat::gas),
     ("drag", schemes::time_to_accuracy),
     ("lsfe", lsfe::run),
     ("mlpg", mlpg::run),

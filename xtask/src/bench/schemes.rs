@@ -10,7 +10,7 @@ use krook_tests::{Trial, example};
 const DRAG: f64 = 5.5795;
 
 /// The lines of `compare.csv`, each as a way to look up its columns.
-fn compare(
+pub(super) fn compare(
     trial: Trial,
     schemes: &str,
     spacings: &str,

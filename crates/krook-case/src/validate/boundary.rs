@@ -1,7 +1,7 @@
 //! `[boundary.NAME]`.
 
 use super::{Reader, choose};
-use crate::{Boundary, BoundaryKind, Diagnostic, Result, schema};
+use crate::{Boundary, BoundaryKind, Diagnostic, Result, closest, schema};
 use std::collections::BTreeMap;
 
 pub(super) fn read(
@@ -18,32 +18,38 @@ fn boundary(reader: &Reader, patch: &str, table: &mut schema::Boundary) -> Resul
         [choose(&format!("{key}.type"), "a boundary type", &table.r#type, &names)?];
     let type_name = kind.name();
     let takes: &[_] = match kind {
-        BoundaryKind::Wall | BoundaryKind::Velocity => &["velocity"],
-        BoundaryKind::Pressure | BoundaryKind::Outflow => &["pressure"],
-        BoundaryKind::Farfield => &["velocity", "pressure"],
+        BoundaryKind::Wall => &["velocity", "temperature", "heat_flux"],
+        BoundaryKind::Velocity => &["velocity", "temperature"],
+        BoundaryKind::Pressure | BoundaryKind::Outflow => &["pressure", "temperature"],
+        BoundaryKind::Farfield => &["velocity", "pressure", "temperature"],
         BoundaryKind::Symmetry => &[],
     };
     if kind.is_open() {
-        table.pressure.get_or_insert(0.0.into());
+        table.values.entry("pressure").or_insert(0.0.into());
     }
-    if matches!(kind, BoundaryKind::Velocity | BoundaryKind::Farfield) && table.velocity.is_none() {
+    let has = |name: &str| table.values.contains_key(name);
+    if matches!(kind, BoundaryKind::Velocity | BoundaryKind::Farfield) && !has("velocity") {
+        let slip = table.values.keys().find(|name| closest(name, &["velocity"]).is_some());
         return Err(Diagnostic::at(
-            &key,
+            slip.map_or(key.clone(), |name| format!("{key}.{name}")),
             format!("`{key}` is of type `{type_name}`, but gives no velocity"),
         )
         .help(format!("add `velocity = [{}]`", ["0"; 3][..reader.dimension].join(", "))));
     }
-    let mut values = Vec::new();
-    for (name, value) in [("velocity", &table.velocity), ("pressure", &table.pressure)] {
-        let Some(value) = value else { continue };
-        if !takes.contains(&name) {
-            return Err(Diagnostic::at(
-                format!("{key}.{name}"),
-                format!("a boundary of type `{type_name}` takes no `{name}`"),
-            )
-            .help(format!("remove it, or set `type = \"{name}\"`")));
-        }
-        values.push(reader.field(&key, name, value)?);
+    if let Some(name) = Boundary::VALUES.iter().find(|name| has(name) && !takes.contains(name)) {
+        let fitting = if matches!(*name, "velocity" | "pressure") { name } else { "wall" };
+        return Err(Diagnostic::at(
+            format!("{key}.{name}"),
+            format!("a boundary of type `{type_name}` takes no `{name}`"),
+        )
+        .help(format!("remove it, or set `type = \"{fitting}\"`")));
     }
-    Ok(Boundary { patch: patch.into(), kind, values })
+    if has("temperature") && has("heat_flux") {
+        return Err(Diagnostic::at(
+            format!("{key}.heat_flux"),
+            format!("`{key}` has both `temperature` and `heat_flux`"),
+        )
+        .help("remove one"));
+    }
+    Ok(Boundary { patch: patch.into(), kind, values: reader.fields(&key, &table.values)? })
 }

@@ -2,17 +2,18 @@
 
 mod boundary;
 mod geometry;
+mod heat;
 mod monitor;
 mod solid;
 mod values;
 
 use crate::*;
+pub use heat::unheated;
 use std::path::Path;
 use values::{Reader, shown};
 
 const DEFAULT_SCHEME: &str = "lattice";
 const DEFAULT_MACH: f64 = 0.1;
-const DEFAULT_FIELDS: [&str; 3] = ["velocity", "pressure", "vorticity"];
 
 pub(crate) fn case(
     mut file: schema::File,
@@ -25,11 +26,12 @@ pub(crate) fn case(
     let acceleration =
         fluid.acceleration.as_ref().map(|value| reader.field("fluid", "acceleration", value));
     let is_zero = |field: &Field| field.components.iter().all(|c| c.as_constant() == Some(0.0));
-    Ok(Case {
+    let case = Case {
         geometry,
         viscosity: reader.positive("fluid.viscosity", &fluid.viscosity)?,
         density: reader.positive("fluid.density", fluid.density.get_or_insert(1.0.into()))?,
         acceleration: acceleration.transpose()?.filter(|field| !is_zero(field)),
+        heat: heat::read(reader, fluid)?,
         reference: reference(reader, file.reference.as_ref())?,
         boundaries: boundary::read(reader, &mut file.boundary)?,
         initial: reader.fields("initial", &file.initial)?,
@@ -47,7 +49,8 @@ pub(crate) fn case(
         exact: reader.fields("exact", &file.exact)?,
         constants: reader.constants.clone(),
         file,
-    })
+    };
+    heat::check(&case).map(|()| case)
 }
 
 /// The one of a table's alternative keys that was given.
@@ -95,12 +98,19 @@ fn choose(key: &str, what: &str, word: &str, known: &[&str]) -> Result<usize> {
 
 fn reference(reader: &Reader, table: Option<&schema::Reference>) -> Result<Reference<Option<f64>>> {
     let Some(table) = table else {
-        return Ok(Reference { length: None, velocity: None, area: None });
+        return Ok(Reference {
+            length: None,
+            velocity: None,
+            area: None,
+            temperature_difference: None,
+        });
     };
     Ok(Reference {
         length: reader.optional("reference.length", &table.length)?,
         velocity: reader.optional("reference.velocity", &table.velocity)?,
         area: reader.optional("reference.area", &table.area)?,
+        temperature_difference: reader
+            .optional("reference.temperature_difference", &table.temperature_difference)?,
     })
 }
 
@@ -145,10 +155,9 @@ fn run(reader: &Reader, table: &schema::Run) -> Result<Run> {
     Ok(Run { end, steady })
 }
 
-fn output(reader: &Reader, table: &mut schema::Output) -> Result<Output> {
-    let mut fields = table.fields.get_or_insert(DEFAULT_FIELDS.map(String::from).into()).clone();
-    let mut seen = std::collections::HashSet::new();
-    fields.retain(|field| seen.insert(field.clone()));
+fn output(reader: &Reader, table: &schema::Output) -> Result<Output> {
+    let (mut fields, mut seen) = (table.fields.clone(), std::collections::HashSet::new());
+    fields.iter_mut().for_each(|fields| fields.retain(|field| seen.insert(field.clone())));
     let average_from = table
         .average_from
         .as_ref()

@@ -57,6 +57,7 @@ fn monitor(reader: &Reader, key: &str, table: &schema::Monitor) -> Result<Monito
             "flow_rate",
             table.flow_rate.as_ref().map(|value| group(value).map(MonitorKind::FlowRate)),
         ),
+        ("heat", table.heat.as_ref().map(|value| group(value).map(MonitorKind::Heat))),
         ("surface", table.surface.as_ref().map(|value| group(value).map(MonitorKind::Surface))),
         (
             "points",

@@ -156,7 +156,7 @@ impl Reader {
     pub(super) fn field(&self, table: &str, name: &str, value: &Value) -> Result<Field> {
         let key = format!("{table}.{name}");
         let is_vector = matches!(name, "velocity" | "acceleration" | "motion")
-            || (name != "pressure" && value.is_array());
+            || (!crate::Boundary::VALUES.contains(&name) && value.is_array());
         let components = if is_vector {
             let mut given =
                 Self::entries(&key, value, self.dimension, |key, item| self.expression(key, item))?;

@@ -31,6 +31,8 @@ pub struct Declaration {
     pub boundaries: Vec<String>,
     /// What it can do beyond plain viscous flow.
     pub features: Vec<String>,
+    /// Its own keys on a boundary.
+    pub patch_values: Vec<String>,
     /// The fields that it gives.
     pub fields: Vec<String>,
     #[serde(skip)]
@@ -127,6 +129,7 @@ unsafe fn declaration(table: &KrookPlugin) -> Declaration {
             discretisation: read_text(table.discretisation),
             boundaries: words(table.boundaries),
             features: words(table.features),
+            patch_values: words(table.patch_values),
             fields: fields.iter().map(|field| read_text(field.name)).collect(),
             components: fields.iter().map(|field| field.components as usize).collect(),
             options: read_list(table.options)

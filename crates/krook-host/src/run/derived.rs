@@ -80,8 +80,6 @@ impl Means {
     pub(super) fn new(setup: &Setup) -> Self {
         let scheme = &setup.scheme.declaration;
         let wanted = setup
-            .case
-            .output
             .fields
             .iter()
             .filter(|name| scheme.components(name).is_none())

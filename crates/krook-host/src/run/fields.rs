@@ -38,20 +38,26 @@ pub(super) fn snapshot(setup: &Setup, solver: &Solver, field: &str) -> Result<Ar
     Ok(array)
 }
 
-/// A pressure may be a small change on a large level, which a 32-bit float would lose.
+/// A pressure or a temperature may be a small change on a large level, which a 32-bit float would lose.
 fn is_single(field: &str, single_precision: bool) -> bool {
-    single_precision && field != "pressure"
+    single_precision && !matches!(field, "pressure" | "temperature")
 }
 
 /// The bytes that the host needs beside the scheme's.
-pub(crate) fn memory(case: &Case, scheme: &Scheme, domain: &Domain, single_precision: bool) -> u64 {
+pub(crate) fn memory(
+    case: &Case,
+    fields: &[String],
+    scheme: &Scheme,
+    domain: &Domain,
+    single_precision: bool,
+) -> u64 {
     let bytes = |field: &str| {
         scheme.declaration.components(field).unwrap_or(if field == "vorticity" { 3 } else { 6 })
             * if is_single(field, single_precision) { 4 } else { 8 }
     };
     // While a frame is written there are its arrays, two copies as text, and perhaps the next frame.
     let copies = if case.output.every.is_some() { 5 } else { 4 };
-    let frame: usize = case.output.fields.iter().map(|field| bytes(field)).sum();
+    let frame: usize = fields.iter().map(|field| bytes(field)).sum();
     // A refined grid is written with its points and cells.
     let is_refined = matches!(domain, Domain::Grid(grid) if grid.blocks().len() > 1);
     let cells = if is_refined && frame > 0 { 33 + (8 << case.geometry.dimension) } else { 0 };
@@ -73,7 +79,7 @@ impl<'a> Frames<'a> {
     pub(super) fn new(setup: &'a Setup, folder: &Folder) -> Self {
         let output = &setup.case.output;
         let series =
-            (!output.fields.is_empty()).then(|| Series::start(folder, support(&setup.domain)));
+            (!setup.fields.is_empty()).then(|| Series::start(folder, support(&setup.domain)));
         Self {
             next: output.every.filter(|_| series.is_some()).map(|_| 0),
             setup,
@@ -118,7 +124,7 @@ impl<'a> Frames<'a> {
             };
             Ok((name.clone(), components, array))
         };
-        let fields = setup.case.output.fields.iter().map(field).collect::<Result<_>>()?;
+        let fields = setup.fields.iter().map(field).collect::<Result<_>>()?;
         Ok(series.push(Frame { time: setup.clock.time(step), fields })?)
     }
 

@@ -82,8 +82,8 @@ impl Spread {
     }
 }
 
-/// The L2 norm of the error over that of the exact field. A pressure is measured against its
-/// variation, and its level counts only if a boundary fixes it. An exact field that is zero is
+/// The L2 norm of the error over that of the exact field. A pressure or a temperature is measured
+/// against its variation, and a pressure's level counts only if a boundary fixes it. An exact field that is zero is
 /// replaced by the reference scale.
 fn relative_error(setup: &Setup, solver: &Solver, field: &Field, time: f64) -> Result<f64> {
     let (domain, components) = (&setup.domain, field.components.len());
@@ -100,14 +100,15 @@ fn relative_error(setup: &Setup, solver: &Solver, field: &Field, time: f64) -> R
             }
         }
     })?;
-    let is_pressure = field.name == "pressure";
+    let (is_pressure, is_temperature) = (field.name == "pressure", field.name == "temperature");
     let is_closed = !setup.boundaries.iter().any(|boundary| boundary.kind.is_open());
     let scale = match field.name.as_str() {
         "velocity" => setup.reference.velocity / (components as f64).sqrt(),
         "pressure" => setup.case.density * setup.reference.velocity.powi(2),
+        "temperature" => setup.reference.temperature_difference,
         _ => 1.0,
     };
-    let size = Some(size.root_mean_square(is_pressure))
+    let size = Some(size.root_mean_square(is_pressure || is_temperature))
         .filter(|&spread| spread > 1e-7 * size.mean.abs())
         .unwrap_or(scale);
     Ok(error.root_mean_square(is_pressure && is_closed) / size)

@@ -56,7 +56,7 @@ pub(crate) fn run_and_keep<'a>(
     let solver = setup.start()?;
     let folder = Folder::open(
         out,
-        &setup.case.resolved(setup.spacing, setup.reference, setup.options.clone()),
+        &setup.case.resolved(setup.spacing, setup.reference, setup.options.clone(), &setup.fields),
     )?;
     folder.earlier().inspect(|earlier| observer.kept_earlier(earlier));
     let mut run = Run {
@@ -158,8 +158,7 @@ impl Run<'_> {
         summary.add_figures(self.solver.figures()?);
         self.solver.take_warnings().into_iter().for_each(|warning| observer.warn(warning));
         if summary.status == Status::Finished && setup.case.run.steady.is_some() {
-            let change = change
-                .map(|change| format!("; the velocity still changes by {:.2}", Short(change)));
+            let change = change.map(|change| format!("; it still changes by {:.2}", Short(change)));
             let help = match setup.case.run.end {
                 End::Open => "the flow may have no steady state; give an `end_time`",
                 _ => "run for longer, or raise `steady`",

@@ -1,7 +1,7 @@
 //! Samples the monitors and writes their tables.
 
 use super::{forces, measures, statistics, surface};
-use crate::setup::{Probe, Target};
+use crate::setup::{Probe, Target, conductivity};
 use crate::{Result, Setup, Solver};
 use krook_case::{AXES, Monitor, MonitorKind};
 use krook_output::{Folder, Table};
@@ -164,8 +164,13 @@ fn columns(target: &Target, setup: &Setup) -> Vec<String> {
         Target::Force { spots, .. } => forces::columns(setup, spots.is_some()),
         Target::Energy => vec!["energy".into(), "dissipation".into()],
         Target::FlowRate(_) => vec!["flow_rate".into()],
+        Target::Heat { .. } => vec!["nusselt".into(), "heat".into()],
         Target::Surface(_) => surface::columns(dimension),
-        Target::Points(_) => vector("").chain(vector("u")).chain(["p".into()]).collect(),
+        Target::Points(_) => vector("")
+            .chain(vector("u"))
+            .chain(["p".into()])
+            .chain(setup.case.heat.map(|_| "T".into()))
+            .collect(),
     }
 }
 
@@ -193,6 +198,13 @@ impl Recorder<'_> {
                 vec![vec![energy, loss]]
             }
             Target::FlowRate(patch) => vec![solver.read_patch::<1>("flow_rate", patch)?.into()],
+            Target::Heat { patch, area } => {
+                let ([heat], reference) = (solver.read_patch("heat", patch)?, setup.reference);
+                let unit = conductivity(setup.case) * reference.temperature_difference
+                    / reference.length
+                    * area;
+                vec![vec![if area > 0.0 { heat / unit } else { 0.0 }, heat]]
+            }
             Target::Surface(ref spots) => surface::rows(setup, solver, spots, time)?,
             Target::Points(ref probes) => sample_points(setup, solver, probes, time)?,
         };
@@ -210,24 +222,27 @@ fn sample_points(
 ) -> Result<Vec<Vec<f64>>> {
     let nodes: Vec<_> =
         probes.iter().flat_map(|probe| &probe.stencil.nodes).map(|&node| node as u64).collect();
-    let (mut velocities, mut pressures) = (Vec::new(), Vec::new());
-    solver.read_nodes("velocity", &nodes, &mut velocities)?;
-    solver.read_nodes("pressure", &nodes, &mut pressures)?;
-    let mut at_nodes = velocities.chunks(3).zip(pressures);
-    let row = |probe: &Probe| {
-        let (mut velocity, mut pressure) = ([0.0; 3], 0.0);
-        for (weight, (u, p)) in probe.stencil.weights.iter().zip(&mut at_nodes) {
-            velocity = std::array::from_fn(|axis| velocity[axis] + weight * u[axis]);
-            pressure += weight * p;
+    let dimension = setup.case.geometry.dimension;
+    let mut rows: Vec<_> = probes.iter().map(|probe| probe.point[..dimension].to_vec()).collect();
+    for (name, count) in [("velocity", 3), ("pressure", 1)]
+        .into_iter()
+        .chain(setup.case.heat.map(|_| ("temperature", 1)))
+    {
+        let mut values = Vec::new();
+        solver.read_nodes(name, &nodes, &mut values)?;
+        let mut at_nodes = values.chunks(count);
+        for (probe, row) in probes.iter().zip(&mut rows) {
+            let mut value = [0.0; 3];
+            for (weight, parts) in probe.stencil.weights.iter().zip(&mut at_nodes) {
+                (0..count).for_each(|k| value[k] += weight * parts[k]);
+            }
+            match probe.wall.map(|patch| setup.boundaries[patch].value(name)) {
+                Some(Some(given)) => given.evaluate(time, &[probe.point], &mut value[..count]),
+                Some(None) if name == "velocity" => value = [0.0; 3],
+                _ => {}
+            }
+            row.extend(&value[..count.min(dimension)]);
         }
-        if let Some(patch) = probe.wall {
-            velocity = [0.0; 3];
-            setup.boundaries[patch]
-                .value("velocity")
-                .inspect(|given| given.evaluate(time, &[probe.point], &mut velocity));
-        }
-        let dimension = setup.case.geometry.dimension;
-        [&probe.point[..dimension], &velocity[..dimension], &[pressure]].concat()
-    };
-    Ok(probes.iter().map(row).collect())
+    }
+    Ok(rows)
 }

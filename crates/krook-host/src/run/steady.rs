@@ -4,13 +4,14 @@ use super::fields::{for_each_piece, snapshot};
 use crate::{Result, Setup, Solver};
 use krook_output::Array;
 
-/// Compares the velocity with that of one interval before.
+/// Compares the velocity, and any temperature, with that of one interval before.
 pub(super) struct Steady {
-    earlier: Array,
+    /// Each field, with its reference scale.
+    earlier: Vec<(&'static str, f64, Array)>,
     nodes: usize,
     interval: u64,
     next: u64,
-    /// Turns a change over one interval into a share of the reference velocity in one
+    /// Turns a change over one interval into a share of the reference scale in one
     /// length / velocity of time.
     scale: f64,
     tolerance: f64,
@@ -26,16 +27,21 @@ impl Steady {
         let interval = passage.min(reference.length.powi(2) / setup.case.viscosity);
         // Even, so that an oscillation from one step to the next does not count.
         let interval = 2 * (interval / dt / 2.0).ceil().min(1e15) as u64;
-        let scale = passage / (interval as f64 * dt) / reference.velocity;
+        let scale = passage / (interval as f64 * dt);
+        let fields = [("velocity", reference.velocity)]
+            .into_iter()
+            .chain(setup.case.heat.map(|_| ("temperature", reference.temperature_difference)));
         let rounding = if setup.single_precision { f64::from(f32::EPSILON) } else { f64::EPSILON };
         Ok(Some(Self {
-            earlier: snapshot(setup, solver, "velocity")?,
+            earlier: fields
+                .map(|(name, unit)| Ok((name, unit, snapshot(setup, solver, name)?)))
+                .collect::<Result<_>>()?,
             nodes: setup.domain.nodes(),
             interval,
             next: interval,
             scale,
             // Scaling up must not turn rounding noise into a change.
-            tolerance: tolerance.max(4.0 * rounding * (scale * reference.velocity - 1.0)),
+            tolerance: tolerance.max(4.0 * rounding * (scale - 1.0)),
             change: None,
         }))
     }
@@ -49,20 +55,25 @@ impl Steady {
         self.change
     }
 
-    /// Whether the velocity has stopped changing at every node.
+    /// Whether the fields have stopped changing at every node.
     pub(super) fn is_reached(&mut self, solver: &Solver, step: u64) -> Result<bool> {
         if step != self.next {
             return Ok(false);
         }
         self.next += self.interval;
         let mut largest = 0.0f64;
-        for_each_piece(solver, "velocity", self.nodes, |nodes, values| {
-            for (node, velocity) in nodes.zip(values.chunks(3)) {
-                largest = largest.max(
-                    (0..3).map(|a| self.earlier.replace(3 * node + a, velocity[a]).powi(2)).sum(),
-                );
-            }
-        })?;
+        for (name, unit, earlier) in &mut self.earlier {
+            for_each_piece(solver, name, self.nodes, |nodes, values| {
+                let count = values.len() / nodes.len();
+                for (node, value) in nodes.zip(values.chunks(count)) {
+                    largest = largest.max(
+                        (0..count)
+                            .map(|a| (earlier.replace(count * node + a, value[a]) / *unit).powi(2))
+                            .sum(),
+                    );
+                }
+            })?;
+        }
         Ok(*self.change.insert(largest.sqrt() * self.scale) < self.tolerance)
     }
 }

@@ -1,9 +1,20 @@
 //! Refuses a case that asks a scheme for more than it declares.
 
 use crate::{Declaration, Registry, Result};
-use krook_case::{Case, Diagnostic, suggest};
+use krook_case::{Boundary, Case, Container, Diagnostic, suggest, unheated};
 
-pub(super) fn check(case: &Case, scheme: &Declaration, registry: &Registry) -> Result<()> {
+const USUAL_FIELDS: [&str; 3] = ["velocity", "pressure", "vorticity"];
+
+/// Gives the fields to write.
+pub(super) fn check(case: &Case, scheme: &Declaration, registry: &Registry) -> Result<Vec<String>> {
+    let declared = registry.schemes().iter().flat_map(|other| &other.declaration.patch_values);
+    let known: Vec<_> =
+        ["type"].into_iter().chain(Boundary::VALUES).chain(declared.map(String::as_str)).collect();
+    if let Some(value) = patch_values(case).find(|value| !known.contains(&value.name.as_str())) {
+        return Err(Diagnostic::at(&value.key, format!("unknown key `{}`", value.key))
+            .help(suggest(&value.name, "The keys here are", &known))
+            .into());
+    }
     if let Some(refusal) = refusal(case, scheme) {
         let all = registry.schemes().iter().map(|other| &other.declaration);
         let able: Vec<_> = all
@@ -16,11 +27,19 @@ pub(super) fn check(case: &Case, scheme: &Declaration, registry: &Registry) -> R
         };
         return Err(refusal.help(help).into());
     }
+    let is_off = |name: &str| {
+        name.trim_start_matches("mean_") == "temperature"
+            && scheme.has("temperature")
+            && case.heat.is_none()
+    };
     let unknown = |key: &str, name: &str, known: &[String]| {
         Diagnostic::at(key, format!("the scheme `{}` has no field `{name}`", scheme.name))
             .help(suggest(name, "Its fields are", known))
     };
     for field in case.initial.iter().chain(&case.exact) {
+        if is_off(&field.name) {
+            return Err(unheated(&field.key).into());
+        }
         let needed = scheme
             .components(&field.name)
             .ok_or_else(|| unknown(&field.key, &field.name, &scheme.fields))?;
@@ -31,14 +50,27 @@ pub(super) fn check(case: &Case, scheme: &Declaration, registry: &Registry) -> R
                 .into());
         }
     }
+    let Some(fields) = &case.output.fields else {
+        let own = scheme
+            .fields
+            .iter()
+            .filter(|name| !USUAL_FIELDS.contains(&name.as_str()) && !is_off(name));
+        return Ok(USUAL_FIELDS.map(String::from).into_iter().chain(own.cloned()).collect());
+    };
     let writable = [scheme.fields.clone(), crate::run::derived_names(scheme)].concat();
-    match case.output.fields.iter().position(|name| !writable.contains(name)) {
-        Some(index) => {
-            Err(unknown(&format!("output.fields.{index}"), &case.output.fields[index], &writable)
-                .into())
+    for (index, name) in fields.iter().enumerate() {
+        let key = format!("output.fields.{index}");
+        if !writable.contains(name) {
+            return Err(unknown(&key, name, &writable).into());
+        } else if is_off(name) {
+            return Err(unheated(&key).into());
         }
-        None => Ok(()),
     }
+    Ok(fields.clone())
+}
+
+fn patch_values(case: &Case) -> impl Iterator<Item = &krook_case::Field> {
+    case.boundaries.iter().flat_map(|boundary| &boundary.values)
 }
 
 fn refusal(case: &Case, scheme: &Declaration) -> Option<Diagnostic> {
@@ -53,6 +85,37 @@ fn refusal(case: &Case, scheme: &Declaration) -> Option<Diagnostic> {
     }
     if !scheme.dimensions.contains(&case.geometry.dimension) {
         return cannot("geometry", format!("does not run in {}-D", case.geometry.dimension));
+    }
+    let is_gas = case.heat.is_some_and(|heat| heat.gas_constant.is_some());
+    let is_box =
+        matches!(case.geometry.container, Container::Box(_)) && case.geometry.solids.is_empty();
+    let misfits = [
+        (is_gas && !scheme.has("gas"), "fluid.gas_constant", "cannot compute a compressible gas"),
+        (
+            !is_gas && scheme.has("gas-only"),
+            "fluid",
+            "computes only a gas, and this fluid has no `gas_constant`",
+        ),
+        (
+            case.heat.is_some() && !scheme.has("temperature"),
+            "fluid.thermal_diffusivity",
+            "does not compute temperature",
+        ),
+        (
+            case.heat.is_some_and(|heat| heat.buoyancy.is_some()) && !scheme.has("buoyancy"),
+            "fluid.buoyancy",
+            "takes no `buoyancy`",
+        ),
+        (!is_box && scheme.has("box-only"), "geometry", "runs only in a plain box, with no solids"),
+    ];
+    if let Some((_, key, what)) = misfits.into_iter().find(|misfit| misfit.0) {
+        return cannot(key, what.into());
+    }
+    if let Some(value) = patch_values(case).find(|value| {
+        !Boundary::VALUES.contains(&value.name.as_str())
+            && !scheme.patch_values.contains(&value.name)
+    }) {
+        return cannot(&value.key, format!("takes no `{}`", value.name));
     }
     if let Some(boundary) =
         case.boundaries.iter().find(|b| !scheme.boundaries.iter().any(|kind| kind == b.kind.name()))

@@ -2,6 +2,7 @@
 
 mod abilities;
 mod clock;
+mod heat;
 mod levels;
 mod machine;
 mod options;
@@ -10,6 +11,7 @@ mod probes;
 mod survey;
 
 pub use clock::Clock;
+pub(crate) use heat::conductivity;
 pub use levels::Level;
 pub use machine::installed_memory;
 pub(crate) use probes::{Probe, Target};
@@ -45,6 +47,8 @@ pub struct Setup<'a> {
     pub figures: Table,
     /// The condition on each patch.
     pub boundaries: Vec<Boundary>,
+    /// The fields to write.
+    pub(crate) fields: Vec<String>,
     /// The coarsest spacing that was asked for.
     pub(crate) spacing: f64,
     pub(crate) targets: Vec<Target>,
@@ -64,7 +68,7 @@ impl<'a> Setup<'a> {
         context: &mut Context,
     ) -> Result<Self> {
         let scheme = registry.find(&case.scheme.name)?;
-        abilities::check(case, &scheme.declaration, registry)?;
+        let fields = abilities::check(case, &scheme.declaration, registry)?;
         let option_values = options::resolve(case, &scheme.declaration, registry, context.warn)?;
 
         let has_levels = scheme.declaration.has("levels");
@@ -88,7 +92,8 @@ impl<'a> Setup<'a> {
         let boundaries = patches::assign(case, &domain, &surface, warn)?;
         let targets = probes::locate(case, &domain, &surface, &boundaries)?;
 
-        let walls = probes::walls(case, &domain, &surface, &boundaries);
+        heat::warn_of_inlets(case, &boundaries, warn);
+        let walls = probes::walls(&fields, &domain, &surface, &boundaries);
 
         let pose = |horizon: f64, dt: f64| -> Result<(Reference<f64>, Values, Plan)> {
             let survey = Survey::take(case, &domain, &boundaries, &surface, horizon)?;
@@ -143,7 +148,8 @@ impl<'a> Setup<'a> {
             warn_of_resolution(spacing, grid, reference, warn);
         }
 
-        let memory = plan.memory + crate::run::memory(case, scheme, &domain, plan.single_precision);
+        let memory =
+            plan.memory + crate::run::memory(case, &fields, scheme, &domain, plan.single_precision);
         if memory > installed {
             let [needed, installed] = [memory, installed].map(|bytes| Short(bytes as f64 / 1e9));
             let message = format!(
@@ -167,6 +173,7 @@ impl<'a> Setup<'a> {
             clock,
             memory,
             boundaries,
+            fields,
             targets,
             walls,
             parameters,

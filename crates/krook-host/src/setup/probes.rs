@@ -2,7 +2,7 @@
 
 use super::patches;
 use krook_case::{Boundary, BoundaryKind, Case, Diagnostic, MonitorKind, Point, Result, Short};
-use krook_geometry::vector::{add, along, norm, scale};
+use krook_geometry::vector::{add, along, dot, norm, scale};
 use krook_geometry::{BoundaryPoint, Domain, Spot, Stencil};
 use rayon::prelude::*;
 
@@ -16,6 +16,10 @@ pub(crate) enum Target {
     },
     Energy,
     FlowRate(usize),
+    Heat {
+        patch: usize,
+        area: f64,
+    },
     Surface(Vec<Spot>),
     Points(Vec<Probe>),
 }
@@ -66,6 +70,14 @@ pub(super) fn locate(
         MonitorKind::FlowRate(patch) => {
             patches::find(space, &monitor.key, "patch", patch).map(Target::FlowRate)
         }
+        MonitorKind::Heat(patch) => {
+            let patch = patches::find(space, &monitor.key, "patch", patch)?;
+            let places = surface.iter().filter(|place| place.patch == patch);
+            Ok(Target::Heat {
+                patch,
+                area: places.map(|place| dot(place.area, place.normal)).sum(),
+            })
+        }
         MonitorKind::Surface(patch) => patches::find(space, &monitor.key, "patch", patch)
             .and_then(|patch| spots(&monitor.key, patch))
             .map(Target::Surface),
@@ -95,12 +107,12 @@ fn centre(domain: &Domain, surface: &[BoundaryPoint], patch: usize) -> Point {
 
 /// The places on every wall, if the case wants their shear as a field.
 pub(super) fn walls(
-    case: &Case,
+    fields: &[String],
     domain: &Domain,
     surface: &[BoundaryPoint],
     boundaries: &[Boundary],
 ) -> Vec<Spot> {
-    let is_wanted = case.output.fields.iter().any(|field| field == crate::run::WALL_SHEAR);
+    let is_wanted = fields.iter().any(|field| field == crate::run::WALL_SHEAR);
     let walls = (0..boundaries.len())
         .filter(|&patch| is_wanted && boundaries[patch].kind == BoundaryKind::Wall);
     walls.flat_map(|patch| domain.spots(surface, patch, true)).collect()

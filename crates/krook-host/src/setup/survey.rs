@@ -1,5 +1,6 @@
 //! Evaluates what the case states, before any step: is it finite, and how large does it get?
 
+use super::heat::Temperatures;
 use krook_case::{
     Boundary, BoundaryKind, Case, Diagnostic, Field, Point, Reference, Result, Short,
 };
@@ -19,12 +20,16 @@ const MAX_CLOUD_IMBALANCE: f64 = 0.1;
 
 /// The lowest and highest of some numbers; the wrong way round if there were none.
 #[derive(Clone, Copy)]
-struct Span(f64, f64);
+pub(super) struct Span(pub(super) f64, pub(super) f64);
 
 impl Span {
     const EMPTY: Self = Self(f64::INFINITY, f64::NEG_INFINITY);
 
-    fn join(self, other: Self) -> Self {
+    pub(super) fn middle(self) -> Option<f64> {
+        (self.0 <= self.1).then_some((self.0 + self.1) / 2.0)
+    }
+
+    pub(super) fn join(self, other: Self) -> Self {
         Self(self.0.min(other.0), self.1.max(other.1))
     }
 }
@@ -35,7 +40,9 @@ pub(super) struct Survey {
     rest_gradient: Point,
     /// The stated pressures, less that gradient's share, which is zero at the centre of the box.
     pressures: Span,
-    shortest_side: f64,
+    /// The reference length.
+    length: f64,
+    temperatures: Option<Temperatures>,
 }
 
 impl Survey {
@@ -49,7 +56,7 @@ impl Survey {
     ) -> Result<Self> {
         let space = domain.space();
         let ([min, max], dimension, periods) = (space.corners, space.dimension, space.periods);
-        let rest_gradient = std::array::from_fn(|axis| {
+        let mut rest_gradient = std::array::from_fn(|axis| {
             let component =
                 case.acceleration.as_ref().and_then(|field| field.components[axis].as_constant());
             case.density * component.filter(|_| periods[axis].is_none()).unwrap_or(0.0)
@@ -61,6 +68,7 @@ impl Survey {
             |point: Point, value: &[f64]| value[0] - dot(rest_gradient, sub(point, centre));
         let times = sample_times(horizon);
         let (mut speeds, mut pressures) = (Span::EMPTY, Span::EMPTY);
+        let (mut temperatures, mut flux) = ([Span::EMPTY; 2], 0.0f64);
 
         for (patch, boundary) in
             boundaries.iter().enumerate().filter(|(_, boundary)| !boundary.values.is_empty())
@@ -81,7 +89,12 @@ impl Survey {
                     ("pressure", _) => {
                         pressures = pressures.join(places.span(field, &times, &dynamic)?)
                     }
-                    _ => speeds = speeds.join(places.span(field, &times, &speed)?),
+                    ("velocity", _) => speeds = speeds.join(places.span(field, &times, &speed)?),
+                    ("temperature", _) => {
+                        temperatures[0] = temperatures[0].join(places.span(field, &times, &level)?)
+                    }
+                    ("heat_flux", _) => flux = flux.max(places.span(field, &times, &speed)?.1),
+                    _ => drop(places.span(field, &times, &level)?),
                 }
             }
         }
@@ -96,6 +109,7 @@ impl Survey {
                 }
                 // A uniform pressure only sets the level, and an open boundary overrules it.
                 "pressure" if is_closed => pressures = nodes.span(field, &[0.0], &level)?,
+                "temperature" => temperatures[1] = nodes.span(field, &[0.0], &level)?,
                 _ => drop(nodes.span(field, &[0.0], &level)?),
             }
         }
@@ -116,22 +130,49 @@ impl Survey {
         let shortest = |axes: &mut dyn Iterator<Item = usize>| {
             axes.map(|axis| max[axis] - min[axis]).reduce(f64::min)
         };
+        let length = case
+            .reference
+            .length
+            .or(shortest(&mut { closed_axes }))
+            .or(shortest(&mut (0..dimension)))
+            .unwrap_or(1.0);
+        let temperatures =
+            case.heat.map(|heat| Temperatures::new(case, heat, temperatures, flux)).transpose()?;
+        if let Some(lift) =
+            temperatures.as_ref().and_then(Temperatures::rest_buoyancy).filter(|_| is_closed)
+        {
+            (0..3)
+                .filter(|&axis| periods[axis].is_none())
+                .for_each(|axis| rest_gradient[axis] += case.density * lift[axis]);
+        }
+        let buoyant = temperatures
+            .as_ref()
+            .map_or(0.0, |stated| stated.buoyant_speed(case, space.corners, length));
         Ok(Self {
-            peak_speed: speeds.1.max(0.0),
+            peak_speed: speeds.1.max(buoyant),
             rest_gradient,
             pressures: if pressures.0 <= pressures.1 { pressures } else { Span(0.0, 0.0) },
-            shortest_side: shortest(&mut { closed_axes })
-                .or(shortest(&mut (0..dimension)))
-                .unwrap_or(1.0),
+            length,
+            temperatures,
         })
     }
 
     /// The case's scales; those that it leaves out are the narrowest side and the fastest speed.
     pub(super) fn reference(&self, case: &Case) -> Result<Reference<f64>> {
+        let (length, is_unforced) = (
+            self.length,
+            self.pressures.0 == self.pressures.1 && case.acceleration.is_none()
+                || case.heat.is_some_and(|heat| heat.gas_constant.is_some()),
+        );
         let velocity = case
             .reference
             .velocity
             .or((self.peak_speed > 0.0).then_some(self.peak_speed))
+            .or(self
+                .temperatures
+                .as_ref()
+                .filter(|_| is_unforced)
+                .map(|stated| stated.diffusive_speed(length)))
             .ok_or_else(|| {
                 Diagnostic::at(
                     "reference",
@@ -139,15 +180,21 @@ impl Survey {
                 )
                 .help("under [reference], give the `velocity` that you expect the flow to reach")
             })?;
-        let length = case.reference.length.unwrap_or(self.shortest_side);
+
         let area = case.reference.area.unwrap_or(length.powi(case.geometry.dimension as i32 - 1));
-        Ok(Reference { length, velocity, area })
+        let span = self.temperatures.as_ref().and_then(|stated| stated.difference(length));
+        Ok(Reference {
+            length,
+            velocity,
+            area,
+            temperature_difference: case.reference.temperature_difference.or(span).unwrap_or(1.0),
+        })
     }
 
     /// The named parameters that a scheme is given.
     pub(super) fn parameters(&self, case: &Case, reference: Reference<f64>) -> Values {
         let Span(low, high) = self.pressures;
-        Values::default()
+        let parameters = Values::default()
             .with("viscosity", case.viscosity)
             .with("density", case.density)
             .with("reference_length", reference.length)
@@ -156,7 +203,8 @@ impl Survey {
             .with("peak_speed", self.peak_speed.max(reference.velocity))
             .with("rest_pressure", (low + high) / 2.0)
             .with("rest_gradient", Value::Numbers(self.rest_gradient.into()))
-            .with("pressure_span", high - low)
+            .with("pressure_span", high - low);
+        self.temperatures.iter().fold(parameters, |parameters, stated| stated.declare(parameters))
     }
 }
 

@@ -5,7 +5,9 @@ mod pressure;
 use crate::block::Block;
 use crate::body_force;
 use crate::boundary::Opening;
+use crate::heat;
 use crate::row::Row;
+use krook_kinetics::vector::along;
 use krook_kinetics::{Moments, Real, VelocitySet, equilibrium, viscous_part};
 use krook_sdk::{Point, Result};
 
@@ -40,6 +42,7 @@ impl<'a> Initial<'a> {
         };
         let is_driven = varies(problem.initial("velocity"))
             || varies(problem.source("acceleration"))
+            || heat::lift(block).is_some()
             || openings.iter().any(|opening| opening.density != 0.0);
         if is_driven && !varies(problem.initial("pressure")) {
             initial.density = Some(pressure::solve::<V, T>(&initial, rows, openings)?);
@@ -105,6 +108,17 @@ impl<'a> Initial<'a> {
         Ok(flows)
     }
 
+    fn accelerations(&self, points: &[Point]) -> Result<Vec<Point>> {
+        let mut values = body_force::evaluate(&self.block.problem, &self.block.units, 0, points)?;
+        if let Some(lift) = heat::lift(self.block) {
+            values
+                .iter_mut()
+                .zip(heat::initial(&self.block.problem, points)?)
+                .for_each(|(value, rise)| *value = along(*value, lift, rise));
+        }
+        Ok(values)
+    }
+
     fn densities(&self, nodes: &[usize], points: &[Point]) -> Result<Vec<f64>> {
         if let Some(expression) =
             self.block.problem.initial("pressure").filter(|pressure| pressure.varies_in_space())
@@ -133,8 +147,7 @@ impl<'a> Initial<'a> {
     ) -> Result<()> {
         let (nodes, points) = self.fluid(row);
         let (flows, densities) = (self.flows(&points)?, self.densities(&nodes, &points)?);
-        let accelerations =
-            body_force::evaluate(&self.block.problem, &self.block.units, 0, &points)?;
+        let accelerations = self.accelerations(&points)?;
         for (place, flow) in flows.iter().enumerate() {
             let moments = Moments::new(
                 densities[place],

@@ -5,7 +5,6 @@
 //! `a = −u·∇u + ν ∇²u + g`. Walls pass nothing, and open boundaries fix `p`.
 
 use super::Initial;
-use crate::body_force;
 use crate::boundary::Opening;
 use crate::layout::Layout;
 use crate::row::Row;
@@ -78,8 +77,7 @@ impl Operator<'_> {
         let mut field = vec![[0.0; 3]; self.grid.nodes()];
         let fill = |(row, field): (usize, &mut [[f64; 3]])| {
             let (nodes, points) = initial.fluid(row);
-            let forces =
-                body_force::evaluate(&initial.block.problem, &initial.block.units, 0, &points)?;
+            let forces = initial.accelerations(&points)?;
             for ((node, flow), force) in nodes.into_iter().zip(initial.flows(&points)?).zip(forces)
             {
                 let advection =

@@ -32,7 +32,7 @@ pub(crate) struct Interpolation<T> {
 }
 
 impl<T: Real> Interpolation<T> {
-    /// For distinct points. It is cheapest if they lie in planes across the `first` axis.
+    /// It is cheapest if they lie in planes across the `first` axis.
     pub(crate) fn new(block: &Block, points: &[Point], first: usize) -> Result<Self> {
         let axes = [(first + 2) % 3, (first + 1) % 3, first];
         let mut planner = Planner { block, axes, known: FxHashMap::default(), drafts: Vec::new() };
@@ -82,6 +82,11 @@ impl<T: Real> Interpolation<T> {
     /// How many points have a value.
     pub(crate) fn results(&self) -> usize {
         self.results
+    }
+
+    /// A point's value, after [`apply`](Self::apply) with a width of one.
+    pub(crate) fn result(&self, point: usize) -> Option<T> {
+        Some(self.values[self.sums.len() - self.results + self.places[point]? as usize])
     }
 
     /// The sums that it takes.

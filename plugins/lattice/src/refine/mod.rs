@@ -9,15 +9,17 @@ mod interpolation;
 mod seam;
 mod transfer;
 
+pub(crate) use interpolation::Interpolation;
 pub(crate) use seam::{Port, Seam};
 pub(crate) use transfer::Transfer;
 
 use crate::block::Block;
 use crate::boundary::rule::Blend;
+use crate::heat::HeatJoint;
 use crate::lattice::Lattice;
 use crate::mail::Request;
 use crate::populations::Place;
-use interpolation::Interpolation;
+
 use krook_kinetics::{Moments, Real, VelocitySet, opposite};
 use krook_sdk::{Error, Owner, Result};
 use seam::{SeamDraft, width};
@@ -30,6 +32,7 @@ pub(crate) struct Joint<T> {
     pub(crate) child: usize,
     pub(crate) down: Transfer<T>,
     pub(crate) up: Transfer<T>,
+    pub(crate) heat: Option<HeatJoint<T>>,
 }
 
 /// A boundary link's tap on a ghost.
@@ -65,7 +68,11 @@ pub(crate) fn join<V: VelocitySet, T: Real>(
             .position(is_parent)
             .ok_or_else(|| Error::failed("the host's blocks are not nested"))?;
         let [down, up] = [(); 2].map(|()| Transfer { strands: Vec::new(), inbox: 0 });
-        Ok(Joint { parent, child, down, up })
+        let heats = lattices[parent].heat.as_ref().zip(lattices[child].heat.as_ref());
+        let heat = heats
+            .map(|heats| HeatJoint::new(heats.into(), [&lattices[parent].block, inner]))
+            .transpose()?;
+        Ok(Joint { parent, child, down, up, heat })
     };
     let mut joints = (1..lattices.len()).map(joint).collect::<Result<Vec<_>>>()?;
     if joints.is_empty() {

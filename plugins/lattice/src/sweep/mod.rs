@@ -41,7 +41,11 @@ impl Machine {
         Self {
             threads: problem.host().threads(),
             caches,
-            reach: settings.wall.reach(),
+            reach: if crate::heat::is_on(problem) {
+                crate::heat::REACH
+            } else {
+                settings.wall.reach()
+            },
             is_plain: settings.is_plain,
         }
     }

@@ -1,0 +1,152 @@
+//! The step of the cells that have two others to each side.
+//!
+//! Diffusion is central, and steps forwards. Advection is of third order, leaning upwind, which damps
+//! what the grid cannot hold; it steps by Adams and Bashforth's rule, which adds no diffusion of its own.
+#![allow(unsafe_code)]
+
+use super::{ADVECTION, Heat};
+use crate::kernel::RowForce;
+use krook_kinetics::{Lanes, Pack, Real};
+use pulp::{Arch, Simd, WithSimd};
+use std::ops::Range;
+
+/// The second difference along an axis, and twelve times `u ∂T/∂x`. `near` and `far` are one and two
+/// cells away, behind and ahead.
+#[inline(always)]
+pub(super) fn differences<L: Lanes>(own: L, near: [L; 2], far: [L; 2], u: L) -> [L; 2] {
+    let second = (near[0] - own) + (near[1] - own);
+    let fourth = second.scale_plus(-4.0, (far[0] - own) + (far[1] - own));
+    let slope = (near[1] - near[0]).scale_plus(8.0, far[0] - far[1]);
+    [second, u.times_plus(slope, u.larger(u.scale(-1.0)) * fourth)]
+}
+
+/// Where a row finds what its step reads, by the cell at x = 0.
+pub(super) struct Stencil<T> {
+    pub(super) step: u64,
+    pub(super) own: *const T,
+    /// For each axis: one cell behind and ahead, and then two.
+    pub(super) beside: [[*const T; 4]; 3],
+    pub(super) advection: *mut T,
+    /// The shares of this step's advection, and of the last one's.
+    pub(super) shares: [f64; 2],
+    diffusivity: T,
+    dimension: usize,
+}
+
+impl<T: Real> Heat<T> {
+    #[inline]
+    pub(super) fn stencil(&self, row: usize, step: u64) -> Stencil<T> {
+        let before = (step as usize + 1) % 2;
+        let own = self.line(row, before).cast_const();
+        let [ys, zs] = self.rows[row]
+            .beside
+            .map(|rows| rows.map(|other| self.line(other as usize, before).cast_const()));
+        Stencil {
+            step,
+            own,
+            beside: [[-1, 1, -2, 2].map(|cells| own.wrapping_offset(cells)), ys, zs],
+            advection: self.line(row, ADVECTION),
+            shares: if step == 1 { [-1.0 / 12.0, 0.0] } else { [-1.5 / 12.0, 0.5 / 12.0] },
+            diffusivity: self.diffusivity,
+            dimension: self.dimension,
+        }
+    }
+}
+
+impl<T: Real> Stencil<T> {
+    /// Writes the temperatures of the runs to `new`. The three axes' velocities each take a third of theirs.
+    ///
+    /// # Safety
+    /// As for [`Heat::update`].
+    pub(super) unsafe fn step(&self, runs: &[Range<usize>], velocities: &[T], new: *mut T) {
+        match self.dimension {
+            2 => Arch::new().dispatch(Pass::<T, 2> { stencil: self, runs, velocities, new }),
+            _ => Arch::new().dispatch(Pass::<T, 3> { stencil: self, runs, velocities, new }),
+        }
+    }
+}
+
+struct Pass<'a, T, const D: usize> {
+    stencil: &'a Stencil<T>,
+    runs: &'a [Range<usize>],
+    velocities: &'a [T],
+    new: *mut T,
+}
+
+#[inline(always)]
+unsafe fn load<T: Real, S: Simd>(simd: S, line: *const T, x: usize) -> Pack<T, S> {
+    // SAFETY: the caller vouches for a vector there.
+    Pack::load(simd, unsafe { std::slice::from_raw_parts(line.add(x), Pack::<T, S>::WIDTH) })
+}
+
+impl<T: Real, const D: usize> WithSimd for Pass<'_, T, D> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let (&Stencil { own, beside, advection, shares, diffusivity, .. }, width) =
+            (self.stencil, Pack::<T, S>::WIDTH);
+        let (diffusivity, nothing, stride) = (
+            Pack::filled(simd, diffusivity),
+            Pack::filled(simd, T::from_f64(-0.0)),
+            self.velocities.len() / 3,
+        );
+        for run in self.runs {
+            assert!(run.end <= stride && run.len().is_multiple_of(width));
+            for x in run.clone().step_by(width) {
+                // SAFETY: as `step` demands, and the assertion covers the velocities.
+                unsafe {
+                    let (own, mut bend, mut carried) = (load(simd, own, x), nothing, nothing);
+                    for axis in 0..D {
+                        let [a, b, c, d] = beside[axis];
+                        let u = load(simd, self.velocities.as_ptr(), axis * stride + x);
+                        let [second, part] = differences(
+                            own,
+                            [load(simd, a, x), load(simd, b, x)],
+                            [load(simd, c, x), load(simd, d, x)],
+                            u,
+                        );
+                        (bend, carried) = (bend + second, carried + part);
+                    }
+                    let change = carried.scale_plus(
+                        shares[0],
+                        load(simd, advection, x).scale_plus(shares[1], bend * diffusivity),
+                    );
+                    self.new
+                        .add(x)
+                        .copy_from_nonoverlapping((own + change).values().as_ptr(), width);
+                    advection.add(x).copy_from_nonoverlapping(carried.values().as_ptr(), width);
+                }
+            }
+        }
+    }
+}
+
+/// `forces = force + lift × temperatures`, for each axis a `stride` further.
+#[inline]
+pub(super) fn lift<T: Real>(
+    temperatures: &[T],
+    lift: &[f64],
+    force: RowForce<T>,
+    forces: &mut [T],
+    stride: usize,
+) {
+    Arch::new().dispatch(
+        #[inline(always)]
+        || {
+            for (axis, &lift) in lift.iter().enumerate() {
+                let (lift, line) =
+                    (T::from_f64(lift), forces[axis * stride..].iter_mut().zip(temperatures));
+                match force {
+                    RowForce::Varying(lines) => line
+                        .zip(lines[axis])
+                        .for_each(|((sum, &t), &other)| *sum = lift * t + other),
+                    _ => {
+                        let other = T::from_f64(force.at(0)[axis]);
+                        line.for_each(|(sum, &t)| *sum = lift * t + other);
+                    }
+                }
+            }
+        },
+    );
+}

@@ -1,0 +1,45 @@
+//! The heat that passes through a patch.
+
+use crate::lattice::Lattice;
+use krook_kinetics::{Condition, Real, VelocitySet};
+use krook_sdk::Result;
+
+impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
+    /// What enters the fluid by conduction and, through an inlet or an open patch, with the flow.
+    pub(crate) fn heat_through(&self, patch: usize) -> Result<f64> {
+        let (Some(heat), block) = (&self.heat, &self.block) else { return Ok(0.0) };
+        let (given, kind) =
+            (heat.given.after(block, self.step)?, Condition::of(&block.problem.patches()[patch]));
+        let (mut read, mut sum) = (self.reader(), 0.0);
+        for (row, edges) in heat.rows.iter().enumerate() {
+            for site in edges.sites.iter().filter(|site| site.patch == patch) {
+                let node = block.nodes(row).start + site.x;
+                let Some(moments) = read(node) else { continue };
+                let (arms, own) =
+                    (&edges.arms[site.cut as usize], heat.at(heat.place(node), self.step));
+                let slopes: [f64; 2] = arms
+                    .each_ref()
+                    .map(|arm| heat.slope(edges, arm, own, self.step, &given).into());
+                let (spans, arm): ([f64; 2], _) =
+                    (arms.each_ref().map(|arm| arm.span.into()), &arms[site.side]);
+                let (slope, temperature) = match given[arm.given as usize].into() {
+                    // The parabola's slope at the wall.
+                    wall if arm.held.into() > 0.0 => (
+                        slopes[site.side]
+                            + (slopes[0] + slopes[1]) * spans[site.side] / (spans[0] + spans[1]),
+                        wall,
+                    ),
+                    slope => (slope * site.cosine, own.into()),
+                };
+                let inflow = moments.velocity[site.axis]
+                    * (1.0 - 2.0 * site.side as f64)
+                    * f64::from(kind.feeds() || kind.is_open());
+                sum += site.area
+                    * (slope + inflow * (heat.rest + temperature) / heat.diffusivity.into());
+            }
+        }
+        Ok(sum
+            * block.problem.parameters().number("conductivity")?
+            * block.units.length.powi(V::D as i32 - 2))
+    }
+}

@@ -1,0 +1,294 @@
+//! Temperature by finite differences beside the populations: the hybrid method of Lallemand and Luo
+//! (2003; section 7.1 of Yu et al.).
+//!
+//! `∂T/∂t = κ ∇²T − u·∇T`
+//!
+//! A row's temperature takes its step right after the row has collided, with that collision's velocity;
+//! the collision has had the buoyancy of the step before. The one leads by as much as the other lags, so
+//! waves neither grow nor fade. Temperatures are held as deviations from the middle of their range.
+#![allow(unsafe_code)]
+
+mod bulk;
+mod edge;
+mod given;
+mod joint;
+mod lay;
+mod measure;
+mod tangent;
+
+pub(crate) use joint::HeatJoint;
+
+use crate::block::Block;
+use crate::kernel::RowForce;
+use crate::layout::Layout;
+use crate::populations::MAX_LANES;
+use edge::Edges;
+use given::Given;
+use krook_kinetics::Real;
+use krook_sdk::{Point, Problem, Result};
+use std::cell::{RefCell, UnsafeCell};
+use std::ops::{Range, RangeInclusive};
+
+/// How many cells to each side a step reads.
+pub(crate) const REACH: usize = 2;
+
+/// The values before a line's first cell.
+const LEAD: usize = MAX_LANES;
+
+/// A row has its temperatures of the last even and the last odd step, and then its last advection.
+const LINES: usize = 3;
+const ADVECTION: usize = 2;
+
+/// Whether the case has temperature.
+pub(crate) fn is_on(problem: &Problem) -> bool {
+    problem.parameters().get("thermal_diffusivity").is_some()
+}
+
+/// The largest diffusivity in lattice units: `4 D κ + 8/3 Σ|u|` must stay below 2.
+pub(crate) fn max_diffusivity(dimension: usize) -> f64 {
+    0.35 / dimension as f64
+}
+
+/// The values of one block.
+pub(crate) fn values(problem: &Problem, layout: &Layout) -> usize {
+    usize::from(is_on(problem)) * layout.rows() * LINES * stride(layout)
+}
+
+fn stride(layout: &Layout) -> usize {
+    (LEAD + layout.pitch() + REACH).next_multiple_of(MAX_LANES)
+}
+
+/// The deviations of the temperature at time zero.
+pub(crate) fn initial(problem: &Problem, points: &[Point]) -> Result<Vec<f64>> {
+    let number = |name| problem.parameters().number(name);
+    let (mut values, rest) =
+        (vec![[number("initial_temperature")?]; points.len()], number("rest_temperature")?);
+    if let Some(expression) = problem.initial("temperature") {
+        problem.host().evaluate(expression, 0.0, points, &mut values)?;
+    }
+    Ok(values.into_iter().map(|[value]| value - rest).collect())
+}
+
+/// The lattice acceleration for each degree.
+pub(crate) fn lift(Block { problem, units, .. }: &Block) -> Option<Point> {
+    Some(problem.parameters().vector("buoyancy")?.map(|part| part * units.time / units.velocity))
+}
+
+/// The temperature of one block.
+pub(crate) struct Heat<T> {
+    layout: Layout,
+    dimension: usize,
+    stride: usize,
+    /// The lines of each row in turn; then the ghosts' temperatures, laid out as further rows.
+    values: Box<[UnsafeCell<T>]>,
+    rows: Vec<Edges<T>>,
+    given: Given<T>,
+    /// Each ghost's node, and that of the cell that reads it.
+    ghosts: Vec<[usize; 2]>,
+    diffusivity: T,
+    lift: Option<Point>,
+    /// The temperature of a zero deviation.
+    rest: f64,
+}
+
+// SAFETY: a row's values are written only in its update, which the sweep keeps apart from those of its
+// readers; or through `&mut self`.
+unsafe impl<T: Send + Sync> Sync for Heat<T> {}
+
+thread_local! {
+    /// A row's forces and velocities.
+    static SCRATCH: RefCell<Vec<u64>> = const { RefCell::new(Vec::new()) };
+}
+
+impl<T: Real> Heat<T> {
+    /// At time zero, if the case has temperature.
+    pub(crate) fn new(block: &Block) -> Result<Option<Self>> {
+        let Block { problem, layout, units, .. } = block;
+        let Ok(diffusivity) = problem.parameters().number("thermal_diffusivity") else {
+            return Ok(None);
+        };
+        let mut heat = Self {
+            layout: *layout,
+            dimension: problem.dimension(),
+            stride: stride(layout),
+            values: Box::default(),
+            rows: Vec::new(),
+            given: Given::default(),
+            ghosts: Vec::new(),
+            diffusivity: T::from_f64(diffusivity * units.time / units.length.powi(2)),
+            lift: lift(block),
+            rest: problem.parameters().number("rest_temperature")?,
+        };
+        heat.lay(block)?;
+        let count = (layout.rows() + heat.ghosts.len().div_ceil(heat.stride)) * LINES * heat.stride;
+        heat.values = (0..count).map(|_| UnsafeCell::new(T::from_f64(0.0))).collect();
+        for row in 0..layout.rows() {
+            let nodes = || block.nodes(row).filter(|&node| block.is_active(node));
+            let points: Vec<_> = nodes().map(|node| block.grid.position(node)).collect();
+            let mut values = vec![T::from_f64(0.0); LINES * layout.shape[0]];
+            for (node, value) in nodes().zip(initial(problem, &points)?) {
+                values[LINES * (node % layout.shape[0])..][..ADVECTION].fill(T::from_f64(value));
+            }
+            // SAFETY: nobody else has it yet.
+            unsafe { heat.restore(row, &values) };
+        }
+        Ok(Some(heat))
+    }
+
+    /// The place of a node's temperature in even steps; in odd ones it is a stride further.
+    fn place(&self, node: usize) -> usize {
+        node / self.layout.shape[0] * LINES * self.stride + LEAD + node % self.layout.shape[0]
+    }
+
+    /// The same for a ghost.
+    fn ghost_place(&self, ghost: usize) -> usize {
+        (self.layout.rows() + ghost / self.stride) * LINES * self.stride + ghost % self.stride
+    }
+
+    /// The first cell of one of a row's lines.
+    #[inline]
+    fn line(&self, row: usize, line: usize) -> *mut T {
+        UnsafeCell::raw_get(
+            self.values.as_ptr().wrapping_add((row * LINES + line) * self.stride + LEAD),
+        )
+    }
+
+    /// What `step` left at a place.
+    #[inline]
+    fn at(&self, place: usize, step: u64) -> T {
+        // SAFETY: that is not written again until its readers have taken their next step.
+        unsafe { *self.values[place + step as usize % 2 * self.stride].get() }
+    }
+
+    /// A node's temperature after `step`, in the case's units.
+    pub(crate) fn temperature(&self, node: usize, step: u64) -> f64 {
+        self.rest + self.at(self.place(node), step).into()
+    }
+
+    /// The acceleration that a node had from its temperature in `step`.
+    pub(crate) fn buoyancy(&self, node: usize, step: u64) -> Point {
+        self.lift.map_or([0.0; 3], |lift| {
+            lift.map(|part| part * self.at(self.place(node), step + 1).into())
+        })
+    }
+
+    /// The most steps that [`prepare`](Self::prepare) can take at once.
+    pub(crate) fn max_steps(&self) -> u64 {
+        self.given.max_steps()
+    }
+
+    /// Works out the boundary's values for the steps that are about to be taken.
+    pub(crate) fn prepare(&mut self, block: &Block, steps: RangeInclusive<u64>) -> Result<()> {
+        self.given.prepare(block, steps)
+    }
+
+    /// Lets `collide` work with the row's buoyancy in `step` on top of `force`. It is given room for the
+    /// velocities, and after it as much again.
+    #[inline]
+    pub(crate) fn with_buoyancy<R>(
+        &self,
+        row: usize,
+        step: u64,
+        force: RowForce<T>,
+        collide: impl FnOnce(RowForce<T>, &mut [T]) -> R,
+    ) -> R {
+        SCRATCH.with_borrow_mut(|scratch| {
+            let (pitch, stride) = (self.layout.pitch(), self.stride);
+            scratch.resize(scratch.len().max(9 * stride + MAX_LANES), 0);
+            let scratch: &mut [T] = bytemuck::cast_slice_mut(scratch);
+            let aligned = scratch.as_ptr().align_offset(crate::layout::CACHE_LINE).min(MAX_LANES);
+            let (forces, rest) = scratch[aligned..][..9 * stride].split_at_mut(3 * stride);
+            let Some(lift) = self.lift else { return collide(force, rest) };
+            // SAFETY: as for `at`; a line has at least this many values.
+            let before = unsafe {
+                std::slice::from_raw_parts(self.line(row, (step as usize + 1) % 2), pitch)
+            };
+            bulk::lift(before, &lift[..self.dimension], force, forces, stride);
+            collide(
+                RowForce::Varying([0, 1, 2].map(|axis| &forces[axis * stride..][..pitch])),
+                rest,
+            )
+        })
+    }
+
+    /// Takes a row's step. `room` starts with the velocities of its collision.
+    ///
+    /// # Safety
+    /// The `runs` are the row's. Nobody else updates it meanwhile, and the rows within [`REACH`] have ended
+    /// the step before and not begun the next.
+    #[inline]
+    pub(crate) unsafe fn update(
+        &self,
+        row: usize,
+        runs: &[Range<usize>],
+        step: u64,
+        room: &mut [T],
+    ) {
+        let (edges, (velocities, results)) = (&self.rows[row], room.split_at_mut(room.len() / 2));
+        let (stencil, new, advection) =
+            (self.stencil(row, step), self.line(row, step as usize % 2), self.line(row, ADVECTION));
+        // SAFETY: the cells of the runs, and those within reach of them, are in the lines.
+        unsafe {
+            let (given, results) = (self.given.of(step), results.as_chunks_mut().0);
+            for (edge, result) in edges.cells.iter().zip(&mut *results) {
+                *result = self.step_edge(edges, edge, &stencil, velocities, given);
+            }
+            stencil.step(runs, velocities, new);
+            for (edge, result) in edges.cells.iter().zip(&*results) {
+                [*new.add(edge.x), *advection.add(edge.x)] = *result;
+            }
+            for x in edges.idle.iter().cloned().flatten() {
+                [*new.add(x), *advection.add(x)] = [T::from_f64(0.0); 2];
+            }
+            self.wrap(new);
+        }
+    }
+
+    /// On a periodic x, repeats a line beyond its ends.
+    ///
+    /// # Safety
+    /// The line is one of ours, and nobody else uses it.
+    #[inline]
+    unsafe fn wrap(&self, line: *mut T) {
+        let count = self.layout.shape[0];
+        for x in (0..REACH).filter(|_| self.layout.periodic[0]) {
+            // SAFETY: a line has room for that many to each side.
+            unsafe {
+                (*line.add(count + x), *line.sub(x + 1)) =
+                    (*line.add(x), *line.add(count).sub(x + 1))
+            };
+        }
+    }
+
+    /// Appends all that a row holds, cell by cell.
+    pub(crate) fn copy(&self, row: usize, values: &mut Vec<T>) {
+        // SAFETY: the cells are in the lines, and nobody writes outside an update.
+        values.extend(
+            (0..self.layout.shape[0])
+                .flat_map(|x| (0..LINES).map(move |line| unsafe { *self.line(row, line).add(x) })),
+        );
+    }
+
+    /// The values that [`copy`](Self::copy) gives for a row.
+    pub(crate) fn row_values(&self) -> usize {
+        LINES * self.layout.shape[0]
+    }
+
+    /// Takes back what [`copy`](Self::copy) gave.
+    ///
+    /// # Safety
+    /// Nobody else reads or writes the row meanwhile.
+    pub(crate) unsafe fn restore(&self, row: usize, values: &[T]) {
+        assert!(row < self.layout.rows() && values.len() == self.row_values());
+        for line in 0..LINES {
+            // SAFETY: the cells are in the line.
+            unsafe {
+                values
+                    .chunks(LINES)
+                    .enumerate()
+                    .for_each(|(x, cell)| *self.line(row, line).add(x) = cell[line]);
+                self.wrap(self.line(row, line));
+            }
+        }
+    }
+}

@@ -1,0 +1,3 @@
+//! The `maccormack` scheme behind the entry point that a host looks for.
+
+krook_sdk::export!(krook_maccormack::plugin());

@@ -1,0 +1,81 @@
+//! The thermal lattice Boltzmann model of McNamara, Garcia and Alder (1997), for a compressible gas.
+//!
+//! A step streams by Lax–Wendroff and collides in one pass ([`kernel`]), and then fills the ghosts beyond the
+//! [`walls`]. The [`model`] turns the Maxwellian's [`moments`] into populations. Inside, a population at speed 1
+//! moves one cell in a unit of time, and a step lasts the Courant number.
+
+/// Repeats `$body` for each stored velocity, as straight-line code in which it is a constant.
+macro_rules! for_each_velocity {
+    ($model:ty, |$i:ident| $body:block) => {
+        for_each_velocity!(@ $model, $i, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26)
+    };
+    (@ $model:ty, $i:ident, $body:block, $($index:literal)*) => {{$(
+        if $index < <$model>::Q {
+            let $i: usize = $index;
+            $body
+        }
+    )*}};
+}
+
+mod collision;
+mod kernel;
+mod model;
+mod moments;
+mod settings;
+mod solver;
+mod walls;
+
+use krook_kinetics::gas::{self, Chamber, Padded, Primitive};
+use krook_sdk::{Description, Plan, Plugin, Problem, Result, Scheme, Solver};
+use model::{Model, Velocities21, Velocities27};
+use settings::Settings;
+use solver::Thermal;
+
+/// The scheme's table, for a host to link or a shared library to export.
+pub fn plugin() -> Plugin {
+    Plugin::of::<ThermalScheme>()
+}
+
+struct ThermalScheme;
+
+impl Scheme for ThermalScheme {
+    fn describe() -> Description {
+        let summary = "A 27-velocity lattice Boltzmann model of a compressible gas";
+        Settings::declare(gas::describe("thermal27", env!("CARGO_PKG_VERSION"), summary))
+    }
+
+    fn plan(problem: &Problem) -> Result<Plan> {
+        let settings = Settings::read(problem)?;
+        let stored = match (settings.is_reduced, problem.dimension()) {
+            (false, 2) => Velocities27::<2>::Q,
+            (false, _) => Velocities27::<3>::Q,
+            (true, 2) => Velocities21::<2>::Q,
+            (true, _) => Velocities21::<3>::Q,
+        };
+        let units = &settings.units;
+        let plan = Plan::new(
+            settings.courant * units.time(),
+            Padded::bytes(problem, 2 * stored + Primitive::<f64>::LINES)?,
+        );
+        if problem.dt().is_none() {
+            return Ok(plan);
+        }
+        Chamber::for_each_initial(problem, units, drop)?;
+        settings.warn_if_unsafe(problem)?;
+        Ok(plan
+            .figure("courant", settings.courant)
+            .figure("energy", settings.energy)
+            .figure("lattice_viscosity", units.viscosity))
+    }
+
+    fn create<'a>(problem: Problem<'a>) -> Result<Box<dyn Solver + 'a>> {
+        let Settings { is_reduced, units, .. } = Settings::read(&problem)?;
+        let (dimension, chamber) = (problem.dimension(), Chamber::new(problem, units, true)?);
+        Ok(match (is_reduced, dimension) {
+            (false, 2) => Box::new(Thermal::<Velocities27<2>>::new(chamber)?),
+            (false, _) => Box::new(Thermal::<Velocities27<3>>::new(chamber)?),
+            (true, 2) => Box::new(Thermal::<Velocities21<2>>::new(chamber)?),
+            (true, _) => Box::new(Thermal::<Velocities21<3>>::new(chamber)?),
+        })
+    }
+}

@@ -1,0 +1,186 @@
+//! Temperature under `lattice`.
+
+use crate::flows::{CHANNEL, MEDLEY, tank};
+use crate::hosted::assert_state_is_saved;
+use krook_tests::{Trial, assert_near, example, observed_order};
+
+/// Turns [`MEDLEY`] into a flow with every kind of thermal boundary.
+pub(crate) const WARM: [&str; 5] = [
+    "fluid.thermal_diffusivity=0.01",
+    "fluid.buoyancy={gravity=[0, -1, -1], expansion=0.5, temperature=0.3}",
+    "boundary.xmin.temperature='sin(5*t + y)'",
+    "boundary.ball.heat_flux='0.01*x'",
+    "boundary.default.temperature=1",
+];
+
+fn assert_second_order(cells: &[f64], trial: impl Fn(f64) -> Trial) {
+    let errors: Vec<_> =
+        cells.iter().map(|&n| trial(n).run().number("/errors/temperature_l2")).collect();
+    assert!(observed_order(cells, &errors) > 1.85, "{errors:?}");
+}
+
+#[test]
+fn curved_walls_are_second_order_with_a_temperature_a_flux_or_neither() {
+    let adiabatic = [
+        "constants.T='x*(1 + 1/r^2)'",
+        "boundary.inner={type='wall'}",
+        "boundary.outer.temperature='T'",
+        "exact.temperature='T'",
+    ];
+    let heated = [
+        "boundary.inner={type='wall', heat_flux='6/log(2)'}",
+        "fluid.density=2",
+        "fluid.specific_heat=3",
+    ];
+    for settings in [&[][..], &adiabatic, &heated] {
+        assert_second_order(&[16.0, 24.0, 36.0, 54.0], |n| {
+            Trial::new(example("annulus")).set(settings).set(&[format!("constants.cells={n}")])
+        });
+    }
+}
+
+#[test]
+fn a_sphere_gives_off_the_exact_heat() {
+    let sphere = [
+        "geometry.solid=[{name='ball', sphere={center=[0, 0, 0], radius=0.4}}]",
+        "geometry.spacing=0.047",
+        "fluid.thermal_diffusivity=0.1",
+        "constants.T='0.4/sqrt(x^2 + y^2 + z^2)'",
+        "boundary={default={type='wall', temperature='T'}, xmin.type='symmetry', ymin.type='symmetry', zmin.type='symmetry'}",
+        "reference={length=0.8, temperature_difference=1}",
+        "exact.temperature='T'",
+        "monitor=[{name='ball', heat='ball'}]",
+    ];
+    for wall in [
+        "boundary.ball={type='wall', temperature=1}",
+        "boundary.ball={type='wall', heat_flux=0.25}",
+    ] {
+        let run = tank(3).set(&sphere).set(&[wall]).run();
+        assert_near(run.number("/monitors/ball/nusselt"), 2.0, 0.02);
+        assert!(run.number("/errors/temperature_l2") < 5e-3, "{}", run.summary);
+    }
+}
+
+#[test]
+fn a_stream_carries_a_wave_at_second_order_also_through_finer_levels() {
+    for refine in ["[]", "[{box={min=[0.25, 0.75], max=[0.5, 1.125]}, spacing='0.5/n'}]"] {
+        assert_second_order(&[16.0, 32.0], |n| {
+            tank(2).set(&[
+                &format!("constants={{n={n}, T='300 + sin(2*pi*(x - t))*cos(2*pi*(y + t/2))*exp(-8*pi^2*0.01*t)'}}"),
+                "geometry={box={min=[0, 0], max=[1, 1]}, spacing='1/n', periodic=['x', 'y']}",
+                &format!("geometry.refine={refine}"),
+                "fluid.thermal_diffusivity=0.01",
+                "initial={velocity=[1, -0.5], temperature='T'}",
+                "exact.temperature='T'",
+                "run.end_time=1",
+            ])
+        });
+    }
+}
+
+#[test]
+fn a_wall_whose_temperature_swings_sends_the_exact_wave_inwards() {
+    assert_second_order(&[16.0, 32.0], |n| {
+        let wave = "constants.T='exp(-5*y)*cos(5*t - 5*y)'";
+        tank(2).set(&[
+            wave,
+            "fluid.thermal_diffusivity=0.1",
+            "geometry.periodic=['x']",
+            &format!("geometry.spacing=1/{n}"),
+            "scheme.mach=0.9",
+            "reference.velocity=0.01",
+            "boundary.default.temperature='T'",
+            "initial.temperature='T'",
+            "exact.temperature='T'",
+            "run.end_time=2",
+        ])
+    });
+}
+
+#[test]
+fn a_heated_channel_has_its_nusselt_number_and_keeps_its_energy() {
+    let monitors = "monitor=[{name='in', heat='xmin'}, {name='out', heat='xmax'}, {name='wall', heat='ymin'}, {name='cut', points=[[4, 0], [4, 0.5]]}]";
+    let heated = [
+        "geometry.box.max=[6, 1]",
+        "fluid.thermal_diffusivity=0.05",
+        "boundary.xmin.temperature=0",
+        "boundary.default.heat_flux=0.05",
+        "run.end_time=40",
+        monitors,
+    ];
+    let run = Trial::new(CHANNEL).set(&heated).run();
+    // In the developed flow the wall is 5/16 of q H / k above the middle.
+    assert_near(
+        run.number("/monitors/cut/T/0") - run.number("/monitors/cut/T/1"),
+        5.0 / 16.0,
+        2e-3,
+    );
+    assert_near(run.number("/monitors/wall/heat"), 0.3, 1e-12);
+    assert_near(run.number("/monitors/in/heat") + run.number("/monitors/out/heat"), -0.6, 0.006);
+}
+
+#[test]
+fn heat_that_hardly_diffuses_stays_within_its_range_among_obstacles() {
+    let rod = |n: i32| {
+        format!(
+            "{{name='rods', circle={{center=[{}, {}], radius={}}}}}",
+            0.4 + 1.3 * (0.618 * f64::from(n)).fract(),
+            (0.414 * f64::from(n)).fract(),
+            0.04 + 0.003 * f64::from(n)
+        )
+    };
+    let rods = format!("geometry.solid=[{}]", (0..24).map(rod).collect::<Vec<_>>().join(", "));
+    for diffusivity in ["1e-5", "1e-3", "1"] {
+        let settings = [
+            &rods,
+            "geometry.spacing=0.025",
+            &format!("fluid.thermal_diffusivity={diffusivity}"),
+            "boundary.xmin={type='pressure', pressure=20, temperature=1}",
+            "initial.temperature=0",
+            "exact={temperature=0.5}",
+            "run.end_time=6",
+        ];
+        // The root mean square about the middle of the range, over the range.
+        assert!(Trial::new(CHANNEL).set(&settings).run().number("/errors/temperature_l2") < 0.51);
+    }
+}
+
+#[test]
+fn the_heated_cavity_has_its_nusselt_number_in_any_units_and_on_any_level() {
+    let air = [
+        "geometry={box={min=[0, 0], max=[0.02, 0.02]}, spacing=5.1e-4}",
+        "fluid={viscosity=1.5e-5, thermal_diffusivity='1.5e-5/0.71', density=1.2, specific_heat=1005, buoyancy={gravity=[0, -9.81], expansion='1e4*1.5e-5^2/0.71/9.81/10/0.02^3', temperature=273}}",
+        "boundary.xmin.temperature=303",
+        "boundary.xmax.temperature=293",
+        "scheme.lattice.precision=f32",
+        "run.end_time=20",
+    ];
+    let refined = [
+        "constants.cells=32",
+        "geometry.refine=[{box={min=[0, 0], max=[0.1, 0.5]}, spacing='1/64'}]",
+    ];
+    for settings in [&air[..], &refined] {
+        let run =
+            Trial::new(example("heated-cavity")).set(&["constants.Ra=1e4"]).set(settings).run();
+        // Hortmann, Perić and Scheuerer (1990).
+        assert_near(run.number("/monitors/hot/nusselt") / 2.245, 1.0, 0.01);
+        assert_near(run.number("/monitors/cold/nusselt") / 2.245, -1.0, 0.01);
+    }
+}
+
+#[test]
+fn threads_sweeps_and_a_saved_state_change_no_bit() {
+    for refine in [
+        "geometry.refine=[]",
+        "geometry.refine=[{box={min=[0.2, 0, 0], max=[0.4, 0.4, 0.2]}, spacing=0.025}]",
+    ] {
+        let run = |extra: &str, threads: &str| {
+            Trial::new(MEDLEY).set(&WARM).set(&[refine, extra, "run.steps=37", "monitor=[{name='line', line={from=[0.9, 0, 0], to=[0, 1.7, 1.8], count=99}}, {name='heat', heat='zmin'}]"]).args(&["--threads", threads]).run()
+        };
+        assert_eq!(
+            run("scheme.lattice.sweep=plain", "1").summary["monitors"],
+            run("scheme.lattice.cache=300", "3").summary["monitors"]
+        );
+        assert_state_is_saved(krook_lattice::plugin(), MEDLEY, &[&WARM[..], &[refine]].concat());
+    }
+}
