@@ -191,6 +191,7 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
                             None => row.update(lines, &step, &**kernel, force, &mut []),
                             Some(heat) => {
                                 heat.with_buoyancy(number, step.number, force, |force, room| {
+                                    heat.prefetch(number, step.number);
                                     let half = room.len() / 2;
                                     let is_suspect = row.update(
                                         lines,

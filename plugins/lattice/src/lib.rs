@@ -17,6 +17,7 @@ mod mail;
 mod measure;
 mod memory;
 mod motion;
+mod pages;
 mod populations;
 mod refine;
 mod row;

@@ -3,9 +3,9 @@
 
 use crate::block::Block;
 use crate::layout::{Slots, StandIn};
+use crate::pages::Memory;
 use krook_kinetics::{Real, VelocitySet, opposite, prefetch};
-use krook_sdk::{Error, Result};
-use memmap2::MmapMut;
+use krook_sdk::Result;
 use std::marker::PhantomData;
 use std::ops::Range;
 
@@ -23,31 +23,14 @@ pub(crate) fn slots<V: VelocitySet>(block: &Block) -> Slots {
 /// The populations of every cell.
 pub(crate) struct Populations<V, T> {
     slots: Slots,
-    base: *mut T,
-    _memory: MmapMut,
+    memory: Memory<T>,
     set: PhantomData<V>,
 }
-
-// SAFETY: `base` points into `_memory`, which moves with it.
-unsafe impl<V: VelocitySet, T: Send> Send for Populations<V, T> {}
-// SAFETY: the only way to write through `&self` is `with_row`, whose callers keep rows apart.
-unsafe impl<V: VelocitySet, T: Sync> Sync for Populations<V, T> {}
 
 impl<V: VelocitySet, T: Real> Populations<V, T> {
     /// A fluid at rest.
     pub(crate) fn new(slots: Slots) -> Result<Self> {
-        let bytes = slots.count * size_of::<T>();
-        let mut memory = MmapMut::map_anon(bytes).map_err(|error| {
-            Error::failed(format!(
-                "cannot allocate {} MB for the populations: {error}",
-                bytes / 1_000_000
-            ))
-            .help("raise the spacing")
-        })?;
-        // Only a hint: with small pages, many streams at once overrun the TLB.
-        #[cfg(target_os = "linux")]
-        drop(memory.advise(memmap2::Advice::HugePage));
-        Ok(Self { slots, base: memory.as_mut_ptr().cast(), _memory: memory, set: PhantomData })
+        Ok(Self { memory: Memory::zeros(slots.count)?, slots, set: PhantomData })
     }
 
     /// The cells of a row that the kernel updates.
@@ -78,7 +61,12 @@ impl<V: VelocitySet, T: Real> Populations<V, T> {
             (firsts[row], firsts[row + 1], step as usize % 2);
         let origins = &origins[parity][run * V::Q..last_run * V::Q];
         (
-            Lines { base: self.base, runs: &runs[run..last_run], origins, set: PhantomData },
+            Lines {
+                base: self.memory.first(),
+                runs: &runs[run..last_run],
+                origins,
+                set: PhantomData,
+            },
             &stand_ins[stand_in..if parity == 0 { stand_in } else { last_stand_in }],
         )
     }
@@ -108,14 +96,14 @@ impl<V: VelocitySet, T: Real> Populations<V, T> {
     ) -> R {
         let (mut lines, stand_ins) = self.lines(row, step);
         // SAFETY: both slots are in a line that is this row's alone in this step.
-        stand_ins
-            .iter()
-            .for_each(|&[spare, real]| unsafe { *self.base.add(spare) = *self.base.add(real) });
+        stand_ins.iter().for_each(|&[spare, real]| unsafe {
+            *self.memory.first().add(spare) = *self.memory.first().add(real)
+        });
         let result = work(&mut lines);
         // SAFETY: as above.
-        stand_ins
-            .iter()
-            .for_each(|&[spare, real]| unsafe { *self.base.add(real) = *self.base.add(spare) });
+        stand_ins.iter().for_each(|&[spare, real]| unsafe {
+            *self.memory.first().add(real) = *self.memory.first().add(spare)
+        });
         result
     }
 

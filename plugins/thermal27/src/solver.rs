@@ -12,7 +12,7 @@ pub(crate) struct Thermal<'a, M> {
     chamber: Chamber<'a>,
     collision: Collision,
     shares: [f64; 2],
-    /// The collided populations, and room for those of the next step.
+    /// The collided populations, and those of the step before.
     collided: [Padded; 2],
     walls: Walls,
     model: PhantomData<M>,
@@ -73,7 +73,18 @@ impl<M: Model> Solver for Thermal<'_, M> {
     }
 
     fn read_patch(&self, name: &str, patch: usize, values: &mut [f64]) -> Result<()> {
-        self.chamber.read_patch(name, patch, values)
+        // Within a free path of a wall, the slope of the temperature is not that of the heat.
+        if name != "heat" {
+            return self.chamber.read_patch(name, patch, values);
+        }
+        let units = self.chamber.units();
+        values.fill(
+            self.walls.heat::<M>(&self.chamber, &self.collided[1], patch) / units.dt
+                * units.pressure()
+                * units.velocity
+                * units.length.powi(M::D as i32 - 1),
+        );
+        Ok(())
     }
 
     fn figures(&self) -> Values {

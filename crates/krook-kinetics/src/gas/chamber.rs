@@ -208,6 +208,20 @@ impl<'a> Chamber<'a> {
         extend(&self.walls, state);
     }
 
+    /// The patch and the velocity of the wall that a ghost lies beyond. In a corner, the last axis counts.
+    pub fn wall_of(&self, ghost: Index) -> Option<(usize, Point)> {
+        let wall = self
+            .walls
+            .iter()
+            .rfind(|wall| (ghost[wall.axis] - wall.cells[0][wall.axis]) * wall.inwards < 0)?;
+        let key =
+            |cell: &Index| [2, 1, 0].map(|axis| if axis == wall.axis { 0 } else { cell[axis] });
+        Some((
+            wall.patch,
+            wall.velocities[wall.cells.binary_search_by_key(&key(&ghost), key).ok()?],
+        ))
+    }
+
     /// The failure in step number `steps` of a call, at a cell.
     pub fn divergence(&self, steps: u64, cell: Index) -> Error {
         let node = self.problem.grid().ok().map(|grid| grid.node(cell.map(|index| index as usize)));

@@ -49,26 +49,17 @@ impl Chamber<'_> {
                 });
                 let area: f64 = sides.map(|side| 0.5 + side.gap).product();
                 let [a, b] = wall.pair(&self.state, cell, wall.skipped);
-                // A lattice's nodes slip a little against the wall's values, so a third node stands in for those.
-                let (third, own) = match wall.skipped {
-                    0 => {
-                        (0.0, Primitive { density: 0.0, velocity: *velocity, temperature: thermal })
-                    }
-                    skipped => (far + 1.0, wall.pair(&self.state, cell, skipped + 1)[1]),
-                };
-                let slope = |own: f64, a: f64, b: f64| {
-                    (a - own) * (far + third) / (near - third)
-                        - (b - own) * (near + third) / (far - third)
-                };
+                let slope =
+                    |own: f64, a: f64, b: f64| (a - own) * far / near - (b - own) * near / far;
                 let mut stress = std::array::from_fn(|k| {
-                    units.viscosity * slope(own.velocity[k], a.velocity[k], b.velocity[k])
+                    units.viscosity * slope(velocity[k], a.velocity[k], b.velocity[k])
                 });
                 let pressure = far * a.density * a.temperature - near * b.density * b.temperature;
                 stress[wall.axis] = stress[wall.axis] * 4.0 / 3.0 - pressure * wall.inwards as f64;
                 force = along(force, stress, area);
                 heat -= area
                     * if wall.is_held {
-                        slope(own.temperature, a.temperature, b.temperature)
+                        slope(thermal, a.temperature, b.temperature)
                     } else {
                         thermal
                     };

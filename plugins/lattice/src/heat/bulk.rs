@@ -7,7 +7,7 @@
 use super::{ADVECTION, Heat};
 use crate::kernel::RowForce;
 use krook_kinetics::{Lanes, Pack, Real};
-use pulp::{Arch, Simd, WithSimd};
+use pulp::{Arch, Simd};
 use std::ops::Range;
 
 /// The second difference along an axis, and twelve times `u ∂T/∂x`. `near` and `far` are one and two
@@ -30,25 +30,29 @@ pub(super) struct Stencil<T> {
     /// The shares of this step's advection, and of the last one's.
     pub(super) shares: [f64; 2],
     diffusivity: T,
-    dimension: usize,
 }
 
 impl<T: Real> Heat<T> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn stencil(&self, row: usize, step: u64) -> Stencil<T> {
         let before = (step as usize + 1) % 2;
         let own = self.line(row, before).cast_const();
-        let [ys, zs] = self.rows[row]
-            .beside
-            .map(|rows| rows.map(|other| self.line(other as usize, before).cast_const()));
+        let mut beside =
+            [[own.wrapping_sub(1), own.wrapping_add(1), own.wrapping_sub(2), own.wrapping_add(2)];
+                3];
+        for axis in 1..self.dimension {
+            for k in 0..4 {
+                beside[axis][k] =
+                    self.line(row.wrapping_add_signed(self.edges(row).beside[axis - 1][k]), before);
+            }
+        }
         Stencil {
             step,
             own,
-            beside: [[-1, 1, -2, 2].map(|cells| own.wrapping_offset(cells)), ys, zs],
+            beside,
             advection: self.line(row, ADVECTION),
             shares: if step == 1 { [-1.0 / 12.0, 0.0] } else { [-1.5 / 12.0, 0.5 / 12.0] },
             diffusivity: self.diffusivity,
-            dimension: self.dimension,
         }
     }
 }
@@ -58,48 +62,30 @@ impl<T: Real> Stencil<T> {
     ///
     /// # Safety
     /// As for [`Heat::update`].
-    pub(super) unsafe fn step(&self, runs: &[Range<usize>], velocities: &[T], new: *mut T) {
-        match self.dimension {
-            2 => Arch::new().dispatch(Pass::<T, 2> { stencil: self, runs, velocities, new }),
-            _ => Arch::new().dispatch(Pass::<T, 3> { stencil: self, runs, velocities, new }),
-        }
-    }
-}
-
-struct Pass<'a, T, const D: usize> {
-    stencil: &'a Stencil<T>,
-    runs: &'a [Range<usize>],
-    velocities: &'a [T],
-    new: *mut T,
-}
-
-#[inline(always)]
-unsafe fn load<T: Real, S: Simd>(simd: S, line: *const T, x: usize) -> Pack<T, S> {
-    // SAFETY: the caller vouches for a vector there.
-    Pack::load(simd, unsafe { std::slice::from_raw_parts(line.add(x), Pack::<T, S>::WIDTH) })
-}
-
-impl<T: Real, const D: usize> WithSimd for Pass<'_, T, D> {
-    type Output = ();
-
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        let (&Stencil { own, beside, advection, shares, diffusivity, .. }, width) =
-            (self.stencil, Pack::<T, S>::WIDTH);
+    pub(super) unsafe fn step<S: Simd, const D: usize>(
+        &self,
+        simd: S,
+        runs: &[Range<usize>],
+        velocities: &[T],
+        new: *mut T,
+    ) {
+        let (&Self { own, beside, advection, shares, diffusivity, .. }, width) =
+            (self, Pack::<T, S>::WIDTH);
         let (diffusivity, nothing, stride) = (
             Pack::filled(simd, diffusivity),
             Pack::filled(simd, T::from_f64(-0.0)),
-            self.velocities.len() / 3,
+            velocities.len() / 3,
         );
-        for run in self.runs {
+        for run in runs {
             assert!(run.end <= stride && run.len().is_multiple_of(width));
             for x in run.clone().step_by(width) {
-                // SAFETY: as `step` demands, and the assertion covers the velocities.
+                // SAFETY: as the caller vouches, and the assertion covers the velocities.
                 unsafe {
                     let (own, mut bend, mut carried) = (load(simd, own, x), nothing, nothing);
                     for axis in 0..D {
                         let [a, b, c, d] = beside[axis];
-                        let u = load(simd, self.velocities.as_ptr(), axis * stride + x);
+                        let u = load(simd, velocities.as_ptr(), axis * stride + x);
                         let [second, part] = differences(
                             own,
                             [load(simd, a, x), load(simd, b, x)],
@@ -112,14 +98,18 @@ impl<T: Real, const D: usize> WithSimd for Pass<'_, T, D> {
                         shares[0],
                         load(simd, advection, x).scale_plus(shares[1], bend * diffusivity),
                     );
-                    self.new
-                        .add(x)
-                        .copy_from_nonoverlapping((own + change).values().as_ptr(), width);
+                    new.add(x).copy_from_nonoverlapping((own + change).values().as_ptr(), width);
                     advection.add(x).copy_from_nonoverlapping(carried.values().as_ptr(), width);
                 }
             }
         }
     }
+}
+
+#[inline(always)]
+pub(super) unsafe fn load<T: Real, S: Simd>(simd: S, line: *const T, x: usize) -> Pack<T, S> {
+    // SAFETY: the caller vouches for a vector there.
+    Pack::load(simd, unsafe { std::slice::from_raw_parts(line.add(x), Pack::<T, S>::WIDTH) })
 }
 
 /// `forces = force + lift × temperatures`, for each axis a `stride` further.

@@ -5,12 +5,13 @@
 #![allow(unsafe_code)]
 
 use super::Heat;
-use super::bulk::{Stencil, differences};
-use krook_kinetics::Real;
+use super::bulk::{Stencil, differences, load};
+use krook_kinetics::{Lanes, Pack, Real};
+use pulp::Simd;
 use std::ops::Range;
 
 /// The slope away from a cell, to one side: `Σ weight (T − T₀) + gain (given − held T₀)`.
-#[derive(Clone)]
+#[derive(PartialEq)]
 pub(super) struct Arm<T> {
     /// The slope holds at half this distance.
     pub(super) span: T,
@@ -23,16 +24,21 @@ pub(super) struct Arm<T> {
     pub(super) stiffness: T,
 }
 
+/// Cells along a row whose arms are alike, each a place further than the one before.
+#[derive(PartialEq)]
 pub(super) struct Edge {
-    pub(super) x: usize,
+    pub(super) cells: Range<usize>,
     /// For each axis that is not clear, the place of its arms.
     pub(super) cuts: [Option<u32>; 3],
 }
 
 /// Where an arm ends on a patch.
+#[derive(PartialEq)]
 pub(super) struct Site {
     pub(super) x: usize,
     pub(super) cut: u32,
+    /// The cell's place within its edge.
+    pub(super) shift: usize,
     pub(super) axis: usize,
     pub(super) side: usize,
     pub(super) patch: usize,
@@ -41,84 +47,117 @@ pub(super) struct Site {
     pub(super) cosine: f64,
 }
 
-/// All of a row but its temperatures.
+/// All of a row but its temperatures. Rows that are alike share one, which then stays in cache.
+#[derive(PartialEq)]
 pub(super) struct Edges<T> {
-    /// Along y and z: the row behind and ahead, and then the next ones. One that is missing is its own.
-    pub(super) beside: [[u32; 4]; 2],
-    pub(super) cells: Vec<Edge>,
+    /// Along y and z, how far on the row behind and ahead are, and then the next ones. One that is missing is its own.
+    pub(super) beside: [[isize; 4]; 2],
+    pub(super) list: Vec<Edge>,
     /// Behind and ahead.
     pub(super) arms: Vec<[Arm<T>; 2]>,
-    /// The place of a temperature, and its weight.
-    pub(super) terms: Vec<(usize, T)>,
+    /// How far a temperature is from the row's first, and its weight.
+    pub(super) terms: Vec<(isize, T)>,
     pub(super) sites: Vec<Site>,
     /// The lanes of its runs that are no cells.
     pub(super) idle: Vec<Range<usize>>,
 }
 
 impl<T: Real> Heat<T> {
-    /// An arm's slope after `step`, for a cell whose temperature is `own`.
-    #[inline]
-    pub(super) fn slope(
-        &self,
-        edges: &Edges<T>,
-        arm: &Arm<T>,
-        own: T,
-        step: u64,
-        given: &[T],
-    ) -> T {
-        let terms = &edges.terms[arm.terms.start as usize..arm.terms.end as usize];
-        terms.iter().fold(
-            arm.gain * (given[arm.given as usize] - arm.held * own),
-            |sum, &(place, weight)| sum + weight * (self.at(place, step) - own),
-        )
-    }
-
-    /// The cell's next temperature, and the advection along its clear axes.
+    /// The slopes of an arm and of those after it, from `shift` on, for cells whose temperatures are `own`.
     ///
     /// # Safety
-    /// The edge and the stencil are of one row, which is being updated.
-    #[inline]
-    pub(super) unsafe fn step_edge(
+    /// The arm is one of the edges', so many of its cells follow, and the `line` is their row's, of a step that nobody writes.
+    #[inline(always)]
+    pub(super) unsafe fn slope<S: Simd>(
         &self,
-        edges: &Edges<T>,
-        edge: &Edge,
+        simd: S,
+        (edges, arm, shift): (&Edges<T>, &Arm<T>, usize),
+        own: Pack<T, S>,
+        line: *const T,
+        given: &[T],
+    ) -> Pack<T, S> {
+        let mut sum = Pack::filled(simd, arm.gain)
+            * (Pack::filled(simd, given[arm.given as usize]) - Pack::filled(simd, arm.held) * own);
+        for &(place, weight) in &edges.terms[arm.terms.start as usize..arm.terms.end as usize] {
+            // SAFETY: as the caller vouches.
+            sum = sum
+                + Pack::filled(simd, weight)
+                    * (unsafe { load(simd, line.offset(place), shift) } - own);
+        }
+        sum
+    }
+
+    /// Writes to `results` the next temperatures of a vector of cells and, a stride further, the advection along
+    /// their clear axes.
+    ///
+    /// # Safety
+    /// The vector at `x` is within the edge. That and the stencil are of one row, which is being updated.
+    #[inline(always)]
+    pub(super) unsafe fn step_edge<S: Simd>(
+        &self,
+        simd: S,
+        (edges, edge, x): (&Edges<T>, &Edge, usize),
         stencil: &Stencil<T>,
         velocities: &[T],
-        given: &[T],
-    ) -> [T; 2] {
-        // SAFETY: the stencil's lines hold the cell.
-        let at = |line: *const T| unsafe { *line.add(edge.x) };
-        let (own, zero) = (at(stencil.own), T::from_f64(0.0));
+        results: &mut [T],
+    ) {
+        let (zero, diffusivity) =
+            (Pack::filled(simd, T::from_f64(0.0)), Pack::filled(simd, self.diffusivity));
         let (mut change, mut carried, mut stiffness) = (zero, zero, zero);
+        // SAFETY: the stencil's lines hold the cells.
+        let (own, earlier) =
+            unsafe { (load(simd, stencil.own, x), load(simd, stencil.advection, x)) };
         for axis in 0..self.dimension {
-            let u = velocities[axis * self.stride + edge.x];
+            let u = Pack::load(simd, &velocities[axis * self.stride + x..]);
             let Some(cut) = edge.cuts[axis] else {
-                let [a, b, c, d] = stencil.beside[axis].map(at);
-                let [second, part] = differences(own, [a, b], [c, d], u);
+                let [a, b, c, d] = stencil.beside[axis];
+                // SAFETY: as above.
+                let [second, part] = unsafe {
+                    differences(
+                        own,
+                        [load(simd, a, x), load(simd, b, x)],
+                        [load(simd, c, x), load(simd, d, x)],
+                        u,
+                    )
+                };
                 (change, carried, stiffness) = (
-                    change + self.diffusivity * second,
+                    change + diffusivity * second,
                     carried + part,
-                    self.diffusivity.scale_plus(2.0, stiffness),
+                    diffusivity.scale_plus(2.0, stiffness),
                 );
                 continue;
             };
             let arms = &edges.arms[cut as usize];
-            let pulls = [u * arms[1].span, zero - u * arms[0].span];
+            let pulls =
+                [u * Pack::filled(simd, arms[1].span), zero - u * Pack::filled(simd, arms[0].span)];
             let (twice, scale) = (
-                self.diffusivity.scale(2.0).larger(zero - pulls[0]).larger(zero - pulls[1]),
-                T::from_f64(1.0) / (arms[0].span + arms[1].span),
+                diffusivity.scale(2.0).larger(zero - pulls[0]).larger(zero - pulls[1]),
+                Pack::filled(simd, T::from_f64(1.0) / (arms[0].span + arms[1].span)),
             );
-            for (arm, pull) in arms.iter().zip(pulls) {
-                let share = (twice + pull) * scale;
-                change = change + share * self.slope(edges, arm, own, stencil.step - 1, given);
-                stiffness = stiffness + share * arm.stiffness;
+            for side in 0..2 {
+                let share = (twice + pulls[side]) * scale;
+                // SAFETY: as the caller vouches.
+                change = change
+                    + share
+                        * unsafe {
+                            self.slope(
+                                simd,
+                                (edges, &arms[side], x - edge.cells.start),
+                                own,
+                                stencil.own,
+                                self.given.of(stencil.step),
+                            )
+                        };
+                stiffness = stiffness + share * Pack::filled(simd, arms[side].stiffness);
             }
         }
-        let change = carried.scale_plus(
-            stencil.shares[0],
-            at(stencil.advection).scale_plus(stencil.shares[1], change),
+        let (change, width) = (
+            carried.scale_plus(stencil.shares[0], earlier.scale_plus(stencil.shares[1], change)),
+            Pack::<T, S>::WIDTH,
         );
         // A cell that is very near a wall would overshoot; it gets the wall's temperature a step late instead.
-        [own + change / stiffness.larger(T::from_f64(1.0)), carried]
+        results[x..][..width]
+            .copy_from_slice((own + change / stiffness.larger(zero.splat(1.0))).values());
+        results[self.stride + x..][..width].copy_from_slice(carried.values());
     }
 }

@@ -90,7 +90,7 @@ impl<T: Real> Given<T> {
     }
 
     /// The values that one of the prepared steps starts from.
-    #[inline]
+    #[inline(always)]
     pub(super) fn of(&self, step: u64) -> &[T] {
         &self.table[if self.varies { (step - self.first) as usize * self.count } else { 0 }..]
             [..self.count]

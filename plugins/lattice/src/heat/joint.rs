@@ -47,7 +47,7 @@ impl<T: Real> Supply<T> {
                 .result(number)
                 .unwrap_or_else(|| target.at(target.place(target.ghosts[ghost][1]), latest));
             let place = target.ghost_place(ghost) + step as usize % 2 * target.stride;
-            *target.values[place].get_mut() = value;
+            target.values.set(place, value);
         }
     }
 }

@@ -9,6 +9,7 @@ use krook_sdk::{Cell, Hit, Point, Result};
 
 /// A wall that is nearer than this many cells is taken to be so near.
 const LEAST_FRACTION: f64 = 1e-4;
+const FRACTIONS: f64 = (1u64 << 32) as f64;
 
 /// Steps along an axis: one cell behind and ahead, and then two.
 const STEPS: [i32; 4] = [-1, 1, -2, 2];
@@ -22,14 +23,71 @@ struct Draft<T> {
     ghosts: Vec<(usize, [usize; 2])>,
 }
 
+impl<T: Real> Draft<T> {
+    /// Of its arms, terms and sites.
+    fn counts(&self) -> [usize; 3] {
+        [self.edges.arms.len(), self.edges.terms.len(), self.edges.sites.len()]
+    }
+
+    /// Adds a cell whose parts start at those counts. If it continues the last edge, it shares that one's arms.
+    fn add(&mut self, block: &Block, edge: Edge, [arms, terms, sites]: [usize; 3]) {
+        let edges = &mut self.edges;
+        let terms_of =
+            |arm: &Arm<T>| &edges.terms[arm.terms.start as usize..arm.terms.end as usize];
+        let patch_of = |cut: u32, side: usize| {
+            edges
+                .sites
+                .iter()
+                .rfind(|site| (site.cut, site.side) == (cut, side))
+                .map(|site| site.patch)
+        };
+        let continues = |last: &Edge| {
+            let is_alike = |[a, b]: [u32; 2], side: usize| {
+                let [old, new] = [a, b].map(|cut| &edges.arms[cut as usize][side]);
+                let moved = terms_of(old)
+                    .iter()
+                    .map(|&(place, weight)| (place + last.cells.len() as isize, weight));
+                (old.span, old.gain, old.held) == (new.span, new.gain, new.held)
+                    && moved.eq(terms_of(new).iter().copied())
+                    && patch_of(a, side) == patch_of(b, side)
+            };
+            last.cells.end == edge.cells.start
+                && last.cuts.into_iter().zip(edge.cuts).all(|cuts| match cuts {
+                    (Some(a), Some(b)) => is_alike([a, b], 0) && is_alike([a, b], 1),
+                    (a, b) => a == b,
+                })
+        };
+        let varies = |site: &Site| {
+            super::given::condition(&block.problem.patches()[site.patch])
+                .is_some_and(|value| value.varies_in_space())
+        };
+        let shares = self.ghosts.is_empty()
+            && !edges.sites[sites..].iter().any(varies)
+            && edges.list.last().is_some_and(continues);
+        let Some(last) = edges.list.last_mut().filter(|_| shares) else {
+            return edges.list.push(edge);
+        };
+        for site in &mut edges.sites[sites..] {
+            (site.cut, site.shift) = (last.cuts[site.axis].unwrap_or(site.cut), last.cells.len());
+        }
+        last.cells.end += 1;
+        edges.arms.truncate(arms);
+        edges.terms.truncate(terms);
+    }
+}
+
 fn on_axis(axis: usize, cells: i32) -> [i32; 3] {
     std::array::from_fn(|a| if a == axis { cells } else { 0 })
 }
 
 impl<T: Real> Heat<T> {
     pub(super) fn lay(&mut self, block: &Block) -> Result<()> {
-        for draft in
-            block.problem.host().parallel_map(0..self.layout.rows(), |row| self.draft(block, row))
+        for (row, draft) in block
+            .problem
+            .host()
+            .parallel_map(0..self.layout.rows(), |row| self.draft(block, row))
+            .into_iter()
+            .enumerate()
         {
             let Draft { mut edges, points, ghosts } = draft?;
             for (site, point) in edges.sites.iter().zip(points) {
@@ -37,10 +95,16 @@ impl<T: Real> Heat<T> {
                     self.given.want(block, site.patch, point);
             }
             for (term, nodes) in ghosts {
-                edges.terms[term].0 = self.ghost_place(self.ghosts.len());
+                edges.terms[term].0 = self.ghost_place(self.ghosts.len()) as isize
+                    - self.place(block.nodes(row).start) as isize;
                 self.ghosts.push(nodes);
             }
-            self.rows.push(edges);
+            let earlier = [1, self.layout.shape[1]]
+                .into_iter()
+                .filter_map(|back| Some(self.rows[row.checked_sub(back)?]));
+            let kind = { earlier }.find(|&kind| self.kinds[kind as usize] == edges);
+            self.rows.push(kind.unwrap_or(self.kinds.len() as u32));
+            self.kinds.extend(kind.is_none().then_some(edges));
         }
         Ok(())
     }
@@ -51,7 +115,7 @@ impl<T: Real> Heat<T> {
             STEPS.map(|cells| {
                 block
                     .beside(first, on_axis(axis, cells))
-                    .map_or(row, |other| other / layout.shape[0]) as u32
+                    .map_or(0, |other| (other / layout.shape[0]) as isize - row as isize)
             })
         });
         let lanes = layout.runs(|node| block.is_active(node), row).into_iter().flatten();
@@ -62,14 +126,14 @@ impl<T: Real> Heat<T> {
         let edges = Edges {
             beside,
             idle,
-            cells: Vec::new(),
+            list: Vec::new(),
             arms: Vec::new(),
             terms: Vec::new(),
             sites: Vec::new(),
         };
         let mut draft = Draft { edges, points: Vec::new(), ghosts: Vec::new() };
         for node in block.nodes(row).filter(|&node| block.is_active(node)) {
-            let (mut cuts, cell) = ([None; 3], grid.indices(node));
+            let (mut cuts, cell, before) = ([None; 3], grid.indices(node), draft.counts());
             for axis in 0..self.dimension {
                 let others = STEPS.map(|cells| {
                     layout.neighbour(cell, on_axis(axis, cells)).map(|other| grid.node(other))
@@ -110,10 +174,9 @@ impl<T: Real> Heat<T> {
                     draft.edges.arms.push(arms);
                 }
             }
-            draft
-                .edges
-                .cells
-                .extend(cuts.iter().any(Option::is_some).then_some(Edge { x: node - first, cuts }));
+            if cuts != [None; 3] {
+                draft.add(block, Edge { cells: cell[0]..cell[0] + 1, cuts }, before);
+            }
         }
         Ok(draft)
     }
@@ -137,8 +200,11 @@ impl<T: Real> Heat<T> {
             }
             Err(_) => {}
             Ok(hit) => {
-                let (fraction, cosine) =
-                    (hit.fraction.max(LEAST_FRACTION), hit.normal[axis] * direction[axis]);
+                // Rounded, so that the cells along a flat wall are alike.
+                let (fraction, cosine) = (
+                    ((hit.fraction * FRACTIONS).round() / FRACTIONS).max(LEAST_FRACTION),
+                    hit.normal[axis] * direction[axis],
+                );
                 if block.problem.patches()[hit.patch].value("temperature").is_some() {
                     (span, gain, held) = (fraction, 1.0 / fraction, 1.0);
                 } else {
@@ -149,6 +215,7 @@ impl<T: Real> Heat<T> {
                 draft.edges.sites.push(Site {
                     x,
                     cut,
+                    shift: 0,
                     axis,
                     side,
                     patch: hit.patch,
@@ -163,9 +230,13 @@ impl<T: Real> Heat<T> {
             }
         }
         let stiffness = held * gain + terms.iter().map(|term| f64::abs(term.1)).sum::<f64>();
-        draft.edges.terms.extend(
-            terms.into_iter().map(|(other, weight)| (self.place(other), T::from_f64(weight))),
-        );
+        draft.edges.terms.extend(terms.into_iter().map(|(other, weight)| {
+            (
+                self.place(other) as isize
+                    - self.place(node - node % self.layout.shape[0]) as isize,
+                T::from_f64(weight),
+            )
+        }));
         let [span, gain, held, stiffness] = [span, gain, held, stiffness].map(T::from_f64);
         Ok(Arm {
             span,

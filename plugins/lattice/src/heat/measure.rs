@@ -1,7 +1,8 @@
 //! The heat that passes through a patch.
+#![allow(unsafe_code)]
 
 use crate::lattice::Lattice;
-use krook_kinetics::{Condition, Real, VelocitySet};
+use krook_kinetics::{Condition, Pack, Real, VelocitySet};
 use krook_sdk::Result;
 
 impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
@@ -11,15 +12,27 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
         let (given, kind) =
             (heat.given.after(block, self.step)?, Condition::of(&block.problem.patches()[patch]));
         let (mut read, mut sum) = (self.reader(), 0.0);
-        for (row, edges) in heat.rows.iter().enumerate() {
+        for (row, edges) in (0..heat.rows.len()).map(|row| (row, heat.edges(row))) {
             for site in edges.sites.iter().filter(|site| site.patch == patch) {
                 let node = block.nodes(row).start + site.x;
                 let Some(moments) = read(node) else { continue };
                 let (arms, own) =
                     (&edges.arms[site.cut as usize], heat.at(heat.place(node), self.step));
-                let slopes: [f64; 2] = arms
-                    .each_ref()
-                    .map(|arm| heat.slope(edges, arm, own, self.step, &given).into());
+                let (one, line, mut slopes) =
+                    (pulp::Scalar::new(), heat.line(row, self.step as usize % 2), [0.0f64; 2]);
+                for (arm, slope) in arms.iter().zip(&mut slopes) {
+                    // SAFETY: the site's cell is among those of its arms, and no step is under way.
+                    let found = unsafe {
+                        heat.slope(
+                            one,
+                            (edges, arm, site.shift),
+                            Pack::filled(one, own),
+                            line,
+                            &given,
+                        )
+                    };
+                    *slope = found.values()[0].into();
+                }
                 let (spans, arm): ([f64; 2], _) =
                     (arms.each_ref().map(|arm| arm.span.into()), &arms[site.side]);
                 let (slope, temperature) = match given[arm.given as usize].into() {

@@ -20,13 +20,14 @@ pub(crate) use joint::HeatJoint;
 
 use crate::block::Block;
 use crate::kernel::RowForce;
-use crate::layout::Layout;
+use crate::layout::{CACHE_LINE, Layout};
+use crate::pages::Memory;
 use crate::populations::MAX_LANES;
 use edge::Edges;
 use given::Given;
-use krook_kinetics::Real;
+use krook_kinetics::{Pack, Real, prefetch};
 use krook_sdk::{Point, Problem, Result};
-use std::cell::{RefCell, UnsafeCell};
+use std::cell::RefCell;
 use std::ops::{Range, RangeInclusive};
 
 /// How many cells to each side a step reads.
@@ -38,6 +39,9 @@ const LEAD: usize = MAX_LANES;
 /// A row has its temperatures of the last even and the last odd step, and then its last advection.
 const LINES: usize = 3;
 const ADVECTION: usize = 2;
+
+/// Further along a line, the processor has seen what is coming.
+const PREFETCHED_BYTES: usize = 1024;
 
 /// Whether the case has temperature.
 pub(crate) fn is_on(problem: &Problem) -> bool {
@@ -80,8 +84,10 @@ pub(crate) struct Heat<T> {
     dimension: usize,
     stride: usize,
     /// The lines of each row in turn; then the ghosts' temperatures, laid out as further rows.
-    values: Box<[UnsafeCell<T>]>,
-    rows: Vec<Edges<T>>,
+    values: Memory<T>,
+    /// For each row, its place among the kinds.
+    rows: Vec<u32>,
+    kinds: Vec<Edges<T>>,
     given: Given<T>,
     /// Each ghost's node, and that of the cell that reads it.
     ghosts: Vec<[usize; 2]>,
@@ -90,10 +96,6 @@ pub(crate) struct Heat<T> {
     /// The temperature of a zero deviation.
     rest: f64,
 }
-
-// SAFETY: a row's values are written only in its update, which the sweep keeps apart from those of its
-// readers; or through `&mut self`.
-unsafe impl<T: Send + Sync> Sync for Heat<T> {}
 
 thread_local! {
     /// A row's forces and velocities.
@@ -111,8 +113,9 @@ impl<T: Real> Heat<T> {
             layout: *layout,
             dimension: problem.dimension(),
             stride: stride(layout),
-            values: Box::default(),
+            values: Memory::zeros(0)?,
             rows: Vec::new(),
+            kinds: Vec::new(),
             given: Given::default(),
             ghosts: Vec::new(),
             diffusivity: T::from_f64(diffusivity * units.time / units.length.powi(2)),
@@ -121,7 +124,7 @@ impl<T: Real> Heat<T> {
         };
         heat.lay(block)?;
         let count = (layout.rows() + heat.ghosts.len().div_ceil(heat.stride)) * LINES * heat.stride;
-        heat.values = (0..count).map(|_| UnsafeCell::new(T::from_f64(0.0))).collect();
+        heat.values = Memory::zeros(count)?;
         for row in 0..layout.rows() {
             let nodes = || block.nodes(row).filter(|&node| block.is_active(node));
             let points: Vec<_> = nodes().map(|node| block.grid.position(node)).collect();
@@ -145,19 +148,41 @@ impl<T: Real> Heat<T> {
         (self.layout.rows() + ghost / self.stride) * LINES * self.stride + ghost % self.stride
     }
 
-    /// The first cell of one of a row's lines.
+    #[inline(always)]
+    fn edges(&self, row: usize) -> &Edges<T> {
+        &self.kinds[self.rows[row] as usize]
+    }
+
+    /// Starts to load what the row's step will need after its collision.
     #[inline]
+    pub(crate) fn prefetch(&self, row: usize, step: u64) {
+        let (edges, before) = (self.edges(row), (step as usize + 1) % 2);
+        let beside = edges.beside[1]
+            .into_iter()
+            .chain([edges.beside[0][3]])
+            .filter(|&rows| rows != 0)
+            .map(|rows| self.line(row.wrapping_add_signed(rows), before));
+        for line in beside.chain([self.line(row, 1 - before), self.line(row, ADVECTION)]) {
+            (0..self.layout.shape[0].min(PREFETCHED_BYTES / size_of::<T>()))
+                .step_by(CACHE_LINE / size_of::<T>())
+                .for_each(|x| prefetch(line.wrapping_add(x)));
+        }
+        [edges.list.as_ptr().cast::<u8>(), edges.arms.as_ptr().cast(), edges.terms.as_ptr().cast()]
+            .into_iter()
+            .for_each(prefetch);
+    }
+
+    /// The first cell of one of a row's lines.
+    #[inline(always)]
     fn line(&self, row: usize, line: usize) -> *mut T {
-        UnsafeCell::raw_get(
-            self.values.as_ptr().wrapping_add((row * LINES + line) * self.stride + LEAD),
-        )
+        self.values.first().wrapping_add((row * LINES + line) * self.stride + LEAD)
     }
 
     /// What `step` left at a place.
     #[inline]
     fn at(&self, place: usize, step: u64) -> T {
         // SAFETY: that is not written again until its readers have taken their next step.
-        unsafe { *self.values[place + step as usize % 2 * self.stride].get() }
+        unsafe { *self.values.at(place + step as usize % 2 * self.stride) }
     }
 
     /// A node's temperature after `step`, in the case's units.
@@ -196,7 +221,7 @@ impl<T: Real> Heat<T> {
             let (pitch, stride) = (self.layout.pitch(), self.stride);
             scratch.resize(scratch.len().max(9 * stride + MAX_LANES), 0);
             let scratch: &mut [T] = bytemuck::cast_slice_mut(scratch);
-            let aligned = scratch.as_ptr().align_offset(crate::layout::CACHE_LINE).min(MAX_LANES);
+            let aligned = scratch.as_ptr().align_offset(CACHE_LINE).min(MAX_LANES);
             let (forces, rest) = scratch[aligned..][..9 * stride].split_at_mut(3 * stride);
             let Some(lift) = self.lift else { return collide(force, rest) };
             // SAFETY: as for `at`; a line has at least this many values.
@@ -224,23 +249,9 @@ impl<T: Real> Heat<T> {
         step: u64,
         room: &mut [T],
     ) {
-        let (edges, (velocities, results)) = (&self.rows[row], room.split_at_mut(room.len() / 2));
-        let (stencil, new, advection) =
-            (self.stencil(row, step), self.line(row, step as usize % 2), self.line(row, ADVECTION));
-        // SAFETY: the cells of the runs, and those within reach of them, are in the lines.
-        unsafe {
-            let (given, results) = (self.given.of(step), results.as_chunks_mut().0);
-            for (edge, result) in edges.cells.iter().zip(&mut *results) {
-                *result = self.step_edge(edges, edge, &stencil, velocities, given);
-            }
-            stencil.step(runs, velocities, new);
-            for (edge, result) in edges.cells.iter().zip(&*results) {
-                [*new.add(edge.x), *advection.add(edge.x)] = *result;
-            }
-            for x in edges.idle.iter().cloned().flatten() {
-                [*new.add(x), *advection.add(x)] = [T::from_f64(0.0); 2];
-            }
-            self.wrap(new);
+        match self.dimension {
+            2 => pulp::Arch::new().dispatch(Update::<T, 2> { heat: self, row, runs, step, room }),
+            _ => pulp::Arch::new().dispatch(Update::<T, 3> { heat: self, row, runs, step, room }),
         }
     }
 
@@ -248,7 +259,7 @@ impl<T: Real> Heat<T> {
     ///
     /// # Safety
     /// The line is one of ours, and nobody else uses it.
-    #[inline]
+    #[inline(always)]
     unsafe fn wrap(&self, line: *mut T) {
         let count = self.layout.shape[0];
         for x in (0..REACH).filter(|_| self.layout.periodic[0]) {
@@ -289,6 +300,63 @@ impl<T: Real> Heat<T> {
                     .for_each(|(x, cell)| *self.line(row, line).add(x) = cell[line]);
                 self.wrap(self.line(row, line));
             }
+        }
+    }
+}
+
+/// Only [`Heat::update`] makes one.
+struct Update<'a, T, const D: usize> {
+    heat: &'a Heat<T>,
+    row: usize,
+    runs: &'a [Range<usize>],
+    step: u64,
+    room: &'a mut [T],
+}
+
+impl<T: Real, const D: usize> pulp::WithSimd for Update<'_, T, D> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, simd: S) {
+        let (Self { heat, row, runs, step, room }, width) = (self, Pack::<T, S>::WIDTH);
+        let (edges, (velocities, results)) = (heat.edges(row), room.split_at_mut(room.len() / 2));
+        let (stencil, new) = (heat.stencil(row, step), heat.line(row, step as usize % 2));
+        // SAFETY: as `update` demands; the cells of the runs, and those within reach of them, are in the lines.
+        unsafe {
+            for edge in &edges.list {
+                if edge.cells.len() < width {
+                    for x in edge.cells.clone() {
+                        heat.step_edge(
+                            pulp::Scalar::new(),
+                            (edges, edge, x),
+                            &stencil,
+                            velocities,
+                            results,
+                        );
+                    }
+                } else {
+                    for x in edge.cells.clone().step_by(width) {
+                        heat.step_edge(
+                            simd,
+                            (edges, edge, x.min(edge.cells.end - width)),
+                            &stencil,
+                            velocities,
+                            results,
+                        );
+                    }
+                }
+            }
+            stencil.step::<S, D>(simd, runs, velocities, new);
+            for edge in &edges.list {
+                for x in edge.cells.clone() {
+                    (*new.add(x), *stencil.advection.add(x)) =
+                        (results[x], results[heat.stride + x]);
+                }
+            }
+            for x in edges.idle.iter().cloned().flatten() {
+                [*new.add(x), *stencil.advection.add(x)] = [T::from_f64(0.0); 2];
+            }
+            heat.wrap(new);
         }
     }
 }
