@@ -38,9 +38,13 @@ pub fn python() -> PathBuf {
 }
 
 /// The command, freshly built with its plugins beside it: `cargo test` builds no shared library.
+/// `KROOK_UNDER_TEST` names another, such as an installed one.
 pub fn executable() -> &'static Path {
     static BUILT: OnceLock<PathBuf> = OnceLock::new();
     BUILT.get_or_init(|| {
+        if let Some(other) = std::env::var_os("KROOK_UNDER_TEST") {
+            return other.into();
+        }
         let status = cargo().args(["build", "--release", "--quiet", "--locked"]).status();
         assert!(status.expect("cargo runs").success(), "the build failed");
         target().join("release/krook").with_extension(std::env::consts::EXE_EXTENSION)

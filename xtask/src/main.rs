@@ -1,6 +1,7 @@
 //! The project's chores.
 
 mod bench;
+mod header;
 mod meshes;
 mod page;
 mod test;
@@ -25,6 +26,8 @@ enum Chore {
         /// Run and rewrite only these tables
         only: Vec<String>,
     },
+    /// Remake the C header from krook-abi
+    Header,
     /// Remake the meshes in meshes/ from their scripts
     Meshes,
     /// Redraw the manual's pictures
@@ -38,6 +41,7 @@ fn main() -> anyhow::Result<()> {
         Chore::Test => test::run(),
         Chore::Validate { only } => validate::run(&only),
         Chore::Bench { only } => bench::run(&only),
+        Chore::Header => header::run(),
         Chore::Meshes => meshes::run(),
         Chore::Pictures => page::redraw_pictures(),
         Chore::Bandwidth => {

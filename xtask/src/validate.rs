@@ -200,18 +200,24 @@ pub(crate) fn run(only: &[String]) -> Result<()> {
                     .iter()
                     .map(|setting| setting.replace("{cells}", &n.to_string()))
                     .collect();
-                trial().set(&settings).set(&[format!("constants.cells={n}")]).run()
+                trial().set(&settings).set(&[format!("constants.cells={n}")]).attempt()
             };
             let mut runs: Vec<_> = check.cells.iter().map(refined).collect();
+            runs.extend(check.seeds.iter().map(|seed| {
+                trial().set(&check.set).set(&[format!("geometry.seed={seed}")]).attempt()
+            }));
+            runs.extend(runs.is_empty().then(|| trial().set(&check.set).attempt()));
             runs.extend(
-                check.seeds.iter().map(|seed| {
-                    trial().set(&check.set).set(&[format!("geometry.seed={seed}")]).run()
-                }),
+                check.against.iter().map(|other| trial().set(&check.set).set(other).attempt()),
             );
-            runs.extend(runs.is_empty().then(|| trial().set(&check.set).run()));
-            runs.extend(check.against.iter().map(|other| trial().set(&check.set).set(other).run()));
             for (place, figure) in check.figure.iter().enumerate() {
-                let (result, wanted, agrees) = figure.judge(&check.cells, &runs);
+                let (result, wanted, agrees) = match runs.iter().find(|run| run.status != Some(0)) {
+                    None => figure.judge(&check.cells, &runs),
+                    Some(run) => {
+                        eprintln!("{}", run.stderr);
+                        ("the run failed".into(), "a result".into(), false)
+                    }
+                };
                 let verdict = if agrees { "met" } else { "**missed**" };
                 println!("{}: {} = {result}; wanted {wanted}: {verdict}", check.title, figure.name);
                 let [title, source] = match place {

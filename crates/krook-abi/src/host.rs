@@ -19,7 +19,7 @@ pub const KROOK_NEAR: u8 = 1;
 pub const KROOK_INSIDE: u8 = 2;
 
 /// One item of a `parallel_for`.
-pub type KrookTask = unsafe extern "C" fn(data: *mut c_void, index: u64);
+pub type KrookTask = Option<unsafe extern "C" fn(data: *mut c_void, index: u64)>;
 
 /// The host's services. A plugin reads no file, prints nothing and starts no thread: it asks here.
 /// All but `exchange` and `gather` may be called from inside a task.
@@ -53,7 +53,7 @@ pub struct KrookHost {
         unsafe extern "C" fn(
             context: *const c_void,
             count: u64,
-            task: Option<KrookTask>,
+            task: KrookTask,
             data: *mut c_void,
         ),
     >,
@@ -96,7 +96,7 @@ pub struct KrookHost {
             send_bytes: *const u64,
             receive: *const *mut u8,
             receive_bytes: *const u64,
-            meanwhile: Option<KrookTask>,
+            meanwhile: KrookTask,
             data: *mut c_void,
         ) -> KrookStatus,
     >,

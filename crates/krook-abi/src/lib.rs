@@ -1,12 +1,12 @@
 //! The C contract between a Krook host and a scheme plugin.
 //!
-//! A plugin is a shared library that exports one function, [`ENTRY_POINT`], which returns a
+//! A plugin is a shared library that exports one function, `krook_plugin`, which returns a
 //! [`KrookPlugin`]. Rust authors use `krook-sdk` instead of this crate.
 //!
 //! # Rules
 //!
 //! - Every struct starts with its own `size` in bytes and only ever grows at the end. A reader
-//!   takes the members beyond the writer's `size` as zero ([`read_sized`]), and zero means absent.
+//!   takes the members beyond the writer's `size` as zero, and zero means absent.
 //! - For the same reason there are no arrays of structs. A *list* is an array of pointers that ends
 //!   with a null pointer; a null list is empty.
 //! - Strings are UTF-8 and end with a zero byte. A *word list* is one string of names separated by
@@ -50,3 +50,27 @@ pub const KROOK_FAILED: KrookStatus = 1;
 pub const KROOK_BAD_INPUT: KrookStatus = 2;
 /// The solution left the range in which it means anything.
 pub const KROOK_DIVERGED: KrookStatus = 3;
+/// `save` only: the scheme keeps no state, as if the function were null.
+pub const KROOK_ABSENT: KrookStatus = 4;
+
+/// This contract in C.
+pub const HEADER: &str = include_str!("../include/krook.h");
+
+/// Lists files of the calling crate with their text.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! sources {
+    ($($path:literal),*) => { &[$(($path, include_str!(concat!("../", $path)))),*] };
+}
+
+/// For a new project, which gets a copy.
+#[doc(hidden)]
+pub const SOURCES: &[(&str, &str)] = sources!(
+    "include/krook.h",
+    "src/host.rs",
+    "src/lib.rs",
+    "src/nodes.rs",
+    "src/plugin.rs",
+    "src/problem.rs",
+    "src/sized.rs"
+);

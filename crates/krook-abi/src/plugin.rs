@@ -175,8 +175,8 @@ pub struct KrookSink {
 
 /// A saved state: named arrays of bytes, written and read in pieces.
 ///
-/// An array that holds a fixed number of bytes for each node, in the nodes' order, says so with
-/// `bytes_per_node`, so that a host can hand it back to a different number of ranks.
+/// An array is known by its name and a number, its `part`, which is 0 unless a scheme has a use for it. Every
+/// rank can read what any has written, so a scheme that numbers parts by place can resume on other ranks.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct KrookArchive {
@@ -184,12 +184,12 @@ pub struct KrookArchive {
     pub size: usize,
     /// The first argument of the functions.
     pub context: *mut c_void,
-    /// Appends to an array; `bytes_per_node` is zero for one that is not tied to nodes.
+    /// Appends to an array.
     pub write: Option<
         unsafe extern "C" fn(
             context: *mut c_void,
             name: *const c_char,
-            bytes_per_node: u64,
+            part: u64,
             data: *const u8,
             count: u64,
         ) -> KrookStatus,
@@ -199,6 +199,7 @@ pub struct KrookArchive {
         unsafe extern "C" fn(
             context: *mut c_void,
             name: *const c_char,
+            part: u64,
             data: *mut u8,
             count: u64,
         ) -> KrookStatus,

@@ -4,13 +4,17 @@
 //! release.
 
 mod comparison;
+mod conformance;
 mod failure;
 mod plugin;
 mod run;
 mod setup;
 
 pub use comparison::{Comparison, Row};
+pub use conformance::{Check, Verdict};
 pub use failure::{Failure, Result};
-pub use plugin::{BlowUp, Declaration, Origin, Registry, SavedState, Scheme, SchemeOption, Solver};
+pub use plugin::{
+    BlowUp, Declaration, Origin, Registry, SavedState, Scheme, SchemeOption, Solver, Store,
+};
 pub use run::{Divergence, Observer, Status, Summary, preview, run};
 pub use setup::{Clock, Level, Setup, installed_memory};

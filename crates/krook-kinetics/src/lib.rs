@@ -9,12 +9,13 @@
 
 /// Repeats `$body` for each pair of opposite directions, `$i` and `$i + 1`, as straight-line code
 /// in which the velocities are constants. A plain loop is not unrolled, and is twice as slow.
+#[macro_export]
 macro_rules! for_each_pair {
     ($set:ty, |$i:ident| $body:block) => {
-        for_each_pair!(@ $set, $i, $body, 1 3 5 7 9 11 13 15 17 19 21 23 25)
+        $crate::for_each_pair!(@ $set, $i, $body, 1 3 5 7 9 11 13 15 17 19 21 23 25)
     };
     (@ $set:ty, $i:ident, $body:block, $($index:literal)*) => {{$(
-        if $index < <$set>::Q {
+        if $index < <$set as $crate::VelocitySet>::Q {
             let $i: usize = $index;
             $body
         }
@@ -30,6 +31,7 @@ mod lanes;
 mod moments;
 pub mod nodal;
 mod node;
+mod padded;
 mod poisson;
 mod stencil;
 mod units;
@@ -37,7 +39,8 @@ pub mod vector;
 mod velocity_set;
 
 pub use collision::{
-    Bgk, Collision, Cumulant, Fluid, Mrt, Operator, Rate, Survey, Trt, WithCollision,
+    Bgk, Collision, Cumulant, CustomCollision, Fluid, Mrt, Operator, Rate, Survey, Trt,
+    WithCollision,
 };
 pub use condition::{Condition, boundary_values, sound_speed, varies_in_time};
 pub use equilibrium::{equilibrium, viscous_part};
@@ -45,6 +48,7 @@ pub use gauge::{Gauge, smooth_step};
 pub use lanes::{Lanes, Pack, Real, prefetch};
 pub use moments::Moments;
 pub use node::Node;
+pub use padded::{Index, Padded};
 pub use poisson::solve_poisson;
 pub use stencil::{WithStencil, declare_stencil, stencil, with_stencil};
 pub use units::{Units, least_lattice_speed, outflow_length};

@@ -16,8 +16,8 @@ pub fn declare_stencil(description: Description) -> Description {
     description.choice("stencil", &["auto", "D2Q9", "D3Q15", "D3Q19", "D3Q27"], "The velocity set")
 }
 
-/// Does `work` for the velocity set that the options of `scheme` ask for.
-pub fn with_stencil<W: WithStencil>(problem: &Problem, scheme: &str, work: W) -> Result<W::Output> {
+/// Does `work` for the velocity set that the options ask for.
+pub fn with_stencil<W: WithStencil>(problem: &Problem, work: W) -> Result<W::Output> {
     let options = problem.options();
     Ok(match (options.text("stencil")?, problem.dimension()) {
         ("auto" | "D2Q9", 2) => work.with::<D2Q9>(),
@@ -29,7 +29,7 @@ pub fn with_stencil<W: WithStencil>(problem: &Problem, scheme: &str, work: W) ->
         ("auto" | "D3Q19", 3) => work.with::<D3Q19>(),
         (name, dimension) => {
             return Err(Error::bad_input(
-                format!("scheme.{scheme}.stencil"),
+                problem.option_key("stencil"),
                 format!("{name} does not fit a {dimension}-D case"),
             )
             .help("leave `stencil` out, and it follows the case"));
@@ -37,8 +37,8 @@ pub fn with_stencil<W: WithStencil>(problem: &Problem, scheme: &str, work: W) ->
     })
 }
 
-/// The name of the velocity set that the options of `scheme` ask for, and its number of velocities.
-pub fn stencil(problem: &Problem, scheme: &str) -> Result<(&'static str, usize)> {
+/// The name of the velocity set that the options ask for, and its number of velocities.
+pub fn stencil(problem: &Problem) -> Result<(&'static str, usize)> {
     struct Facts;
     impl WithStencil for Facts {
         type Output = (&'static str, usize);
@@ -46,5 +46,5 @@ pub fn stencil(problem: &Problem, scheme: &str) -> Result<(&'static str, usize)>
             (V::NAME, V::Q)
         }
     }
-    with_stencil(problem, scheme, Facts)
+    with_stencil(problem, Facts)
 }

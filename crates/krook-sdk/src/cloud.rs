@@ -6,6 +6,17 @@ use krook_abi::*;
 
 /// Nodes in the fluid and on its boundary; [`Host::neighbours`](crate::Host::neighbours) finds them
 /// by place.
+///
+/// ```
+/// # krook_hosted::with_problem(krook_sdk::Discretisation::Cloud, |problem| {
+/// let cloud = problem.cloud()?;
+/// let walls: f64 = cloud.contact_areas.iter().sum();
+/// assert!((walls - 4.0).abs() < 1e-6);
+///
+/// let nearest = problem.host().neighbours(&[cloud.points[7]], 12)?;
+/// assert_eq!(nearest[0].0, 7);
+/// # Ok(()) });
+/// ```
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Cloud<'a> {

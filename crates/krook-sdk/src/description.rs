@@ -17,6 +17,16 @@ pub enum Discretisation {
 }
 
 /// A scheme's abilities and options. The host refuses a case that asks for more.
+///
+/// ```
+/// use krook_sdk::{Description, Discretisation};
+///
+/// let description = Description::new("dye", "1.0", "A flow with a dye", Discretisation::Grid)
+///     .boundaries(&["wall", "velocity"])
+///     .field("dye", 1) // in `[initial]` and in the results
+///     .patch_values(&["dye"]) // under `[boundary.NAME]`
+///     .bounded("schmidt", 1.0.into(), 0.1..=1e3, "The viscosity over the dye's diffusivity");
+/// ```
 #[derive(Clone, Debug)]
 pub struct Description {
     name: String,
@@ -80,6 +90,7 @@ impl Description {
     /// | `levels` | It takes [refined grids](crate::Problem::grids) |
     /// | `motion` | It takes [solids that move](crate::Host::cover) |
     /// | `torque`, `force-parts` | It has the integrals `torque`, or `pressure_force` |
+    /// | `first-order` | `krook plugin verify` asks only that order of it |
     #[must_use]
     pub fn features(self, features: &[&str]) -> Self {
         Self { features: features.join(" "), ..self }

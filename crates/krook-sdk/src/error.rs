@@ -6,6 +6,11 @@ use krook_abi::{KROOK_BAD_INPUT, KROOK_DIVERGED, KROOK_FAILED, KrookStatus};
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// A failure, with what the host needs to explain it to the user.
+///
+/// ```
+/// let error = krook_sdk::Error::bad_input("fluid.viscosity", "this is too low").help("raise it");
+/// assert_eq!(error.to_string(), "this is too low");
+/// ```
 #[derive(Clone, Debug)]
 pub struct Error {
     pub(crate) status: KrookStatus,

@@ -30,6 +30,17 @@ pub enum Owner {
 
 /// Cubic cells with a node at the centre of each, numbered with x fastest. The faces of the box
 /// need not lie halfway between nodes, except on periodic axes.
+///
+/// ```
+/// # krook_hosted::with_problem(krook_sdk::Discretisation::Grid, |problem| {
+/// let grid = problem.grid()?;
+/// assert_eq!((grid.shape(), grid.spacing()), ([16, 8, 1], 0.125));
+///
+/// let node = grid.node([4, 0, 0]);
+/// assert_eq!(grid.position(node), [0.5625, 0.0625, 0.0]);
+/// assert_eq!(grid.cell(node), krook_sdk::Cell::Border);
+/// # Ok(()) });
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Grid<'a> {
     origin: Point,

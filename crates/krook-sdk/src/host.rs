@@ -99,6 +99,17 @@ impl Host<'_> {
 
     /// Computes `task` for each item in parallel, and gives the results in the items' order, so
     /// that a sum over them does not depend on the number of threads.
+    ///
+    /// ```
+    /// # krook_hosted::with_problem(krook_sdk::Discretisation::Grid, |problem| {
+    /// let mut values = vec![1.0; 1000];
+    /// let sums = problem.host().parallel_map(values.chunks_mut(100), |part| {
+    ///     part.iter_mut().for_each(|value| *value *= 2.0);
+    ///     part.iter().sum::<f64>()
+    /// });
+    /// assert_eq!(sums, [200.0; 10]);
+    /// # Ok(()) });
+    /// ```
     pub fn parallel_map<T: Send, R: Send>(
         &self,
         items: impl IntoIterator<Item = T>,
@@ -113,6 +124,16 @@ impl Host<'_> {
     }
 
     /// Evaluates an expression of `N` components at each point.
+    ///
+    /// ```
+    /// # krook_hosted::with_problem(krook_sdk::Discretisation::Grid, |problem| {
+    /// let mut velocities = [[0.0; 3]];
+    /// if let Some(initial) = problem.initial("velocity") {
+    ///     problem.host().evaluate(initial, 0.0, &[[1.0, 0.25, 0.0]], &mut velocities)?;
+    /// }
+    /// assert_eq!(velocities, [[0.25, 0.0, 0.0]]);
+    /// # Ok(()) });
+    /// ```
     pub fn evaluate<const N: usize>(
         &self,
         expression: &Expression,
@@ -203,6 +224,14 @@ impl Host<'_> {
 
     /// Finds where each segment, from its first point in the fluid to its second, first leaves the
     /// fluid. Segments wrap round periodic axes. For schemes on grids.
+    ///
+    /// ```
+    /// # krook_hosted::with_problem(krook_sdk::Discretisation::Grid, |problem| {
+    /// let downwards = [[1.0, 0.25, 0.0], [1.0, -0.75, 0.0]];
+    /// let hit = problem.host().trace(0.0, &[downwards])?[0].expect("the floor");
+    /// assert_eq!((hit.fraction, problem.patches()[hit.patch].name()), (0.25, "ymin"));
+    /// # Ok(()) });
+    /// ```
     pub fn trace(&self, time: f64, segments: &[[Point; 2]]) -> Result<Vec<Option<Hit>>> {
         let count = segments.len();
         let mut fractions = vec![0.0; count];

@@ -36,6 +36,9 @@
 //! // In a crate of type `cdylib`:
 //! krook_sdk::export!(krook_sdk::Plugin::of::<Still>());
 //! ```
+//!
+//! In the other examples, `problem` is a channel of 2 × 1 with a spacing of 1/8. It is periodic in x, and its upper
+//! wall moves. The viscosity is 0.1, and the initial velocity is `[y, 0]`.
 
 mod archive;
 mod cloud;
@@ -64,3 +67,20 @@ pub use value::{Value, Values};
 
 /// A position or a vector; the third component is zero in 2-D.
 pub type Point = [f64; 3];
+
+/// For a new project, which gets a copy.
+#[doc(hidden)]
+pub const SOURCES: &[(&str, &str)] = krook_abi::sources!(
+    "src/archive.rs",
+    "src/cloud.rs",
+    "src/description.rs",
+    "src/error.rs",
+    "src/export.rs",
+    "src/grid.rs",
+    "src/host.rs",
+    "src/lib.rs",
+    "src/mesh.rs",
+    "src/problem.rs",
+    "src/scheme.rs",
+    "src/value.rs"
+);

@@ -73,6 +73,16 @@ impl<'a> Elements<'a> {
 }
 
 /// Cells that are all the right way out, and use every node.
+///
+/// ```
+/// # krook_hosted::with_problem(krook_sdk::Discretisation::Mesh, |problem| {
+/// let mesh = problem.mesh()?;
+/// assert_eq!(mesh.cells.count(), 16 * 8);
+/// for (shape, nodes) in mesh.faces.iter() {
+///     assert_eq!((shape, nodes.len()), (krook_sdk::Shape::Line, 2));
+/// }
+/// # Ok(()) });
+/// ```
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Mesh<'a> {

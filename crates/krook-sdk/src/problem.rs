@@ -26,6 +26,14 @@ impl Expression {
 }
 
 /// A named part of the boundary, and its condition.
+///
+/// ```
+/// # krook_hosted::with_problem(krook_sdk::Discretisation::Grid, |problem| {
+/// let lid = problem.patches().iter().find(|patch| patch.name() == "ymax").expect("a lid");
+/// let velocity = lid.value("velocity").expect("it moves");
+/// assert!(lid.kind() == "wall" && velocity.varies_in_time() && !velocity.varies_in_space());
+/// # Ok(()) });
+/// ```
 #[derive(Clone, Debug)]
 pub struct Patch {
     name: String,
@@ -52,6 +60,15 @@ impl Patch {
 }
 
 /// A case, checked against the scheme's [`Description`](crate::Description) and discretised.
+///
+/// ```
+/// # krook_hosted::with_problem(krook_sdk::Discretisation::Grid, |problem| {
+/// assert_eq!((problem.dimension(), problem.period(0), problem.period(1)), (2, Some(2.0), None));
+/// assert_eq!(problem.parameters().number("viscosity")?, 0.1);
+/// assert_eq!(problem.options().text("collision")?, "bgk");
+/// assert!(problem.source("acceleration").is_some());
+/// # Ok(()) });
+/// ```
 #[derive(Clone)]
 pub struct Problem<'a> {
     host: Host<'a>,
@@ -151,6 +168,11 @@ impl<'a> Problem<'a> {
     /// A value for each option that the scheme declared.
     pub fn options(&self) -> &Values {
         &self.options
+    }
+
+    /// The dotted case key of one of those options, for an error or a warning.
+    pub fn option_key(&self, name: &str) -> String {
+        format!("scheme.{}.{name}", self.parameters.text("scheme").unwrap_or_default())
     }
 
     /// The initial value of a field, if the case gives one.

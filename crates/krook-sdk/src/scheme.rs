@@ -42,7 +42,10 @@ pub trait Solver: Send {
 
     /// Writes all that [`load`](Self::load) needs to continue bit for bit.
     fn save(&self, _archive: &mut Archive) -> Result<()> {
-        Err(Error::failed("this scheme cannot save its state"))
+        Err(Error {
+            status: krook_abi::KROOK_ABSENT,
+            ..Error::failed("this scheme saves no state")
+        })
     }
 
     /// Replaces the state of a solver that was created from the same problem. The integrals over
@@ -53,6 +56,17 @@ pub trait Solver: Send {
 }
 
 /// The nodes at which a field is wanted.
+///
+/// ```
+/// # krook_hosted::with_nodes(|nodes, values| {
+/// // In `Solver::read_field`:
+/// let pressures = [0.0, 1.0, 4.0, 9.0, 16.0, 25.0];
+/// for (node, value) in nodes.iter().zip(values.iter_mut()) {
+///     *value = pressures[node];
+/// }
+/// # assert_eq!(values, [9.0, 16.0, 25.0]);
+/// # Ok(()) });
+/// ```
 #[derive(Clone, Debug)]
 pub struct Nodes<'a> {
     pub(crate) list: Option<&'a [u64]>,
@@ -78,6 +92,14 @@ impl Nodes<'_> {
 }
 
 /// What a run would take.
+///
+/// ```
+/// # krook_hosted::with_problem(krook_sdk::Discretisation::Grid, |problem| {
+/// let grid = problem.grid()?;
+/// let max_dt = grid.spacing().powi(2) / (6.0 * problem.parameters().number("viscosity")?);
+/// let plan = krook_sdk::Plan::new(max_dt, 72 * grid.nodes() as u64).figure("tau", 1.0);
+/// # Ok(()) });
+/// ```
 #[derive(Clone, Debug)]
 pub struct Plan {
     pub(crate) max_dt: f64,

@@ -76,6 +76,12 @@ impl Value {
 }
 
 /// Values by name, in the order they were given.
+///
+/// ```
+/// let figures = krook_sdk::Values::default().with("max_mach", 0.1).with("stencil", "D2Q9");
+/// assert_eq!((figures.number("max_mach")?, figures.text("stencil")?), (0.1, "D2Q9"));
+/// # Ok::<(), krook_sdk::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Values(Vec<(String, Value)>);
 

@@ -1,6 +1,6 @@
 //! The command line.
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::path::{Path, PathBuf};
 
 /// A lattice Boltzmann flow solver: one case file in physical units, any scheme.
@@ -17,6 +17,9 @@ pub(crate) enum Command {
     /// Look at a mesh, an STL or a cloud, or make one
     #[command(subcommand)]
     Mesh(MeshCommand),
+    /// Start a scheme of your own, or check one
+    #[command(subcommand)]
+    Plugin(PluginCommand),
     /// List the schemes, or show one's abilities and options
     Schemes {
         /// The scheme to show in full
@@ -54,6 +57,37 @@ pub(crate) enum MeshCommand {
         #[command(flatten)]
         gmsh: GmshArguments,
     },
+}
+
+#[derive(Subcommand)]
+pub(crate) enum PluginCommand {
+    /// Write a project with a small working scheme, a case and a README
+    New {
+        /// The scheme's name
+        name: String,
+        /// The language
+        #[arg(long, default_value = "rust", ignore_case = true)]
+        lang: Language,
+        /// The project's folder [default: NAME]
+        dir: Option<PathBuf>,
+    },
+    /// Check a plugin for rest, conservation, viscosity, accuracy, determinism and saving
+    Verify {
+        /// Its shared library
+        file: PathBuf,
+        /// Fail a check that takes longer than this
+        #[arg(long, value_name = "SECONDS", default_value_t = 120)]
+        timeout: u64,
+    },
+    /// One check of `verify`, in this process
+    #[command(hide = true)]
+    Check { place: usize, file: PathBuf },
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum Language {
+    Rust,
+    C,
 }
 
 #[derive(Args)]

@@ -6,9 +6,13 @@ mod console;
 mod mesh;
 mod overview;
 mod results;
+mod scaffold;
 mod schemes;
+mod verify;
 
-use arguments::{CaseArguments, Command, GmshArguments, PluginArguments, RunArguments};
+use arguments::{
+    CaseArguments, Command, GmshArguments, PluginArguments, PluginCommand, RunArguments,
+};
 use clap::Parser;
 use console::Console;
 use krook_case::{Diagnostic, Source};
@@ -34,6 +38,16 @@ fn main() -> ExitCode {
         }),
         Command::Compare(arguments) => compare::run(&arguments, &mut console),
         Command::Mesh(command) => mesh::run(command, &mut console).map(|()| 0),
+        Command::Plugin(PluginCommand::New { name, lang, dir }) => {
+            scaffold::plugin(&name, lang, &dir.unwrap_or(name.clone().into())).map(|()| 0)
+        }
+        Command::Plugin(PluginCommand::Verify { file, timeout }) => {
+            verify::run(&file, Duration::from_secs(timeout))
+        }
+        Command::Plugin(PluginCommand::Check { place, file }) => {
+            verify::check(&file, place);
+            Ok(0)
+        }
         Command::Schemes { name, json, plugins } => {
             registry(&plugins, &console).and_then(|registry| {
                 console::output(&schemes::describe(&registry, name.as_deref(), json)?);
@@ -63,6 +77,7 @@ fn registry(arguments: &PluginArguments, console: &Console) -> Result<Registry> 
             krook_mlpg::plugin(),
             krook_thermal27::plugin(),
             krook_maccormack::plugin(),
+            krook_multiphase::plugin(),
         ],
         &mut |warning| console.warning(&warning),
     )

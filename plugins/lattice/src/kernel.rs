@@ -5,9 +5,12 @@ use crate::layout::CACHE_LINE;
 use crate::populations::{Lines, MAX_LANES};
 use crate::row::MAX_SPEED_SQUARED;
 use krook_kinetics::{
-    Collision, Lanes, Node, Operator, Pack, Real, VelocitySet, WithCollision, opposite, prefetch,
+    Collision, CustomCollision, Lanes, Node, Operator, Pack, Real, Units, VelocitySet,
+    WithCollision, WithStencil, opposite, prefetch, with_stencil,
 };
+use krook_sdk::{Error, Problem, Result};
 use pulp::{Arch, Simd, WithSimd};
+use std::any::Any;
 use std::mem::MaybeUninit;
 
 /// The vectors whose sums are all taken before any is relaxed.
@@ -61,6 +64,43 @@ pub(crate) fn select<V: VelocitySet, T: Real>(operator: Operator) -> Box<dyn Ker
         }
     }
     operator.visit(Select(std::marker::PhantomData))
+}
+
+/// Makes the kernel of a collision from outside, so that the solver need not be compiled anew for it.
+#[derive(Clone, Copy)]
+pub(crate) struct CustomKernel(fn(&Problem, &Units) -> Result<BothPrecisions>);
+
+type BothPrecisions = [Box<dyn Any>; 2];
+
+impl CustomKernel {
+    /// That of `C`, if the options choose it.
+    pub(crate) fn chosen<C: CustomCollision>(problem: &Problem) -> Result<Option<Self>> {
+        struct Make<C>(C);
+        impl<C: Collision> WithStencil for Make<C> {
+            type Output = [Box<dyn Any>; 2];
+            fn with<V: VelocitySet>(self) -> Self::Output {
+                let kernel = || Box::new(Vectorised { arch: Arch::new(), collision: self.0 });
+                [
+                    Box::new(kernel() as Box<dyn Kernel<V, f32>>),
+                    Box::new(kernel() as Box<dyn Kernel<V, f64>>),
+                ]
+            }
+        }
+        let is_chosen = problem.options().text("collision")? == C::NAME;
+        Ok(is_chosen
+            .then_some(Self(|problem, units| with_stencil(problem, Make(C::new(problem, units)?)))))
+    }
+
+    pub(crate) fn make<V: VelocitySet, T: Real>(
+        self,
+        problem: &Problem,
+        units: &Units,
+    ) -> Result<Box<dyn Kernel<V, T>>> {
+        let found = self.0(problem, units)?.into_iter().find_map(|kernel| kernel.downcast().ok());
+        found
+            .map(|kernel| *kernel)
+            .ok_or_else(|| Error::failed("the collision is for another velocity set"))
+    }
 }
 
 struct Vectorised<C> {

@@ -74,7 +74,10 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
             populations,
             force: BodyForce::new(&block)?,
             heat: Heat::new(&block)?,
-            kernel: kernel::select(settings.operator(problem, block.grid.level())?),
+            kernel: match settings.custom {
+                Some(custom) => custom.make(problem, &block.units)?,
+                None => kernel::select(settings.operator(problem, block.grid.level())?),
+            },
             sweep: Sweep::new(
                 [layout.shape[1], layout.shape[2]],
                 [layout.periodic[1], layout.periodic[2]],

@@ -29,7 +29,8 @@ mod still;
 mod sweep;
 mod time_step;
 
-use krook_kinetics::{Condition, VelocitySet, WithStencil, stencil, with_stencil};
+use kernel::CustomKernel;
+use krook_kinetics::{Condition, CustomCollision, VelocitySet, WithStencil, stencil, with_stencil};
 use krook_sdk::{
     Description, Discretisation, Plan, Plugin, Problem, Result, Scheme, Solver, Value,
 };
@@ -45,20 +46,7 @@ struct LatticeScheme;
 
 impl Scheme for LatticeScheme {
     fn describe() -> Description {
-        let summary = "Lattice Boltzmann on a regular grid, with curved walls";
-        let description =
-            Description::new("lattice", env!("CARGO_PKG_VERSION"), summary, Discretisation::Grid)
-                .boundaries(Condition::TYPES)
-                .features(&[
-                    "acceleration",
-                    "buoyancy",
-                    "levels",
-                    "motion",
-                    "temperature",
-                    "torque",
-                ])
-                .field("temperature", 1);
-        Settings::declare(description)
+        describe("lattice", "Lattice Boltzmann on a regular grid, with curved walls", &["trt"])
     }
 
     fn plan(problem: &Problem) -> Result<Plan> {
@@ -81,11 +69,11 @@ impl Scheme for LatticeScheme {
         }
         // Only the last plan's counts, and laying the lattice out takes time.
         let memory = if problem.dt().is_some() {
-            with_stencil(problem, "lattice", Memory(problem, &settings))??
+            with_stencil(problem, Memory(problem, &settings))??
         } else {
             0
         };
-        let (name, _) = stencil(problem, "lattice")?;
+        let (name, _) = stencil(problem)?;
         let plan = Plan::new(time_step::max_dt(problem)?, memory)
             .single_precision(settings.single_precision);
         if problem.dt().is_none() {
@@ -107,18 +95,53 @@ impl Scheme for LatticeScheme {
     }
 
     fn create<'a>(problem: Problem<'a>) -> Result<Box<dyn Solver + 'a>> {
-        struct Create<'a>(Problem<'a>);
-        impl<'a> WithStencil for Create<'a> {
-            type Output = Result<Box<dyn Solver + 'a>>;
-            fn with<V: VelocitySet>(self) -> Self::Output {
-                let settings = Settings::read(&self.0)?;
-
-                Ok(match settings.single_precision {
-                    true => Box::new(Levels::<V, f32>::new(&self.0, &settings)?),
-                    false => Box::new(Levels::<V, f64>::new(&self.0, &settings)?),
-                })
-            }
-        }
-        with_stencil(&problem, "lattice", Create(problem.clone()))?
+        create(problem, None)
     }
+}
+
+/// The table of a scheme that is this one with a collision of one's own.
+pub fn plugin_with<C: CustomCollision>() -> Plugin {
+    Plugin::of::<Custom<C>>()
+}
+
+struct Custom<C>(std::marker::PhantomData<C>);
+
+impl<C: CustomCollision> Scheme for Custom<C> {
+    fn describe() -> Description {
+        C::declare(describe(C::NAME, C::SUMMARY, &[C::NAME]))
+    }
+
+    fn plan(problem: &Problem) -> Result<Plan> {
+        LatticeScheme::plan(problem)
+    }
+
+    fn create<'a>(problem: Problem<'a>) -> Result<Box<dyn Solver + 'a>> {
+        let custom = CustomKernel::chosen::<C>(&problem)?;
+        create(problem, custom)
+    }
+}
+
+/// The first of the `collisions` is the default.
+fn describe(name: &str, summary: &str, collisions: &[&str]) -> Description {
+    let description =
+        Description::new(name, env!("CARGO_PKG_VERSION"), summary, Discretisation::Grid)
+            .boundaries(Condition::TYPES)
+            .features(&["acceleration", "buoyancy", "levels", "motion", "temperature", "torque"])
+            .field("temperature", 1);
+    Settings::declare(description, collisions)
+}
+
+fn create<'a>(problem: Problem<'a>, custom: Option<CustomKernel>) -> Result<Box<dyn Solver + 'a>> {
+    struct Create<'a>(Problem<'a>, Option<CustomKernel>);
+    impl<'a> WithStencil for Create<'a> {
+        type Output = Result<Box<dyn Solver + 'a>>;
+        fn with<V: VelocitySet>(self) -> Self::Output {
+            let settings = Settings { custom: self.1, ..Settings::read(&self.0)? };
+            Ok(match settings.single_precision {
+                true => Box::new(Levels::<V, f32>::new(&self.0, &settings)?),
+                false => Box::new(Levels::<V, f64>::new(&self.0, &settings)?),
+            })
+        }
+    }
+    with_stencil(&problem, Create(problem.clone(), custom))?
 }

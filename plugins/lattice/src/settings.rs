@@ -29,10 +29,11 @@ pub(crate) struct Settings {
     pub(crate) is_plain: bool,
     /// The bytes of cache for a thread, if the user gives them.
     pub(crate) cache: Option<usize>,
+    pub(crate) custom: Option<crate::kernel::CustomKernel>,
 }
 
 impl Settings {
-    pub(crate) fn declare(description: Description) -> Description {
+    pub(crate) fn declare(description: Description, collisions: &[&str]) -> Description {
         let (walls, inlets) =
             (WallRule::NAMED.map(|named| named.0), InletRule::NAMED.map(|named| named.0));
         let coarse = "The collision on coarser levels that do not resolve the flow";
@@ -41,7 +42,7 @@ impl Settings {
         let sweep =
             "Several steps at once in cache, or one on one thread; the results are the same";
         let cache = "The kB of cache that a thread may fill; 0 follows the machine";
-        Operator::declare(declare_stencil(description), &["trt"], 0.0)
+        Operator::declare(declare_stencil(description), collisions, 0.0)
             .choice("coarse_collision", &["cumulant", "same"], coarse)
             .choice("wall", &walls, "How a wall's distance is taken into account")
             .choice("inlet", &inlets, "What enters through a velocity patch")
@@ -55,7 +56,9 @@ impl Settings {
     /// The coarsest levels that do not resolve the flow, and so get the cumulant collision. Under the
     /// others, what a level cannot follow stays as wiggles.
     pub(crate) fn cumulant_levels(&self, problem: &Problem) -> Result<u32> {
-        if problem.options().text("coarse_collision")? == "same" {
+        if problem.options().text("coarse_collision")? == "same"
+            || !Operator::NAMES.contains(&problem.options().text("collision")?)
+        {
             return Ok(0);
         }
         let excess = time_step::cell_reynolds(problem, 0)? / time_step::MAX_SAFE_CELL_REYNOLDS;
@@ -83,6 +86,7 @@ impl Settings {
     pub(crate) fn read(problem: &Problem) -> Result<Self> {
         let options = problem.options();
         Ok(Self {
+            custom: None,
             magic: magic(problem)?,
             wall: named(&WallRule::NAMED, options.text("wall")?),
             inlet: named(&InletRule::NAMED, options.text("inlet")?),

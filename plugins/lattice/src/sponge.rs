@@ -85,6 +85,15 @@ pub(crate) fn lay<V: VelocitySet, T: Real>(
 }
 
 impl<T: Real> Sponge<T> {
+    /// Those of the means that belong to its cells, cell by cell.
+    pub(crate) fn places(&self) -> impl Iterator<Item = usize> {
+        let lanes = self.rates.len() / self.vectors.len();
+        let cells = (0..self.rates.len()).filter(|&cell| self.rates[cell].into() > 0.0);
+        cells.flat_map(move |cell| {
+            (0..4).map(move |k| (4 * (cell / lanes) + k) * lanes + cell % lanes)
+        })
+    }
+
     /// Acts on the populations that `step` has collided.
     pub(crate) fn absorb<V: VelocitySet>(&mut self, lines: &mut Lines<V, T>, step: u64) {
         Arch::new().dispatch(Pass { sponge: self, lines, step });

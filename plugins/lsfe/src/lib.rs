@@ -15,7 +15,10 @@ mod state;
 mod step;
 mod surface;
 
-use krook_kinetics::{Condition, Units, VelocitySet, WithStencil, stencil, with_stencil};
+use krook_kinetics::nodal::CustomCollider;
+use krook_kinetics::{
+    Condition, CustomCollision, Units, VelocitySet, WithStencil, stencil, with_stencil,
+};
 use krook_sdk::{Description, Discretisation, Plan, Plugin, Problem, Result, Scheme, Solver};
 use settings::{Method, Settings};
 use solver::Lsfe;
@@ -29,17 +32,12 @@ struct LsfeScheme;
 
 impl Scheme for LsfeScheme {
     fn describe() -> Description {
-        let summary = "Least-squares finite elements on a body-fitted mesh";
-        let description =
-            Description::new("lsfe", env!("CARGO_PKG_VERSION"), summary, Discretisation::Mesh)
-                .boundaries(Condition::TYPES)
-                .features(&["acceleration", "force-parts", "torque"]);
-        Settings::declare(description)
+        describe("lsfe", "Least-squares finite elements on a body-fitted mesh", &["bgk", "none"])
     }
 
     fn plan(problem: &Problem) -> Result<Plan> {
         let settings = Settings::read(problem)?;
-        let (name, directions) = stencil(problem, "lsfe")?;
+        let (name, directions) = stencil(problem)?;
         let plan = Plan::new(settings.max_dt, settings.memory(problem, directions)?);
         let Some(dt) = problem.dt() else { return Ok(plan) };
         let units = Units::new(problem, settings.lattice_speed * dt)?;
@@ -55,13 +53,51 @@ impl Scheme for LsfeScheme {
     }
 
     fn create<'a>(problem: Problem<'a>) -> Result<Box<dyn Solver + 'a>> {
-        struct Create<'a>(Problem<'a>);
-        impl<'a> WithStencil for Create<'a> {
-            type Output = Result<Box<dyn Solver + 'a>>;
-            fn with<V: VelocitySet>(self) -> Self::Output {
-                Ok(Box::new(Lsfe::<V>::new(self.0)?))
-            }
-        }
-        with_stencil(&problem, "lsfe", Create(problem.clone()))?
+        create(problem, None)
     }
+}
+
+/// The table of a scheme that is this one with a collision of one's own.
+pub fn plugin_with<C: CustomCollision>() -> Plugin {
+    Plugin::of::<Custom<C>>()
+}
+
+struct Custom<C>(std::marker::PhantomData<C>);
+
+impl<C: CustomCollision> Scheme for Custom<C> {
+    fn describe() -> Description {
+        C::declare(describe(C::NAME, C::SUMMARY, &[C::NAME]))
+    }
+
+    fn plan(problem: &Problem) -> Result<Plan> {
+        LsfeScheme::plan(problem)
+    }
+
+    fn create<'a>(problem: Problem<'a>) -> Result<Box<dyn Solver + 'a>> {
+        let custom = CustomCollider::chosen::<C>(&problem)?;
+        create(problem, custom)
+    }
+}
+
+/// The first of the `collisions` is the default.
+fn describe(name: &str, summary: &str, collisions: &[&str]) -> Description {
+    let description =
+        Description::new(name, env!("CARGO_PKG_VERSION"), summary, Discretisation::Mesh)
+            .boundaries(Condition::TYPES)
+            .features(&["acceleration", "force-parts", "torque"]);
+    Settings::declare(description, collisions)
+}
+
+fn create<'a>(
+    problem: Problem<'a>,
+    custom: Option<CustomCollider>,
+) -> Result<Box<dyn Solver + 'a>> {
+    struct Create<'a>(Problem<'a>, Option<CustomCollider>);
+    impl<'a> WithStencil for Create<'a> {
+        type Output = Result<Box<dyn Solver + 'a>>;
+        fn with<V: VelocitySet>(self) -> Self::Output {
+            Ok(Box::new(Lsfe::<V>::new(self.0, self.1)?))
+        }
+    }
+    with_stencil(&problem, Create(problem.clone(), custom))?
 }

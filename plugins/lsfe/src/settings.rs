@@ -46,8 +46,8 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
-    pub(crate) fn declare(description: Description) -> Description {
-        Operator::declare(declare_stencil(description), &["bgk", "none"], 0.1875)
+    pub(crate) fn declare(description: Description, collisions: &[&str]) -> Description {
+        Operator::declare(declare_stencil(description), collisions, 0.1875)
             .choice(
                 "form",
                 &["split", "published"],
@@ -79,7 +79,7 @@ impl Settings {
             && options.text("equilibrium")? == "incompressible";
         if is_published && !is_plain {
             return Err(Error::bad_input(
-                "scheme.lsfe.collision",
+                problem.option_key("collision"),
                 "the published form has the incompressible BGK collision built in",
             )
             .help("use `form = \"split\"`"));
@@ -155,7 +155,7 @@ impl Settings {
         let (stiffness, courant) = (1.0 / (units.tau - 0.5), units.length / self.finest);
         let warn = |message: String| {
             problem.host().warn(
-                "scheme.lsfe.courant",
+                &problem.option_key("courant"),
                 &message,
                 "leave `courant` out, and a safe step is chosen",
             )
@@ -174,7 +174,11 @@ impl Settings {
                 "theta above 0.5 adds about {:.0}% to the viscosity",
                 100.0 * (self.theta - 0.5) * stiffness
             );
-            problem.host().warn("scheme.lsfe.theta", &message, "use 0.5, or lower `courant`");
+            problem.host().warn(
+                &problem.option_key("theta"),
+                &message,
+                "use 0.5, or lower `courant`",
+            );
         }
     }
 }

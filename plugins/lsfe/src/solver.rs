@@ -4,7 +4,7 @@ use crate::advection::Advection;
 use crate::settings::{Method, Settings};
 use crate::space::Space;
 use crate::state::{Populations, Published, Unknowns};
-use krook_kinetics::nodal::{Collider, Flow};
+use krook_kinetics::nodal::{Collider, CustomCollider, Flow};
 use krook_kinetics::vector::{along, dot, scaled};
 use krook_kinetics::{Moments, Units, VelocitySet};
 use krook_linalg::{Analysis, WIDTH};
@@ -48,7 +48,7 @@ fn advections<V: VelocitySet>(
 }
 
 impl<'a, V: VelocitySet> Lsfe<'a, V> {
-    pub(crate) fn new(problem: Problem<'a>) -> Result<Self> {
+    pub(crate) fn new(problem: Problem<'a>, custom: Option<CustomCollider>) -> Result<Self> {
         let settings = Settings::read(&problem)?;
         let units = Units::new(&problem, settings.lattice_speed * problem.dt().unwrap_or(0.0))?;
         let space = Space::new(problem.mesh()?, units.length)?;
@@ -64,7 +64,10 @@ impl<'a, V: VelocitySet> Lsfe<'a, V> {
             Flow::new(problem, units, space.sites(), &|site| space.pattern.row(site), &mut state)?;
         let mut solver = Self {
             advections: advections::<V>(flow.problem(), &settings, &units, &space)?,
-            collider: Collider::of(settings.operator(flow.problem(), &units)?),
+            collider: match custom {
+                Some(custom) => custom.make(flow.problem(), &units)?,
+                None => Collider::of(settings.operator(flow.problem(), &units)?),
+            },
             reactions: vec![[0.0; 3]; flow.sites().contacts.len()],
             flow,
             settings,
@@ -144,19 +147,25 @@ impl<V: VelocitySet> Solver for Lsfe<'_, V> {
 
     fn save(&self, archive: &mut Archive) -> Result<()> {
         self.flow.save(archive)?;
-        archive.write("moments", 0, bytemuck::cast_slice(&self.kept_moments()))?;
-        archive.write("rest", 0, bytemuck::cast_slice(&self.state.populations.rest))?;
+        self.advections.iter().try_for_each(|advection| {
+            archive.write("iterations", &advection.iterations.to_le_bytes())
+        })?;
+        archive.write("moments", bytemuck::cast_slice(&self.kept_moments()))?;
+        archive.write("rest", bytemuck::cast_slice(&self.state.populations.rest))?;
         let changes = self.advections.iter().map(|advection| &advection.change);
         self.state
             .populations
             .batches
             .iter()
             .chain(changes)
-            .try_for_each(|batch| archive.write("batches", 0, bytemuck::cast_slice(batch)))
+            .try_for_each(|batch| archive.write("batches", bytemuck::cast_slice(batch)))
     }
 
     fn load(&mut self, archive: &mut Archive) -> Result<()> {
         self.flow.load(archive)?;
+        self.advections.iter_mut().try_for_each(|advection| {
+            archive.read("iterations", bytemuck::bytes_of_mut(&mut advection.iterations))
+        })?;
         let mut moments = self.kept_moments();
         archive.read("moments", bytemuck::cast_slice_mut(&mut moments))?;
         archive.read("rest", bytemuck::cast_slice_mut(&mut self.state.populations.rest))?;

@@ -50,8 +50,8 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
-    pub(crate) fn declare(description: Description) -> Description {
-        Operator::declare(declare_stencil(description), &["bgk"], 0.1875)
+    pub(crate) fn declare(description: Description, collisions: &[&str]) -> Description {
+        Operator::declare(declare_stencil(description), collisions, 0.1875)
             .choice("wall", &["zou-he", "bounce-back"], "Second order, or the paper's Eq. 31")
             .choice(
                 "mass",
@@ -117,13 +117,13 @@ impl Settings {
                 "{} points are too few for polynomials of degree {}",
                 inner.count, inner.degree
             );
-            return Err(Error::bad_input("scheme.mlpg.support", message)
+            return Err(Error::bad_input(problem.option_key("support"), message)
                 .help(format!("give more than {needed}, or leave it out")));
         }
         let exponent = options.number("exponent")?;
         if (exponent - exponent.round()).abs() < 0.01 {
             let message = format!("with the exponent {exponent}, the multiquadric is a polynomial");
-            return Err(Error::bad_input("scheme.mlpg.exponent", message).help("use 1.5"));
+            return Err(Error::bad_input(problem.option_key("exponent"), message).help("use 1.5"));
         }
         Ok(Self {
             inner,
@@ -175,14 +175,14 @@ impl Settings {
         if courant > MAX_COURANT {
             let message = format!("at a Courant number of {courant:.2} the run may diverge");
             problem.host().warn(
-                "scheme.mlpg.courant",
+                &problem.option_key("courant"),
                 &message,
                 "leave `courant` out, and a safe step is chosen",
             );
         }
         if self.inner.degree == 1 {
             let message = "polynomials of degree 1 give a wrong viscosity, which may be negative";
-            problem.host().warn("scheme.mlpg.degree", message, "use 2 or more");
+            problem.host().warn(&problem.option_key("degree"), message, "use 2 or more");
         }
     }
 }

@@ -6,7 +6,7 @@ use crate::points::{NODES_PER_TASK, Points, in_parallel};
 use crate::settings::Settings;
 use crate::streaming::{Block, Rounded, batches, round};
 use crate::weights::Weights;
-use krook_kinetics::nodal::{Collider, Flow, State};
+use krook_kinetics::nodal::{Collider, CustomCollider, Flow, State};
 use krook_kinetics::vector::{along, dot, scaled};
 use krook_kinetics::{Moments, SOUND_SPEED_SQUARED, Units, VelocitySet};
 use krook_sdk::{Archive, Error, Nodes, Point, Problem, Result, Solver, Values};
@@ -63,7 +63,7 @@ struct Assembly {
 }
 
 impl<'a, V: VelocitySet> Mlpg<'a, V> {
-    pub(crate) fn new(problem: Problem<'a>) -> Result<Self> {
+    pub(crate) fn new(problem: Problem<'a>, custom: Option<CustomCollider>) -> Result<Self> {
         let (settings, mut points) = (Settings::read(&problem)?, Points::new(&problem)?);
         let units = Units::new(&problem, settings.lattice_speed * problem.dt().unwrap_or(0.0))?;
         let count = points.nodes.len();
@@ -138,7 +138,10 @@ impl<'a, V: VelocitySet> Mlpg<'a, V> {
         });
         watched.chain(corners.sites()).for_each(|site| is_plain[site / NODES_PER_TASK] = false);
         let mut solver = Self {
-            collider: Collider::of(settings.operator(flow.problem(), &units)?),
+            collider: match custom {
+                Some(custom) => custom.make(flow.problem(), &units)?,
+                None => Collider::of(settings.operator(flow.problem(), &units)?),
+            },
             mass: (!settings.is_lumped).then(|| Mass::new::<V>(masses)).transpose()?,
             corners,
             is_zou_he: settings.is_zou_he,
@@ -282,7 +285,7 @@ impl<V: VelocitySet> Solver for Mlpg<'_, V> {
     fn save(&self, archive: &mut Archive) -> Result<()> {
         self.flow.save(archive)?;
         let values: Vec<f64> = self.state.0.iter().flat_map(|f| f.as_ref()).copied().collect();
-        archive.write("populations", 0, bytemuck::cast_slice(&values))
+        archive.write("populations", bytemuck::cast_slice(&values))
     }
 
     fn load(&mut self, archive: &mut Archive) -> Result<()> {

@@ -25,7 +25,8 @@ mod settings;
 mod solver;
 mod walls;
 
-use krook_kinetics::gas::{self, Chamber, Padded, Primitive};
+use krook_kinetics::Padded;
+use krook_kinetics::gas::{self, Chamber, Primitive};
 use krook_sdk::{Description, Plan, Plugin, Problem, Result, Scheme, Solver};
 use model::{Model, Velocities21, Velocities27};
 use settings::Settings;

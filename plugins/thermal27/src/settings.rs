@@ -5,14 +5,19 @@ use krook_sdk::{Description, Problem, Result};
 
 /// By Courant number, the internal energies at which a gas at rest is stable: with 27 velocities in 2-D and in
 /// 3-D, and then with 21. They are from a linear analysis at a viscosity of 0.11 and a Prandtl number of 2/3.
-const WINDOWS: [(f64, [[f64; 2]; 4]); 4] = [
+/// The last is from runs that start with noise, at viscosities down to 0.025.
+const WINDOWS: [(f64, [[f64; 2]; 4]); 5] = [
     (1.0, [[0.63, 0.87], [0.67, 0.73], [0.51, 0.78], [0.51, 0.72]]),
     (0.95, [[0.59, 0.91], [0.67, 0.76], [0.42, 0.81], [0.42, 0.75]]),
     (0.9, [[0.54, 0.93], [0.67, 0.81], [0.36, 0.87], [0.36, 0.81]]),
     (0.8, [[0.48, 0.95], [0.67, 0.92], [0.3, 0.99], [0.3, 0.87]]),
+    (0.6, [[0.48, 0.95], [0.68, 0.88], [0.3, 0.99], [0.3, 0.87]]),
 ];
 
-/// A viscosity or a diffusivity below the first needs the damping of the shortest step, and below the second
+/// In 3-D the other windows narrow below this viscosity or diffusivity.
+const WINDOW_DIFFUSION: f64 = 0.1;
+
+/// A viscosity or a diffusivity below the first needs the damping of a step of 0.8, and below the second
 /// even that may not do.
 const LOW_DIFFUSION: [f64; 2] = [0.04, 0.02];
 
@@ -87,7 +92,12 @@ impl Settings {
         // Plain streaming has no damping to spare, so it is only taken on request.
         for (courant, _) in &WINDOWS[1..] {
             let settings = with(*courant)?;
-            if settings.fits(problem) && settings.least_diffusion() >= LOW_DIFFUSION[0] {
+            let least = match problem.dimension() {
+                2 if *courant > 0.8 => LOW_DIFFUSION[0],
+                2 => 0.0,
+                _ => WINDOW_DIFFUSION,
+            };
+            if settings.fits(problem) && settings.least_diffusion() >= least {
                 return Ok(settings);
             }
         }

@@ -216,3 +216,17 @@ fn a_scheme_refuses_physics_that_it_lacks_and_names_those_that_have_it() {
         &["unknown key", "did you mean `temperature`"],
     );
 }
+
+#[test]
+fn noise_fades_in_three_dimensions_at_a_low_viscosity() {
+    let noise = "'1e-3*sin(917*x*y + 533*z*z + 71*x*z)'";
+    for viscosity in [0.03, 0.06, 0.12] {
+        let run = Trial::new(WAVE)
+            .set(&["geometry={box={min=[0, 0, 0], max=[8, 8, 8]}, spacing=1, periodic=['x', 'z']}", "monitor=[]", "run.steps=600"])
+            .set(&["boundary={ymin={type='wall', temperature=0.54}, ymax={type='wall', temperature=0.46}}"])
+            .set(&[format!("fluid={{gas_constant=1, viscosity={viscosity}, thermal_diffusivity={viscosity}}}")])
+            .set(&[format!("initial={{temperature='0.54 - y/100', velocity=[{noise}, 0, {noise}]}}")])
+            .run();
+        assert!(run.number("/max_mach") < 1e-3, "{viscosity}");
+    }
+}

@@ -1,11 +1,10 @@
 //! The host as a library, for schemes that exist only in these tests.
 
 use krook_case::{Diagnostic, Source};
-use krook_geometry::{Context, Model};
+
 use krook_host::{Observer, Registry, Result, Setup, Solver};
 use krook_sdk::Plugin;
 use std::path::Path;
-use std::time::Duration;
 
 /// Prepares a case as if it were read from `path`, and hands it to `work`.
 pub(crate) fn with_setup<R>(
@@ -18,14 +17,7 @@ pub(crate) fn with_setup<R>(
     let registry = Registry::discover(&[], plugins, &mut drop)?;
     let mut source = Source::new(path, case);
     settings.iter().try_for_each(|setting| source.set("--set", setting))?;
-    let mut context = Context {
-        memory: 1 << 33,
-        trust_geo: false,
-        gmsh_timeout: Duration::from_secs(60),
-        warn: &mut drop,
-    };
-    let (case, model) = Model::read(&source, &mut context)?;
-    work(&Setup::new(&case, model, &registry, &mut context)?)
+    Setup::with(&source, &registry, work)
 }
 
 /// A run that is saved and loaded into a new solver goes on bit for bit.
@@ -47,7 +39,9 @@ pub(crate) fn assert_state_is_saved(plugin: Plugin, case: &str, settings: &[&str
         };
         let (mut first, mut second) = (setup.start()?, setup.start()?);
         first.advance(37)?;
-        second.load(first.save()?)?;
+        let mut state = krook_host::SavedState::default();
+        assert!(first.save(&mut state)?);
+        second.load(&mut state)?;
         assert!(finish(first) == finish(second), "{settings:?}");
         Ok(())
     };

@@ -1,50 +1,76 @@
-//! A scheme's saved state, held in memory.
+//! Where a scheme's state is saved.
 
 use krook_abi::*;
 use std::collections::{BTreeMap, VecDeque};
 use std::ffi::{c_char, c_void};
 use std::io::Read;
 
-/// The named arrays that a scheme wrote.
-#[derive(Default)]
-pub struct SavedState(BTreeMap<String, VecDeque<u8>>);
-
-impl SavedState {
-    /// An archive that is valid while `self` stays where it is, unused.
-    pub(super) fn archive(&mut self) -> KrookArchive {
-        let context = std::ptr::from_mut(self).cast();
-        KrookArchive { context, write: Some(write), read: Some(read), ..Growable::empty() }
+/// Arrays of bytes, by name and part. Each method says whether it could.
+pub trait Store {
+    /// Appends to an array.
+    fn write(&mut self, _name: &str, _part: u64, _data: &[u8]) -> bool {
+        false
     }
+
+    /// Fills `data` with the next bytes of an array.
+    fn read(&mut self, _name: &str, _part: u64, _data: &mut [u8]) -> bool {
+        false
+    }
+}
+
+/// A store in memory.
+#[derive(Default)]
+pub struct SavedState(BTreeMap<(String, u64), VecDeque<u8>>);
+
+impl Store for SavedState {
+    fn write(&mut self, name: &str, part: u64, data: &[u8]) -> bool {
+        self.0.entry((name.into(), part)).or_default().extend(data);
+        true
+    }
+
+    fn read(&mut self, name: &str, part: u64, data: &mut [u8]) -> bool {
+        self.0.get_mut(&(name.into(), part)).is_some_and(|array| array.read_exact(data).is_ok())
+    }
+}
+
+/// An archive that is valid while `store` stays where it is, unused.
+pub(super) fn lend(store: &mut &mut dyn Store) -> KrookArchive {
+    let context = std::ptr::from_mut(store).cast();
+    KrookArchive { context, write: Some(write), read: Some(read), ..Growable::empty() }
 }
 
 unsafe extern "C" fn write(
     context: *mut c_void,
     name: *const c_char,
-    _: u64,
+    part: u64,
     data: *const u8,
     count: u64,
 ) -> KrookStatus {
-    // SAFETY: the context is a `SavedState`, and the rest is as the ABI describes.
-    unsafe {
-        let array = (*context.cast::<SavedState>()).0.entry(read_text(name)).or_default();
-        array.extend(read_array(data, count as usize));
-    }
-    KROOK_OK
+    // SAFETY: the context is from `lend`, and the rest is as the ABI describes.
+    let done = unsafe {
+        (*context.cast::<&mut dyn Store>()).write(
+            &read_text(name),
+            part,
+            read_array(data, count as usize),
+        )
+    };
+    if done { KROOK_OK } else { KROOK_FAILED }
 }
 
 unsafe extern "C" fn read(
     context: *mut c_void,
     name: *const c_char,
+    part: u64,
     data: *mut u8,
     count: u64,
 ) -> KrookStatus {
-    // SAFETY: the context is a `SavedState`, and `data` has room for `count` bytes.
-    let done = count == 0
-        || unsafe {
-            let array = (*context.cast::<SavedState>()).0.get_mut(&read_text(name));
-            array.is_some_and(|array| {
-                array.read_exact(std::slice::from_raw_parts_mut(data, count as usize)).is_ok()
-            })
-        };
+    if count == 0 {
+        return KROOK_OK;
+    }
+    // SAFETY: the context is from `lend`, and `data` has room for `count` bytes.
+    let done = unsafe {
+        let data = std::slice::from_raw_parts_mut(data, count as usize);
+        (*context.cast::<&mut dyn Store>()).read(&read_text(name), part, data)
+    };
     if done { KROOK_OK } else { KROOK_FAILED }
 }

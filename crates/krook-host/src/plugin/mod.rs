@@ -9,7 +9,7 @@ mod scheme;
 mod services;
 mod solver;
 
-pub use archive::SavedState;
+pub use archive::{SavedState, Store};
 pub(crate) use binding::{Binding, Plan, Posed};
 pub use registry::{Origin, Registry};
 pub use scheme::{Declaration, Scheme, SchemeOption};

@@ -70,6 +70,11 @@ impl Registry {
         Ok(registry)
     }
 
+    /// One library alone.
+    pub(crate) fn of(file: &Path) -> Result<Self> {
+        Ok(Self { schemes: vec![load(file).map_err(Failure::System)?] })
+    }
+
     /// An earlier tier overrides a later one by design; within a tier, a shared name is a slip.
     fn add_tier(&mut self, tier: Vec<Scheme>, warn: &mut dyn FnMut(Diagnostic)) {
         let earlier = self.schemes.len();

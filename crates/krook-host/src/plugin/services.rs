@@ -64,7 +64,7 @@ unsafe extern "C" fn report(
 unsafe extern "C" fn parallel_for(
     _: *const c_void,
     count: u64,
-    task: Option<KrookTask>,
+    task: KrookTask,
     data: *mut c_void,
 ) {
     let (Some(task), data) = (task, data.expose_provenance()) else { return };

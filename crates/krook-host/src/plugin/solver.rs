@@ -1,6 +1,6 @@
 //! A running instance of a scheme.
 
-use super::{Binding, SavedState};
+use super::{Binding, Store, archive};
 use crate::{Failure, Result};
 use krook_abi::*;
 use krook_case::{Diagnostic, Table};
@@ -115,20 +115,29 @@ impl<'a> Solver<'a> {
         self.binding.take(KROOK_WARNING)
     }
 
-    /// A copy of the state.
-    pub fn save(&self) -> Result<SavedState> {
-        let mut state = SavedState::default();
+    /// Writes the state, and says whether the scheme saves one.
+    pub fn save(&self, mut store: &mut dyn Store) -> Result<bool> {
         // SAFETY: the instance is live, and the archive outlives the call.
-        let status = self.table().save.map(|call| unsafe { call(self.instance, &state.archive()) });
-        self.binding.check(status)?;
-        Ok(state)
+        let status = self
+            .table()
+            .save
+            .map(|call| unsafe { call(self.instance, &archive::lend(&mut store)) });
+        let outcome = self.binding.check(status);
+        if status.is_none_or(|status| status == KROOK_ABSENT) {
+            Ok(false)
+        } else {
+            outcome.map(|()| true)
+        }
     }
 
     /// Continues from a state that was saved from the same problem.
-    pub fn load(&mut self, mut state: SavedState) -> Result<()> {
+    pub fn load(&mut self, mut store: &mut dyn Store) -> Result<()> {
         // SAFETY: the instance is live, and the archive outlives the call.
-        self.binding
-            .check(self.table().load.map(|call| unsafe { call(self.instance, &state.archive()) }))
+        let status = self
+            .table()
+            .load
+            .map(|call| unsafe { call(self.instance, &archive::lend(&mut store)) });
+        self.binding.check(status)
     }
 }
 

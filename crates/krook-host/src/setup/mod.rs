@@ -18,7 +18,7 @@ pub(crate) use probes::{Probe, Target};
 
 use crate::plugin::{Binding, Plan, Posed};
 use crate::{Registry, Result, Scheme, Solver};
-use krook_case::{Boundary, Case, Diagnostic, End, Reference, Short, Table};
+use krook_case::{Boundary, Case, Diagnostic, End, Reference, Short, Source, Table};
 use krook_geometry::{Context, Domain, Grid, Model};
 use krook_sdk::Values;
 use survey::Survey;
@@ -179,6 +179,19 @@ impl<'a> Setup<'a> {
             parameters,
             option_values,
         })
+    }
+
+    /// Prepares a case with nobody to warn, and hands it to `work`.
+    pub fn with<R>(
+        source: &Source,
+        registry: &Registry,
+        work: impl FnOnce(&Setup) -> Result<R>,
+    ) -> Result<R> {
+        let gmsh_timeout = std::time::Duration::from_secs(60);
+        let mut context =
+            Context { memory: installed_memory(), trust_geo: false, gmsh_timeout, warn: &mut drop };
+        let (case, model) = Model::read(source, &mut context)?;
+        work(&Setup::new(&case, model, registry, &mut context)?)
     }
 
     /// When means and peaks start to count.

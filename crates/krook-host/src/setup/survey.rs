@@ -195,6 +195,7 @@ impl Survey {
     pub(super) fn parameters(&self, case: &Case, reference: Reference<f64>) -> Values {
         let Span(low, high) = self.pressures;
         let parameters = Values::default()
+            .with("scheme", case.scheme.name.as_str())
             .with("viscosity", case.viscosity)
             .with("density", case.density)
             .with("reference_length", reference.length)

@@ -3,6 +3,7 @@
 mod bgk;
 mod cube;
 mod cumulant;
+mod custom;
 mod gaussian;
 mod mrt;
 mod operator;
@@ -12,6 +13,7 @@ mod trt;
 
 pub use bgk::Bgk;
 pub use cumulant::Cumulant;
+pub use custom::CustomCollision;
 pub use mrt::{Mrt, Rate};
 pub use operator::{Operator, WithCollision};
 pub use stress::Fluid;

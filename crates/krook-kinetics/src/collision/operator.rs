@@ -27,15 +27,14 @@ pub enum Operator {
 }
 
 impl Operator {
+    /// Those of the option `collision`.
+    pub const NAMES: &[&str] = &["bgk", "trt", "mrt", "regularized", "cumulant"];
+
     /// Adds the options. `collisions` are the scheme's first choices, and those of its own; `magic` is
     /// the default of TRT's.
     pub fn declare(description: Description, collisions: &[&str], magic: f64) -> Description {
         let mut names = collisions.to_vec();
-        names.extend(
-            ["bgk", "trt", "mrt", "regularized", "cumulant"]
-                .iter()
-                .filter(|name| !collisions.contains(name)),
-        );
+        names.extend(Self::NAMES.iter().filter(|name| !collisions.contains(name)));
         let rate = |description: Description, name, what: &str| {
             description.bounded(
                 name,

@@ -230,7 +230,7 @@ impl<'a> Chamber<'a> {
 
     /// Writes the step and the state.
     pub fn save(&self, archive: &mut Archive) -> Result<()> {
-        archive.write("step", 0, &self.step.to_le_bytes())?;
+        archive.write("step", &self.step.to_le_bytes())?;
         self.state.save(archive, "state")
     }
 

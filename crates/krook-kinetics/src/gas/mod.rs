@@ -5,14 +5,13 @@
 
 mod chamber;
 mod measure;
-mod padded;
 mod units;
 mod wall;
 
 pub use chamber::{Chamber, Primitive};
-pub use padded::{Index, Padded};
 pub use units::GasUnits;
 
+use crate::{Index, Padded};
 use krook_sdk::{Description, Discretisation};
 
 /// The heat capacities of a unit mass, at constant volume and at constant pressure.

@@ -1,8 +1,12 @@
 //! A collision for sites whose populations lie side by side.
 
-use crate::{Collision, Operator, Pack, VelocitySet, WithCollision};
-use krook_sdk::Point;
+use crate::{
+    Collision, CustomCollision, Operator, Pack, Units, VelocitySet, WithCollision, WithStencil,
+    with_stencil,
+};
+use krook_sdk::{Error, Point, Problem, Result};
 use pulp::{Arch, Simd, WithSimd};
+use std::any::Any;
 
 /// A fluid faster than its populations has left the range of the method.
 const MAX_SPEED_SQUARED: f64 = 1.0;
@@ -14,6 +18,34 @@ const MAX_WIDTH: usize = 8;
 type Forces<'a> = Option<&'a dyn Fn(usize) -> Point>;
 type Collide<V> =
     dyn Fn(&mut [<V as VelocitySet>::Array<f64>], Forces) -> Option<usize> + Send + Sync;
+
+/// Makes the [`Collider`] of a [`CustomCollision`], so that a solver need not be compiled anew for it.
+#[derive(Clone, Copy)]
+pub struct CustomCollider(fn(&Problem, &Units) -> Result<Box<dyn Any>>);
+
+impl CustomCollider {
+    /// That of `C`, if the options choose it.
+    pub fn chosen<C: CustomCollision>(problem: &Problem) -> Result<Option<Self>> {
+        struct Make<C>(C);
+        impl<C: Collision> WithStencil for Make<C> {
+            type Output = Box<dyn Any>;
+            fn with<V: VelocitySet>(self) -> Box<dyn Any> {
+                Box::new(Collider::<V>::new(self.0))
+            }
+        }
+        let is_chosen = problem.options().text("collision")? == C::NAME;
+        Ok(is_chosen
+            .then_some(Self(|problem, units| with_stencil(problem, Make(C::new(problem, units)?)))))
+    }
+
+    /// For the velocity set of the problem's options.
+    pub fn make<V: VelocitySet>(self, problem: &Problem, units: &Units) -> Result<Collider<V>> {
+        self.0(problem, units)?
+            .downcast()
+            .map(|collider| *collider)
+            .map_err(|_| Error::failed("the collision is for another velocity set"))
+    }
+}
 
 /// Any collision operator, with the widest vectors that the processor has.
 pub struct Collider<V: VelocitySet>(Box<Collide<V>>);

@@ -173,10 +173,9 @@ impl<'a, V: VelocitySet> Flow<'a, V> {
 
     /// Writes all but the populations.
     pub fn save(&self, archive: &mut Archive) -> Result<()> {
-        archive.write("step", 0, &self.step.to_le_bytes())?;
+        archive.write("step", &self.step.to_le_bytes())?;
         archive.write(
             "gauge",
-            0,
             bytemuck::cast_slice(&[self.gauge.level, self.gauge.returned, self.masses[1]]),
         )
     }

@@ -12,6 +12,6 @@ mod measure;
 mod rule;
 mod sites;
 
-pub use collider::Collider;
+pub use collider::{Collider, CustomCollider};
 pub use flow::{Flow, State};
 pub use sites::{Contact, Sites};

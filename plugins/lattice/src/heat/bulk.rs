@@ -132,7 +132,11 @@ pub(super) fn lift<T: Real>(
                         .zip(lines[axis])
                         .for_each(|((sum, &t), &other)| *sum = lift * t + other),
                     _ => {
-                        let other = T::from_f64(force.at(0)[axis]);
+                        let other = if let RowForce::Uniform(parts) = force {
+                            parts[axis]
+                        } else {
+                            T::from_f64(0.0)
+                        };
                         line.for_each(|(sum, &t)| *sum = lift * t + other);
                     }
                 }

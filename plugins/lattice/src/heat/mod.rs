@@ -128,12 +128,13 @@ impl<T: Real> Heat<T> {
         for row in 0..layout.rows() {
             let nodes = || block.nodes(row).filter(|&node| block.is_active(node));
             let points: Vec<_> = nodes().map(|node| block.grid.position(node)).collect();
-            let mut values = vec![T::from_f64(0.0); LINES * layout.shape[0]];
             for (node, value) in nodes().zip(initial(problem, &points)?) {
-                values[LINES * (node % layout.shape[0])..][..ADVECTION].fill(T::from_f64(value));
+                [0, heat.stride]
+                    .into_iter()
+                    .for_each(|odd| heat.values.set(heat.place(node) + odd, T::from_f64(value)));
             }
             // SAFETY: nobody else has it yet.
-            unsafe { heat.restore(row, &values) };
+            unsafe { heat.for_each_line(row, |_| ()) };
         }
         Ok(Some(heat))
     }
@@ -219,7 +220,9 @@ impl<T: Real> Heat<T> {
     ) -> R {
         SCRATCH.with_borrow_mut(|scratch| {
             let (pitch, stride) = (self.layout.pitch(), self.stride);
-            scratch.resize(scratch.len().max(9 * stride + MAX_LANES), 0);
+            if scratch.len() < 9 * stride + MAX_LANES {
+                scratch.resize(9 * stride + MAX_LANES, 0);
+            }
             let scratch: &mut [T] = bytemuck::cast_slice_mut(scratch);
             let aligned = scratch.as_ptr().align_offset(CACHE_LINE).min(MAX_LANES);
             let (forces, rest) = scratch[aligned..][..9 * stride].split_at_mut(3 * stride);
@@ -230,7 +233,11 @@ impl<T: Real> Heat<T> {
             };
             bulk::lift(before, &lift[..self.dimension], force, forces, stride);
             collide(
-                RowForce::Varying([0, 1, 2].map(|axis| &forces[axis * stride..][..pitch])),
+                RowForce::Varying([
+                    &forces[..pitch],
+                    &forces[stride..][..pitch],
+                    &forces[2 * stride..][..pitch],
+                ]),
                 rest,
             )
         })
@@ -271,34 +278,22 @@ impl<T: Real> Heat<T> {
         }
     }
 
-    /// Appends all that a row holds, cell by cell.
-    pub(crate) fn copy(&self, row: usize, values: &mut Vec<T>) {
-        // SAFETY: the cells are in the lines, and nobody writes outside an update.
-        values.extend(
-            (0..self.layout.shape[0])
-                .flat_map(|x| (0..LINES).map(move |line| unsafe { *self.line(row, line).add(x) })),
-        );
-    }
-
-    /// The values that [`copy`](Self::copy) gives for a row.
+    /// The values of a row's lines.
     pub(crate) fn row_values(&self) -> usize {
         LINES * self.layout.shape[0]
     }
 
-    /// Takes back what [`copy`](Self::copy) gave.
+    /// Lends the cells of each of a row's lines, to read or to change.
     ///
     /// # Safety
     /// Nobody else reads or writes the row meanwhile.
-    pub(crate) unsafe fn restore(&self, row: usize, values: &[T]) {
-        assert!(row < self.layout.rows() && values.len() == self.row_values());
-        for line in 0..LINES {
+    pub(crate) unsafe fn for_each_line(&self, row: usize, mut visit: impl FnMut(&mut [T])) {
+        assert!(row < self.layout.rows());
+        for line in (0..LINES).map(|line| self.line(row, line)) {
             // SAFETY: the cells are in the line.
             unsafe {
-                values
-                    .chunks(LINES)
-                    .enumerate()
-                    .for_each(|(x, cell)| *self.line(row, line).add(x) = cell[line]);
-                self.wrap(self.line(row, line));
+                visit(std::slice::from_raw_parts_mut(line, self.layout.shape[0]));
+                self.wrap(line);
             }
         }
     }

@@ -150,11 +150,12 @@ pub(super) fn tile(
     }
     let wanted = if workers == 1 { 1 } else { workers * PIECES_PER_WORKER };
     // A tile stays in a core's own cache from one step to the next, and a pass in the shared one.
-    let tile = (caches[0] / 2 / row_bytes).max(1);
+    let planes = if shape[1] > 1 { reach } else { 1 };
+    let tile = (caches[0] / 2 / row_bytes / planes).max(1);
     let stretches = |spans: &[Span]| spans.iter().filter(|span| !span.is_seam).count();
     let mut depth = MAX_DEPTH;
     let [ys, zs] = loop {
-        let zs = spans(&sums[1], periodic[1], [depth, reach], wanted, 1);
+        let zs = spans(&sums[1], periodic[1], [depth, reach], wanted, planes);
         let ys =
             spans(&sums[0], periodic[0], [depth, reach], wanted.div_ceil(stretches(&zs)), tile);
         let held =

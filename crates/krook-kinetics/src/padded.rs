@@ -164,7 +164,7 @@ impl Padded {
     /// Writes all but the ghosts as an array of that name.
     pub fn save(&self, archive: &mut Archive, name: &str) -> Result<()> {
         self.own_lines()
-            .try_for_each(|line| archive.write(name, 0, bytemuck::cast_slice(&self.values[line])))
+            .try_for_each(|line| archive.write(name, bytemuck::cast_slice(&self.values[line])))
     }
 
     /// Reads what [`save`](Self::save) wrote.

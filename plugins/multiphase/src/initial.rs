@@ -1,0 +1,77 @@
+//! The densities and the velocity at time zero.
+
+use crate::settings::Settings;
+use krook_kinetics::{Index, Padded};
+use krook_sdk::{Error, Problem, Result};
+
+/// A phase with a sharp edge is smoothed this often along each axis, to about the width of an interface.
+const SMOOTHINGS: usize = 6;
+
+/// Writes the lines of `state`: the densities of the two components, and the velocity.
+pub(crate) fn fill(problem: &Problem, settings: &Settings, state: &mut Padded) -> Result<()> {
+    let (grid, host, model) = (problem.grid()?, problem.host(), &settings.model);
+    let refuse = |name: &str, message: &str| {
+        Err(Error::bad_input(format!("initial.{name}"), message)
+            .help("give `phase`: 1 in the liquid or the first fluid, and 0 in the other"))
+    };
+    let given = match (problem.initial("density"), problem.initial("phase")) {
+        _ if problem.initial("pressure").is_some() => {
+            return refuse("pressure", "the pressure follows from the phase");
+        }
+        (Some(_), phase) if phase.is_some() || model.components() == 2 => {
+            return refuse("density", "the density follows from the phase");
+        }
+        (density, phase) => density.or(phase),
+    };
+    let nodes: Vec<_> = (0..grid.nodes()).filter(|&node| grid.is_fluid(node)).collect();
+    let (points, is_density): (Vec<_>, _) = (
+        nodes.iter().map(|&node| grid.position(node)).collect(),
+        problem.initial("density").is_some(),
+    );
+    let (mut values, mut velocities) = (vec![[1.0]; nodes.len()], vec![[0.0; 3]; nodes.len()]);
+    given.map_or(Ok(()), |field| host.evaluate(field, 0.0, &points, &mut values))?;
+    problem
+        .initial("velocity")
+        .map_or(Ok(()), |field| host.evaluate(field, 0.0, &points, &mut velocities))?;
+    if let Some([value]) = values
+        .iter()
+        .find(|[value]| if is_density { *value <= 0.0 } else { !(0.0..=1.0).contains(value) })
+    {
+        return refuse(
+            if is_density { "density" } else { "phase" },
+            &format!("the initial state cannot be {value}"),
+        );
+    }
+    let mut phases = vec![f64::NAN; grid.nodes()];
+    nodes.iter().zip(values).for_each(|(&node, [value])| {
+        phases[node] = if is_density { model.phase([value / settings.density, 0.0]) } else { value }
+    });
+    for axis in (0..SMOOTHINGS * usize::from(!is_density)).flat_map(|_| 0..problem.dimension()) {
+        let beside = |node: usize, step: isize| {
+            let (mut cell, count) = (grid.indices(node), grid.shape()[axis] as isize);
+            let index = cell[axis] as isize + step;
+            cell[axis] = if state.is_periodic(axis) {
+                index.rem_euclid(count)
+            } else {
+                index.clamp(0, count - 1)
+            } as usize;
+            Some(phases[grid.node(cell)]).filter(|phase| !phase.is_nan()).unwrap_or(phases[node])
+        };
+        phases = (0..grid.nodes())
+            .map(|node| phases[node] / 2.0 + (beside(node, -1) + beside(node, 1)) / 4.0)
+            .collect();
+    }
+    for (node, velocity) in nodes.into_iter().zip(velocities) {
+        let cell: Index = grid.indices(node).map(|index| index as isize);
+        let (place, pitch) = (state.place(cell), state.pitch());
+        for (line, value) in model
+            .densities(phases[node])
+            .into_iter()
+            .chain(velocity.map(|u| u / settings.velocity))
+            .enumerate()
+        {
+            state.values_mut()[place + line * pitch] = value;
+        }
+    }
+    Ok(())
+}

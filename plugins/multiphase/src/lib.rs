@@ -1,0 +1,80 @@
+//! Shan and Chen's model (1993, 1994): a liquid with its vapour, or two fluids that do not mix.
+//!
+//! Neighbouring nodes attract or repel each other ([`model`]). A flat [`interface`] is worked out once; it gives the
+//! surface tension, and the densities that make [`walls`] wet. The [`solver`] streams and collides. Inside, all is in
+//! lattice units, and populations are whole, not deviations.
+
+mod collision;
+mod initial;
+mod interface;
+mod model;
+mod settings;
+mod solver;
+mod walls;
+
+use krook_kinetics::{D2Q9, D3Q19, Padded, VelocitySet};
+use krook_sdk::{Description, Discretisation, Plan, Plugin, Problem, Result, Scheme, Solver};
+use settings::Settings;
+use solver::Multiphase;
+
+/// The scheme's table, for a host to link or a shared library to export.
+pub fn plugin() -> Plugin {
+    Plugin::of::<MultiphaseScheme>()
+}
+
+struct MultiphaseScheme;
+
+impl Scheme for MultiphaseScheme {
+    fn describe() -> Description {
+        let summary = "Shan-Chen: a liquid and its vapour, or two fluids, with wetting walls";
+        let description = Description::new(
+            "multiphase",
+            env!("CARGO_PKG_VERSION"),
+            summary,
+            Discretisation::Grid,
+        );
+        Settings::declare(
+            description
+                .boundaries(&["wall"])
+                .features(&["acceleration"])
+                .patch_values(&["contact_angle"])
+                .field("phase", 1)
+                .field("density", 1),
+        )
+    }
+
+    fn plan(problem: &Problem) -> Result<Plan> {
+        let settings = Settings::read(problem)?;
+        let (directions, components) = (
+            if problem.dimension() == 2 { D2Q9::Q } else { D3Q19::Q },
+            settings.model.components(),
+        );
+        let plan = Plan::new(
+            settings.max_dt,
+            Padded::bytes(problem, 2 * components * (directions + 1) + 3)?,
+        );
+        if problem.dt().is_none() {
+            return Ok(plan);
+        }
+        settings.warn_if_unsafe(problem);
+        let [light, heavy] =
+            settings.model.phases.map(|phase| (phase[0] + phase[1]) * settings.density);
+        let plan = plan
+            .figure("tau", settings.tau)
+            .figure("surface_tension", settings.surface_tension())
+            .figure("attraction", settings.model.strength);
+        Ok(if components == 1 {
+            plan.figure("liquid_density", heavy).figure("vapour_density", light)
+        } else {
+            plan.figure("dissolved", settings.model.phases[0][0])
+        })
+    }
+
+    fn create<'a>(problem: Problem<'a>) -> Result<Box<dyn Solver + 'a>> {
+        Ok(if problem.dimension() == 2 {
+            Box::new(Multiphase::<D2Q9>::new(problem)?)
+        } else {
+            Box::new(Multiphase::<D3Q19>::new(problem)?)
+        })
+    }
+}
