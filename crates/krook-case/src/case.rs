@@ -236,6 +236,8 @@ pub struct Output {
     pub fields: Option<Vec<String>>,
     /// When means and peaks start to count; by default, halfway to the end.
     pub average_from: Option<f64>,
+    /// The time between checkpoints.
+    pub checkpoint_every: Option<f64>,
 }
 
 /// Something to measure during the run.

@@ -150,6 +150,7 @@ tables! {
         every: Option<Number>,
         fields: Option<Vec<String>>,
         average_from: Option<Number>,
+        checkpoint_every: Option<Number>,
     }
 
     struct Monitor {

@@ -128,7 +128,7 @@ impl Comparison {
             dimension: setup.case.geometry.dimension,
             ..Row::new(&summary.scheme, setup.spacing)
         };
-        if row.is_complete() {
+        if let Some(solver) = solver.filter(|_| row.is_complete()) {
             row.monitors = summary
                 .monitors
                 .iter()

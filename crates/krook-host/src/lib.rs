@@ -16,5 +16,5 @@ pub use failure::{Failure, Result};
 pub use plugin::{
     BlowUp, Declaration, Origin, Registry, SavedState, Scheme, SchemeOption, Solver, Store,
 };
-pub use run::{Divergence, Observer, Status, Summary, preview, run};
-pub use setup::{Clock, Level, Setup, installed_memory};
+pub use run::{Checkpoint, Divergence, Observer, Status, Summary, preview, run};
+pub use setup::{Clock, Level, Past, Setup, installed_memory};

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 pub(crate) const SERIES: &str = "fields.pvd";
 pub(crate) const FRAMES: &str = "fields";
+pub(crate) const CHECKPOINTS: &str = "checkpoints";
 const MONITORS: &str = "monitors";
 const SUMMARY: &str = "summary.json";
 const RESOLVED: &str = "case.resolved.toml";
@@ -24,9 +25,13 @@ pub struct Folder {
 }
 
 impl Folder {
-    /// Takes the folder, moves an earlier run's results aside, and records the resolved case.
-    pub fn open(path: &Path, resolved_case: &str) -> Result<Self> {
-        let folder = Self::take(path, &[SUMMARY, SERIES, FRAMES, MONITORS, RESOLVED])?;
+    /// Takes the folder, and records the resolved case. An earlier run's results are moved aside, unless this one `resumes` it.
+    pub fn open(path: &Path, resolved_case: &str, resumes: bool) -> Result<Self> {
+        // The checkpoints go first: they are no use without the rest.
+        let folder = Self::take(
+            path,
+            if resumes { &[] } else { &[CHECKPOINTS, SUMMARY, SERIES, FRAMES, MONITORS, RESOLVED] },
+        )?;
         write_whole(&path.join(RESOLVED), |file| file.write_all(resolved_case.as_bytes()))?;
         Ok(folder)
     }
@@ -57,13 +62,37 @@ impl Folder {
 
     fn take(path: &Path, written: &[&str]) -> Result<Self> {
         fs::create_dir_all(path).map_err(Error::at(path))?;
-        let lock = File::create(path.join(".lock")).map_err(Error::at(path))?;
+        let lock = File::options()
+            .append(true)
+            .create(true)
+            .open(path.join(".lock"))
+            .map_err(Error::at(path))?;
         // Some network file systems have no locks; that is no reason to refuse a run.
         if let Err(TryLockError::WouldBlock) = lock.try_lock() {
             return Err(Error::at(path)(io::Error::other("another run is writing there")));
         }
-        let earlier = move_aside(path, written).map_err(Error::at(path))?;
-        Ok(Self { path: path.into(), earlier, _lock: lock })
+        let mut folder = Self { path: path.into(), earlier: None, _lock: lock };
+        written.iter().try_for_each(|name| folder.move_aside(name.as_ref())).map(|()| folder)
+    }
+
+    /// Moves a file or a folder to the same place under a new `earlier/N`, if it is there.
+    fn move_aside(&mut self, name: &Path) -> Result<()> {
+        let (source, mut numbered) = (
+            self.path.join(name),
+            (1..).map(|number| self.path.join(EARLIER).join(number.to_string())),
+        );
+        if !source.exists() {
+            return Ok(());
+        }
+        let target = self
+            .earlier
+            .get_or_insert_with(|| numbered.find(|path| !path.exists()).unwrap_or_default())
+            .join(name);
+        target
+            .parent()
+            .map_or(Ok(()), fs::create_dir_all)
+            .and_then(|()| fs::rename(&source, &target))
+            .map_err(Error::at(&target))
     }
 
     /// Where it is.
@@ -80,7 +109,19 @@ impl Folder {
     pub fn monitor(&self, name: &str, suffix: &str, columns: &[&str]) -> Result<Table> {
         let folder = self.path.join(MONITORS);
         fs::create_dir_all(&folder).map_err(Error::at(&folder))?;
-        Table::create(folder.join(format!("{}{suffix}.csv", file_name(name))), columns)
+        Table::create(self.path.join(monitor_file(name, suffix)), columns)
+    }
+
+    /// Goes on with one after its first `length` bytes, if it has so many.
+    pub fn reopen_monitor(&self, name: &str, suffix: &str, length: u64) -> Result<Option<Table>> {
+        Table::reopen(self.path.join(monitor_file(name, suffix)), length)
+    }
+
+    /// Moves any tables of a monitor aside.
+    pub fn set_monitor_aside(&mut self, name: &str) -> Result<()> {
+        ["", ".history"]
+            .into_iter()
+            .try_for_each(|suffix| self.move_aside(&monitor_file(name, suffix)))
     }
 
     /// Writes the summary.
@@ -99,17 +140,8 @@ fn as_text(cell: &str) -> String {
     if is_formula { format!("'{cell}") } else { cell.into() }
 }
 
-fn move_aside(folder: &Path, written: &[&str]) -> io::Result<Option<PathBuf>> {
-    let mut present = written.to_vec();
-    present.retain(|name| folder.join(name).exists());
-    if present.is_empty() {
-        return Ok(None);
-    }
-    let numbered = (1..).map(|number| folder.join(EARLIER).join(number.to_string()));
-    let target = { numbered }.find(|path| !path.exists()).unwrap_or_default();
-    fs::create_dir_all(&target)?;
-    present.iter().try_for_each(|name| fs::rename(folder.join(name), target.join(name)))?;
-    Ok(Some(target))
+fn monitor_file(name: &str, suffix: &str) -> PathBuf {
+    Path::new(MONITORS).join(format!("{}{suffix}.csv", file_name(name)))
 }
 
 /// A user's name as a file's, with `%XX` for what a file system or our suffixes would misread.
@@ -140,11 +172,11 @@ mod tests {
     #[test]
     fn earlier_results_are_kept_and_a_busy_folder_is_refused() {
         let scratch = tempfile::tempdir().unwrap();
-        let first = Folder::open(scratch.path(), "first").unwrap();
-        let refusal = Folder::open(scratch.path(), "second").err().unwrap();
+        let first = Folder::open(scratch.path(), "first", false).unwrap();
+        let refusal = Folder::open(scratch.path(), "second", false).err().unwrap();
         assert!(refusal.to_string().contains("another run"));
         drop(first);
-        let second = Folder::open(scratch.path(), "second").unwrap();
+        let second = Folder::open(scratch.path(), "second", false).unwrap();
         assert_eq!(fs::read_to_string(second.earlier().unwrap().join(RESOLVED)).unwrap(), "first");
         assert_eq!(fs::read_to_string(scratch.path().join(RESOLVED)).unwrap(), "second");
     }

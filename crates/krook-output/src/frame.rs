@@ -27,6 +27,14 @@ impl Array {
         }
     }
 
+    /// Whether every value is a finite number.
+    pub fn is_finite(&self) -> bool {
+        match self {
+            Self::Single(all) => all.iter().all(|value| value.is_finite()),
+            Self::Double(all) => all.iter().all(|value| value.is_finite()),
+        }
+    }
+
     /// One value.
     #[inline]
     pub fn get(&self, index: usize) -> f64 {

@@ -3,16 +3,20 @@
 //! This crate is internal to Krook: its items may change in any release.
 
 mod chart;
+mod checkpoint;
 mod file;
 mod folder;
 mod frame;
 mod series;
+mod shelf;
 mod table;
 mod vtk;
 
 pub use chart::{Chart, Curve};
-pub use file::{Error, Result, write_whole};
+pub use checkpoint::{Packer, Unpacker, checksum};
+pub use file::{Error, Result, write_durably, write_whole};
 pub use folder::Folder;
 pub use frame::{Array, Frame, Support};
-pub use series::{Series, write_frame};
-pub use table::Table;
+pub use series::{Entry, Series, write_frame};
+pub use shelf::Shelf;
+pub use table::{Table, read_columns};

@@ -1,29 +1,87 @@
-//! A CSV file of numbers that grows during a run.
+//! A CSV file of numbers that grows during a run, by whole rows.
 
 use crate::{Error, Result};
 use std::fs::File;
-use std::path::PathBuf;
+use std::io::{Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+const BUFFER: usize = 1 << 16;
 
 /// A CSV file with a header. Numbers are written so that they read back exactly.
 pub struct Table {
     path: PathBuf,
-    writer: csv::Writer<File>,
+    file: File,
+    /// The bytes that are in the file.
+    length: u64,
+    waiting: Vec<u8>,
 }
 
 impl Table {
+    /// The names of the columns are our own, and need no quotes.
     pub(crate) fn create(path: PathBuf, columns: &[&str]) -> Result<Self> {
-        let mut writer = csv::Writer::from_path(&path).map_err(Error::at(&path))?;
-        writer.write_record(columns).map_err(Error::at(&path))?;
-        Ok(Self { path, writer })
+        let file = File::create(&path).map_err(Error::at(&path))?;
+        Ok(Self { path, file, length: 0, waiting: (columns.join(",") + "\n").into() })
+    }
+
+    /// Goes on after the first `length` bytes, if the file has so many.
+    pub(crate) fn reopen(path: PathBuf, length: u64) -> Result<Option<Self>> {
+        if !path.metadata().is_ok_and(|metadata| metadata.len() >= length) {
+            return Ok(None);
+        }
+        let file = File::options().write(true).open(&path).map_err(Error::at(&path))?;
+        file.set_len(length).map_err(Error::at(&path))?;
+        Ok(Some(Self { path, file, length, waiting: Vec::new() }))
     }
 
     /// Adds a row.
     pub fn row(&mut self, values: &[f64]) -> Result<()> {
-        self.writer.serialize(values).map_err(Error::at(&self.path))
+        for (value, left) in values.iter().zip((0..values.len()).rev()) {
+            write!(self.waiting, "{value:?}{}", if left > 0 { ',' } else { '\n' })
+                .map_err(Error::at(&self.path))?;
+        }
+        if self.waiting.len() > BUFFER { self.flush() } else { Ok(()) }
     }
 
     /// Makes the rows so far visible to readers.
     pub fn flush(&mut self) -> Result<()> {
-        self.writer.flush().map_err(Error::at(&self.path))
+        let written = self
+            .file
+            .seek(SeekFrom::Start(self.length))
+            .and_then(|_| self.file.write_all(&self.waiting));
+        written
+            .inspect_err(|_| drop(self.file.set_len(self.length)))
+            .map_err(Error::at(&self.path))?;
+        self.length += self.waiting.len() as u64;
+        self.waiting.clear();
+        Ok(())
     }
+
+    /// Makes them outlast a loss of power, and gives their bytes.
+    pub fn secure(&mut self) -> Result<u64> {
+        self.flush()?;
+        self.file.sync_data().map(|()| self.length).map_err(Error::at(&self.path))
+    }
+
+    /// Where it is.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+}
+
+impl Drop for Table {
+    /// A run that fails keeps the rows that it had reached.
+    fn drop(&mut self) {
+        drop(self.flush());
+    }
+}
+
+/// Some columns of each row of a table's file, without holding them all.
+pub fn read_columns<const N: usize>(
+    path: &Path,
+    columns: [usize; N],
+) -> impl Iterator<Item = [f64; N]> + use<N> {
+    let rows = csv::Reader::from_path(path).into_iter().flat_map(csv::Reader::into_records);
+    rows.map_while(|row| row.ok()).map(move |row| {
+        columns.map(|column| row.get(column).and_then(|cell| cell.parse().ok()).unwrap_or(f64::NAN))
+    })
 }

@@ -105,6 +105,9 @@ pub(crate) struct RunArguments {
     /// Use this scheme instead of the case's
     #[arg(long, value_name = "NAME")]
     pub(crate) scheme: Option<String>,
+    /// Go on from the newest checkpoint in the results folder
+    #[arg(long)]
+    pub(crate) resume: bool,
     #[command(flatten)]
     pub(crate) case: CaseArguments,
 }

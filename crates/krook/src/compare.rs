@@ -109,7 +109,8 @@ fn add(
     let gmsh = &arguments.case.gmsh;
     let (case, model) =
         with_context(gmsh, console, |context| Model::read(console.source(), context))?;
-    let setup = with_context(gmsh, console, |context| Setup::new(&case, model, registry, context))?;
+    let setup =
+        with_context(gmsh, console, |context| Setup::new(&case, model, registry, None, context))?;
     if comparison.has(&setup) {
         let message = format!(
             "`{}` takes the file's nodes as they are, so this spacing would repeat its last run",

@@ -81,7 +81,8 @@ impl Observer for Progress<'_> {
     fn progress(&mut self, step: u64) {
         let Some(elapsed) = self.drawn.map(|drawn| drawn.elapsed()) else {
             self.drawn = Some(Instant::now());
-            return self.bar.reset();
+            self.bar.set_position(step);
+            return self.bar.reset_eta();
         };
         if elapsed >= REDRAW {
             let updates = (step - self.bar.position()) as f64 * self.setup.updates();

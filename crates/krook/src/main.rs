@@ -17,7 +17,7 @@ use clap::Parser;
 use console::Console;
 use krook_case::{Diagnostic, Source};
 use krook_geometry::{Context, Model};
-use krook_host::{Failure, Registry, Result, Setup, Status};
+use krook_host::{Checkpoint, Failure, Registry, Result, Setup, Status};
 use std::path::Path;
 use std::process::ExitCode;
 use std::time::Duration;
@@ -30,10 +30,10 @@ const INTERRUPTED: u8 = 130;
 fn main() -> ExitCode {
     let mut console = Console::default();
     let result = match Command::parse() {
-        Command::Run(arguments) => with_setup(&arguments, &mut console, |setup, console| {
-            run(&arguments.case, setup, console)
+        Command::Run(arguments) => with_setup(&arguments, &mut console, |setup, from, console| {
+            run(&arguments.case, setup, from, console)
         }),
-        Command::Check(arguments) => with_setup(&arguments, &mut console, |setup, console| {
+        Command::Check(arguments) => with_setup(&arguments, &mut console, |setup, _, console| {
             check(&arguments.case, setup, console)
         }),
         Command::Compare(arguments) => compare::run(&arguments, &mut console),
@@ -85,9 +85,9 @@ fn registry(arguments: &PluginArguments, console: &Console) -> Result<Registry> 
 
 /// Reads and prepares a case, then hands it to `work`, which gives the exit status.
 fn with_setup(
-    RunArguments { scheme, case: arguments }: &RunArguments,
+    RunArguments { scheme, resume, case: arguments }: &RunArguments,
     console: &mut Console,
-    work: impl FnOnce(&Setup, &mut Console) -> Result<u8>,
+    work: impl FnOnce(&Setup, Option<Checkpoint>, &mut Console) -> Result<u8>,
 ) -> Result<u8> {
     let mut source = read_source(&arguments.case, &arguments.set)?;
     if let Some(name) = scheme {
@@ -98,10 +98,15 @@ fn with_setup(
     let (case, model) =
         with_context(&arguments.gmsh, console, |context| Model::read(console.source(), context))?;
     let registry = registry(&arguments.plugins, console)?;
+    let from = if *resume {
+        Checkpoint::find(&arguments.out(), &mut |warning| console.warning(&warning))?
+    } else {
+        None
+    };
     let setup = with_context(&arguments.gmsh, console, |context| {
-        Setup::new(&case, model, &registry, context)
+        Setup::new(&case, model, &registry, from.as_ref().map(Checkpoint::past), context)
     })?;
-    work(&setup, console)
+    work(&setup, from, console)
 }
 
 fn start_threads(arguments: &CaseArguments) -> Result<()> {
@@ -148,10 +153,18 @@ fn check(arguments: &CaseArguments, setup: &Setup, console: &Console) -> Result<
     Ok(0)
 }
 
-fn run(arguments: &CaseArguments, setup: &Setup, console: &mut Console) -> Result<u8> {
+fn run(
+    arguments: &CaseArguments,
+    setup: &Setup,
+    from: Option<Checkpoint>,
+    console: &mut Console,
+) -> Result<u8> {
     console.note(&overview::describe(setup));
+    from.iter().for_each(|from| {
+        console.note(&format!("Resuming from t = {}", krook_case::Short(from.past().time())))
+    });
     let out = arguments.out();
-    let summary = krook_host::run(setup, &out, &mut console.watch(setup))?;
+    let summary = krook_host::run(setup, &out, from, &mut console.watch(setup))?;
     if let Some(fault) = results::divergence(&summary) {
         console.error(&fault);
     }

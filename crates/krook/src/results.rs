@@ -74,6 +74,13 @@ pub(crate) fn describe(summary: &Summary, out: &Path) -> String {
     if !summary.errors.is_empty() {
         rows.push(("errors", figures(&summary.errors)));
     }
+    if let Some(time) = summary.divergence.as_ref().and_then(|divergence| divergence.last_good_time)
+    {
+        rows.push(("last good fields", format!("the last frame, at t = {}", Short(time))));
+    }
+    if summary.status == Status::Interrupted && !krook_output::Shelf::of(out).steps().is_empty() {
+        rows.push(("to go on", "run the same command with --resume".into()));
+    }
     let series = out.join("fields.pvd");
     let hint = if series.exists() {
         format!("; open {} in ParaView", series.display())

@@ -61,11 +61,13 @@ pub(crate) fn fill(problem: &Problem, settings: &Settings, state: &mut Padded) -
             .map(|node| phases[node] / 2.0 + (beside(node, -1) + beside(node, 1)) / 4.0)
             .collect();
     }
+    let share = dip_share(settings);
     for (node, velocity) in nodes.into_iter().zip(velocities) {
         let cell: Index = grid.indices(node).map(|index| index as isize);
         let (place, pitch) = (state.place(cell), state.pitch());
         for (line, value) in model
             .densities(phases[node])
+            .map(|density| density * (1.0 - share * settings.interface.dip(phases[node])))
             .into_iter()
             .chain(velocity.map(|u| u / settings.velocity))
             .enumerate()
@@ -74,4 +76,15 @@ pub(crate) fn fill(problem: &Problem, settings: &Settings, state: &mut Padded) -
         }
     }
     Ok(())
+}
+
+/// A smoothed edge is wider than an interface. With this share of the dip it lacks as much mass, so the two fluids
+/// settle at their density, on which the tension depends.
+fn dip_share(settings: &Settings) -> f64 {
+    let mut edge: Vec<_> = (0..6 * SMOOTHINGS).map(|x| f64::from(x >= 3 * SMOOTHINGS)).collect();
+    for _ in 0..SMOOTHINGS {
+        edge = edge.windows(3).map(|near| near[1] / 2.0 + (near[0] + near[2]) / 4.0).collect();
+    }
+    settings.interface.shortfall()
+        / edge.into_iter().map(|phase| settings.interface.dip(phase)).sum::<f64>().max(1e-30)
 }

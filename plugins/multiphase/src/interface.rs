@@ -57,6 +57,12 @@ impl Interface {
                     }
                 }
             }
+            // Between two fluids the density dips. What that pushes aside must not raise theirs.
+            let excess =
+                if model.components() == 2 { streamed[0][0] + streamed[0][1] } else { 1.0 };
+            streamed
+                .iter_mut()
+                .for_each(|pair| *pair = pair.map(|density| density / excess.powf(0.01)));
             (densities, momenta) = (streamed, carried);
         }
         let [low, high] = [0, CELLS - 1].map(|x| model.phase(densities[x]));
@@ -100,6 +106,17 @@ impl Interface {
         x as f64
             + ((wanted - self.logits[x]) / (self.logits[x + 1] - self.logits[x]).max(1e-9))
                 .clamp(0.0, 1.0)
+    }
+
+    /// How far the density dips at a phase, where two fluids meet.
+    pub(crate) fn dip(&self, phase: f64) -> f64 {
+        let is_between = self.model.components() == 2 && (TAIL..1.0 - TAIL).contains(&phase);
+        if is_between { 1.0 - self.at(self.place(phase)).iter().sum::<f64>() } else { 0.0 }
+    }
+
+    /// The sum of that across it.
+    pub(crate) fn shortfall(&self) -> f64 {
+        self.densities.iter().map(|&pair| self.dip(self.model.phase(pair))).sum()
     }
 
     /// The densities so many `cells` further into phase 1 than these are.

@@ -52,8 +52,7 @@ pub fn with_archive(work: fn(&mut Archive) -> Result<()>) {
 
 fn run(example: Example) {
     EXAMPLE.set(example);
-    let registry =
-        Registry::discover(&[], &[Plugin::of::<Example>()], &mut drop).expect("a sound table");
+    let registry = Registry::linked(&[Plugin::of::<Example>()]).expect("a sound table");
     let outcome = Setup::with(&Source::new("case.toml".as_ref(), CASE), &registry, |setup| {
         let solver = setup.start()?;
         solver.read_range("pressure", 3..6, &mut Vec::new())?;

@@ -128,3 +128,9 @@ fn unsafe_settings_warn_and_divergence_says_when_and_where() {
         run.number("/time") < 500.0 && (0.0..1.0).contains(&run.number("/divergence/position/1"))
     );
 }
+
+#[test]
+fn a_patch_in_two_letter_cases_is_not_guessed_at() {
+    let trial = Trial::new("").file("a.csv", "x,y,patch\n0,0,inlet\n0,1,Inlet\n1,0,\n1,1,\n2,1,\n");
+    trial.call(&["mesh", "info", "a.csv"]).exited(2).said(&["`inlet` and `Inlet`"]);
+}

@@ -14,7 +14,7 @@ pub(crate) fn with_setup<R>(
     settings: &[&str],
     work: impl FnOnce(&Setup) -> Result<R>,
 ) -> Result<R> {
-    let registry = Registry::discover(&[], plugins, &mut drop)?;
+    let registry = Registry::linked(plugins)?;
     let mut source = Source::new(path, case);
     settings.iter().try_for_each(|setting| source.set("--set", setting))?;
     Setup::with(&source, &registry, work)

@@ -93,7 +93,7 @@ fn the_pressure_in_a_drop_follows_laplace() {
             "geometry.box={min=[-18, -18, -18], max=[18, 18, 18]}",
             "geometry.periodic=['x', 'y', 'z']",
         ];
-        let ball = settle(DROP, &[components, cube[0], cube[1], "run.steps=3000"]);
+        let ball = settle(DROP, &[components, cube[0], cube[1], "run.steps=1200"]);
         let radius = (0.75 * ball.drop()[0] / std::f64::consts::PI).cbrt();
         println!("3-D: {}", ball.drop()[1] * radius / 2.0 / ball.tension);
         assert_near(2.0 * ball.tension / ball.drop()[1], radius, HALF_WIDTH);

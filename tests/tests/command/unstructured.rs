@@ -286,7 +286,7 @@ fn needs_python_vtk_reads_meshes_and_clouds_as_filled_domains() {
     ] {
         let out = tempfile::tempdir().unwrap();
         let summary = hosted(scheme, settings, |setup| {
-            krook_host::run(setup, out.path(), &mut Nobody).unwrap()
+            krook_host::run(setup, out.path(), None, &mut Nobody).unwrap()
         });
         assert_near(summary.mean_velocity[0], area, 3e-3);
         let frame = &read_with_vtk(&out.path().join("fields.pvd"))[0];

@@ -43,6 +43,7 @@ pub(crate) fn case(
                 every: None,
                 fields: None,
                 average_from: None,
+                checkpoint_every: None,
             }),
         )?,
         monitors: monitor::read(reader, &file.monitor)?,
@@ -163,5 +164,10 @@ fn output(reader: &Reader, table: &schema::Output) -> Result<Output> {
         .as_ref()
         .map(|value| reader.number("output.average_from", value))
         .transpose()?;
-    Ok(Output { average_from, every: reader.optional("output.every", &table.every)?, fields })
+    Ok(Output {
+        average_from,
+        checkpoint_every: reader.optional("output.checkpoint_every", &table.checkpoint_every)?,
+        every: reader.optional("output.every", &table.every)?,
+        fields,
+    })
 }

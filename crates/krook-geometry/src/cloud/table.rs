@@ -157,6 +157,16 @@ impl Cloud {
                 });
             }
         }
+        let mut spellings = std::collections::HashMap::new();
+        if let Some((first, second)) = patches
+            .iter()
+            .find_map(|name| Some((spellings.insert(name.to_lowercase(), name)?, name)))
+        {
+            return Err(Diagnostic::new(format!(
+                "{shown} has the patches `{first}` and `{second}`, which may be meant as one"
+            ))
+            .help("spell them alike, or give them names that differ in more than letter case"));
+        }
         let Bounds { mut min, mut max } = Bounds::round(points.iter().copied());
         let dimension = if max[2] > min[2] { 3 } else { 2 };
         if points.len() <= 2 * dimension || (0..dimension).any(|axis| max[axis] <= min[axis]) {

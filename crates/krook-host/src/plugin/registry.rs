@@ -62,12 +62,17 @@ impl Registry {
             registry.add_tier(loaded, warn);
         }
 
+        registry.add_tier(Self::linked(linked)?.schemes, warn);
+        Ok(registry)
+    }
+
+    /// Only these, whatever libraries there are.
+    pub fn linked(linked: &[Plugin]) -> Result<Self> {
         // SAFETY: the SDK built these tables, in this executable.
         let linked =
             linked.iter().map(|plugin| unsafe { Scheme::read(plugin.table(), Origin::Linked) });
         let linked = linked.collect::<std::result::Result<_, _>>();
-        registry.add_tier(linked.map_err(|reason| Failure::System(Diagnostic::new(reason)))?, warn);
-        Ok(registry)
+        Ok(Self { schemes: linked.map_err(|reason| Failure::System(Diagnostic::new(reason)))? })
     }
 
     /// One library alone.

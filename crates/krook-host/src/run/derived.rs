@@ -1,10 +1,12 @@
 //! The fields that the host derives from a scheme's, unless the scheme has its own of that name.
 
+use super::checkpoint::{Checkpoint, load_array, save_array};
 use super::fields::{for_each_piece, snapshot};
 use super::surface::stresses;
-use crate::{Declaration, Result, Setup, Solver};
-use krook_case::Point;
+use crate::{Declaration, Result, Setup, Solver, Store};
+use krook_case::{Diagnostic, Point, Short};
 use krook_output::Array;
+use serde::{Deserialize, Serialize};
 
 pub(crate) const WALL_SHEAR: &str = "wall_shear";
 const MEAN: &str = "mean_";
@@ -76,6 +78,14 @@ pub(super) struct Means {
     stride: u64,
 }
 
+/// Their part of a checkpoint.
+#[derive(Deserialize, Serialize)]
+pub(super) struct Stored {
+    samples: f64,
+    next: u64,
+    stride: u64,
+}
+
 impl Means {
     pub(super) fn new(setup: &Setup) -> Self {
         let scheme = &setup.scheme.declaration;
@@ -93,6 +103,60 @@ impl Means {
             samples: 0.0,
             next,
             stride: stride.max(setup.coarse_steps(LEAST_STRIDE)),
+        }
+    }
+
+    /// Goes on with a checkpoint's sums, unless the means are now to start after it.
+    pub(super) fn resume(
+        &mut self,
+        setup: &Setup,
+        Checkpoint { record, arrays }: &mut Checkpoint,
+        warn: &mut dyn FnMut(Diagnostic),
+    ) {
+        let (wanted, step, Stored { samples, next, stride }) =
+            (self.next, record.past.step, &record.means);
+        if self.sums.is_empty() || wanted > step {
+            return;
+        }
+        let mut load = |(name, sums): &mut (String, Vec<f64>)| {
+            let components = setup.scheme.declaration.components(name).unwrap_or(0);
+            sums.resize(components * setup.domain.nodes(), 0.0);
+            load_array(setup, arrays, &format!("{MEAN}{name}"), components, |place, sum| {
+                sums[place] = sum
+            })
+        };
+        let first = next.saturating_sub(*samples as u64 * stride);
+        let first = if *samples > 0.0
+            && (wanted < step || wanted == first)
+            && self.sums.iter_mut().all(&mut load)
+        {
+            (self.samples, self.next, self.stride) = (*samples, *next, *stride);
+            first
+        } else {
+            self.sums.iter_mut().for_each(|(_, sums)| sums.clear());
+            self.next = step;
+            step
+        };
+        if first != wanted {
+            let message = format!(
+                "the mean fields count from t = {}, since the checkpoint has no others",
+                Short(setup.clock.time(first))
+            );
+            warn(
+                Diagnostic::at("output.average_from", message)
+                    .help("to start them anew, set it to a time after the checkpoint's"),
+            );
+        }
+    }
+
+    pub(super) fn stored(&self) -> Stored {
+        Stored { samples: self.samples, next: self.next, stride: self.stride }
+    }
+
+    pub(super) fn save(&self, setup: &Setup, store: &mut dyn Store) {
+        for (name, sums) in self.sums.iter().filter(|(_, sums)| !sums.is_empty()) {
+            let components = setup.scheme.declaration.components(name).unwrap_or(0);
+            save_array(setup, store, &format!("{MEAN}{name}"), components, |place| sums[place]);
         }
     }
 

@@ -1,10 +1,11 @@
 //! Reads whole fields from a scheme, and hands frames to the writer.
 
+use super::checkpoint::Checkpoint;
 use super::derived::{self, Means};
 use crate::{Result, Scheme, Setup, Solver};
-use krook_case::{Case, Point};
+use krook_case::{Case, Diagnostic, Point};
 use krook_geometry::{Cells, Domain, Tessellation};
-use krook_output::{Array, Folder, Frame, Series, Support};
+use krook_output::{Array, Entry, Folder, Frame, Series, Support};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -71,22 +72,56 @@ pub(super) struct Frames<'a> {
     setup: &'a Setup<'a>,
     series: Option<Series>,
     next: Option<u64>,
-    written: Option<u64>,
-    means: Means,
+    /// The frames from before a checkpoint, if no more are written.
+    earlier: Vec<Entry>,
+    last_time: Option<f64>,
+    pub(super) means: Means,
 }
 
 impl<'a> Frames<'a> {
-    pub(super) fn new(setup: &'a Setup, folder: &Folder) -> Self {
-        let output = &setup.case.output;
-        let series =
-            (!setup.fields.is_empty()).then(|| Series::start(folder, support(&setup.domain)));
-        Self {
-            next: output.every.filter(|_| series.is_some()).map(|_| 0),
-            setup,
-            series,
-            written: None,
-            means: Means::new(setup),
+    pub(super) fn new(
+        setup: &'a Setup,
+        folder: &Folder,
+        from: Option<&mut Checkpoint>,
+        warn: &mut dyn FnMut(Diagnostic),
+    ) -> Result<Self> {
+        let (mut means, mut next, mut earlier) =
+            (Means::new(setup), setup.case.output.every.map(|_| 0), Vec::new());
+        if let Some(checkpoint) = from {
+            means.resume(setup, checkpoint, warn);
+            next = setup
+                .case
+                .output
+                .every
+                .map(|every| setup.clock.next_multiple(checkpoint.record.past.step, every));
+            earlier.clone_from(&checkpoint.record.frames);
         }
+        let last_time = earlier.last().map(|(time, _)| *time);
+        let series = (!setup.fields.is_empty())
+            .then(|| Series::start(folder, support(&setup.domain), std::mem::take(&mut earlier)));
+        Ok(Self {
+            next: next.filter(|_| series.is_some()),
+            series: series.transpose()?,
+            setup,
+            earlier,
+            last_time,
+            means,
+        })
+    }
+
+    pub(super) fn last_time(&self) -> Option<f64> {
+        self.last_time
+    }
+
+    /// Whether the series can take a frame of this step.
+    pub(super) fn is_open_at(&self, step: u64) -> bool {
+        let time = self.setup.clock.time(step) - self.setup.clock.dt / 2.0;
+        self.series.is_some() && self.last_time.is_none_or(|last| last < time)
+    }
+
+    /// Makes the frames so far outlast a loss of power, and lists them.
+    pub(super) fn secure(&mut self) -> Result<Vec<Entry>> {
+        Ok(self.series.as_mut().map_or(Ok(&self.earlier[..]), Series::secure)?.into())
     }
 
     pub(super) fn next_step(&self) -> Option<u64> {
@@ -97,21 +132,19 @@ impl<'a> Frames<'a> {
         self.means.sample_if_due(self.setup, solver, step)
     }
 
-    pub(super) fn write_if_due(&mut self, solver: &Solver, step: u64) -> Result<()> {
+    pub(super) fn write_if_due(&mut self, solver: &Solver, step: u64) -> Result<bool> {
         if self.next != Some(step) {
-            return Ok(());
+            return Ok(true);
         }
         self.next =
             self.setup.case.output.every.map(|every| self.setup.clock.next_multiple(step, every));
         self.write(solver, step)
     }
 
-    /// Writes the frame of this step, unless it has been.
-    pub(super) fn write(&mut self, solver: &Solver, step: u64) -> Result<()> {
-        let Some(series) = self.series.as_mut().filter(|_| self.written != Some(step)) else {
-            return Ok(());
-        };
-        self.written = Some(step);
+    /// Writes the frame of this step, unless it has been. Says whether it is finite: if not, it is left out.
+    pub(super) fn write(&mut self, solver: &Solver, step: u64) -> Result<bool> {
+        let is_open = self.is_open_at(step);
+        let Some(series) = self.series.as_mut().filter(|_| is_open) else { return Ok(true) };
         let setup = self.setup;
         let field = |name: &String| {
             let (components, array) = match (
@@ -124,8 +157,13 @@ impl<'a> Frames<'a> {
             };
             Ok((name.clone(), components, array))
         };
-        let fields = setup.fields.iter().map(field).collect::<Result<_>>()?;
-        Ok(series.push(Frame { time: setup.clock.time(step), fields })?)
+        let fields: Vec<_> = setup.fields.iter().map(field).collect::<Result<_>>()?;
+        let is_own = |name: &str| setup.scheme.declaration.components(name).is_some();
+        if fields.iter().any(|(name, _, array)| is_own(name) && !array.is_finite()) {
+            return Ok(false);
+        }
+        self.last_time = Some(setup.clock.time(step));
+        Ok(series.push(Frame { time: setup.clock.time(step), fields }).map(|()| true)?)
     }
 
     pub(super) fn finish(&mut self) -> Result<()> {

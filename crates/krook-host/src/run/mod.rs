@@ -1,23 +1,29 @@
 //! The time loop.
 
+mod checkpoint;
 mod derived;
+mod ending;
 mod fields;
 mod forces;
 mod measures;
 mod monitors;
+mod samples;
 mod statistics;
 mod steady;
 mod summary;
 mod surface;
 
+pub use checkpoint::Checkpoint;
 pub(crate) use derived::{WALL_SHEAR, names as derived_names};
 pub(crate) use fields::memory;
 pub use fields::preview;
 pub use summary::{Divergence, Status, Summary};
 
+use crate::setup::Past;
 use crate::{BlowUp, Result, Setup, Solver};
+use checkpoint::{Checkpoints, Record};
 use fields::Frames;
-use krook_case::{Diagnostic, End, Short};
+use krook_case::Diagnostic;
 use krook_output::Folder;
 use monitors::Monitors;
 use std::path::Path;
@@ -42,39 +48,25 @@ pub trait Observer {
     fn is_interrupted(&self) -> bool;
 }
 
-/// Runs a case to its end, and leaves the results in `out`.
-pub fn run(setup: &Setup, out: &Path, observer: &mut dyn Observer) -> Result<Summary> {
-    run_and_keep(setup, out, observer).map(|(summary, _)| summary)
+/// Runs a case to its end, from the start or from a checkpoint, and leaves the results in `out`.
+pub fn run(
+    setup: &Setup,
+    out: &Path,
+    from: Option<Checkpoint>,
+    observer: &mut dyn Observer,
+) -> Result<Summary> {
+    Run::start(setup, out, from, observer)?.complete(observer).map(|(summary, _)| summary)
 }
 
-/// As [`run`], and gives the final state too.
+/// As [`run`] with no checkpoints, and gives the final state too.
 pub(crate) fn run_and_keep<'a>(
     setup: &'a Setup,
     out: &Path,
     observer: &mut dyn Observer,
-) -> Result<(Summary, Solver<'a>)> {
-    let solver = setup.start()?;
-    let folder = Folder::open(
-        out,
-        &setup.case.resolved(setup.spacing, setup.reference, setup.options.clone(), &setup.fields),
-    )?;
-    folder.earlier().inspect(|earlier| observer.kept_earlier(earlier));
-    let mut run = Run {
-        monitors: Monitors::new(setup, &folder)?,
-        frames: Frames::new(setup, &folder),
-        steady: Steady::new(setup, &solver)?,
-        setup,
-        solver,
-        step: 0,
-    };
-    run.frames.average(&run.solver, 0)?;
-    run.frames.write_if_due(&run.solver, 0)?;
-    run.monitors.sample_due(&run.solver, 0)?;
-    let started = Instant::now();
-    let ending = run.advance_to_end(observer)?;
-    let summary = run.finish(ending, started.elapsed(), &folder, observer)?;
-    folder.summary(&summary)?;
-    Ok((summary, run.solver))
+) -> Result<(Summary, Option<Solver<'a>>)> {
+    let mut run = Run::start(setup, out, None, observer)?;
+    run.checkpoints.are_on = false;
+    run.complete(observer)
 }
 
 struct Run<'a> {
@@ -84,23 +76,96 @@ struct Run<'a> {
     monitors: Monitors<'a>,
     frames: Frames<'a>,
     steady: Option<Steady>,
+    checkpoints: Checkpoints,
+    /// The time loop has taken this long, and has been running since `started`.
+    seconds_before: f64,
+    started: Option<Instant>,
+    /// Last, so that it stays locked until all is written.
+    folder: Folder,
 }
 
 type Ending = std::result::Result<Status, BlowUp>;
 
-impl Run<'_> {
+impl<'a> Run<'a> {
+    fn start(
+        setup: &'a Setup,
+        out: &Path,
+        mut from: Option<Checkpoint>,
+        observer: &mut dyn Observer,
+    ) -> Result<Self> {
+        let mut solver = setup.start()?;
+        from.iter_mut().try_for_each(|checkpoint| solver.load(&mut checkpoint.arrays))?;
+        let resolved = setup.case.resolved(
+            setup.spacing,
+            setup.reference,
+            setup.options.clone(),
+            &setup.fields,
+        );
+        let mut folder = Folder::open(out, &resolved, from.is_some())?;
+        let (newest, warn) =
+            (from.as_ref().map(|checkpoint| checkpoint.past().step), &mut |warning| {
+                observer.warn(warning)
+            });
+        let (step, stored) = (
+            newest.unwrap_or(0),
+            from.as_ref().map_or(&[][..], |checkpoint| &checkpoint.record.monitors),
+        );
+        let mut run = Run {
+            monitors: Monitors::new(setup, &mut folder, step, stored, warn)?,
+            frames: Frames::new(setup, &folder, from.as_mut(), warn)?,
+            steady: Steady::new(setup, &solver, from.as_mut())?,
+            checkpoints: Checkpoints::new(setup, out, newest),
+            seconds_before: from.map_or(0.0, |checkpoint| checkpoint.record.seconds),
+            started: None,
+            setup,
+            solver,
+            step,
+            folder,
+        };
+        run.folder.earlier().inspect(|earlier| observer.kept_earlier(earlier));
+        run.frames.average(&run.solver, step)?;
+        run.frames.write_if_due(&run.solver, step)?;
+        run.monitors.sample_due(&run.solver, step)?;
+        Ok(run)
+    }
+
+    fn complete(mut self, observer: &mut dyn Observer) -> Result<(Summary, Option<Solver<'a>>)> {
+        self.started = Some(Instant::now());
+        let ending = self.advance_to_end(observer)?;
+        self.finish(ending, observer)
+    }
+
+    fn seconds(&self) -> f64 {
+        self.seconds_before + self.started.map_or(0.0, |started| started.elapsed().as_secs_f64())
+    }
+
     fn advance_to_end(&mut self, observer: &mut dyn Observer) -> Result<Ending> {
         let last = self.setup.clock.steps;
         let unit = self.setup.coarse_steps(STRIDE_UNIT);
         let mut stride = unit;
-        while self.step < last {
+        loop {
+            if let Some(steady) = &mut self.steady
+                && steady.is_reached(self.setup, &self.solver, self.step)?
+            {
+                return Ok(Ok(Status::Steady));
+            }
+            if self.step >= last {
+                return Ok(Ok(Status::Finished));
+            }
             observer.progress(self.step);
             if observer.is_interrupted() {
                 return Ok(Ok(Status::Interrupted));
             }
+            if self.checkpoints.next_step() == Some(self.step) || self.checkpoints.is_overdue() {
+                if let Err(node) = measures::mean_velocity(self.setup, &self.solver)? {
+                    return Ok(Err(not_finite(Some(node))));
+                }
+                self.checkpoint(observer)?;
+            }
             let events = [
                 self.monitors.next_step(),
                 self.frames.next_step(),
+                self.checkpoints.next_step(),
                 self.steady.as_ref().map(Steady::next_step),
             ];
             let steps = events.into_iter().flatten().fold(last.min(self.step + stride), u64::min)
@@ -121,55 +186,44 @@ impl Run<'_> {
             }
             self.frames.average(&self.solver, self.step)?;
             // The last frame is not part of the loop's time.
-            if self.step < last {
-                self.frames.write_if_due(&self.solver, self.step)?;
-            }
-            if let Some(steady) = &mut self.steady
-                && steady.is_reached(&self.solver, self.step)?
-            {
-                return Ok(Ok(Status::Steady));
+            if self.step < last && !self.frames.write_if_due(&self.solver, self.step)? {
+                return Ok(Err(not_finite(None)));
             }
         }
-        Ok(Ok(Status::Finished))
     }
 
-    fn finish(
-        &mut self,
-        ending: Ending,
-        elapsed: Duration,
-        folder: &Folder,
-        observer: &mut dyn Observer,
-    ) -> Result<Summary> {
+    /// Writes the checkpoint of this step, unless there is nothing new.
+    fn checkpoint(&mut self, observer: &mut dyn Observer) -> Result<()> {
         let (setup, step) = (self.setup, self.step);
-        let mut summary = Summary::new(setup, step, elapsed);
-        let change = self.steady.take().and_then(|steady| steady.change());
-        let mean = measures::mean_velocity(setup, &self.solver)?;
-        match ending.and_then(|status| Ok((status, mean.map_err(|node| not_finite(Some(node)))?))) {
-            Ok((status, mean)) => {
-                summary.status = status;
-                summary.permeability = measures::permeability(setup, &mean);
-                summary.mean_velocity = mean;
-                summary.errors = measures::errors(setup, &self.solver, summary.time)?;
-                summary.monitors = self.monitors.finish(&self.solver, step, folder)?;
-                self.frames.write(&self.solver, step)?;
-            }
-            Err(blow_up) => summary.diverge(setup, blow_up),
+        if !self.checkpoints.are_on || step == self.checkpoints.newest.unwrap_or(0) {
+            return Ok(());
         }
-        summary.add_figures(self.solver.figures()?);
-        self.solver.take_warnings().into_iter().for_each(|warning| observer.warn(warning));
-        if summary.status == Status::Finished && setup.case.run.steady.is_some() {
-            let change = change.map(|change| format!("; it still changes by {:.2}", Short(change)));
-            let help = match setup.case.run.end {
-                End::Open => "the flow may have no steady state; give an `end_time`",
-                _ => "run for longer, or raise `steady`",
-            };
-            let message =
-                format!("the run ended before a steady state{}", change.unwrap_or_default());
-            observer.warn(Diagnostic::at("run.steady", message).help(help));
+        let record = Record {
+            past: Past::of(setup, step),
+            seconds: self.seconds(),
+            monitors: self.monitors.store(&self.solver, step)?,
+            frames: self.frames.secure()?,
+            means: self.frames.means.stored(),
+            steady: self.steady.as_ref().map(Steady::stored),
+        };
+        self.checkpoints.write(setup, &record, |store| {
+            self.frames.means.save(setup, store);
+            self.steady.iter().for_each(|steady| steady.save(setup, store));
+            self.solver.save(store)
+        })?;
+        if !self.checkpoints.are_on
+            && (setup.case.output.checkpoint_every.is_some() || observer.is_interrupted())
+        {
+            let message = format!(
+                "the scheme `{}` saves no state, so this run cannot be resumed",
+                setup.case.scheme.name
+            );
+            observer.warn(
+                Diagnostic::at("scheme.name", message)
+                    .help("ask the plugin's authors for `save` and `load`"),
+            );
         }
-        self.monitors.flush()?;
-        self.frames.finish()?;
-        Ok(summary)
+        Ok(())
     }
 }
 

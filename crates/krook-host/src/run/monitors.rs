@@ -1,10 +1,11 @@
-//! Samples the monitors and writes their tables.
+//! When the monitors sample, and their tables.
 
-use super::{forces, measures, statistics, surface};
-use crate::setup::{Probe, Target, conductivity};
+use super::{samples, statistics};
+use crate::setup::Target;
 use crate::{Result, Setup, Solver};
-use krook_case::{AXES, Monitor, MonitorKind};
-use krook_output::{Folder, Table};
+use krook_case::{Diagnostic, Monitor, MonitorKind};
+use krook_output::{Folder, Table, read_columns};
+use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use std::time::{Duration, Instant};
 
@@ -27,60 +28,116 @@ struct Recorder<'a> {
     target: &'a Target,
     /// The columns after the time.
     columns: Vec<String>,
+    /// A checksum of what it measures.
+    meaning: u32,
     history: Table,
     interval: f64,
     next: u64,
-    /// The latest sample, and its step.
-    rows: Vec<Vec<f64>>,
-    sampled: Option<u64>,
-    /// For the summary: the time and two figures of each sample that counts.
-    kept: Vec<[f64; 3]>,
+    /// The step and the first figure of the latest sample.
+    sampled: Option<(u64, f64)>,
+    /// The latest rows that were worked out, and their step.
+    known: Option<(u64, Vec<Vec<f64>>)>,
+}
+
+/// A monitor in a checkpoint.
+#[derive(Deserialize, Serialize)]
+pub(super) struct Stored {
+    name: String,
+    meaning: u32,
+    /// The bytes of its history.
+    length: u64,
+    sampled: Option<(u64, f64)>,
+    /// A scheme may need a step before it can give this again.
+    row: Option<Vec<f64>>,
+}
+
+fn default_interval(setup: &Setup, monitor: &Monitor) -> f64 {
+    let (clock, reference) = (setup.clock, setup.reference);
+    let per_run = clock.end_time / SAMPLES_PER_RUN;
+    let wanted = match monitor.kind {
+        MonitorKind::Line(_) | MonitorKind::Energy => per_run,
+        _ => per_run.min(reference.length / reference.velocity / SAMPLES_PER_PASSAGE),
+    };
+    // An even number of steps does not pick up an oscillation from one step to the next.
+    (wanted / clock.dt / 2.0).floor().max(setup.coarse_steps(LEAST_STRIDE) as f64 / 2.0)
+        * 2.0
+        * clock.dt
 }
 
 impl<'a> Monitors<'a> {
-    pub(super) fn new(setup: &'a Setup, folder: &Folder) -> Result<Self> {
-        let (clock, reference) = (setup.clock, setup.reference);
-        let per_run = clock.end_time / SAMPLES_PER_RUN;
-        let per_passage = reference.length / reference.velocity / SAMPLES_PER_PASSAGE;
-        let recorder = |(monitor, target): (&'a Monitor, &'a Target)| {
-            let wanted = if let MonitorKind::Line(_) | MonitorKind::Energy = monitor.kind {
-                per_run
-            } else {
-                per_run.min(per_passage)
-            };
-            // An even number of steps does not pick up an oscillation from one step to the next.
-            let default = (wanted / clock.dt / 2.0)
-                .floor()
-                .max(setup.coarse_steps(LEAST_STRIDE) as f64 / 2.0)
-                * 2.0
-                * clock.dt;
-            let interval = monitor.every.unwrap_or(default);
-            let columns = columns(target, setup);
-            // A force needs a step: momentum is exchanged between two times.
-            let (suffix, next) = match target {
+    /// From `step` on. Those that are `stored` go on with their tables.
+    pub(super) fn new(
+        setup: &'a Setup,
+        folder: &mut Folder,
+        step: u64,
+        stored: &[Stored],
+        warn: &mut dyn FnMut(Diagnostic),
+    ) -> Result<Self> {
+        let mut recorders = Vec::new();
+        for (place, (monitor, target)) in setup.case.monitors.iter().zip(&setup.targets).enumerate()
+        {
+            let (interval, columns) = (
+                monitor.every.unwrap_or(default_interval(setup, monitor)),
+                samples::columns(target, setup),
+            );
+            let next = match target {
                 // A whole surface is large, so it has a history only on request.
-                Target::Surface(_) if monitor.every.is_none() => (".history", u64::MAX),
-                Target::Points(_) | Target::Surface(_) => (".history", 0),
-                Target::Energy => ("", 0),
-                _ => ("", clock.next_multiple(0, interval)),
+                Target::Surface(_) if monitor.every.is_none() => u64::MAX,
+                // The others need a step: momentum is exchanged between two times.
+                Target::Points(_) | Target::Surface(_) | Target::Energy if step == 0 => 0,
+                _ => setup.clock.next_multiple(step, interval),
             };
-            let header: Vec<_> =
-                ["time"].into_iter().chain(columns.iter().map(String::as_str)).collect();
-            let history = folder.monitor(&monitor.name, suffix, &header)?;
-            Ok(Recorder {
+            let scales = [setup.reference.area, setup.reference.temperature_difference];
+            let meaning = krook_output::checksum(
+                serde_json::json!([setup.case.measurement(place), scales]).to_string().as_bytes(),
+            );
+            let (name, suffix) =
+                (&monitor.name, if target.has_many_rows() { ".history" } else { "" });
+            let earlier = stored.iter().find(|stored| stored.name == *name);
+            let stored = earlier.filter(|stored| stored.meaning == meaning);
+            let history = match stored
+                .map(|stored| folder.reopen_monitor(name, suffix, stored.length))
+                .transpose()?
+                .flatten()
+            {
+                Some(table) => table,
+                None => {
+                    if earlier.is_some() {
+                        let cause = if stored.is_some() { "has lost rows" } else { "has changed" };
+                        warn(
+                            Diagnostic::at(
+                                &monitor.key,
+                                format!("the monitor `{name}` {cause}, so its table starts anew"),
+                            )
+                            .help("any old one is kept under `earlier`"),
+                        );
+                    }
+                    folder.set_monitor_aside(name)?;
+                    folder.monitor(
+                        name,
+                        suffix,
+                        &["time"]
+                            .into_iter()
+                            .chain(columns.iter().map(String::as_str))
+                            .collect::<Vec<_>>(),
+                    )?
+                }
+            };
+            let (sampled, known) = stored.map_or((None, None), |stored| {
+                (stored.sampled, stored.row.clone().map(|row| (step, vec![row])))
+            });
+            recorders.push(Recorder {
                 monitor,
                 target,
                 columns,
+                meaning,
                 history,
                 interval,
                 next,
-                rows: Vec::new(),
-                sampled: None,
-                kept: Vec::new(),
-            })
-        };
-        let recorders =
-            setup.case.monitors.iter().zip(&setup.targets).map(recorder).collect::<Result<_>>()?;
+                sampled,
+                known,
+            });
+        }
         Ok(Self { setup, recorders, flushed: Instant::now() })
     }
 
@@ -105,6 +162,24 @@ impl<'a> Monitors<'a> {
         Ok(self.recorders.iter_mut().try_for_each(|recorder| recorder.history.flush())?)
     }
 
+    pub(super) fn store(&mut self, solver: &Solver, step: u64) -> Result<Vec<Stored>> {
+        let store = |recorder: &mut Recorder| {
+            let row = if recorder.target.has_many_rows() {
+                None
+            } else {
+                recorder.rows(self.setup, solver, step)?.pop()
+            };
+            Ok(Stored {
+                name: recorder.monitor.name.clone(),
+                meaning: recorder.meaning,
+                length: recorder.history.secure()?,
+                sampled: recorder.sampled,
+                row: row.filter(|row| row.iter().all(|value| value.is_finite())),
+            })
+        };
+        self.recorders.iter_mut().map(store).collect()
+    }
+
     /// Takes the final samples, and gives them for the summary.
     pub(super) fn finish(
         &mut self,
@@ -112,14 +187,16 @@ impl<'a> Monitors<'a> {
         step: u64,
         folder: &Folder,
     ) -> Result<Map<String, Value>> {
-        let mut finals = Map::new();
+        let (setup, mut finals) = (self.setup, Map::new());
         for recorder in &mut self.recorders {
-            if recorder.sampled != Some(step) {
-                recorder.sample(self.setup, solver, step)?;
+            if recorder.sampled.is_none_or(|(sampled, _)| sampled != step) {
+                recorder.sample(setup, solver, step)?;
             }
-            let Recorder { monitor, columns, rows, .. } = recorder;
-            let is_points = matches!(recorder.target, Target::Points(_) | Target::Surface(_));
-            if is_points {
+            let (rows, is_many) =
+                (recorder.rows(setup, solver, step)?, recorder.target.has_many_rows());
+            let Recorder { monitor, columns, history, .. } = recorder;
+            history.flush()?;
+            if is_many {
                 let mut table = folder.monitor(
                     &monitor.name,
                     "",
@@ -128,26 +205,36 @@ impl<'a> Monitors<'a> {
                 rows.iter().try_for_each(|row| table.row(row))?;
                 table.flush()?;
             }
-            let column = |(place, name): (usize, &String)| {
-                (
-                    name.clone(),
-                    if is_points {
-                        rows.iter().map(|row| row[place]).collect::<Value>()
-                    } else {
-                        rows[0][place].into()
-                    },
-                )
+            let column = |place: usize| {
+                if is_many {
+                    rows.iter().map(|row| row[place]).collect()
+                } else {
+                    rows[0][place].into()
+                }
             };
-            let mut figures: Map<_, _> = columns.iter().enumerate().map(column).collect();
+            let mut figures: Map<_, _> =
+                (0..).zip(&*columns).map(|(place, name)| (name.clone(), column(place))).collect();
             match recorder.target {
-                Target::Force { .. } => figures.extend(statistics::of_force(
-                    &recorder.kept,
-                    self.setup.reference.length / self.setup.reference.velocity,
-                )),
-                Target::Energy => figures.extend([(
-                    "dissipation_peak".into(),
-                    recorder.kept.iter().map(|sample| sample[2]).fold(0.0, f64::max).into(),
-                )]),
+                Target::Force { .. } => {
+                    // Until the means start, the latest sample stands for them.
+                    let (cd, from) = (
+                        setup.case.geometry.dimension + 1,
+                        setup.average_from().min(setup.clock.time(step)),
+                    );
+                    let samples = || {
+                        read_columns(history.path(), [0, cd, cd + 1])
+                            .filter(move |sample| sample[0] >= from)
+                    };
+                    figures.extend(statistics::of_force(
+                        samples,
+                        setup.reference.length / setup.reference.velocity,
+                    ));
+                }
+                Target::Energy => {
+                    let peak =
+                        read_columns(history.path(), [2]).fold(0.0, |peak, [loss]| loss.max(peak));
+                    figures.insert("dissipation_peak".into(), peak.into());
+                }
                 _ => {}
             }
             finals.insert(monitor.name.clone(), figures.into());
@@ -156,93 +243,21 @@ impl<'a> Monitors<'a> {
     }
 }
 
-fn columns(target: &Target, setup: &Setup) -> Vec<String> {
-    let dimension = setup.case.geometry.dimension;
-    let vector =
-        |prefix: &'static str| AXES[..dimension].iter().map(move |axis| format!("{prefix}{axis}"));
-    match target {
-        Target::Force { spots, .. } => forces::columns(setup, spots.is_some()),
-        Target::Energy => vec!["energy".into(), "dissipation".into()],
-        Target::FlowRate(_) => vec!["flow_rate".into()],
-        Target::Heat { .. } => vec!["nusselt".into(), "heat".into()],
-        Target::Surface(_) => surface::columns(dimension),
-        Target::Points(_) => vector("")
-            .chain(vector("u"))
-            .chain(["p".into()])
-            .chain(setup.case.heat.map(|_| "T".into()))
-            .collect(),
-    }
-}
-
 impl Recorder<'_> {
-    fn sample(&mut self, setup: &Setup, solver: &Solver, step: u64) -> Result<bool> {
-        let time = setup.clock.time(step);
-        self.rows = match *self.target {
-            Target::Force { patch, about, ref spots } => {
-                let row = forces::row(setup, solver, (patch, about), spots.as_deref(), time)?;
-                let dimension = setup.case.geometry.dimension;
-                // Until the means start, the latest sample stands for them.
-                if self.kept.last().is_some_and(|[then, ..]| *then < setup.average_from()) {
-                    self.kept.clear();
-                }
-                self.kept.push([time, row[dimension], row[dimension + 1]]);
-                vec![row]
-            }
-            Target::Energy => {
-                let energy = measures::kinetic_energy(setup, solver)?;
-                let loss = self
-                    .kept
-                    .last()
-                    .map_or(0.0, |[then, before, _]| (before - energy) / (time - then));
-                self.kept.push([time, energy, loss]);
-                vec![vec![energy, loss]]
-            }
-            Target::FlowRate(patch) => vec![solver.read_patch::<1>("flow_rate", patch)?.into()],
-            Target::Heat { patch, area } => {
-                let ([heat], reference) = (solver.read_patch("heat", patch)?, setup.reference);
-                let unit = conductivity(setup.case) * reference.temperature_difference
-                    / reference.length
-                    * area;
-                vec![vec![if area > 0.0 { heat / unit } else { 0.0 }, heat]]
-            }
-            Target::Surface(ref spots) => surface::rows(setup, solver, spots, time)?,
-            Target::Points(ref probes) => sample_points(setup, solver, probes, time)?,
-        };
-        (self.sampled, self.next) = (Some(step), setup.clock.next_multiple(step, self.interval));
-        self.rows.iter().try_for_each(|row| self.history.row(&[&[time], &row[..]].concat()))?;
-        Ok(self.rows.iter().flatten().all(|value| value.is_finite()))
-    }
-}
-
-fn sample_points(
-    setup: &Setup,
-    solver: &Solver,
-    probes: &[Probe],
-    time: f64,
-) -> Result<Vec<Vec<f64>>> {
-    let nodes: Vec<_> =
-        probes.iter().flat_map(|probe| &probe.stencil.nodes).map(|&node| node as u64).collect();
-    let dimension = setup.case.geometry.dimension;
-    let mut rows: Vec<_> = probes.iter().map(|probe| probe.point[..dimension].to_vec()).collect();
-    for (name, count) in [("velocity", 3), ("pressure", 1)]
-        .into_iter()
-        .chain(setup.case.heat.map(|_| ("temperature", 1)))
-    {
-        let mut values = Vec::new();
-        solver.read_nodes(name, &nodes, &mut values)?;
-        let mut at_nodes = values.chunks(count);
-        for (probe, row) in probes.iter().zip(&mut rows) {
-            let mut value = [0.0; 3];
-            for (weight, parts) in probe.stencil.weights.iter().zip(&mut at_nodes) {
-                (0..count).for_each(|k| value[k] += weight * parts[k]);
-            }
-            match probe.wall.map(|patch| setup.boundaries[patch].value(name)) {
-                Some(Some(given)) => given.evaluate(time, &[probe.point], &mut value[..count]),
-                Some(None) if name == "velocity" => value = [0.0; 3],
-                _ => {}
-            }
-            row.extend(&value[..count.min(dimension)]);
+    fn rows(&mut self, setup: &Setup, solver: &Solver, step: u64) -> Result<Vec<Vec<f64>>> {
+        if let Some((_, rows)) = self.known.as_ref().filter(|known| known.0 == step) {
+            return Ok(rows.clone());
         }
+        let before = self.sampled.map(|(step, figure)| [setup.clock.time(step), figure]);
+        let rows = samples::rows(self.target, setup, solver, setup.clock.time(step), before)?;
+        Ok(self.known.insert((step, rows)).1.clone())
     }
-    Ok(rows)
+
+    fn sample(&mut self, setup: &Setup, solver: &Solver, step: u64) -> Result<bool> {
+        let (rows, time) = (self.rows(setup, solver, step)?, setup.clock.time(step));
+        self.sampled = Some((step, rows.first().map_or(0.0, |row| row[0])));
+        self.next = setup.clock.next_multiple(step, self.interval);
+        rows.iter().try_for_each(|row| self.history.row(&[&[time], &row[..]].concat()))?;
+        Ok(rows.iter().flatten().all(|value| value.is_finite()))
+    }
 }

@@ -7,41 +7,48 @@ const LEAST_SWING: f64 = 1e-4;
 
 /// `cd_mean`, `cd_peak`, `cl_mean`, `cl_peak` and `strouhal`, from samples of the time, `cd` and `cl`.
 /// If the lift swings, they are over its whole periods. `passage` is length / velocity.
-pub(super) fn of_force(samples: &[[f64; 3]], passage: f64) -> Map<String, Value> {
-    let highest = |samples: &[[f64; 3]], column: usize, sign: f64| {
-        samples.iter().map(|sample| sign * sample[column]).fold(f64::NEG_INFINITY, f64::max)
-    };
-    let (high, low) = (highest(samples, 2, 1.0), -highest(samples, 2, -1.0));
-    let (middle, mut is_low, mut rises) = ((high + low) / 2.0, false, Vec::new());
-    for (place, pair) in samples
-        .windows(2)
-        .enumerate()
-        .filter(|_| high - low > LEAST_SWING * highest(samples, 1, 1.0).abs())
+/// The samples are read three times, so that a long run need not hold them.
+pub(super) fn of_force<I: Iterator<Item = [f64; 3]>>(
+    samples: impl Fn() -> I,
+    passage: f64,
+) -> Map<String, Value> {
+    let highest = |[a, b, c]: [f64; 3], [_, cd, cl]: [f64; 3]| [a.max(cd), b.max(cl), c.max(-cl)];
+    let [drag, high, low] = samples().fold([f64::NEG_INFINITY; 3], highest);
+    let (low, middle) = (-low, (high - low) / 2.0);
+    // The first and the last rise through the middle: the sample after it, and its time.
+    let (mut ends, mut rises, mut is_low, mut before) = ([(0, 0.0); 2], 0, false, [f64::NAN; 3]);
+    for (place, sample) in
+        samples().enumerate().take_while(|_| high - low > LEAST_SWING * drag.abs())
     {
         // A rise counts only after a real fall, so that ripples do not.
-        is_low |= pair[0][2] < (middle + low) / 2.0;
-        if is_low && pair[0][2] < middle && pair[1][2] >= middle {
-            rises.push((
+        is_low |= before[2] < (middle + low) / 2.0;
+        if is_low && before[2] < middle && sample[2] >= middle {
+            let rise = (
                 place,
-                pair[0][0]
-                    + (pair[1][0] - pair[0][0]) * (middle - pair[0][2]) / (pair[1][2] - pair[0][2]),
-            ));
-            is_low = false;
+                before[0]
+                    + (sample[0] - before[0]) * (middle - before[2]) / (sample[2] - before[2]),
+            );
+            (ends, rises, is_low) =
+                ([if rises == 0 { rise } else { ends[0] }, rise], rises + 1, false);
         }
+        before = sample;
     }
-    let (whole, strouhal) = match rises[..] {
-        [(first, start), .., (last, end)] => {
-            (&samples[first + 1..=last], passage * (rises.len() - 1) as f64 / (end - start))
+    let (whole, strouhal) = match ends {
+        [(first, start), (last, end)] if rises > 1 => {
+            (first..last, passage * f64::from(rises - 1) / (end - start))
         }
-        _ => (samples, f64::NAN),
+        _ => (0..usize::MAX, f64::NAN),
     };
-    let mean =
-        |column: usize| whole.iter().map(|sample| sample[column]).sum::<f64>() / whole.len() as f64;
+    let (mut sums, mut peaks) = ([0.0; 3], [f64::NEG_INFINITY; 3]);
+    for sample in samples().skip(whole.start).take(whole.len()) {
+        (sums, peaks) =
+            ([sums[0] + 1.0, sums[1] + sample[1], sums[2] + sample[2]], highest(peaks, sample));
+    }
     let figures = [
-        ("cd_mean", mean(1)),
-        ("cd_peak", highest(whole, 1, 1.0)),
-        ("cl_mean", mean(2)),
-        ("cl_peak", highest(whole, 2, 1.0)),
+        ("cd_mean", sums[1] / sums[0]),
+        ("cd_peak", peaks[0]),
+        ("cl_mean", sums[2] / sums[0]),
+        ("cl_peak", peaks[1]),
         ("strouhal", strouhal),
     ];
     figures.into_iter().map(|(name, value)| (name.into(), value.into())).collect()
@@ -57,7 +64,7 @@ mod tests {
             let t = 0.01 * f64::from(n);
             [t, 2.0 + (2.0 * 1.9 * t).cos(), 0.3 + (1.9 * t).sin() + 0.05 * (19.0 * 1.9 * t).sin()]
         };
-        let figures = of_force(&(0..1500).map(wave).collect::<Vec<_>>(), 2.0);
+        let figures = of_force(|| (0..1500).map(wave), 2.0);
         for (name, exact) in [
             ("strouhal", 2.0 * 1.9 / std::f64::consts::TAU),
             ("cd_mean", 2.0),
@@ -67,8 +74,8 @@ mod tests {
             assert!((figures[name].as_f64().unwrap() - exact).abs() < 2e-3, "{name}: {figures:?}");
         }
         assert!(
-            of_force(&[[0.0, 1.0, 0.1]; 9], 1.0)["strouhal"].is_null()
-                && of_force(&[], 1.0)["cd_mean"].is_null()
+            of_force(|| [[0.0, 1.0, 0.1]; 9].into_iter(), 1.0)["strouhal"].is_null()
+                && of_force(std::iter::empty, 1.0)["cd_mean"].is_null()
         );
     }
 }

@@ -1,14 +1,15 @@
 //! The stop at a steady state.
 
+use super::checkpoint::{Checkpoint, load_array, save_array};
 use super::fields::{for_each_piece, snapshot};
-use crate::{Result, Setup, Solver};
+use crate::{Result, Setup, Solver, Store};
 use krook_output::Array;
+use serde::{Deserialize, Serialize};
 
 /// Compares the velocity, and any temperature, with that of one interval before.
 pub(super) struct Steady {
     /// Each field, with its reference scale.
     earlier: Vec<(&'static str, f64, Array)>,
-    nodes: usize,
     interval: u64,
     next: u64,
     /// Turns a change over one interval into a share of the reference scale in one
@@ -18,8 +19,23 @@ pub(super) struct Steady {
     change: Option<f64>,
 }
 
+/// Its part of a checkpoint.
+#[derive(Deserialize, Serialize)]
+pub(super) struct Stored {
+    next: u64,
+    change: Option<f64>,
+}
+
+fn components(field: &str) -> usize {
+    if field == "velocity" { 3 } else { 1 }
+}
+
 impl Steady {
-    pub(super) fn new(setup: &Setup, solver: &Solver) -> Result<Option<Self>> {
+    pub(super) fn new(
+        setup: &Setup,
+        solver: &Solver,
+        from: Option<&mut Checkpoint>,
+    ) -> Result<Option<Self>> {
         let Some(tolerance) = setup.case.run.steady else { return Ok(None) };
         let (reference, dt) = (setup.reference, setup.clock.dt);
         let passage = reference.length / reference.velocity;
@@ -32,18 +48,48 @@ impl Steady {
             .into_iter()
             .chain(setup.case.heat.map(|_| ("temperature", reference.temperature_difference)));
         let rounding = if setup.single_precision { f64::from(f32::EPSILON) } else { f64::EPSILON };
-        Ok(Some(Self {
+        let mut steady = Self {
             earlier: fields
                 .map(|(name, unit)| Ok((name, unit, snapshot(setup, solver, name)?)))
                 .collect::<Result<_>>()?,
-            nodes: setup.domain.nodes(),
+
             interval,
             next: interval,
             scale,
             // Scaling up must not turn rounding noise into a change.
             tolerance: tolerance.max(4.0 * rounding * (scale - 1.0)),
             change: None,
-        }))
+        };
+        if let Some(Checkpoint { record, arrays }) = from {
+            steady.next += record.past.step;
+            let mut load = |(name, _, earlier): &mut (&str, f64, Array)| {
+                load_array(
+                    setup,
+                    arrays,
+                    &format!("earlier {name}"),
+                    components(name),
+                    |place, value| _ = earlier.replace(place, value),
+                )
+            };
+            if let Some(stored) =
+                record.steady.as_ref().filter(|_| steady.earlier.iter_mut().all(&mut load))
+            {
+                (steady.next, steady.change) = (stored.next, stored.change);
+            }
+        }
+        Ok(Some(steady))
+    }
+
+    pub(super) fn stored(&self) -> Stored {
+        Stored { next: self.next, change: self.change }
+    }
+
+    pub(super) fn save(&self, setup: &Setup, store: &mut dyn Store) {
+        for (name, _, earlier) in &self.earlier {
+            save_array(setup, store, &format!("earlier {name}"), components(name), |place| {
+                earlier.get(place)
+            });
+        }
     }
 
     pub(super) fn next_step(&self) -> u64 {
@@ -56,14 +102,15 @@ impl Steady {
     }
 
     /// Whether the fields have stopped changing at every node.
-    pub(super) fn is_reached(&mut self, solver: &Solver, step: u64) -> Result<bool> {
+    pub(super) fn is_reached(&mut self, setup: &Setup, solver: &Solver, step: u64) -> Result<bool> {
         if step != self.next {
-            return Ok(false);
+            // A resumed run may have been steady already.
+            return Ok(self.change.is_some_and(|change| change < self.tolerance));
         }
         self.next += self.interval;
         let mut largest = 0.0f64;
         for (name, unit, earlier) in &mut self.earlier {
-            for_each_piece(solver, name, self.nodes, |nodes, values| {
+            for_each_piece(solver, name, setup.domain.nodes(), |nodes, values| {
                 let count = values.len() / nodes.len();
                 for (node, value) in nodes.zip(values.chunks(count)) {
                     largest = largest.max(

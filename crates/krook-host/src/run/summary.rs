@@ -4,7 +4,6 @@ use crate::{BlowUp, Level, Setup};
 use krook_case::{Diagnostic, Table};
 use serde::Serialize;
 use serde_json::{Map, Value};
-use std::time::Duration;
 
 /// How a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -25,6 +24,8 @@ pub enum Status {
 pub struct Divergence {
     /// Where it began, if that is known.
     pub position: Option<Vec<f64>>,
+    /// The time of the last frame, whose fields are finite.
+    pub last_good_time: Option<f64>,
     /// The cause and the remedy.
     #[serde(skip)]
     pub reason: Diagnostic,
@@ -64,8 +65,7 @@ pub struct Summary {
 }
 
 impl Summary {
-    pub(super) fn new(setup: &Setup, steps: u64, elapsed: Duration) -> Self {
-        let seconds = elapsed.as_secs_f64();
+    pub(super) fn new(setup: &Setup, steps: u64, seconds: f64) -> Self {
         Self {
             format: 1,
             status: Status::Finished,
@@ -102,6 +102,6 @@ impl Summary {
         let position =
             node.map(|node| setup.domain.position(node)[..setup.case.geometry.dimension].to_vec());
         self.status = Status::Diverged;
-        self.divergence = Some(Divergence { position, reason });
+        self.divergence = Some(Divergence { position, last_good_time: None, reason });
     }
 }

@@ -6,6 +6,7 @@ mod heat;
 mod levels;
 mod machine;
 mod options;
+mod past;
 mod patches;
 mod probes;
 mod survey;
@@ -14,6 +15,7 @@ pub use clock::Clock;
 pub(crate) use heat::conductivity;
 pub use levels::Level;
 pub use machine::installed_memory;
+pub use past::Past;
 pub(crate) use probes::{Probe, Target};
 
 use crate::plugin::{Binding, Plan, Posed};
@@ -57,20 +59,23 @@ pub struct Setup<'a> {
     pub(crate) single_precision: bool,
     parameters: Values,
     option_values: Values,
+    fingerprint: f64,
 }
 
 impl<'a> Setup<'a> {
-    /// Does all but allocate the scheme's state.
+    /// Does all but allocate the scheme's state. A run that is resumed has a `past`.
     pub fn new(
         case: &'a Case,
         model: Model,
         registry: &'a Registry,
+        past: Option<&Past>,
         context: &mut Context,
     ) -> Result<Self> {
         let scheme = registry.find(&case.scheme.name)?;
         let fields = abilities::check(case, &scheme.declaration, registry)?;
         let option_values = options::resolve(case, &scheme.declaration, registry, context.warn)?;
 
+        past.map_or(Ok(()), |past| past.check_case(case, model.spacing()))?;
         let has_levels = scheme.declaration.has("levels");
         let (domain, spacing) = (
             model.discretise(&scheme.declaration.discretisation, has_levels, context)?,
@@ -124,8 +129,10 @@ impl<'a> Setup<'a> {
                 Ok(Clock::new(case, reference, plan.max_dt)?.end_time)
             })?,
         };
-        let (reference, parameters, plan) = pose(horizon, 0.0)?;
+        let (mut reference, mut parameters, plan) = pose(horizon, 0.0)?;
+        past.inspect(|past| past.impose(&mut reference, &mut parameters, warn));
         let clock = Clock::new(case, reference, plan.max_dt)?;
+        let clock = past.map_or(Ok(clock), |past| clock.resumed(case, past, warn))?;
         let posed = Posed {
             case,
             domain: &domain,
@@ -159,7 +166,8 @@ impl<'a> Setup<'a> {
                 .help("raise the spacing, or write fewer fields")
                 .into());
         }
-        Ok(Self {
+        let setup = Self {
+            fingerprint: past::fingerprint(&domain, &surface),
             options: options::settled(&option_values, &mut plan.figures),
             figures: plan.figures,
             single_precision: plan.single_precision,
@@ -178,7 +186,8 @@ impl<'a> Setup<'a> {
             walls,
             parameters,
             option_values,
-        })
+        };
+        past.map_or(Ok(()), |past| past.check_setup(&setup)).map(|()| setup)
     }
 
     /// Prepares a case with nobody to warn, and hands it to `work`.
@@ -191,7 +200,7 @@ impl<'a> Setup<'a> {
         let mut context =
             Context { memory: installed_memory(), trust_geo: false, gmsh_timeout, warn: &mut drop };
         let (case, model) = Model::read(source, &mut context)?;
-        work(&Setup::new(&case, model, registry, &mut context)?)
+        work(&Setup::new(&case, model, registry, None, &mut context)?)
     }
 
     /// When means and peaks start to count.

@@ -24,6 +24,13 @@ pub(crate) enum Target {
     Points(Vec<Probe>),
 }
 
+impl Target {
+    /// Whether a sample has a row for each of some places.
+    pub(crate) fn has_many_rows(&self) -> bool {
+        matches!(self, Self::Surface(_) | Self::Points(_))
+    }
+}
+
 pub(crate) struct Probe {
     pub(crate) point: Point,
     pub(crate) stencil: Stencil,

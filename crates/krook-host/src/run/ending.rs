@@ -1,0 +1,105 @@
+//! The end of a run: its last results, and its summary.
+
+use super::checkpoint::Checkpoint;
+use super::{Ending, Observer, Run, Status, Summary, measures, not_finite};
+use crate::{Result, Solver};
+use krook_case::{Diagnostic, End, Short};
+
+/// The last good fields are this share of the run before its divergence, and at most so many steps.
+const SHARE_BEFORE: u64 = 20;
+const MOST_STEPS_BEFORE: u64 = 200;
+
+/// They are not computed again if that takes longer.
+const MOST_SECONDS_AGAIN: f64 = 3600.0;
+
+impl<'a> Run<'a> {
+    /// Gives the final state too, unless the run diverged.
+    pub(super) fn finish(
+        mut self,
+        ending: Ending,
+        observer: &mut dyn Observer,
+    ) -> Result<(Summary, Option<Solver<'a>>)> {
+        let (setup, step) = (self.setup, self.step);
+        let (mut summary, mut saved) = (Summary::new(setup, step, self.seconds()), Ok(()));
+        self.started = None;
+        self.seconds_before = summary.seconds;
+        let mean = measures::mean_velocity(setup, &self.solver)?;
+        match ending.and_then(|status| Ok((status, mean.map_err(|node| not_finite(Some(node)))?))) {
+            Ok((status, mean)) => {
+                summary.status = status;
+                summary.permeability = measures::permeability(setup, &mean);
+                summary.mean_velocity = mean;
+                summary.errors = measures::errors(setup, &self.solver, summary.time)?;
+                // A resumed run replaces the frame of an interruption, and keeps that of an end.
+                if status != Status::Interrupted {
+                    self.frames.write(&self.solver, step)?;
+                }
+                if status == Status::Interrupted
+                    || !setup.fields.is_empty()
+                    || setup.case.output.checkpoint_every.is_some()
+                {
+                    saved = self.checkpoint(observer);
+                }
+                self.frames.write(&self.solver, step)?;
+                summary.monitors = self.monitors.finish(&self.solver, step, &self.folder)?;
+            }
+            Err(blow_up) => summary.diverge(setup, blow_up),
+        }
+        summary.add_figures(self.solver.figures()?);
+        self.solver.take_warnings().into_iter().for_each(|warning| observer.warn(warning));
+        if let Some(steady) = self.steady.take().filter(|_| summary.status == Status::Finished) {
+            let change =
+                steady.change().map(|change| format!("; it still changes by {:.2}", Short(change)));
+            let help = match setup.case.run.end {
+                End::Open => "the flow may have no steady state; give an `end_time`",
+                _ => "run for longer, or raise `steady`",
+            };
+            let message =
+                format!("the run ended before a steady state{}", change.unwrap_or_default());
+            observer.warn(Diagnostic::at("run.steady", message).help(help));
+        }
+        self.monitors.flush()?;
+        self.frames.finish()?;
+        self.folder.summary(&summary)?;
+        saved?;
+        let Some(divergence) = &mut summary.divergence else {
+            return Ok((summary, Some(self.solver)));
+        };
+
+        // Runs repeat bit for bit, so a healthy one need not pay for copies of its fields.
+        drop(self.solver);
+        let (start, mut last) = (
+            self.checkpoints.newest.unwrap_or(0),
+            step.saturating_sub((step / SHARE_BEFORE).clamp(1, MOST_STEPS_BEFORE)),
+        );
+        let is_affordable =
+            summary.seconds * (step - start) as f64 <= MOST_SECONDS_AGAIN * step as f64;
+        while is_affordable && self.frames.is_open_at(last.max(start)) && !observer.is_interrupted()
+        {
+            let (mut solver, mut reached) = (setup.start()?, start);
+            if let Some(mut checkpoint) = self
+                .checkpoints
+                .newest
+                .and_then(|step| Checkpoint::open(&self.checkpoints.shelf, step).ok())
+            {
+                solver.load(&mut checkpoint.arrays)?;
+            } else if start > 0 {
+                break;
+            }
+            while reached < last
+                && !observer.is_interrupted()
+                && solver.advance((last - reached).min(64))?.is_none()
+            {
+                reached = last.min(reached + 64);
+            }
+            if reached >= last && self.frames.write(&solver, reached)? || last <= start {
+                break;
+            }
+            last = start + (last - start) / 2;
+        }
+        self.frames.finish()?;
+        divergence.last_good_time = self.frames.last_time();
+        self.folder.summary(&summary)?;
+        Ok((summary, None))
+    }
+}

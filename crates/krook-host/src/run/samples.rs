@@ -1,0 +1,89 @@
+//! What a monitor measures: its columns, and its rows at one time.
+
+use super::{forces, measures, surface};
+use crate::setup::{Probe, Target, conductivity};
+use crate::{Result, Setup, Solver};
+use krook_case::AXES;
+
+pub(super) fn columns(target: &Target, setup: &Setup) -> Vec<String> {
+    let dimension = setup.case.geometry.dimension;
+    let vector =
+        |prefix: &'static str| AXES[..dimension].iter().map(move |axis| format!("{prefix}{axis}"));
+    match target {
+        Target::Force { spots, .. } => forces::columns(setup, spots.is_some()),
+        Target::Energy => vec!["energy".into(), "dissipation".into()],
+        Target::FlowRate(_) => vec!["flow_rate".into()],
+        Target::Heat { .. } => vec!["nusselt".into(), "heat".into()],
+        Target::Surface(_) => surface::columns(dimension),
+        Target::Points(_) => vector("")
+            .chain(vector("u"))
+            .chain(["p".into()])
+            .chain(setup.case.heat.map(|_| "T".into()))
+            .collect(),
+    }
+}
+
+/// `before` is the time and the first figure of the last sample.
+pub(super) fn rows(
+    target: &Target,
+    setup: &Setup,
+    solver: &Solver,
+    time: f64,
+    before: Option<[f64; 2]>,
+) -> Result<Vec<Vec<f64>>> {
+    Ok(match *target {
+        Target::Force { patch, about, ref spots } => {
+            vec![forces::row(setup, solver, (patch, about), spots.as_deref(), time)?]
+        }
+        Target::Energy => {
+            let energy = measures::kinetic_energy(setup, solver)?;
+            vec![vec![
+                energy,
+                before.map_or(0.0, |[then, before]| (before - energy) / (time - then)),
+            ]]
+        }
+        Target::FlowRate(patch) => vec![solver.read_patch::<1>("flow_rate", patch)?.into()],
+        Target::Heat { patch, area } => {
+            let ([heat], reference) = (solver.read_patch("heat", patch)?, setup.reference);
+            let unit = conductivity(setup.case) * reference.temperature_difference
+                / reference.length
+                * area;
+            vec![vec![if area > 0.0 { heat / unit } else { 0.0 }, heat]]
+        }
+        Target::Surface(ref spots) => surface::rows(setup, solver, spots, time)?,
+        Target::Points(ref probes) => sample_points(setup, solver, probes, time)?,
+    })
+}
+
+fn sample_points(
+    setup: &Setup,
+    solver: &Solver,
+    probes: &[Probe],
+    time: f64,
+) -> Result<Vec<Vec<f64>>> {
+    let nodes: Vec<_> =
+        probes.iter().flat_map(|probe| &probe.stencil.nodes).map(|&node| node as u64).collect();
+    let dimension = setup.case.geometry.dimension;
+    let mut rows: Vec<_> = probes.iter().map(|probe| probe.point[..dimension].to_vec()).collect();
+    for (name, count) in [("velocity", 3), ("pressure", 1)]
+        .into_iter()
+        .chain(setup.case.heat.map(|_| ("temperature", 1)))
+    {
+        let mut values = Vec::new();
+        solver.read_nodes(name, &nodes, &mut values)?;
+        let mut at_nodes = values.chunks(count);
+        for (probe, row) in probes.iter().zip(&mut rows) {
+            let mut value = [0.0; 3];
+            for (weight, parts) in probe.stencil.weights.iter().zip(&mut at_nodes) {
+                (0..count).for_each(|k| value[k] += weight * parts[k]);
+            }
+            match probe.wall.map(|patch| setup.boundaries[patch].value(name)) {
+                Some(Some(given)) => given.evaluate(time, &[probe.point], &mut value[..count]),
+                Some(None) if name == "velocity" => value = [0.0; 3],
+                _ => {}
+            }
+            row.extend(&value[..count.min(dimension)]);
+        }
+    }
+    Ok(rows)
+}
