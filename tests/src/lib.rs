@@ -51,6 +51,11 @@ pub fn executable() -> &'static Path {
     })
 }
 
+/// The command with MPI, which `cargo xtask test` puts beside the other.
+pub fn mpi_executable() -> PathBuf {
+    executable().with_file_name("krook-mpi")
+}
+
 /// Builds the Gmsh helper beside the command, once.
 pub fn build_gmsh_helper() {
     static BUILT: OnceLock<bool> = OnceLock::new();
@@ -139,6 +144,33 @@ impl Trial {
     /// `krook run` on the case, with results in `out`.
     pub fn run_command(&self) -> Command {
         self.command(&["run", &self.case.to_string_lossy(), "--out", "out"])
+    }
+
+    /// The same on several ranks of this machine, which talk through its memory alone.
+    pub fn on_ranks(&self, ranks: usize) -> Command {
+        let (mut command, run) = (Command::new("mpirun"), self.run_command());
+        command
+            .args([
+                "--oversubscribe",
+                "--bind-to",
+                "none",
+                "--timeout",
+                "300",
+                "-n",
+                &ranks.to_string(),
+            ])
+            .arg(mpi_executable())
+            .args(run.get_args())
+            .current_dir(self.folder.path())
+            .env_remove("KROOK_PLUGIN_PATH")
+            .env("KROOK_CACHE", self.path("cache"))
+            .envs([
+                ("OMPI_MCA_btl", "self,vader"),
+                ("OMPI_MCA_pml", "ob1"),
+                ("OMPI_MCA_oob_tcp_if_include", "lo"),
+            ])
+            .envs([("OMPI_ALLOW_RUN_AS_ROOT", "1"), ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1")]);
+        command
     }
 
     /// Waits for a command, however it ends.

@@ -30,7 +30,7 @@ def describe(time: float, data: Any) -> dict[str, Any]:
         integral = vtkIntegrateAttributes()
         integral.SetInputData(data)
         integral.Update()
-        frame["area"] = integral.GetOutput().GetCellData().GetArray("Area").GetValue(0)
+        frame["area"] = integral.GetOutput().GetCellData().GetArray(0).GetValue(0)
     for index in range(data.GetPointData().GetNumberOfArrays()):
         array = data.GetPointData().GetArray(index)
         frame[array.GetName()] = [array.GetTuple(node) for node in nodes]

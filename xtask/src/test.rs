@@ -22,6 +22,12 @@ pub(crate) fn run() -> Result<()> {
         tools::install_gmsh().and_then(|()| install_python("requirements.txt")),
     );
 
+    let has_mpi = prepare(
+        "needs_mpi",
+        "the tests on several ranks",
+        tools::install_mpi().and_then(|()| install_python("requirements.txt")),
+    );
+
     tools::run(cargo().args(["fmt", "--all", "--check"]))?;
     tools::run(cargo().args([
         "clippy",
@@ -32,6 +38,19 @@ pub(crate) fn run() -> Result<()> {
         "-D",
         "warnings",
     ]))?;
+    if has_mpi {
+        tools::run(cargo().args([
+            "clippy",
+            "--locked",
+            "-p",
+            "krook-host",
+            "--features",
+            "mpi",
+            "--",
+            "-D",
+            "warnings",
+        ]))?;
+    }
     if has_python {
         tools::run(python_command().args(["-m", "ruff", "format", "--no-cache", "--check", "."]))?;
         tools::run(python_command().args(["-m", "ruff", "check", "--no-cache", "."]))?;

@@ -72,6 +72,21 @@ pub(crate) fn install_gmsh() -> Result<()> {
     run(&mut build())
 }
 
+/// Builds the command with MPI as `krook-mpi`, installing the library first if it is missing.
+pub(crate) fn install_mpi() -> Result<()> {
+    let build = || {
+        let mut cargo = krook_tests::cargo();
+        cargo.args(["build", "--release", "--quiet", "--locked", "--features", "mpi"]);
+        cargo
+    };
+    if !(works(Command::new("mpirun").arg("--version")) && works(&mut build())) {
+        install_debian(&["libopenmpi-dev", "openmpi-bin", "libclang-dev"])?;
+    }
+    run(&mut build())?;
+    std::fs::copy(target().join("release/krook"), target().join("release/krook-mpi"))?;
+    Ok(())
+}
+
 /// The project's Python, in the folder of its scripts.
 pub(crate) fn python_command() -> Command {
     let mut command = Command::new(python());

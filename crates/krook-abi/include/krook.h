@@ -61,6 +61,9 @@
 // A bit for a cell that lies in a coarser level.
 #define KROOK_CELL_COARSER 8
 
+// A bit for a cell of the halo, which another rank holds.
+#define KROOK_CELL_HALO 16
+
 // An element of 2 nodes. Kinds have VTK's numbers, and their nodes Gmsh's order.
 #define KROOK_LINE 3
 
@@ -156,7 +159,9 @@ typedef struct KrookOption {
 typedef void (*KrookTask)(void *data, uint64_t index);
 
 // The host's services. A plugin reads no file, prints nothing and starts no thread: it asks here.
-// All but `exchange` and `gather` may be called from inside a task.
+// All but `exchange`, `gather` and `partition` may be called from inside a task. Every rank must call those three in
+// the same order, and only within `create`, `advance`, `figures`, `save` and `load`. They fail if another rank has
+// stopped; a plugin then returns `KROOK_FAILED`.
 typedef struct KrookHost {
   // The size of this struct.
   size_t size;
@@ -198,7 +203,7 @@ typedef struct KrookHost {
                        double *fractions,
                        uint32_t *patches,
                        double *normals);
-  // Sends to and receives from `count` other ranks, and runs `meanwhile`, if given, with index 0
+  // Sends to and receives from `count` ranks, itself perhaps among them, and runs `meanwhile`, if given, with index 0
   // while the messages travel. Null when `ranks` is 1.
   KrookStatus (*exchange)(const void *context,
                           uint32_t count,
@@ -237,6 +242,13 @@ typedef struct KrookHost {
                              uint64_t count,
                              const double *segments,
                              double *fractions);
+  // Shares the `count` vertices of a graph out among the ranks, evenly and with few edges between them. The
+  // neighbours of vertex `v` are from `starts[v]` to `starts[v + 1]` in `neighbours`. Null when `ranks` is 1.
+  KrookStatus (*partition)(const void *context,
+                           uint64_t count,
+                           const uint64_t *starts,
+                           const uint32_t *neighbours,
+                           uint32_t *ranks);
 } KrookHost;
 
 // A named function of space and time, which `KrookHost::evaluate` computes.
@@ -272,6 +284,10 @@ typedef struct KrookPatch {
 // fields of the others are zero. Each block lies within one of the level above, and reaches two cells
 // beyond its own ones, or to the end of the domain. At least eight own cells lie between a finer
 // and a coarser level.
+//
+// On several ranks, each gets one block: whole rows along x, with a halo round them. It may reach round a periodic
+// axis, where indices are taken modulo `whole`. The host numbers nodes within that block, asks only for the rank's
+// own, and adds up what the ranks give for a patch.
 typedef struct KrookGrid {
   // The size of this struct.
   size_t size;
@@ -291,6 +307,10 @@ typedef struct KrookGrid {
   uint32_t rank;
   // A `KROOK_CELL_` value for each cell; null for a block of another rank.
   const uint8_t *cells;
+  // On several ranks, the cells of the whole level along each axis; otherwise zero.
+  uint64_t whole[3];
+  // The layers of its halo, below and above along each axis in turn.
+  uint32_t halo[6];
 } KrookGrid;
 
 // Linear elements.
@@ -378,12 +398,15 @@ typedef struct KrookProblem {
   const struct KrookExpression *const *sources;
   // A list of the patches; a patch's number is its place here.
   const struct KrookPatch *const *patches;
-  // For a scheme on grids, a list of blocks: one, unless it has `levels` or `ranks`.
+  // For a scheme on grids, a list of blocks: one, unless it has `levels`.
   const struct KrookGrid *const *grids;
   // For a scheme on a mesh.
   const struct KrookMesh *mesh;
   // For a scheme on a cloud.
   const struct KrookCloud *cloud;
+  // For a grid on several ranks, a list of each rank's own cells, with no halo. A mesh or a cloud is whole on
+  // every rank, and each must answer for all of it once `advance` has returned.
+  const struct KrookGrid *const *shares;
 } KrookProblem;
 
 // What a run would take.
@@ -505,6 +528,8 @@ typedef struct KrookPlugin {
   void (*destroy)(void *instance);
   // A word list of its own keys under `[boundary.NAME]`, which reach it as values of the patch.
   const char *patch_values;
+  // With the feature `ranks` on a grid, the least layers of halo that it needs.
+  uint32_t halo;
 } KrookPlugin;
 
 // Returns the plugin's table, which stays valid for the life of the process.

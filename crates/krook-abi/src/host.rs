@@ -22,7 +22,9 @@ pub const KROOK_INSIDE: u8 = 2;
 pub type KrookTask = Option<unsafe extern "C" fn(data: *mut c_void, index: u64)>;
 
 /// The host's services. A plugin reads no file, prints nothing and starts no thread: it asks here.
-/// All but `exchange` and `gather` may be called from inside a task.
+/// All but `exchange`, `gather` and `partition` may be called from inside a task. Every rank must call those three in
+/// the same order, and only within `create`, `advance`, `figures`, `save` and `load`. They fail if another rank has
+/// stopped; a plugin then returns `KROOK_FAILED`.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct KrookHost {
@@ -85,7 +87,7 @@ pub struct KrookHost {
             normals: *mut f64,
         ) -> KrookStatus,
     >,
-    /// Sends to and receives from `count` other ranks, and runs `meanwhile`, if given, with index 0
+    /// Sends to and receives from `count` ranks, itself perhaps among them, and runs `meanwhile`, if given, with index 0
     /// while the messages travel. Null when `ranks` is 1.
     pub exchange: Option<
         unsafe extern "C" fn(
@@ -145,6 +147,17 @@ pub struct KrookHost {
             count: u64,
             segments: *const f64,
             fractions: *mut f64,
+        ) -> KrookStatus,
+    >,
+    /// Shares the `count` vertices of a graph out among the ranks, evenly and with few edges between them. The
+    /// neighbours of vertex `v` are from `starts[v]` to `starts[v + 1]` in `neighbours`. Null when `ranks` is 1.
+    pub partition: Option<
+        unsafe extern "C" fn(
+            context: *const c_void,
+            count: u64,
+            starts: *const u64,
+            neighbours: *const u32,
+            ranks: *mut u32,
         ) -> KrookStatus,
     >,
 }

@@ -12,6 +12,9 @@ pub const KROOK_CELL_FINER: u8 = 4;
 /// A bit for a cell that lies in a coarser level.
 pub const KROOK_CELL_COARSER: u8 = 8;
 
+/// A bit for a cell of the halo, which another rank holds.
+pub const KROOK_CELL_HALO: u8 = 16;
+
 /// A block of cubic cells with a node at the centre of each, numbered with x fastest.
 ///
 /// A scheme with the feature `levels` gets the whole box first, and then the blocks of each finer level,
@@ -19,6 +22,10 @@ pub const KROOK_CELL_COARSER: u8 = 8;
 /// fields of the others are zero. Each block lies within one of the level above, and reaches two cells
 /// beyond its own ones, or to the end of the domain. At least eight own cells lie between a finer
 /// and a coarser level.
+///
+/// On several ranks, each gets one block: whole rows along x, with a halo round them. It may reach round a periodic
+/// axis, where indices are taken modulo `whole`. The host numbers nodes within that block, asks only for the rank's
+/// own, and adds up what the ranks give for a patch.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct KrookGrid {
@@ -40,6 +47,10 @@ pub struct KrookGrid {
     pub rank: u32,
     /// A `KROOK_CELL_` value for each cell; null for a block of another rank.
     pub cells: *const u8,
+    /// On several ranks, the cells of the whole level along each axis; otherwise zero.
+    pub whole: [u64; 3],
+    /// The layers of its halo, below and above along each axis in turn.
+    pub halo: [u32; 6],
 }
 
 /// An element of 2 nodes. Kinds have VTK's numbers, and their nodes Gmsh's order.

@@ -96,6 +96,8 @@ pub struct KrookPlugin {
     pub destroy: Option<unsafe extern "C" fn(instance: *mut c_void)>,
     /// A word list of its own keys under `[boundary.NAME]`, which reach it as values of the patch.
     pub patch_values: *const c_char,
+    /// With the feature `ranks` on a grid, the least layers of halo that it needs.
+    pub halo: u32,
 }
 
 /// A field that a scheme can be asked for.

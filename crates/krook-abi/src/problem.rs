@@ -96,10 +96,13 @@ pub struct KrookProblem {
     pub sources: *const *const KrookExpression,
     /// A list of the patches; a patch's number is its place here.
     pub patches: *const *const KrookPatch,
-    /// For a scheme on grids, a list of blocks: one, unless it has `levels` or `ranks`.
+    /// For a scheme on grids, a list of blocks: one, unless it has `levels`.
     pub grids: *const *const KrookGrid,
     /// For a scheme on a mesh.
     pub mesh: *const KrookMesh,
     /// For a scheme on a cloud.
     pub cloud: *const KrookCloud,
+    /// For a grid on several ranks, a list of each rank's own cells, with no halo. A mesh or a cloud is whole on
+    /// every rank, and each must answer for all of it once `advance` has returned.
+    pub shares: *const *const KrookGrid,
 }

@@ -7,7 +7,7 @@ use std::ops::Range;
 pub type Result<T> = std::result::Result<T, Diagnostic>;
 
 /// An error or a warning. [`Source::render`](crate::Source::render) adds the file and line.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Deserialize, serde::Serialize)]
 pub struct Diagnostic {
     /// The dotted key at fault, with list entries counted from zero; empty if there is none.
     pub key: String,

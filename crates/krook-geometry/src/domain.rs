@@ -1,7 +1,8 @@
 //! The nodes that a scheme runs on, whatever their kind.
 
-use crate::{BoundaryPoint, Cloud, Grid, Mesh, Point, Space, Stencil, Tessellation};
+use crate::{BoundaryPoint, Cloud, Grid, Mesh, Point, Space, Split, Stencil, Tessellation};
 use rayon::prelude::*;
+use std::ops::Range;
 
 /// A point this many cells from a surface is on it.
 const ON_SURFACE: f64 = 1e-4;
@@ -49,6 +50,42 @@ impl Domain {
             Self::Mesh(mesh) => mesh.points().len(),
             Self::Cloud(cloud) => cloud.points.len(),
         }
+    }
+
+    /// How it is shared among ranks, if each has only a part.
+    pub fn split(&self) -> Option<&Split> {
+        if let Self::Grid(grid) = self { grid.blocks()[0].split.as_ref() } else { None }
+    }
+
+    /// The nodes that this rank holds.
+    pub fn held(&self) -> Vec<Range<usize>> {
+        self.split().map_or_else(
+            || std::iter::once(0..self.nodes()).collect(),
+            |split| split.ranges(split.own()),
+        )
+    }
+
+    /// How many those are.
+    pub fn held_nodes(&self) -> usize {
+        self.held().iter().map(Range::len).sum()
+    }
+
+    /// The place of a node among those, if it is one.
+    #[inline]
+    pub fn place(&self, node: usize) -> Option<usize> {
+        self.split().map_or(Some(node), |split| split.holds(node).then(|| split.place(node)))
+    }
+
+    /// Whether this rank answers for a point.
+    pub fn holds(&self, point: Point) -> bool {
+        if let Self::Grid(grid) = self { self.place(grid.nearest(point)).is_some() } else { true }
+    }
+
+    /// The held nodes in pieces of at most `size`.
+    pub fn pieces(&self, size: usize) -> impl Iterator<Item = Range<usize>> {
+        self.held().into_iter().flat_map(move |nodes| {
+            nodes.clone().step_by(size).map(move |first| first..nodes.end.min(first + size))
+        })
     }
 
     /// Whether a node is in the fluid.
@@ -106,7 +143,7 @@ impl Domain {
         }
     }
 
-    /// Gives the gradient of a vector field at every node, in order and in pieces: `[a][b]` is the
+    /// Gives the gradient of a vector field at every held node, in order and in pieces: `[a][b]` is the
     /// derivative of component `b` along `a`.
     pub fn gradients(
         &self,
@@ -116,8 +153,7 @@ impl Domain {
         const PIECE: usize = 1 << 16;
         match self.tessellation() {
             Ok(cells) => take(&cells.gradients(field)),
-            Err(grid) => (0..self.nodes()).step_by(PIECE).for_each(|first| {
-                let nodes = first..self.nodes().min(first + PIECE);
+            Err(grid) => self.pieces(PIECE).for_each(|nodes| {
                 take(
                     &nodes
                         .into_par_iter()

@@ -35,7 +35,7 @@ pub use cloud::{Cloud, Contact};
 pub use domain::Domain;
 pub use fit::Stencil;
 pub use gmsh::{is_script, mesh_script};
-pub use grid::{Block, Grid};
+pub use grid::{Block, Grid, Part, Split, Team};
 pub use info::describe;
 pub use krook_case::Point;
 pub use mesh::Mesh;

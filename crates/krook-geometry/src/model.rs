@@ -2,7 +2,7 @@
 
 use crate::msh::Msh;
 use crate::solid::Solid;
-use crate::{Cloud, Context, Domain, Grid, Mesh, Point, gmsh};
+use crate::{Cloud, Context, Domain, Grid, Mesh, Point, Team, gmsh};
 use krook_case::{AXES, Case, Container, Diagnostic, GeometryFile, Refinement, Result, Source};
 
 /// A mesh's narrowest side gets at least this many cells of a grid whose spacing is not given.
@@ -108,11 +108,13 @@ impl Model {
     /// The kinds of discretisation that [`discretise`](Self::discretise) builds.
     pub const DISCRETISATIONS: [&str; 3] = ["grid", "mesh", "cloud"];
 
-    /// Builds the `grid`, `mesh` or `cloud` that a scheme asks for. `has_levels` lets a grid be refined.
+    /// Builds the `grid`, `mesh` or `cloud` that a scheme asks for. `has_levels` lets a grid be refined, and a
+    /// `team` shares it out.
     pub fn discretise(
         &self,
         kind: &str,
         has_levels: bool,
+        team: Option<&Team>,
         context: &mut Context,
     ) -> Result<Domain> {
         let refuse =
@@ -132,6 +134,16 @@ impl Model {
                 format!("a point cloud has no surface to build a {kind} in"),
                 "give a `box` or a `mesh`, or choose a scheme that runs on a cloud",
             ),
+            ("grid", _) if team.is_some() && has_levels && self.is_graded() => refuse(
+                "geometry.spacing",
+                "a refined grid does not run on several ranks".into(),
+                "use one rank with several threads, or remove the finer spacings",
+            ),
+            ("grid", _) if team.is_some() && self.solids.iter().any(|solid| solid.moves) => refuse(
+                "geometry.solid",
+                "a solid that moves does not run on several ranks".into(),
+                "use one rank with several threads",
+            ),
             ("grid", _) => {
                 if self.is_graded() && !has_levels {
                     (context.warn)(
@@ -142,7 +154,7 @@ impl Model {
                         .help("to resolve those places, lower this spacing"),
                     );
                 }
-                Ok(Domain::Grid(Grid::new(self, has_levels, context)?))
+                Ok(Domain::Grid(Grid::new(self, has_levels, team, context)?))
             }
             (_, Vessel::Mesh(_) | Vessel::Cloud(_)) if !self.solids.is_empty() => refuse(
                 "geometry.solid.0",

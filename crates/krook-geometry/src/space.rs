@@ -35,7 +35,7 @@ pub(crate) fn number(names: &mut Vec<String>, name: &str) -> usize {
 }
 
 /// A place where the boundary meets the discretisation.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, serde::Deserialize, serde::Serialize)]
 pub struct BoundaryPoint {
     /// The node on it or, on a grid, beside it.
     pub node: usize,

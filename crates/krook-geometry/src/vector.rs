@@ -53,6 +53,6 @@ pub fn unit(a: Point) -> Point {
 
 /// The vector that is `length` along one axis.
 #[inline]
-pub fn on_axis(axis: usize, length: f64) -> Point {
+pub(crate) fn on_axis(axis: usize, length: f64) -> Point {
     std::array::from_fn(|a| if a == axis { length } else { 0.0 })
 }

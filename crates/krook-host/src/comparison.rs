@@ -113,7 +113,7 @@ impl Comparison {
     }
 
     /// The folder of a run's own results.
-    pub fn run_folder(&self, setup: &Setup) -> PathBuf {
+    fn run_folder(&self, setup: &Setup) -> PathBuf {
         self.folder.member(&format!("{}-{}", setup.case.scheme.name, setup.spacing as f32))
     }
 
@@ -266,14 +266,10 @@ fn sample(setup: &Setup, solver: &Solver, [min, max]: [Point; 2]) -> Result<Vec<
         .into_par_iter()
         .map(|n| domain.sample(point(n)).map(|(stencil, _)| stencil))
         .collect();
-    let nodes: Vec<_> = stencils
-        .iter()
-        .flatten()
-        .flat_map(|stencil| &stencil.nodes)
-        .map(|&node| node as u64)
-        .collect();
-    let mut velocities = Vec::new();
-    solver.read_nodes("velocity", &nodes, &mut velocities)?;
+    let velocities = solver.read_nodes(
+        "velocity",
+        stencils.iter().flatten().flat_map(|stencil| &stencil.nodes).copied(),
+    )?;
     let mut velocities = velocities.as_chunks().0.iter();
     let mut mean = |weights: Vec<f64>| {
         weights

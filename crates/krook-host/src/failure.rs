@@ -6,7 +6,7 @@ use krook_case::Diagnostic;
 pub type Result<T> = std::result::Result<T, Failure>;
 
 /// A fault, by whose it is.
-#[derive(Debug)]
+#[derive(Debug, serde::Deserialize, serde::Serialize)]
 pub enum Failure {
     /// The user can mend it in the case or on the command line.
     Input(Diagnostic),

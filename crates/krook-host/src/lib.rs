@@ -7,8 +7,10 @@ mod comparison;
 mod conformance;
 mod failure;
 mod plugin;
+pub mod ranks;
 mod run;
 mod setup;
+mod spread;
 
 pub use comparison::{Comparison, Row};
 pub use conformance::{Check, Verdict};
@@ -17,4 +19,4 @@ pub use plugin::{
     BlowUp, Declaration, Origin, Registry, SavedState, Scheme, SchemeOption, Solver, Store,
 };
 pub use run::{Checkpoint, Divergence, Observer, Status, Summary, preview, run};
-pub use setup::{Clock, Level, Past, Setup, installed_memory};
+pub use setup::{Clock, Level, Past, Setup, default_threads, installed_memory};

@@ -39,8 +39,8 @@ pub mod vector;
 mod velocity_set;
 
 pub use collision::{
-    Bgk, Collision, Cumulant, CustomCollision, Fluid, Mrt, Operator, Rate, Survey, Trt,
-    WithCollision,
+    Bgk, Collision, Cumulant, CustomCollision, Customisable, Fluid, Mrt, Operator, Rate, Survey,
+    Trt, WithCollision,
 };
 pub use condition::{Condition, boundary_values, sound_speed, varies_in_time};
 pub use equilibrium::{equilibrium, viscous_part};

@@ -58,19 +58,41 @@ impl Pattern {
         Some(self.starts[row] as usize + self.row(row).binary_search(&column).ok()?)
     }
 
+    /// The same as [`add_product`](Self::add_product), for some rows.
+    pub fn add_product_in(
+        &self,
+        rows: &[u32],
+        matrix: &[Batch],
+        vector: &[Batch],
+        product: &mut [Batch],
+    ) {
+        vectorised(
+            #[inline(always)]
+            || {
+                for &row in rows {
+                    let row = row as usize;
+                    self.add_row(&self.starts[row..row + 2], matrix, vector, &mut product[row]);
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn add_row(&self, ends: &[u32], matrix: &[Batch], vector: &[Batch], product: &mut Batch) {
+        let (entries, mut sum) = (ends[0] as usize..ends[1] as usize, [0.0; WIDTH]);
+        for (&value, &column) in matrix[entries.clone()].iter().zip(&self.columns[entries]) {
+            sum = plus_product(sum, value, vector[column as usize]);
+        }
+        *product = plus_product(*product, sum, [1.0; WIDTH]);
+    }
+
     /// `product += matrix vector`.
     pub fn add_product(&self, matrix: &[Batch], vector: &[Batch], product: &mut [Batch]) {
         vectorised(
             #[inline(always)]
             || {
                 for (ends, product) in self.starts.windows(2).zip(product) {
-                    let (entries, mut sum) = (ends[0] as usize..ends[1] as usize, [0.0; WIDTH]);
-                    for (&value, &column) in
-                        matrix[entries.clone()].iter().zip(&self.columns[entries])
-                    {
-                        sum = plus_product(sum, value, vector[column as usize]);
-                    }
-                    *product = plus_product(*product, sum, [1.0; WIDTH]);
+                    self.add_row(ends, matrix, vector, product);
                 }
             },
         );

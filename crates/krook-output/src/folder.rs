@@ -21,7 +21,8 @@ const EARLIER: &str = "earlier";
 pub struct Folder {
     path: PathBuf,
     earlier: Option<PathBuf>,
-    _lock: File,
+    /// None where another rank has it, and writes all but this rank's pieces.
+    lock: Option<File>,
 }
 
 impl Folder {
@@ -34,6 +35,11 @@ impl Folder {
         )?;
         write_whole(&path.join(RESOLVED), |file| file.write_all(resolved_case.as_bytes()))?;
         Ok(folder)
+    }
+
+    /// A folder that another rank has taken.
+    pub fn join(path: &Path) -> Self {
+        Self { path: path.into(), earlier: None, lock: None }
     }
 
     /// Takes the folder, and moves an earlier comparison aside.
@@ -71,7 +77,7 @@ impl Folder {
         if let Err(TryLockError::WouldBlock) = lock.try_lock() {
             return Err(Error::at(path)(io::Error::other("another run is writing there")));
         }
-        let mut folder = Self { path: path.into(), earlier: None, _lock: lock };
+        let mut folder = Self { path: path.into(), earlier: None, lock: Some(lock) };
         written.iter().try_for_each(|name| folder.move_aside(name.as_ref())).map(|()| folder)
     }
 
@@ -81,7 +87,7 @@ impl Folder {
             self.path.join(name),
             (1..).map(|number| self.path.join(EARLIER).join(number.to_string())),
         );
-        if !source.exists() {
+        if self.lock.is_none() || !source.exists() {
             return Ok(());
         }
         let target = self
@@ -107,6 +113,9 @@ impl Folder {
 
     /// Starts a monitor's table; `suffix` tells its files apart.
     pub fn monitor(&self, name: &str, suffix: &str, columns: &[&str]) -> Result<Table> {
+        if self.lock.is_none() {
+            return Ok(Table::silent());
+        }
         let folder = self.path.join(MONITORS);
         fs::create_dir_all(&folder).map_err(Error::at(&folder))?;
         Table::create(self.path.join(monitor_file(name, suffix)), columns)
@@ -114,6 +123,9 @@ impl Folder {
 
     /// Goes on with one after its first `length` bytes, if it has so many.
     pub fn reopen_monitor(&self, name: &str, suffix: &str, length: u64) -> Result<Option<Table>> {
+        if self.lock.is_none() {
+            return Ok(Some(Table::silent()));
+        }
         Table::reopen(self.path.join(monitor_file(name, suffix)), length)
     }
 
@@ -126,6 +138,9 @@ impl Folder {
 
     /// Writes the summary.
     pub fn summary(&self, summary: &impl serde::Serialize) -> Result<()> {
+        if self.lock.is_none() {
+            return Ok(());
+        }
         write_whole(&self.path.join(SUMMARY), |file| {
             serde_json::to_writer_pretty(&mut *file, summary)?;
             writeln!(file)

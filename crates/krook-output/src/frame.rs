@@ -1,5 +1,7 @@
 //! The fields at one time.
 
+use std::ops::Range;
+
 /// The values of a field at every node, a node's components adjacent.
 #[derive(Clone, Debug)]
 pub enum Array {
@@ -61,12 +63,12 @@ impl Array {
 pub enum Support {
     /// At equal steps, x fastest.
     Grid {
-        /// The first node.
+        /// The node whose indices are zero.
         origin: [f64; 3],
         /// The step.
         spacing: f64,
-        /// The nodes along each axis.
-        shape: [usize; 3],
+        /// The indices along each axis.
+        extent: [Range<usize>; 3],
         /// For each node, whether it is outside the fluid.
         solid: Vec<bool>,
     },
@@ -83,6 +85,17 @@ pub enum Support {
         /// The points of each cell in turn.
         corners: Vec<u32>,
     },
+}
+
+/// The ranks that each write a piece of every frame.
+#[derive(Clone)]
+pub struct Pieces {
+    /// This one.
+    pub rank: usize,
+    /// How many there are.
+    pub ranks: usize,
+    /// On a grid, the extent of each one's piece.
+    pub extents: Vec<[Range<usize>; 3]>,
 }
 
 /// The fields at one time.

@@ -16,7 +16,7 @@ pub use chart::{Chart, Curve};
 pub use checkpoint::{Packer, Unpacker, checksum};
 pub use file::{Error, Result, write_durably, write_whole};
 pub use folder::Folder;
-pub use frame::{Array, Frame, Support};
+pub use frame::{Array, Frame, Pieces, Support};
 pub use series::{Entry, Series, write_frame};
 pub use shelf::Shelf;
 pub use table::{Table, read_columns};

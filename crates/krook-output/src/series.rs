@@ -2,7 +2,7 @@
 
 use crate::file::write_whole;
 use crate::folder::{FRAMES, SERIES};
-use crate::{Error, Folder, Frame, Result, Support, vtk};
+use crate::{Error, Folder, Frame, Pieces, Result, Support, vtk};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::thread::JoinHandle;
@@ -14,40 +14,74 @@ pub type Entry = (f64, String);
 pub struct Series {
     folder: PathBuf,
     support: Arc<Support>,
+    pieces: Option<Pieces>,
     entries: Vec<Entry>,
-    /// How many of them will outlast a loss of power.
-    secured: usize,
+    /// This rank's files that may not yet outlast a loss of power.
+    fresh: Vec<PathBuf>,
     writer: Option<JoinHandle<Result<()>>>,
 }
 
 impl Series {
     /// Goes on after the frames of `entries`.
-    pub fn start(folder: &Folder, support: Support, entries: Vec<Entry>) -> Result<Self> {
-        if !entries.is_empty() || folder.path().join(SERIES).exists() {
-            write_index(folder.path(), &entries)?;
-        }
-        Ok(Self {
+    pub fn start(
+        folder: &Folder,
+        support: Support,
+        pieces: Option<Pieces>,
+        entries: Vec<Entry>,
+    ) -> Result<Self> {
+        let series = Self {
             folder: folder.path().into(),
             support: support.into(),
-            secured: entries.len(),
+            pieces,
             entries,
+            fresh: Vec::new(),
             writer: None,
-        })
+        };
+        if !series.entries.is_empty() || folder.path().join(SERIES).exists() {
+            series.list()?;
+        }
+        Ok(series)
     }
 
-    /// Hands over a frame; fails if an earlier one could not be written.
+    /// Hands over a frame; fails if an earlier one could not be written. A piece is not listed until [`list`](Self::list).
     pub fn push(&mut self, frame: Frame) -> Result<()> {
         // No queue: a slow disk holds up the run instead of filling the memory with frames.
         self.finish()?;
-        let name = format!("{FRAMES}/{:06}.{}", self.entries.len(), vtk::extension(&self.support));
-        self.entries.push((frame.time, name.clone()));
-        let (folder, support, entries) =
-            (self.folder.clone(), self.support.clone(), self.entries.clone());
+        let (number, extension) = (self.entries.len(), vtk::extension(&self.support));
+        let mut name = format!("{FRAMES}/{number:06}.{extension}");
+        let mut path = self.folder.join(&name);
+        if let Some(pieces) = &self.pieces {
+            let source = |rank: usize| format!("{number:06}.{rank}.{extension}");
+            (name, path) = (
+                format!("{FRAMES}/{number:06}.p{extension}"),
+                path.with_file_name(source(pieces.rank)),
+            );
+            if pieces.rank == 0 {
+                let joint = vtk::joint(&self.support, pieces, &frame, source);
+                write_whole(&self.folder.join(&name), |file| file.write_all(joint.as_bytes()))?;
+                self.fresh.push(self.folder.join(&name));
+            }
+        }
+        self.entries.push((frame.time, name));
+        self.fresh.push(path.clone());
+        let (support, index) = (
+            self.support.clone(),
+            self.pieces.is_none().then(|| (self.folder.clone(), self.entries.clone())),
+        );
         self.writer = Some(std::thread::spawn(move || {
-            write_whole(&folder.join(name), |file| vtk::write(&support, frame, file))?;
-            write_index(&folder, &entries)
+            write_whole(&path, |file| vtk::write(&support, frame, file))?;
+            index.map_or(Ok(()), |(folder, entries)| write_index(&folder, &entries))
         }));
         Ok(())
+    }
+
+    /// Writes the index, unless that is another rank's task.
+    pub fn list(&self) -> Result<()> {
+        if self.pieces.as_ref().is_none_or(|pieces| pieces.rank == 0) {
+            write_index(&self.folder, &self.entries)
+        } else {
+            Ok(())
+        }
     }
 
     /// Waits until every frame is written.
@@ -59,10 +93,10 @@ impl Series {
     /// Makes every frame outlast a loss of power, and lists them.
     pub fn secure(&mut self) -> Result<&[Entry]> {
         self.finish()?;
-        for (_, name) in &self.entries[std::mem::replace(&mut self.secured, self.entries.len())..] {
+        for path in self.fresh.drain(..) {
             // The user may have taken it away.
-            if let Ok(file) = std::fs::File::options().write(true).open(self.folder.join(name)) {
-                file.sync_data().map_err(Error::at(&self.folder.join(name)))?;
+            if let Ok(file) = std::fs::File::options().write(true).open(&path) {
+                file.sync_data().map_err(Error::at(&path))?;
             }
         }
         Ok(&self.entries)

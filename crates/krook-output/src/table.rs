@@ -10,7 +10,8 @@ const BUFFER: usize = 1 << 16;
 /// A CSV file with a header. Numbers are written so that they read back exactly.
 pub struct Table {
     path: PathBuf,
-    file: File,
+    /// None where another rank writes it.
+    file: Option<File>,
     /// The bytes that are in the file.
     length: u64,
     waiting: Vec<u8>,
@@ -20,7 +21,7 @@ impl Table {
     /// The names of the columns are our own, and need no quotes.
     pub(crate) fn create(path: PathBuf, columns: &[&str]) -> Result<Self> {
         let file = File::create(&path).map_err(Error::at(&path))?;
-        Ok(Self { path, file, length: 0, waiting: (columns.join(",") + "\n").into() })
+        Ok(Self { path, file: Some(file), length: 0, waiting: (columns.join(",") + "\n").into() })
     }
 
     /// Goes on after the first `length` bytes, if the file has so many.
@@ -30,12 +31,19 @@ impl Table {
         }
         let file = File::options().write(true).open(&path).map_err(Error::at(&path))?;
         file.set_len(length).map_err(Error::at(&path))?;
-        Ok(Some(Self { path, file, length, waiting: Vec::new() }))
+        Ok(Some(Self { path, file: Some(file), length, waiting: Vec::new() }))
+    }
+
+    /// One that writes nothing.
+    pub(crate) fn silent() -> Self {
+        Self { path: PathBuf::new(), file: None, length: 0, waiting: Vec::new() }
     }
 
     /// Adds a row.
     pub fn row(&mut self, values: &[f64]) -> Result<()> {
-        for (value, left) in values.iter().zip((0..values.len()).rev()) {
+        for (value, left) in
+            values.iter().zip((0..values.len()).rev()).filter(|_| self.file.is_some())
+        {
             write!(self.waiting, "{value:?}{}", if left > 0 { ',' } else { '\n' })
                 .map_err(Error::at(&self.path))?;
         }
@@ -44,13 +52,10 @@ impl Table {
 
     /// Makes the rows so far visible to readers.
     pub fn flush(&mut self) -> Result<()> {
-        let written = self
-            .file
-            .seek(SeekFrom::Start(self.length))
-            .and_then(|_| self.file.write_all(&self.waiting));
-        written
-            .inspect_err(|_| drop(self.file.set_len(self.length)))
-            .map_err(Error::at(&self.path))?;
+        let Some(file) = &mut self.file else { return Ok(()) };
+        let written =
+            file.seek(SeekFrom::Start(self.length)).and_then(|_| file.write_all(&self.waiting));
+        written.inspect_err(|_| drop(file.set_len(self.length))).map_err(Error::at(&self.path))?;
         self.length += self.waiting.len() as u64;
         self.waiting.clear();
         Ok(())
@@ -59,7 +64,11 @@ impl Table {
     /// Makes them outlast a loss of power, and gives their bytes.
     pub fn secure(&mut self) -> Result<u64> {
         self.flush()?;
-        self.file.sync_data().map(|()| self.length).map_err(Error::at(&self.path))
+        self.file
+            .as_ref()
+            .map_or(Ok(()), File::sync_data)
+            .map(|()| self.length)
+            .map_err(Error::at(&self.path))
     }
 
     /// Where it is.

@@ -1,7 +1,8 @@
 //! One frame as a VTK XML file.
 
-use crate::{Array, Frame, Support};
+use crate::{Array, Frame, Pieces, Support};
 use std::io::{self, Write};
+use std::ops::Range;
 use vtkio::model::{
     Attribute, Attributes, ByteOrder, CellType, Cells, DataSet, Extent, IOBuffer, ImageDataPiece,
     Piece, UnstructuredGridPiece, Version, VertexNumbers, Vtk,
@@ -44,8 +45,8 @@ pub(crate) fn write(support: &Support, frame: Frame, file: &mut dyn Write) -> io
     };
     let point = frame.fields.into_iter().map(field).collect();
     match support {
-        Support::Grid { origin, spacing, shape, solid } => {
-            write_grid(*origin, *spacing, *shape, solid, point, file)
+        Support::Grid { origin, spacing, extent, solid } => {
+            write_grid(*origin, *spacing, extent, solid, point, file)
         }
         Support::Cells { points, kinds, ends, corners, .. } => {
             let cell_verts = VertexNumbers::XML {
@@ -73,9 +74,9 @@ fn cell_type(kind: u8) -> CellType {
 }
 
 fn write_grid(
-    [x, y, z]: [f64; 3],
-    h: f64,
-    shape: [usize; 3],
+    origin: [f64; 3],
+    spacing: f64,
+    indices: &[Range<usize>; 3],
     solid: &[bool],
     mut point: Vec<Attribute>,
     file: &mut dyn Write,
@@ -84,7 +85,8 @@ fn write_grid(
         attribute(name, 1, solid.iter().map(|&is| u8::from(is) * value).collect::<Vec<_>>())
     };
     point.extend([mask("solid", 1), mask("vtkGhostType", HIDDEN_POINT)]);
-    let extent = Extent::Ranges(shape.map(|count| 0..=count as i32 - 1));
+    let extent =
+        Extent::Ranges(indices.clone().map(|range| range.start as i32..=range.end as i32 - 1));
     let piece =
         ImageDataPiece { extent: extent.clone(), data: Attributes { point, cell: Vec::new() } };
     let pieces = vec![Piece::Inline(Box::new(piece))];
@@ -98,13 +100,65 @@ fn write_grid(
 
     // vtkio holds the origin and spacing as f32, which misplaces a small domain far from zero.
     let tag = find(&xml, 0, b"<ImageData")?;
-    let extent = shape.map(|count| format!("0 {}", count - 1)).join(" ");
+
     file.write_all(&xml[..tag])?;
-    write!(
-        file,
-        r#"<ImageData WholeExtent="{extent}" Origin="{x:?} {y:?} {z:?}" Spacing="{h:?} {h:?} {h:?}""#
-    )?;
+    write!(file, "<ImageData {}", placement(indices, origin, spacing))?;
     file.write_all(&xml[find(&xml, tag, b">")?..])
+}
+
+fn extent(indices: &[Range<usize>; 3]) -> String {
+    indices.each_ref().map(|range| format!("{} {}", range.start, range.end - 1)).join(" ")
+}
+
+fn placement(indices: &[Range<usize>; 3], [x, y, z]: [f64; 3], h: f64) -> String {
+    format!(
+        r#"WholeExtent="{}" Origin="{x:?} {y:?} {z:?}" Spacing="{h:?} {h:?} {h:?}""#,
+        extent(indices)
+    )
+}
+
+/// The file that joins the ranks' pieces of a frame. `source` names each one's file.
+pub(crate) fn joint(
+    support: &Support,
+    pieces: &Pieces,
+    frame: &Frame,
+    source: impl Fn(usize) -> String,
+) -> String {
+    let declare = |name: &str, components: usize, kind: &str| {
+        let name = name.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;");
+        format!(
+            "<PDataArray type=\"{kind}\" Name=\"{name}\" NumberOfComponents=\"{components}\"/>\n"
+        )
+    };
+    let kind = |array: &Array| if let Array::Single(_) = array { "Float32" } else { "Float64" };
+    let mut arrays: String = frame
+        .fields
+        .iter()
+        .map(|(name, components, array)| declare(name, *components, kind(array)))
+        .collect();
+    let (kind, place, points) = match support {
+        Support::Grid { origin, spacing, .. } => {
+            arrays.extend(["solid", "vtkGhostType"].map(|name| declare(name, 1, "UInt8")));
+            let whole = [0, 1, 2].map(|axis| {
+                0..pieces.extents.iter().map(|extent| extent[axis].end).max().unwrap_or(1)
+            });
+            ("PImageData", placement(&whole, *origin, *spacing), String::new())
+        }
+        Support::Cells { .. } => (
+            "PUnstructuredGrid",
+            String::new(),
+            format!("<PPoints>\n{}</PPoints>\n", declare("points", 3, "Float64")),
+        ),
+    };
+    let piece = |rank: usize| {
+        let extent =
+            pieces.extents.get(rank).map(|indices| format!("Extent=\"{}\" ", extent(indices)));
+        format!("<Piece {}Source=\"{}\"/>\n", extent.unwrap_or_default(), source(rank))
+    };
+    format!(
+        "<?xml version=\"1.0\"?>\n<VTKFile type=\"{kind}\" version=\"1.0\" byte_order=\"LittleEndian\">\n<{kind} {place} GhostLevel=\"0\">\n<PPointData>\n{arrays}</PPointData>\n{points}{}</{kind}>\n</VTKFile>\n",
+        (0..pieces.ranks).map(piece).collect::<String>()
+    )
 }
 
 fn to_xml(data: DataSet) -> io::Result<Vec<u8>> {

@@ -37,6 +37,7 @@ pub struct Description {
     boundaries: String,
     features: String,
     patch_values: String,
+    halo: Option<u32>,
     pub(crate) fields: Vec<(String, u32)>,
     options: Vec<SchemeOption>,
 }
@@ -62,6 +63,7 @@ impl Description {
             boundaries: String::new(),
             features: String::new(),
             patch_values: String::new(),
+            halo: None,
             fields: vec![("velocity".into(), 3), ("pressure".into(), 1)],
             options: Vec::new(),
         }
@@ -100,6 +102,16 @@ impl Description {
     #[must_use]
     pub fn patch_values(self, names: &[&str]) -> Self {
         Self { patch_values: names.join(" "), ..self }
+    }
+
+    /// Lets it run on several ranks, through [`Route`](crate::Route) and [`Host::gather`](crate::Host::gather).
+    ///
+    /// On a grid, each rank gets its own rows with at least `halo` layers round them, and answers for its own
+    /// nodes and its share of each patch. A mesh or a cloud is whole on every rank, and after
+    /// [`advance`](crate::Solver::advance) each must answer for all of it.
+    #[must_use]
+    pub fn ranks(self, halo: u32) -> Self {
+        Self { halo: Some(halo), ..self }
     }
 
     /// Adds a field that [`Solver::read_field`](crate::Solver::read_field) can give.
@@ -179,7 +191,12 @@ impl Description {
                 Discretisation::Cloud => "cloud",
             }),
             boundaries: arena.text(&self.boundaries),
-            features: arena.text(&self.features),
+            features: arena.text(&format!(
+                "{} {}",
+                self.features,
+                self.halo.map_or("", |_| "ranks")
+            )),
+            halo: self.halo.unwrap_or(0),
             patch_values: arena.text(&self.patch_values),
             fields: arena.list(fields),
             options: arena.list(options),

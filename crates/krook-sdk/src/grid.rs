@@ -16,7 +16,7 @@ pub enum Cell {
     Border,
 }
 
-/// Which level a cell of a refined [`Grid`] belongs to.
+/// Which level or rank a cell of a [`Grid`] belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Owner {
@@ -26,6 +26,8 @@ pub enum Owner {
     Finer,
     /// It lies in a coarser one.
     Coarser,
+    /// It is in the halo, and another rank holds it.
+    Rank,
 }
 
 /// Cubic cells with a node at the centre of each, numbered with x fastest. The faces of the box
@@ -48,6 +50,10 @@ pub struct Grid<'a> {
     shape: [usize; 3],
     level: u32,
     first_node: usize,
+    /// On several ranks: the indices of its first cell, the cells of the whole grid, and its halo.
+    start: [usize; 3],
+    whole: [usize; 3],
+    halo: [u32; 6],
     cells: &'a [u8],
 }
 
@@ -56,8 +62,13 @@ impl Grid<'_> {
     /// The cells of `raw` outlive the grid.
     pub(crate) unsafe fn from_abi(raw: &KrookGrid) -> Self {
         let shape = raw.shape.map(|count| count as usize);
+        let is_split = raw.whole != [0; 3];
+        let (shift, start) = if is_split { ([0; 3], raw.offset) } else { (raw.offset, [0; 3]) };
         Self {
-            origin: std::array::from_fn(|a| raw.origin[a] + raw.offset[a] as f64 * raw.spacing),
+            origin: std::array::from_fn(|a| raw.origin[a] + shift[a] as f64 * raw.spacing),
+            start: start.map(|index| index as usize),
+            whole: if is_split { raw.whole.map(|count| count as usize) } else { shape },
+            halo: raw.halo,
             spacing: raw.spacing,
             level: raw.level,
             first_node: raw.first_node as usize,
@@ -82,12 +93,13 @@ impl Grid<'_> {
         self.first_node
     }
 
-    /// Which level a node belongs to. Its fields count only there.
+    /// Which level or rank a node belongs to. Its fields count only there.
     #[inline]
     pub fn owner(&self, node: usize) -> Owner {
         match self.cells[node] {
             cell if cell & KROOK_CELL_FINER != 0 => Owner::Finer,
             cell if cell & KROOK_CELL_COARSER != 0 => Owner::Coarser,
+            cell if cell & KROOK_CELL_HALO != 0 => Owner::Rank,
             _ => Owner::This,
         }
     }
@@ -115,10 +127,30 @@ impl Grid<'_> {
         [node % self.shape[0], row % self.shape[1], row / self.shape[1]]
     }
 
+    /// The layers of other ranks' cells below and above its own along an axis. There are none along x.
+    pub fn halo(&self, axis: usize) -> [usize; 2] {
+        [0, 1].map(|side| self.halo[2 * axis + side] as usize)
+    }
+
+    /// The shape that it would have on one rank.
+    pub fn whole_shape(&self) -> [usize; 3] {
+        self.whole
+    }
+
+    /// The indices that a node would have on one rank.
+    #[inline]
+    pub fn whole_indices(&self, node: usize) -> [usize; 3] {
+        let indices = self.indices(node);
+        std::array::from_fn(|a| match self.start[a] + indices[a] {
+            index if index < self.whole[a] => index,
+            index => index % self.whole[a],
+        })
+    }
+
     /// Where a node is.
     #[inline]
     pub fn position(&self, node: usize) -> Point {
-        let indices = self.indices(node);
+        let indices = self.whole_indices(node);
         std::array::from_fn(|a| self.origin[a] + indices[a] as f64 * self.spacing)
     }
 

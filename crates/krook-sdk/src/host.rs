@@ -12,7 +12,7 @@ use std::sync::{Mutex, PoisonError};
 /// What the host lends: threads, expressions, geometry queries and the user's ear.
 #[derive(Clone, Copy)]
 pub struct Host<'a> {
-    table: KrookHost,
+    pub(crate) table: KrookHost,
     lifetime: PhantomData<&'a ()>,
 }
 

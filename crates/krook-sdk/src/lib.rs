@@ -49,6 +49,7 @@ mod grid;
 mod host;
 mod mesh;
 mod problem;
+mod ranks;
 mod scheme;
 mod value;
 
@@ -62,6 +63,7 @@ pub use host::{Cover, Hit, Host};
 pub use krook_abi as abi;
 pub use mesh::{Elements, Mesh, Shape};
 pub use problem::{Expression, Patch, Problem};
+pub use ranks::Route;
 pub use scheme::{Nodes, Plan, Scheme, Solver};
 pub use value::{Value, Values};
 
@@ -81,6 +83,7 @@ pub const SOURCES: &[(&str, &str)] = krook_abi::sources!(
     "src/lib.rs",
     "src/mesh.rs",
     "src/problem.rs",
+    "src/ranks.rs",
     "src/scheme.rs",
     "src/value.rs"
 );

@@ -84,6 +84,8 @@ pub struct Problem<'a> {
     grids: Vec<Grid<'a>>,
     mesh: Option<Mesh<'a>>,
     cloud: Option<Cloud<'a>>,
+    /// The first cell and the shape of each rank's part of a grid.
+    shares: Vec<[[u64; 3]; 2]>,
 }
 
 impl<'a> Problem<'a> {
@@ -120,6 +122,10 @@ impl<'a> Problem<'a> {
                 sources: expressions(raw.sources),
                 patches: read_list(raw.patches).into_iter().map(patch).collect(),
                 grids: read_list(raw.grids).iter().map(|raw| Grid::from_abi(raw)).collect(),
+                shares: read_list(raw.shares)
+                    .iter()
+                    .map(|share| [share.offset, share.shape])
+                    .collect(),
                 mesh: (!raw.mesh.is_null()).then(|| Mesh::from_abi(raw.mesh)),
                 cloud: (!raw.cloud.is_null()).then(|| Cloud::from_abi(raw.cloud)),
             }
@@ -199,6 +205,14 @@ impl<'a> Problem<'a> {
     /// as [`KrookGrid`] describes them.
     pub fn grids(&self) -> &[Grid<'a>] {
         &self.grids
+    }
+
+    /// The rank that holds the cell with these [whole indices](Grid::whole_indices).
+    pub fn holder(&self, indices: [usize; 3]) -> usize {
+        let holds = |[first, shape]: &[[u64; 3]; 2]| {
+            (0..3).all(|a| (first[a]..first[a] + shape[a]).contains(&(indices[a] as u64)))
+        };
+        self.shares.iter().position(holds).unwrap_or(0)
     }
 
     /// The mesh of a scheme that asked for one.

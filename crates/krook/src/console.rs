@@ -12,9 +12,16 @@ const REDRAW: Duration = Duration::from_millis(250);
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
+/// The first rank speaks for all.
+fn speaks() -> bool {
+    krook_host::ranks::rank() == 0
+}
+
 /// Prints a command's result. A reader that has gone, such as `head`, is no error.
 pub(crate) fn output(text: &str) {
-    drop(writeln!(std::io::stdout(), "{}", text.trim_end()));
+    if speaks() {
+        drop(writeln!(std::io::stdout(), "{}", text.trim_end()));
+    }
 }
 
 /// Lines of a label and a text, with the texts aligned.
@@ -44,7 +51,9 @@ impl Console {
     }
 
     pub(crate) fn note(&self, text: &str) {
-        drop(writeln!(std::io::stderr(), "{}\n", text.trim_end()));
+        if speaks() {
+            drop(writeln!(std::io::stderr(), "{}\n", text.trim_end()));
+        }
     }
 
     pub(crate) fn warning(&self, warning: &Diagnostic) {
@@ -64,8 +73,9 @@ impl Console {
             }
         }));
         let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {msg}  {eta} left");
-        let bar = ProgressBar::new(setup.clock.steps)
-            .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+        let bar =
+            if speaks() { ProgressBar::new(setup.clock.steps) } else { ProgressBar::hidden() }
+                .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
         Progress { console: self, setup, bar, drawn: None }
     }
 }

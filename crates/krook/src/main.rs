@@ -17,7 +17,7 @@ use clap::Parser;
 use console::Console;
 use krook_case::{Diagnostic, Source};
 use krook_geometry::{Context, Model};
-use krook_host::{Checkpoint, Failure, Registry, Result, Setup, Status};
+use krook_host::{Checkpoint, Failure, Registry, Result, Setup, Status, ranks};
 use std::path::Path;
 use std::process::ExitCode;
 use std::time::Duration;
@@ -28,16 +28,29 @@ const DIVERGED: u8 = 3;
 const INTERRUPTED: u8 = 130;
 
 fn main() -> ExitCode {
-    let mut console = Console::default();
-    let result = match Command::parse() {
-        Command::Run(arguments) => with_setup(&arguments, &mut console, |setup, from, console| {
+    let (command, mut console) = (Command::parse(), Console::default());
+    let result = ranks::settle(ranks::start().and_then(|()| carry_out(command, &mut console)));
+    let status = result.unwrap_or_else(|failure| report(failure, &console));
+    ranks::finish();
+    ExitCode::from(status)
+}
+
+/// Gives the exit status.
+fn carry_out(command: Command, console: &mut Console) -> Result<u8> {
+    match command {
+        Command::Run(arguments) => with_setup(&arguments, console, |setup, from, console| {
             run(&arguments.case, setup, from, console)
         }),
-        Command::Check(arguments) => with_setup(&arguments, &mut console, |setup, _, console| {
+        Command::Check(arguments) => with_setup(&arguments, console, |setup, _, console| {
             check(&arguments.case, setup, console)
         }),
-        Command::Compare(arguments) => compare::run(&arguments, &mut console),
-        Command::Mesh(command) => mesh::run(command, &mut console).map(|()| 0),
+        _ if ranks::count() > 1 => {
+            Err(Diagnostic::new("only `run` and `check` work on several ranks")
+                .help("start this command without mpirun")
+                .into())
+        }
+        Command::Compare(arguments) => compare::run(&arguments, console),
+        Command::Mesh(command) => mesh::run(command, console).map(|()| 0),
         Command::Plugin(PluginCommand::New { name, lang, dir }) => {
             scaffold::plugin(&name, lang, &dir.unwrap_or(name.clone().into())).map(|()| 0)
         }
@@ -49,13 +62,12 @@ fn main() -> ExitCode {
             Ok(0)
         }
         Command::Schemes { name, json, plugins } => {
-            registry(&plugins, &console).and_then(|registry| {
+            registry(&plugins, console).and_then(|registry| {
                 console::output(&schemes::describe(&registry, name.as_deref(), json)?);
                 Ok(0)
             })
         }
-    };
-    ExitCode::from(result.unwrap_or_else(|failure| report(failure, &console)))
+    }
 }
 
 /// Shows a failure, and gives its exit status.
@@ -112,7 +124,7 @@ fn with_setup(
 fn start_threads(arguments: &CaseArguments) -> Result<()> {
     // This thread works too, so a call into the scheme needs no hand-off.
     let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(arguments.threads.map_or(0, usize::from))
+        .num_threads(arguments.threads.map_or_else(krook_host::default_threads, usize::from))
         .use_current_thread();
     pool.build_global().map_err(|error| {
         Failure::System(
@@ -142,6 +154,9 @@ fn with_context<R>(
 
 fn check(arguments: &CaseArguments, setup: &Setup, console: &Console) -> Result<u8> {
     console::output(&overview::describe(setup));
+    if ranks::count() > 1 {
+        return Ok(0);
+    }
     match krook_host::preview(setup, &arguments.out()) {
         Ok(path) => console::output(&format!(
             "To see the geometry, open {} in ParaView and colour it by `patch`",

@@ -111,7 +111,8 @@ fn generate(
                 "write to another file",
             );
         }
-        let domain = with_context(gmsh, console, |context| model.discretise(kind, false, context))?;
+        let domain =
+            with_context(gmsh, console, |context| model.discretise(kind, false, None, context))?;
         write_whole(output, |file| match &domain {
             Domain::Mesh(mesh) => mesh.write_msh(file),
             Domain::Cloud(cloud) => cloud.write_csv(file),

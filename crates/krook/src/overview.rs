@@ -97,9 +97,13 @@ pub(crate) fn describe(setup: &Setup) -> String {
         (
             "machine",
             format!(
-                "{:.3} MB of memory, threads: {}",
+                "{:.3} MB of memory, threads: {}{}",
                 Short(setup.memory as f64 / 1e6),
-                rayon::current_num_threads()
+                rayon::current_num_threads(),
+                match krook_host::ranks::count() {
+                    1 => String::new(),
+                    ranks => format!(", on each of {ranks} ranks"),
+                }
             ),
         ),
     ];

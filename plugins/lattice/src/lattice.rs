@@ -4,6 +4,7 @@
 use crate::block::Block;
 use crate::body_force::BodyForce;
 use crate::boundary::{self, Boundaries, Drive, Opening, WallRule};
+use crate::halo::{self, Halo};
 use crate::heat::Heat;
 use crate::initial::Initial;
 use crate::kernel::{self, Kernel, RowForce};
@@ -41,6 +42,10 @@ pub(crate) struct Lattice<'a, V: VelocitySet, T: Real> {
     /// The taps that links want on ghosts, until the levels are joined; and then those that they have.
     pub(crate) requests: Vec<Request>,
     pub(crate) ghost_taps: Vec<GhostTap>,
+    pub(crate) halo: Option<Halo<'a>>,
+    /// With a halo, each row's depth.
+    depths: Vec<i8>,
+    reach: usize,
     sweep: Sweep,
 }
 
@@ -48,7 +53,18 @@ pub(crate) struct Lattice<'a, V: VelocitySet, T: Real> {
 pub(crate) type Runaway = Option<(u64, usize)>;
 
 /// The rows, shared out by a sweep.
-struct SharedRows<T>(*mut Row<T>);
+pub(crate) struct SharedRows<T>(*mut Row<T>);
+
+impl<T> SharedRows<T> {
+    pub(crate) fn of(rows: &mut [Row<T>]) -> Self {
+        Self(rows.as_mut_ptr())
+    }
+
+    #[inline]
+    pub(crate) fn at(&self, number: usize) -> *mut Row<T> {
+        self.0.wrapping_add(number)
+    }
+}
 
 // SAFETY: the sweep gives each row to one thread at a time.
 unsafe impl<T: Send> Sync for SharedRows<T> {}
@@ -60,7 +76,7 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
         let populations = Populations::new(populations::slots::<V>(&block))?;
         let Boundaries { mut rows, mail, drive, openings, ghost_taps } =
             boundary::build::<V, T>(&block, &populations, settings)?;
-        sponge::lay(&block, &populations, &openings, settings.absorber, &mut rows);
+        sponge::lay(&block, &populations, &openings, settings.absorber, &mut rows)?;
         let work = |(number, row): (usize, &Row<T>)| {
             populations.runs(number).iter().map(|run| run.len()).sum::<usize>()
                 + row.links.len()
@@ -70,7 +86,11 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
         let bytes = populations.bytes()
             + crate::heat::values(problem, layout) * size_of::<T>()
             + rows.iter().map(|row| size_of_val(&*row.links) + row.still.bytes()).sum::<usize>();
-        Ok(Self {
+        let machine = Machine::new(problem, settings);
+        let mut lattice = Self {
+            halo: None,
+            depths: Vec::new(),
+            reach: machine.reach,
             populations,
             force: BodyForce::new(&block)?,
             heat: Heat::new(&block)?,
@@ -83,7 +103,7 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
                 [layout.periodic[1], layout.periodic[2]],
                 &work,
                 (bytes / work.iter().filter(|&&work| work > 0).count().max(1)).max(1),
-                Machine::new(problem, settings),
+                machine,
             ),
             step: 0,
             movers: motion::movers(problem),
@@ -96,7 +116,14 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
             mail,
             drive,
             openings,
-        })
+        };
+        lattice.halo = Halo::new(&lattice.block, halo::LAYERS, |row| lattice.row_bytes(row))?;
+        if lattice.halo.is_some() {
+            lattice.depths = (0..lattice.rows.len())
+                .map(|row| lattice.block.depth(row).clamp(-100, 100) as i8)
+                .collect();
+        }
+        Ok(lattice)
     }
 
     /// Sets the state of time zero.
@@ -126,13 +153,13 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
         change: impl Fn(usize, &mut Lines<V, T>, &dyn Fn(&mut Lines<V, T>)) -> Result<()> + Sync,
     ) -> Result<()> {
         let failure = Mutex::new(Ok(()));
-        let (rows, step) = (SharedRows(self.rows.as_mut_ptr()), self.step);
+        let (rows, step) = (SharedRows::of(&mut self.rows), self.step);
         let (rows, Self { populations, kernel, force, mail, port, heat, .. }) = (&rows, &*self);
         self.sweep(1, &|_, numbers| {
             for number in numbers {
                 // SAFETY: the sweep gives this row to us alone, and all are in the same step.
                 unsafe {
-                    let row = &mut *rows.0.add(number);
+                    let row = &mut *rows.at(number);
                     populations.with_row(number, step, |lines| {
                         let collide = |lines: &mut Lines<V, T>| {
                             row.seam.iter().for_each(|seam| seam.note_arrived(lines, port, step));
@@ -162,12 +189,51 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
     }
 
     /// Takes `count` steps, for which the boundary values and the force are ready.
-    fn take_steps(&mut self, count: usize, open_offset: f64, records: bool) -> Runaway {
-        let first_runaway = Mutex::new(None);
-        let (rows, first) = (SharedRows(self.rows.as_mut_ptr()), self.step + 1);
-        let (rows, Self { populations, kernel, force, mail, drive, block, port, heat, .. }) =
-            (&rows, &*self);
+    fn take_steps(&mut self, count: usize, open_offset: f64, records: bool) -> Result<Runaway> {
+        let (rows, reach) = (SharedRows::of(&mut self.rows), self.reach as i8);
+        let mut halo = self.halo.take();
+        let update = |depths: &(dyn Fn(i8) -> Range<i8> + Sync)| {
+            self.update(&rows, (count, open_offset, records), depths)
+        };
+        let found = match &mut halo {
+            None => Ok(update(&|_| 0..0)),
+            Some(halo) => {
+                // First the rows that the halo does not reach in these steps, and then the rest that stay right.
+                let mut inner = None;
+                // SAFETY: we hold the whole lattice.
+                unsafe {
+                    self.exchange(halo, &rows, || inner = update(&|taken| taken * reach..i8::MAX))
+                }
+                .map(|()| {
+                    update(&|taken| (taken - count as i8) * reach..taken * reach)
+                        .into_iter()
+                        .chain(inner)
+                        .min()
+                })
+            }
+        };
+        self.halo = halo;
+        self.step += found.as_ref().map_or(0, |_| count as u64);
+        // Rows of the halo miss the last steps, and with them the final sources.
+        if let Some(sources) =
+            self.drive.sources(count - 1).filter(|_| self.halo.is_some() && self.drive.is_settled())
+        {
+            self.rows.iter_mut().for_each(|row| row.drive(sources));
+        }
+        found
+    }
+
+    /// Sweeps the rows. With a halo, `depths` gives those that take part in each step, counted from 1.
+    fn update(
+        &self,
+        rows: &SharedRows<T>,
+        (count, open_offset, records): (usize, f64, bool),
+        depths: &(dyn Fn(i8) -> Range<i8> + Sync),
+    ) -> Runaway {
+        let (first_runaway, first) = (Mutex::new(None), self.step + 1);
+        let Self { populations, kernel, force, mail, drive, block, port, heat, .. } = self;
         self.sweep(count, &|place, numbers| {
+            let depths = if self.depths.is_empty() { 0..0 } else { depths(place as i8 + 1) };
             let step = Step {
                 number: first + place as u64,
                 mail,
@@ -177,15 +243,17 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
                 records: records && place + 1 == count,
             };
             let end = numbers.end;
-            for number in numbers {
+            for number in numbers.filter(|&number| {
+                self.depths.get(number).is_none_or(|depth| depths.contains(depth))
+            }) {
                 // SAFETY: the sweep gives this row to us alone, and keeps the rows beside it in step.
                 let found = unsafe {
-                    let row = &mut *rows.0.add(number);
+                    let row = &mut *rows.at(number);
                     if populations.runs(number).is_empty() {
                         continue;
                     }
                     if number + 1 < end {
-                        (*rows.0.add(number + 1)).prefetch();
+                        (*rows.at(number + 1)).prefetch();
                         populations.prefetch(number + 1, step.number);
                     }
                     populations.with_row(number, step.number, |lines| {
@@ -211,13 +279,12 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
                         if is_suspect { runaway(lines, block, number) } else { None }
                     })
                 };
-                if let Some(node) = found {
+                if let Some(node) = found.filter(|_| block.depth(number) >= 0) {
                     let mut first = first_runaway.lock().unwrap_or_else(PoisonError::into_inner);
                     *first = Some(first.unwrap_or((u64::MAX, 0)).min((step.number, node)));
                 }
             }
         });
-        self.step += count as u64;
         first_runaway.into_inner().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -233,6 +300,7 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
         while self.step < end {
             let count = (end - self.step)
                 .min(self.drive.max_steps())
+                .min(self.halo.as_ref().map_or(u64::MAX, |_| (halo::LAYERS / self.reach) as u64))
                 .min(self.heat.as_ref().map_or(u64::MAX, Heat::max_steps))
                 .min(if self.movers.is_empty() { self.force.max_steps() } else { 1 });
             self.move_solids(self.wall, levels[1])?;
@@ -242,7 +310,7 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
             self.force.prepare(&self.block, ahead.clone())?;
             self.heat.iter_mut().try_for_each(|heat| heat.prepare(&self.block, ahead.clone()))?;
             if let found @ Some(_) =
-                self.take_steps(count as usize, levels[0], records && *ahead.end() == end)
+                self.take_steps(count as usize, levels[0], records && *ahead.end() == end)?
             {
                 return Ok(found);
             }

@@ -29,9 +29,9 @@ impl Layout {
     pub(crate) fn new(problem: &Problem, grid: &Grid, value_bytes: usize) -> Self {
         let shape = grid.shape();
         let goes_round = |axis: usize| {
-            problem
-                .period(axis)
-                .is_some_and(|period| (shape[axis] as f64 + 0.5) * grid.spacing() > period)
+            problem.period(axis).is_some_and(|period| {
+                grid.halo(axis) == [0; 2] && (shape[axis] as f64 + 0.5) * grid.spacing() > period
+            })
         };
         Self {
             shape,

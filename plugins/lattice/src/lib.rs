@@ -8,6 +8,7 @@
 mod block;
 mod body_force;
 mod boundary;
+mod halo;
 mod heat;
 mod initial;
 mod kernel;
@@ -30,7 +31,9 @@ mod sweep;
 mod time_step;
 
 use kernel::CustomKernel;
-use krook_kinetics::{Condition, CustomCollision, VelocitySet, WithStencil, stencil, with_stencil};
+use krook_kinetics::{
+    Condition, CustomCollision, Customisable, VelocitySet, WithStencil, stencil, with_stencil,
+};
 use krook_sdk::{
     Description, Discretisation, Plan, Plugin, Problem, Result, Scheme, Solver, Value,
 };
@@ -46,7 +49,11 @@ struct LatticeScheme;
 
 impl Scheme for LatticeScheme {
     fn describe() -> Description {
-        describe("lattice", "Lattice Boltzmann on a regular grid, with curved walls", &["trt"])
+        Self::describe_as(
+            "lattice",
+            "Lattice Boltzmann on a regular grid, with curved walls",
+            &["trt"],
+        )
     }
 
     fn plan(problem: &Problem) -> Result<Plan> {
@@ -101,34 +108,31 @@ impl Scheme for LatticeScheme {
 
 /// The table of a scheme that is this one with a collision of one's own.
 pub fn plugin_with<C: CustomCollision>() -> Plugin {
-    Plugin::of::<Custom<C>>()
+    LatticeScheme::plugin_with::<C>()
 }
 
-struct Custom<C>(std::marker::PhantomData<C>);
-
-impl<C: CustomCollision> Scheme for Custom<C> {
-    fn describe() -> Description {
-        C::declare(describe(C::NAME, C::SUMMARY, &[C::NAME]))
+impl Customisable for LatticeScheme {
+    fn describe_as(name: &str, summary: &str, collisions: &[&str]) -> Description {
+        let description =
+            Description::new(name, env!("CARGO_PKG_VERSION"), summary, Discretisation::Grid)
+                .boundaries(Condition::TYPES)
+                .ranks(halo::KEPT_LAYERS)
+                .features(&[
+                    "acceleration",
+                    "buoyancy",
+                    "levels",
+                    "motion",
+                    "temperature",
+                    "torque",
+                ])
+                .field("temperature", 1);
+        Settings::declare(description, collisions)
     }
 
-    fn plan(problem: &Problem) -> Result<Plan> {
-        LatticeScheme::plan(problem)
-    }
-
-    fn create<'a>(problem: Problem<'a>) -> Result<Box<dyn Solver + 'a>> {
+    fn create_with<'a, C: CustomCollision>(problem: Problem<'a>) -> Result<Box<dyn Solver + 'a>> {
         let custom = CustomKernel::chosen::<C>(&problem)?;
         create(problem, custom)
     }
-}
-
-/// The first of the `collisions` is the default.
-fn describe(name: &str, summary: &str, collisions: &[&str]) -> Description {
-    let description =
-        Description::new(name, env!("CARGO_PKG_VERSION"), summary, Discretisation::Grid)
-            .boundaries(Condition::TYPES)
-            .features(&["acceleration", "buoyancy", "levels", "motion", "temperature", "torque"])
-            .field("temperature", 1);
-    Settings::declare(description, collisions)
 }
 
 fn create<'a>(problem: Problem<'a>, custom: Option<CustomKernel>) -> Result<Box<dyn Solver + 'a>> {

@@ -158,17 +158,21 @@ impl<T: Real> Row<T> {
         }
     }
 
+    /// Gives the driven links their sources.
+    #[inline]
+    pub(crate) fn drive(&mut self, sources: &[T]) {
+        self.driven
+            .iter()
+            .for_each(|driven| self.links[driven.link as usize].source = driven.steady);
+        for driven in &self.driven {
+            let source = &mut self.links[driven.link as usize].source;
+            *source = *source + sources[driven.place as usize];
+        }
+    }
+
     #[inline]
     fn receive<V: VelocitySet>(&mut self, lines: &mut Lines<V, T>, step: &Step<T>) {
-        if let Some(sources) = step.sources {
-            self.driven
-                .iter()
-                .for_each(|driven| self.links[driven.link as usize].source = driven.steady);
-            for driven in &self.driven {
-                let source = &mut self.links[driven.link as usize].source;
-                *source = *source + sources[driven.place as usize];
-            }
-        }
+        step.sources.inspect(|sources| self.drive(sources));
         for relay in &mut self.relays {
             self.links[relay.link as usize].held[1] =
                 T::from_f64(relay.collect(step.mail, step.number - 1, step.open_offset));

@@ -8,13 +8,15 @@ use crate::refine::{self, Joint};
 use crate::settings::Settings;
 use krook_kinetics::vector::along;
 use krook_kinetics::{Gauge, Real, VelocitySet, sound_speed};
-use krook_sdk::{Archive, Error, Nodes, Point, Problem, Result, Solver, Values};
+use krook_sdk::{Archive, Error, Nodes, Owner, Point, Problem, Result, Solver, Values};
 
 pub(crate) struct Levels<'a, V: VelocitySet, T: Real> {
     /// The whole box comes first, and a parent before its children.
     pub(crate) lattices: Vec<Lattice<'a, V, T>>,
     pub(crate) joints: Vec<Joint<T>>,
     pub(crate) gauge: Gauge,
+    /// The gauge as the last call left it. On several ranks, working that out takes them all.
+    present: Gauge,
     /// Of the active cells, in those of the coarsest level.
     volume: f64,
     /// The mean lattice density at time zero.
@@ -27,7 +29,7 @@ pub(crate) struct Levels<'a, V: VelocitySet, T: Real> {
 
 impl<'a, V: VelocitySet, T: Real> Levels<'a, V, T> {
     pub(crate) fn new(problem: &Problem<'a>, settings: &Settings) -> Result<Self> {
-        let blocks = Block::all(problem, size_of::<T>())?;
+        let (blocks, host) = (Block::all(problem, size_of::<T>())?, problem.host());
         let mut lattices = blocks
             .iter()
             .map(|block| Lattice::new(block.clone(), settings))
@@ -48,8 +50,16 @@ impl<'a, V: VelocitySet, T: Real> Levels<'a, V, T> {
             .collect();
 
         let Lattice { rows, openings, .. } = alone.as_ref().unwrap_or(&lattices[0]);
-        let (open_area, mut initials) =
-            (openings.len() as f64, vec![Initial::new::<V, T>(&whole, rows, openings)?]);
+        let (open_area, mut initials) = (
+            host.sum(
+                [openings
+                    .iter()
+                    .filter(|opening| whole.grid.owner(opening.node) != Owner::Rank)
+                    .count() as f64]
+                .into_iter(),
+            )?,
+            vec![Initial::new::<V, T>(&whole, rows, openings)?],
+        );
         if !joints.is_empty() {
             initials[0] = initials[0].within(&blocks[0]);
         }
@@ -62,21 +72,25 @@ impl<'a, V: VelocitySet, T: Real> Levels<'a, V, T> {
             .try_for_each(|(lattice, initial)| lattice.start(&initial))?;
 
         let active = |block: &Block| {
-            (0..block.grid.nodes()).filter(|&node| block.is_active(node)).count() as f64
+            (0..block.grid.nodes())
+                .filter(|&node| block.is_active(node) && block.grid.owner(node) != Owner::Rank)
+                .count() as f64
                 * block.size(V::D)
         };
-        let volume = blocks.iter().map(active).sum();
+        let volume = host.sum(blocks.iter().map(active).collect::<Vec<_>>().into_iter())?;
         let finely_open = lattices
             .iter()
+            .filter(|_| !joints.is_empty())
             .map(|lattice| lattice.openings.len() as f64 * lattice.block.size(V::D - 1));
         let gauge =
             Gauge::new(problem, &whole.units, volume, finely_open.fold(open_area, f64::max), 1.0);
-        let mut levels = Self { lattices, joints, gauge, volume, initial_density: 0.0, gaps };
+        let mut levels =
+            Self { lattices, joints, gauge, present: gauge, volume, initial_density: 0.0, gaps };
         for joint in 0..levels.joints.len() {
             levels.refine(joint);
             levels.coarsen(joint);
         }
-        levels.initial_density = levels.survey().0;
+        levels.initial_density = levels.survey()?.0;
         Ok(levels)
     }
 
@@ -137,7 +151,7 @@ impl<'a, V: VelocitySet, T: Real> Levels<'a, V, T> {
             steps
         };
         for left in (0..steps / at_once).rev() {
-            let levels = [self.gauge.level, if has_movers { self.gauge().level } else { 0.0 }];
+            let levels = [self.gauge.level, if has_movers { self.gauge()?.level } else { 0.0 }];
             let (lattice, records) = (&mut self.lattices[number], records && left == 0);
             if let Some((step, node)) = lattice.advance(at_once, levels, records)? {
                 let grid = lattice.block.grid;
@@ -158,23 +172,34 @@ impl<'a, V: VelocitySet, T: Real> Levels<'a, V, T> {
     }
 
     /// The mass that has left since the gauge was adjusted.
-    fn outflow(&self) -> f64 {
-        let of = |lattice: &Lattice<V, T>| {
-            lattice.rows.iter().map(|row| row.outflow).sum::<f64>() * lattice.block.size(V::D)
-        };
-        self.lattices.iter().map(of).sum()
+    fn outflow(&self) -> Result<f64> {
+        let rows = self.lattices.iter().flat_map(|Lattice { block, rows, .. }| {
+            let size = block.size(V::D);
+            block.own_rows().map(move |row| rows[row].outflow * size)
+        });
+        self.lattices[0].block.problem.host().sum(rows)
     }
 
     /// The gauge as it is at this very step.
-    fn gauge(&self) -> Gauge {
-        if self.gauge.is_closed() { self.gauge.after_leak(self.outflow()) } else { self.gauge }
+    fn gauge(&self) -> Result<Gauge> {
+        Ok(if self.gauge.is_closed() { self.gauge.after_leak(self.outflow()?) } else { self.gauge })
+    }
+
+    /// Prepares for being read.
+    pub(crate) fn take_stock(&mut self) -> Result<()> {
+        self.present = self.gauge()?;
+        // The heat through a wall depends on the temperatures beside it.
+        self.lattices
+            .iter_mut()
+            .filter(|lattice| lattice.heat.is_some())
+            .try_for_each(Lattice::refresh_halo)
     }
 
     fn adjust_gauge(&mut self) -> Result<()> {
         // The links' sums count the cells where levels overlap twice.
         let outflow = match self.gauge.is_closed() && !self.joints.is_empty() {
-            true => (self.initial_density + self.gauge.level - self.survey().0) * self.volume,
-            false => self.outflow(),
+            true => (self.initial_density + self.gauge.level - self.survey()?.0) * self.volume,
+            false => self.outflow()?,
         };
         self.lattices
             .iter_mut()
@@ -190,14 +215,16 @@ impl<'a, V: VelocitySet, T: Real> Levels<'a, V, T> {
     }
 
     /// The mean lattice density and the largest lattice speed.
-    fn survey(&self) -> (f64, f64) {
+    fn survey(&self) -> Result<(f64, f64)> {
+        let mine = self.lattices.iter().map(Lattice::survey).fold([0.0; 3], join_surveys);
+        let all = self.lattices[0].block.problem.host().gather(&mine)?;
         let [volume, mass, squared] =
-            self.lattices.iter().map(Lattice::survey).fold([0.0; 3], join_surveys);
-        (mass / volume, squared.sqrt())
+            all.as_chunks().0.iter().copied().fold([0.0; 3], join_surveys);
+        Ok((mass / volume, squared.sqrt()))
     }
 
     fn patch_force(&self, patch: usize) -> Result<[Point; 2]> {
-        let (level, mut sums, mut joints) = (self.gauge().level, [[0.0; 3]; 2], [0.0; 2]);
+        let (level, mut sums, mut joints) = (self.present.level, [[0.0; 3]; 2], [0.0; 2]);
         for lattice in &self.lattices {
             sums = add(sums, lattice.patch_force(patch, level)?, 1.0);
             if !self.gaps.is_empty() {
@@ -234,12 +261,12 @@ impl<V: VelocitySet, T: Real> Solver for Levels<'_, V, T> {
                 self.adjust_gauge()?;
             }
         }
-        Ok(())
+        self.take_stock()
     }
 
     fn read_field(&self, name: &str, nodes: Nodes, values: &mut [f64]) -> Result<()> {
         let (components, level) =
-            if name == "velocity" { (3, 0.0) } else { (1, self.gauge().level) };
+            if name == "velocity" { (3, 0.0) } else { (1, self.present.level) };
         let tasks = values.chunks_mut(NODES_PER_TASK * components).enumerate();
         self.lattices[0].block.problem.host().parallel_map(tasks, |(task, values)| {
             let (mut within, mut read) = (0..0, self.lattices[0].field(name, level));
@@ -284,10 +311,15 @@ impl<V: VelocitySet, T: Real> Solver for Levels<'_, V, T> {
     }
 
     fn figures(&self) -> Values {
-        let ((density, speed), gauge) = (self.survey(), self.gauge());
+        let ((density, speed), gauge) =
+            (self.survey().unwrap_or((f64::NAN, f64::NAN)), self.present);
         let figures = Values::default()
             .with("mass_drift", (density - gauge.level - self.initial_density).abs())
             .with("max_mach", speed / sound_speed());
+        let figures = self.lattices[0]
+            .halo
+            .iter()
+            .fold(figures, |figures, halo| figures.with("halo_bytes", halo.bytes() as f64));
         if gauge.is_closed() {
             figures.with("mass_correction", gauge.returned.abs())
         } else {

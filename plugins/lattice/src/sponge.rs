@@ -7,10 +7,12 @@
 
 use crate::block::Block;
 use crate::boundary::Opening;
+use crate::halo::{self, Halo};
 use crate::kernel::Cells;
 use crate::populations::{Lines, Populations};
 use crate::row::Row;
 use krook_kinetics::{Lanes, Moments, Node, Pack, Real, VelocitySet, sound_speed};
+use krook_sdk::Result;
 use pulp::{Arch, Simd, WithSimd};
 use std::collections::BTreeMap;
 
@@ -37,18 +39,17 @@ pub(crate) fn lay<V: VelocitySet, T: Real>(
     openings: &[Opening],
     thickness: f64,
     rows: &mut [Row<T>],
-) {
-    let Block { grid, units, layout, .. } = block;
-    let (cells, mut rates) = (thickness / units.length, BTreeMap::new());
-    for opening in openings {
-        let inwards = V::C[opening.direction].map(|c| -c);
-        let line = std::iter::successors(Some(grid.indices(opening.node)), |&cell| {
-            layout.neighbour(cell, inwards)
-        });
-        for (node, depth) in line
-            .map(|cell| grid.node(cell))
-            .take_while(|&node| grid.is_fluid(node))
-            .zip(0..cells as u32)
+) -> Result<()> {
+    let (Block { units, layout, .. }, mut rates) = (block, BTreeMap::new());
+    let cells = thickness / units.length;
+    for direction in (1..=2 * V::D).filter(|_| cells >= 1.0) {
+        let starts = openings
+            .iter()
+            .filter(|opening| opening.direction == direction)
+            .map(|opening| (opening.node, 0))
+            .collect();
+        for (node, depth) in depths(block, starts, V::C[direction].map(|c| -c), cells as u32)?
+            .into_iter()
             .filter(|&(node, _)| block.is_active(node))
         {
             let rate: &mut f64 = rates.entry(node).or_default();
@@ -81,6 +82,43 @@ pub(crate) fn lay<V: VelocitySet, T: Real>(
             sponge.means.resize(4 * sponge.rates.len(), T::from_f64(0.0));
         }
         sponge.rates[(sponge.vectors.len() - 1) * lanes + lane] = T::from_f64(rate);
+    }
+    Ok(())
+}
+
+/// The fluid nodes in line with the `starts`, and how deep each is, up to `most`. Lines go on from rank to rank.
+fn depths(
+    block: &Block,
+    mut starts: Vec<(usize, u32)>,
+    inwards: [i32; 3],
+    most: u32,
+) -> Result<BTreeMap<usize, u32>> {
+    let (mut found, mut halo) = (BTreeMap::new(), Halo::of_numbers(block, halo::LAYERS)?);
+    loop {
+        for (start, first) in starts.drain(..) {
+            let line = std::iter::successors(Some(start), |&node| block.beside(node, inwards));
+            for (node, depth) in line.take_while(|&node| block.grid.is_fluid(node)).zip(first..most)
+            {
+                found
+                    .entry(node)
+                    .and_modify(|known: &mut u32| *known = depth.min(*known))
+                    .or_insert(depth);
+            }
+        }
+        let Some(halo) = &mut halo else { return Ok(found) };
+        let mut all = vec![f64::INFINITY; block.grid.nodes()];
+        found.iter().for_each(|(&node, &depth)| all[node] = depth.into());
+        halo.fill(block, &mut all)?;
+        let told = all
+            .into_iter()
+            .enumerate()
+            .filter(|(_, depth)| depth.is_finite())
+            .map(|(node, depth)| (node, depth as u32));
+        starts
+            .extend(told.filter(|(node, depth)| found.get(node).is_none_or(|known| depth < known)));
+        if block.problem.host().gather(&[starts.len() as f64])?.iter().all(|&count| count == 0.0) {
+            return Ok(found);
+        }
     }
 }
 

@@ -31,7 +31,7 @@ impl<V: VelocitySet, T: Real> Levels<'_, V, T> {
             .iter_mut()
             .try_for_each(|lattice| lattice.read_state(archive, u64::from_le_bytes(step)))?;
         (0..self.joints.len()).for_each(|joint| self.coarsen_heat(joint));
-        Ok(())
+        self.take_stock()
     }
 }
 
@@ -39,11 +39,11 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
     fn write_state(&self, archive: &mut Archive) -> Result<()> {
         self.port.inbox.iter().try_for_each(|inbox| archive.write("ghosts", cast_slice(inbox)))?;
         let mut bytes = Vec::new();
-        (0..self.rows.len()).try_for_each(|number| {
+        self.block.own_rows().try_for_each(|number| {
             bytes.resize(self.row_bytes(number), 0);
             // SAFETY: no step is under way.
             unsafe { self.pack_row(number, &self.rows[number], &mut bytes) };
-            archive.write_part("row", self.row_name(number), &bytes)
+            archive.write_part("row", self.block.row_name(number), &bytes)
         })
     }
 
@@ -57,18 +57,13 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
         self.drive.forget();
         self.force.prepare(&self.block, self.step..=self.step)?;
         let (mut bytes, rows) = (Vec::new(), self.rows.as_mut_ptr());
-        (0..self.rows.len()).try_for_each(|number| {
+        self.block.own_rows().try_for_each(|number| {
             bytes.resize(self.row_bytes(number), 0);
-            archive.read_part("row", self.row_name(number), &mut bytes)?;
+            archive.read_part("row", self.block.row_name(number), &mut bytes)?;
             // SAFETY: we hold the whole lattice.
             unsafe { self.unpack_row(number, &mut *rows.add(number), &bytes) };
             Ok(())
         })
-    }
-
-    /// The host's number of a row's first node.
-    fn row_name(&self, number: usize) -> u64 {
-        (self.block.grid.first_node() + self.block.nodes(number).start) as u64
     }
 
     /// The stretches of a row's cells that have populations.

@@ -28,6 +28,8 @@ struct Form {
 enum Inverse {
     Direct(Cholesky),
     Iterative(Form, ConjugateGradients),
+    /// [`Share`](crate::share::Share) iterates.
+    Shared(Form),
 }
 
 /// The velocities of a batch, and `L`.
@@ -101,13 +103,28 @@ fn add(sum: &mut Batch, part: Batch) {
     (0..WIDTH).for_each(|k| sum[k] += part[k]);
 }
 
+/// Some rows of the assembled matrices.
+#[derive(Clone, Copy)]
+pub(crate) struct Rows<'a>(pub(crate) &'a Space<'a>, pub(crate) &'a [u32]);
+
+impl Rows<'_> {
+    fn add_product(self, form: &Form, vector: &[Batch], product: &mut [Batch]) {
+        form.matrix
+            .iter()
+            .for_each(|matrix| self.0.pattern.add_product_in(self.1, matrix, vector, product));
+    }
+}
+
 pub(crate) struct Advection {
     test: Test,
     transport: Form,
     /// Only where the collision is not split off.
     source: Option<Form>,
     inverse: Inverse,
-    right: Vec<Batch>,
+    pub(crate) right: Vec<Batch>,
+    /// On several ranks: the inverse of the diagonal, and the length of the iteration's step.
+    pub(crate) scales: Vec<Batch>,
+    pub(crate) stride: f64,
     /// The last step's change, if the next solve starts from it.
     pub(crate) change: Vec<Batch>,
     pub(crate) iterations: u64,
@@ -122,12 +139,13 @@ impl Advection {
         relaxation: Option<f64>,
         settings: &Settings,
         analysis: Option<&Analysis>,
+        is_shared: bool,
     ) -> Result<Self, Error> {
         let operator =
             Trial { value: 1.0 / settings.theta + relaxation.unwrap_or(0.0), slope: 1.0 };
         let (test, zeros) =
             (Test { velocities, operator }, || vec![[0.0; WIDTH]; space.unknowns()]);
-        let system = test.form(space, operator, settings.method);
+        let (system, mut scales) = (test.form(space, operator, settings.method), Vec::new());
         let inverse = if let (Some(analysis), Some(matrix)) = (analysis, &system.matrix) {
             Inverse::Direct(analysis.factorise(&space.pattern, matrix)?)
         } else {
@@ -137,10 +155,15 @@ impl Advection {
                     add(&mut diagonal[row as usize], part);
                 }
             });
-            Inverse::Iterative(
-                system,
-                ConjugateGradients::new(&diagonal, settings.tolerance, settings.max_iterations),
-            )
+            if is_shared {
+                scales = diagonal.iter().map(|batch| batch.map(f64::recip)).collect();
+                Inverse::Shared(system)
+            } else {
+                Inverse::Iterative(
+                    system,
+                    ConjugateGradients::new(&diagonal, settings.tolerance, settings.max_iterations),
+                )
+            }
         };
         Ok(Self {
             transport: test.form(
@@ -155,7 +178,31 @@ impl Advection {
             test,
             inverse,
             iterations: 0,
+            scales,
+            stride: 0.0,
         })
+    }
+
+    /// Works out some rows of the right-hand side.
+    pub(crate) fn set_right(
+        &mut self,
+        rows: Rows,
+        populations: &[Batch],
+        sources: Option<&[Batch]>,
+    ) {
+        rows.1.iter().for_each(|&row| self.right[row as usize] = [0.0; WIDTH]);
+        rows.add_product(&self.transport, populations, &mut self.right);
+        self.source
+            .iter()
+            .zip(sources)
+            .for_each(|(form, sources)| rows.add_product(form, sources, &mut self.right));
+    }
+
+    /// `product += system vector`, on several ranks.
+    pub(crate) fn add_system_product(&self, rows: Rows, vector: &[Batch], product: &mut [Batch]) {
+        if let Inverse::Shared(system) = &self.inverse {
+            rows.add_product(system, vector, product);
+        }
     }
 
     /// Takes the populations one step on. `sources` is `r`, if there is one.
@@ -172,6 +219,7 @@ impl Advection {
             test.add_product(space, form, sources, right);
         }
         let change = match &mut self.inverse {
+            Inverse::Shared(_) => unreachable!("several ranks take their steps together"),
             Inverse::Direct(factor) => {
                 factor.solve(right);
                 right

@@ -9,6 +9,7 @@ mod advection;
 mod element;
 
 mod settings;
+mod share;
 mod solver;
 mod space;
 mod state;
@@ -17,7 +18,8 @@ mod surface;
 
 use krook_kinetics::nodal::CustomCollider;
 use krook_kinetics::{
-    Condition, CustomCollision, Units, VelocitySet, WithStencil, stencil, with_stencil,
+    Condition, CustomCollision, Customisable, Units, VelocitySet, WithStencil, stencil,
+    with_stencil,
 };
 use krook_sdk::{Description, Discretisation, Plan, Plugin, Problem, Result, Scheme, Solver};
 use settings::{Method, Settings};
@@ -32,7 +34,11 @@ struct LsfeScheme;
 
 impl Scheme for LsfeScheme {
     fn describe() -> Description {
-        describe("lsfe", "Least-squares finite elements on a body-fitted mesh", &["bgk", "none"])
+        Self::describe_as(
+            "lsfe",
+            "Least-squares finite elements on a body-fitted mesh",
+            &["bgk", "none"],
+        )
     }
 
     fn plan(problem: &Problem) -> Result<Plan> {
@@ -43,7 +49,12 @@ impl Scheme for LsfeScheme {
         let units = Units::new(problem, settings.lattice_speed * dt)?;
         units.warn_of_mach(problem);
         settings.warn_if_unsafe(problem, &units);
-        let method = Method::NAMES[settings.method as usize];
+        let method = Method::NAMES[settings.named as usize];
+        let plan = if settings.method == settings.named {
+            plan
+        } else {
+            plan.figure("solver_on_ranks", "cg")
+        };
         Ok(plan
             .figure("stencil", name)
             .figure("solver", method)
@@ -59,33 +70,23 @@ impl Scheme for LsfeScheme {
 
 /// The table of a scheme that is this one with a collision of one's own.
 pub fn plugin_with<C: CustomCollision>() -> Plugin {
-    Plugin::of::<Custom<C>>()
+    LsfeScheme::plugin_with::<C>()
 }
 
-struct Custom<C>(std::marker::PhantomData<C>);
-
-impl<C: CustomCollision> Scheme for Custom<C> {
-    fn describe() -> Description {
-        C::declare(describe(C::NAME, C::SUMMARY, &[C::NAME]))
+impl Customisable for LsfeScheme {
+    fn describe_as(name: &str, summary: &str, collisions: &[&str]) -> Description {
+        let description =
+            Description::new(name, env!("CARGO_PKG_VERSION"), summary, Discretisation::Mesh)
+                .boundaries(Condition::TYPES)
+                .ranks(0)
+                .features(&["acceleration", "force-parts", "torque"]);
+        Settings::declare(description, collisions)
     }
 
-    fn plan(problem: &Problem) -> Result<Plan> {
-        LsfeScheme::plan(problem)
-    }
-
-    fn create<'a>(problem: Problem<'a>) -> Result<Box<dyn Solver + 'a>> {
+    fn create_with<'a, C: CustomCollision>(problem: Problem<'a>) -> Result<Box<dyn Solver + 'a>> {
         let custom = CustomCollider::chosen::<C>(&problem)?;
         create(problem, custom)
     }
-}
-
-/// The first of the `collisions` is the default.
-fn describe(name: &str, summary: &str, collisions: &[&str]) -> Description {
-    let description =
-        Description::new(name, env!("CARGO_PKG_VERSION"), summary, Discretisation::Mesh)
-            .boundaries(Condition::TYPES)
-            .features(&["acceleration", "force-parts", "torque"]);
-    Settings::declare(description, collisions)
 }
 
 fn create<'a>(

@@ -19,6 +19,9 @@ const MAX_KNUDSEN: f64 = 0.03;
 /// Up to these many nodes, in 2-D and in 3-D, a factor is quicker than iterating.
 const MAX_DIRECT_NODES: [usize; 2] = [400_000, 6_000];
 
+/// On several ranks, conjugate gradients stand in for a factor, and iterate to this.
+const EXACT_TOLERANCE: f64 = 1e-11;
+
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Method {
     Cholesky,
@@ -35,6 +38,8 @@ pub(crate) struct Settings {
     pub(crate) theta: f64,
     /// There is no collision, only advection.
     is_pure: bool,
+    /// The method on one rank, and that which is used.
+    pub(crate) named: Method,
     pub(crate) method: Method,
     pub(crate) tolerance: f64,
     pub(crate) max_iterations: usize,
@@ -106,6 +111,7 @@ impl Settings {
                 .min(relaxation * if is_published { PUBLISHED_STIFFNESS } else { SPLIT_STIFFNESS }),
             courant => courant * finest / lattice_speed,
         };
+        let is_shared = problem.host().ranks() > 1;
         let (theta, tolerance, max_iterations) = (
             options.number("theta")?,
             options.number("tolerance")?,
@@ -115,8 +121,13 @@ impl Settings {
             is_published,
             theta,
             is_pure: collision == "none",
-            method,
-            tolerance,
+            named: method,
+            method: if is_shared { Method::Assembled } else { method },
+            tolerance: if is_shared && method == Method::Cholesky {
+                tolerance.min(EXACT_TOLERANCE)
+            } else {
+                tolerance
+            },
             max_iterations,
             lattice_speed,
             finest,

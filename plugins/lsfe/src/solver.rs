@@ -2,6 +2,7 @@
 
 use crate::advection::Advection;
 use crate::settings::{Method, Settings};
+use crate::share::Share;
 use crate::space::Space;
 use crate::state::{Populations, Published, Unknowns};
 use krook_kinetics::nodal::{Collider, CustomCollider, Flow};
@@ -19,6 +20,7 @@ pub(crate) struct Lsfe<'a, V: VelocitySet> {
     pub(crate) state: Unknowns<V>,
     /// For each contact of a plain wall, the momentum that the last overwrite kept from the fluid.
     pub(crate) reactions: Vec<Point>,
+    pub(crate) share: Option<Share<'a>>,
 }
 
 pub(crate) fn linear_failure(error: krook_linalg::Error) -> Error {
@@ -41,8 +43,15 @@ fn advections<V: VelocitySet>(
         // A batch is filled up with directions at rest, whose populations stay zero.
         let velocities =
             std::array::from_fn(|k| directions.get(k).unwrap_or(&[0; 3]).map(f64::from));
-        Advection::new(space, velocities, relaxation, settings, analysis.as_ref())
-            .map_err(linear_failure)
+        Advection::new(
+            space,
+            velocities,
+            relaxation,
+            settings,
+            analysis.as_ref(),
+            problem.host().ranks() > 1,
+        )
+        .map_err(linear_failure)
     });
     batches.into_iter().collect()
 }
@@ -63,6 +72,7 @@ impl<'a, V: VelocitySet> Lsfe<'a, V> {
         let flow =
             Flow::new(problem, units, space.sites(), &|site| space.pattern.row(site), &mut state)?;
         let mut solver = Self {
+            share: Share::new(&flow, &space, state.populations.batches.len())?,
             advections: advections::<V>(flow.problem(), &settings, &units, &space)?,
             collider: match custom {
                 Some(custom) => custom.make(flow.problem(), &units)?,
@@ -91,7 +101,7 @@ impl<'a, V: VelocitySet> Lsfe<'a, V> {
 impl<V: VelocitySet> Solver for Lsfe<'_, V> {
     fn advance(&mut self, steps: u64) -> Result<()> {
         for taken in 0..steps {
-            if let Some(unknown) = self.take_step()? {
+            if let Some(unknown) = self.take_step(taken + 1 == steps)? {
                 let node = self.space.unknown.iter().position(|&other| other as usize == unknown);
                 return Err(Error::diverged(
                     taken,
@@ -101,7 +111,7 @@ impl<V: VelocitySet> Solver for Lsfe<'_, V> {
                 .help("refine the mesh there, or lower `courant` under [scheme.lsfe]"));
             }
         }
-        Ok(())
+        self.share.as_mut().map_or(Ok(()), |share| share.gather_changes(&mut self.advections))
     }
 
     fn read_field(&self, name: &str, nodes: Nodes, values: &mut [f64]) -> Result<()> {
@@ -146,19 +156,23 @@ impl<V: VelocitySet> Solver for Lsfe<'_, V> {
     }
 
     fn save(&self, archive: &mut Archive) -> Result<()> {
+        if self.flow.problem().host().rank() > 0 {
+            return Ok(());
+        }
         self.flow.save(archive)?;
         self.advections.iter().try_for_each(|advection| {
             archive.write("iterations", &advection.iterations.to_le_bytes())
         })?;
         archive.write("moments", bytemuck::cast_slice(&self.kept_moments()))?;
         archive.write("rest", bytemuck::cast_slice(&self.state.populations.rest))?;
-        let changes = self.advections.iter().map(|advection| &advection.change);
         self.state
             .populations
             .batches
             .iter()
-            .chain(changes)
-            .try_for_each(|batch| archive.write("batches", bytemuck::cast_slice(batch)))
+            .try_for_each(|batch| archive.write("batches", bytemuck::cast_slice(batch)))?;
+        self.advections.iter().try_for_each(|advection| {
+            archive.write("changes", bytemuck::cast_slice(&advection.change))
+        })
     }
 
     fn load(&mut self, archive: &mut Archive) -> Result<()> {
@@ -169,13 +183,15 @@ impl<V: VelocitySet> Solver for Lsfe<'_, V> {
         let mut moments = self.kept_moments();
         archive.read("moments", bytemuck::cast_slice_mut(&mut moments))?;
         archive.read("rest", bytemuck::cast_slice_mut(&mut self.state.populations.rest))?;
-        let changes = self.advections.iter_mut().map(|advection| &mut advection.change);
         self.state
             .populations
             .batches
             .iter_mut()
-            .chain(changes)
             .try_for_each(|batch| archive.read("batches", bytemuck::cast_slice_mut(batch)))?;
+        // They are only first guesses, and a direct solve has saved none.
+        self.advections.iter_mut().for_each(|advection| {
+            drop(archive.read("changes", bytemuck::cast_slice_mut(&mut advection.change)))
+        });
         let kept =
             self.state.published.iter_mut().flat_map(|published| &mut published.moments).flatten();
         kept.zip(moments)

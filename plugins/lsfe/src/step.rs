@@ -18,8 +18,8 @@ fn is_runaway<V: VelocitySet>(moments: &Moments<f64>) -> bool {
 }
 
 impl<V: VelocitySet> Lsfe<'_, V> {
-    /// Gives an unknown at which the fluid has run away, and then takes no step.
-    pub(crate) fn take_step(&mut self) -> Result<Option<usize>> {
+    /// Gives an unknown at which the fluid has run away, and then takes no step. The last step of a call leaves every rank all unknowns.
+    pub(crate) fn take_step(&mut self, is_last: bool) -> Result<Option<usize>> {
         let runaway =
             if self.settings.is_published { self.collect_sources() } else { self.collide() };
         if runaway.is_some() {
@@ -27,19 +27,29 @@ impl<V: VelocitySet> Lsfe<'_, V> {
         }
         let (space, sources) =
             (&self.space, self.state.published.as_ref().map(|published| &published.sources));
-        let batches =
-            self.advections.iter_mut().zip(&mut self.state.populations.batches).enumerate();
-        let results = self.flow.problem().host().parallel_map(
-            batches,
-            |(number, (advection, populations))| {
-                advection.step(
-                    space,
-                    populations,
-                    sources.map(|sources| &sources.batches[number][..]),
-                )
-            },
-        );
-        results.into_iter().try_for_each(|result| result.map_err(linear_failure))?;
+        if let Some(share) = &mut self.share {
+            share.step(
+                space,
+                &self.settings,
+                &mut self.advections,
+                &mut self.state.populations.batches,
+                sources.map(|sources| &sources.batches[..]),
+            )?;
+        } else {
+            let batches =
+                self.advections.iter_mut().zip(&mut self.state.populations.batches).enumerate();
+            let results = self.flow.problem().host().parallel_map(
+                batches,
+                |(number, (advection, populations))| {
+                    advection.step(
+                        space,
+                        populations,
+                        sources.map(|sources| &sources.batches[number][..]),
+                    )
+                },
+            );
+            results.into_iter().try_for_each(|result| result.map_err(linear_failure))?;
+        }
         if let Some(sources) = sources {
             // At rest, L is just A.
             let inverse = 1.0 / (1.0 / self.settings.theta + self.relaxation());
@@ -51,6 +61,11 @@ impl<V: VelocitySet> Lsfe<'_, V> {
                 .for_each(|(f, source)| *f += inverse * source);
         }
         self.flow.tick()?;
+        if let Some(share) = &mut self.share {
+            let wants_all =
+                is_last || self.settings.is_published || self.flow.weighs_at(self.flow.step());
+            if wants_all { &mut share.all } else { &mut share.near }.carry(&mut self.state)?;
+        }
         self.set_boundary();
         Ok(None)
     }
@@ -61,14 +76,22 @@ impl<V: VelocitySet> Lsfe<'_, V> {
     }
 
     fn collide(&mut self) -> Option<usize> {
-        let Self { flow, collider, state, .. } = self;
+        let Self { flow, collider, state, share, .. } = self;
+        let is_read = share.as_ref().map(|share| &share.is_read[..]);
         let found = flow.problem().host().parallel_map(
             state.populations.chunks(CHUNK).enumerate(),
             |(task, mut chunk)| {
                 let (mut runaway, mut block) = (None, [V::filled(0.0); BLOCK]);
                 for first in (0..chunk.count()).step_by(BLOCK) {
                     let block = &mut block[..BLOCK.min(chunk.count() - first)];
-                    (first..).zip(&mut *block).for_each(|(place, f)| *f = chunk.get(place));
+                    let is_read =
+                        |place: usize| is_read.is_none_or(|is_read| is_read[task * CHUNK + place]);
+                    if !(first..first + block.len()).any(is_read) {
+                        continue;
+                    }
+                    (first..).zip(&mut *block).for_each(|(place, f)| {
+                        *f = if is_read(place) { chunk.get(place) } else { V::filled(0.0) }
+                    });
                     runaway = runaway.or(collider.collide(flow, task * CHUNK + first, block));
                     (first..).zip(&*block).for_each(|(place, f)| chunk.set(place, f));
                 }

@@ -11,6 +11,7 @@ mod mass;
 mod points;
 mod quadrature;
 mod settings;
+mod share;
 mod solver;
 mod streaming;
 mod support;
@@ -18,7 +19,8 @@ mod weights;
 
 use krook_kinetics::nodal::CustomCollider;
 use krook_kinetics::{
-    Condition, CustomCollision, Units, VelocitySet, WithStencil, stencil, with_stencil,
+    Condition, CustomCollision, Customisable, Units, VelocitySet, WithStencil, stencil,
+    with_stencil,
 };
 use krook_sdk::{
     Description, Discretisation, Plan, Plugin, Problem, Result, Scheme, Solver, Value,
@@ -36,11 +38,18 @@ struct MlpgScheme;
 
 impl Scheme for MlpgScheme {
     fn describe() -> Description {
-        describe("mlpg", "Meshless local Petrov-Galerkin on a point cloud", &["bgk"])
+        Self::describe_as("mlpg", "Meshless local Petrov-Galerkin on a point cloud", &["bgk"])
     }
 
     fn plan(problem: &Problem) -> Result<Plan> {
         let settings = Settings::read(problem)?;
+        if !settings.is_lumped && problem.host().ranks() > 1 {
+            return Err(krook_sdk::Error::bad_input(
+                problem.option_key("mass"),
+                "the consistent mass matrix is not solved on several ranks",
+            )
+            .help("use `mass = \"lumped\"`, or one rank"));
+        }
         let (name, directions) = stencil(problem)?;
         let plan = Plan::new(settings.max_dt, settings.memory(problem, directions)?);
         let Some(dt) = problem.dt() else { return Ok(plan) };
@@ -65,33 +74,23 @@ impl Scheme for MlpgScheme {
 
 /// The table of a scheme that is this one with a collision of one's own.
 pub fn plugin_with<C: CustomCollision>() -> Plugin {
-    Plugin::of::<Custom<C>>()
+    MlpgScheme::plugin_with::<C>()
 }
 
-struct Custom<C>(std::marker::PhantomData<C>);
-
-impl<C: CustomCollision> Scheme for Custom<C> {
-    fn describe() -> Description {
-        C::declare(describe(C::NAME, C::SUMMARY, &[C::NAME]))
+impl Customisable for MlpgScheme {
+    fn describe_as(name: &str, summary: &str, collisions: &[&str]) -> Description {
+        let description =
+            Description::new(name, env!("CARGO_PKG_VERSION"), summary, Discretisation::Cloud)
+                .boundaries(Condition::TYPES)
+                .ranks(0)
+                .features(&["acceleration", "force-parts", "torque"]);
+        Settings::declare(description, collisions)
     }
 
-    fn plan(problem: &Problem) -> Result<Plan> {
-        MlpgScheme::plan(problem)
-    }
-
-    fn create<'a>(problem: Problem<'a>) -> Result<Box<dyn Solver + 'a>> {
+    fn create_with<'a, C: CustomCollision>(problem: Problem<'a>) -> Result<Box<dyn Solver + 'a>> {
         let custom = CustomCollider::chosen::<C>(&problem)?;
         create(problem, custom)
     }
-}
-
-/// The first of the `collisions` is the default.
-fn describe(name: &str, summary: &str, collisions: &[&str]) -> Description {
-    let description =
-        Description::new(name, env!("CARGO_PKG_VERSION"), summary, Discretisation::Cloud)
-            .boundaries(Condition::TYPES)
-            .features(&["acceleration", "force-parts", "torque"]);
-    Settings::declare(description, collisions)
 }
 
 fn create<'a>(

@@ -4,6 +4,7 @@ use crate::corners::Corners;
 use crate::mass::Mass;
 use crate::points::{NODES_PER_TASK, Points, in_parallel};
 use crate::settings::Settings;
+use crate::share::{Role, Share};
 use crate::streaming::{Block, Rounded, batches, round};
 use crate::weights::Weights;
 use krook_kinetics::nodal::{Collider, CustomCollider, Flow, State};
@@ -33,6 +34,8 @@ pub(crate) struct Mlpg<'a, V: VelocitySet> {
     collider: Collider<V>,
     /// One for each task.
     blocks: Vec<Block>,
+    roles: Vec<Role>,
+    share: Option<Share<'a>>,
     mass: Option<Mass>,
     corners: Corners,
     is_zou_he: bool,
@@ -137,7 +140,16 @@ impl<'a, V: VelocitySet> Mlpg<'a, V> {
             rings[contact.site].iter().map(|&site| site as usize).chain([contact.site])
         });
         watched.chain(corners.sites()).for_each(|site| is_plain[site / NODES_PER_TASK] = false);
+        let (roles, share) = crate::share::assign(&flow, &blocks, corners.sites())?;
+        for (task, role) in roles.iter().enumerate() {
+            is_plain[task] &= *role == Role::Inner;
+            if !role.is_own() {
+                blocks[task] = Block::default();
+            }
+        }
         let mut solver = Self {
+            roles,
+            share,
             collider: match custom {
                 Some(custom) => custom.make(flow.problem(), &units)?,
                 None => Collider::of(settings.operator(flow.problem(), &units)?),
@@ -157,11 +169,12 @@ impl<'a, V: VelocitySet> Mlpg<'a, V> {
             state,
             gradients,
         };
-        solver.set_boundary();
+        solver.set_boundary(false)?;
         Ok(solver)
     }
 
-    fn set_boundary(&mut self) {
+    /// With `gathers`, every rank then has all sites.
+    fn set_boundary(&mut self, gathers: bool) -> Result<()> {
         self.flow.enforce(&mut self.state, self.is_zou_he, |_, _, _, _| ());
         if !self.is_zou_he {
             self.flow.bounce_back(&mut self.state, |site| self.collided[site]);
@@ -169,7 +182,12 @@ impl<'a, V: VelocitySet> Mlpg<'a, V> {
         if self.flow.step() > 0 {
             self.corners.restore::<V>(&self.collided, &mut self.state.0);
         }
+        self.share
+            .iter_mut()
+            .filter(|_| gathers)
+            .try_for_each(|share| share.all.carry(&mut self.state))?;
         self.flow.settle(&mut self.state);
+        Ok(())
     }
 
     /// Gives a site at which the fluid has run away. With `runs_ahead`, the plain blocks go on to their
@@ -183,6 +201,8 @@ impl<'a, V: VelocitySet> Mlpg<'a, V> {
             collided,
             rounded: [now, next],
             is_plain,
+            roles,
+            share,
             ..
         } = self;
         let (host, size) = (flow.problem().host(), NODES_PER_TASK * batches::<V>());
@@ -195,21 +215,35 @@ impl<'a, V: VelocitySet> Mlpg<'a, V> {
             .chunks_mut(NODES_PER_TASK)
             .zip(now.chunks_mut(size))
             .zip(collided.chunks_mut(NODES_PER_TASK));
-        let waiting = pieces.enumerate().filter(|(task, _)| !(self.is_ahead && is_plain[*task]));
+        let waiting = pieces.enumerate().filter(|(task, _)| {
+            roles[*task] != Role::Unused && !(self.is_ahead && is_plain[*task])
+        });
         let runaways = host.parallel_map(waiting, |(task, ((sites, rounded), collided))| {
             let runaway = collide(task, sites, rounded);
             if !is_plain[task] {
                 collided.copy_from_slice(sites);
             }
-            runaway
+            runaway.filter(|_| roles[task].is_own())
         });
-        let ahead = host.parallel_map(
-            streamed.chunks_mut(NODES_PER_TASK).zip(next.chunks_mut(size)).enumerate(),
-            |(task, (sites, next))| {
-                blocks[task].stream::<V>(now, task * NODES_PER_TASK, sites);
-                if runs_ahead && is_plain[task] { collide(task, sites, next) } else { None }
-            },
-        );
+        let mut ahead = Vec::new();
+        let mut stream = |streamed: &mut [V::Array<f64>], role: Role| {
+            let pieces = streamed.chunks_mut(NODES_PER_TASK).zip(next.chunks_mut(size)).enumerate();
+            ahead.extend(host.parallel_map(
+                pieces.filter(|(task, _)| roles[*task] == role),
+                |(task, (sites, next))| {
+                    blocks[task].stream::<V>(now, task * NODES_PER_TASK, sites);
+                    if runs_ahead && is_plain[task] { collide(task, sites, next) } else { None }
+                },
+            ));
+        };
+        if let Some(Share { near, .. }) = share {
+            stream(streamed, Role::Seam);
+            near.pack(|site, i| streamed[site][i]);
+            near.deliver(|| stream(streamed, Role::Inner))?;
+            near.unpack(|site, i, population| streamed[site][i] = population);
+        } else {
+            stream(streamed, Role::Inner);
+        }
         std::mem::swap(now, next);
         self.is_ahead = runs_ahead;
         let earlier = std::mem::replace(&mut self.runaway_ahead, ahead.into_iter().flatten().min());
@@ -217,7 +251,7 @@ impl<'a, V: VelocitySet> Mlpg<'a, V> {
             mass.correct::<V>(host, collided, streamed);
         }
         flow.tick()?;
-        self.set_boundary();
+        self.set_boundary(!runs_ahead)?;
         Ok(runaways.into_iter().flatten().chain(earlier).min())
     }
 
@@ -283,6 +317,9 @@ impl<V: VelocitySet> Solver for Mlpg<'_, V> {
     }
 
     fn save(&self, archive: &mut Archive) -> Result<()> {
+        if self.flow.problem().host().rank() > 0 {
+            return Ok(());
+        }
         self.flow.save(archive)?;
         let values: Vec<f64> = self.state.0.iter().flat_map(|f| f.as_ref()).copied().collect();
         archive.write("populations", bytemuck::cast_slice(&values))

@@ -22,6 +22,7 @@ mod motion;
 mod multiphase;
 mod nodal;
 mod plugins;
+mod ranks;
 mod refinement;
 mod results;
 mod resume;

@@ -7,6 +7,7 @@ mod heat;
 mod lattice;
 mod lsfe;
 mod mlpg;
+mod ranks;
 mod refined;
 mod schemes;
 
@@ -22,12 +23,13 @@ use wait4::Wait4;
 const THREADS: usize = 2;
 const ROUNDS: usize = 3;
 
-/// Each table of `docs/performance.md` and `docs/schemes.md`, with the benchmark that makes it.
+/// Each table of the manual, with the benchmark that makes it.
 type Benchmark = (&'static str, fn() -> Result<String>);
-const BENCHMARKS: [Benchmark; 10] = [
+const BENCHMARKS: [Benchmark; 11] = [
     ("lattice", lattice::run),
     ("flows", flows::run),
     ("refined", refined::run),
+    ("ranks", ranks::run),
     ("heat", heat::lattice),
     ("gas", heat::gas),
     ("drag", schemes::time_to_accuracy),
@@ -51,7 +53,11 @@ pub(crate) fn run(only: &[String]) -> Result<()> {
             format!("{}\nMeasured on {}, with {THREADS} threads.\n", benchmark()?, processor());
         println!("{text}");
         page::rewrite(
-            if name == "schemes" { "schemes.md" } else { "performance.md" },
+            match name {
+                "schemes" => "schemes.md",
+                "ranks" => "clusters.md",
+                _ => "performance.md",
+            },
             name,
             &text,
         )?;

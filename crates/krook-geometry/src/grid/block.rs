@@ -1,5 +1,6 @@
 //! A box of cells of one level. Its nodes are numbered from zero here, with x fastest.
 
+use super::Split;
 use super::layout::Level;
 use crate::form::Row;
 use crate::vector::{add, along, on_axis};
@@ -23,6 +24,9 @@ pub(crate) enum Cell {
 pub(super) const FINER: u8 = 4;
 pub(super) const COARSER: u8 = 8;
 
+/// Its bit for a cell that is another rank's.
+const HALO: u8 = 16;
+
 /// A box of cells of one level.
 pub struct Block {
     /// How often the coarsest spacing was halved.
@@ -37,8 +41,10 @@ pub struct Block {
     pub shape: [usize; 3],
     /// The grid's number of its first node.
     pub first_node: usize,
-    /// What each cell holds, as the plugin ABI has it.
+    /// What each cell holds, as the plugin ABI has it; on several ranks, each of those that the `split` stores.
     pub cells: Vec<u8>,
+    /// How it is shared among ranks, if it is.
+    pub split: Option<Split>,
     pub(super) dimension: usize,
     /// The axes that it reaches all the way round.
     periodic: [bool; 3],
@@ -52,6 +58,21 @@ impl Block {
         ranges: &[Range<usize>; 3],
         first_node: usize,
     ) -> Self {
+        Self::build(region, level, ranges, first_node, None)
+    }
+
+    /// A whole level, with the cells that one rank stores.
+    pub(super) fn of_rank(region: &Region, level: &Level, split: Split) -> Self {
+        Self::build(region, level, &level.shape.map(|count| 0..count), 0, Some(split))
+    }
+
+    fn build(
+        region: &Region,
+        level: &Level,
+        ranges: &[Range<usize>; 3],
+        first_node: usize,
+        split: Option<Split>,
+    ) -> Self {
         let shape = ranges.clone().map(|range| range.len());
         let mut block = Self {
             level: level.number,
@@ -61,59 +82,94 @@ impl Block {
             shape,
             first_node,
             cells: Vec::new(),
+            split,
             dimension: region.space.dimension,
             periodic: std::array::from_fn(|a| {
                 region.space.periods[a].is_some() && shape[a] == level.shape[a]
             }),
         };
-        let mut cells = vec![Cell::Bulk; shape.iter().product()];
+        let mut cells =
+            vec![0; block.split.as_ref().map_or(shape, |split| split.window()[1]).iter().product()];
         cells.par_chunks_mut(shape[0]).enumerate().for_each(|(row, cells)| {
-            region.classify(
-                Row {
-                    start: block.position(row * shape[0]),
-                    spacing: block.spacing,
-                    count: shape[0],
-                },
-                cells,
-            );
+            let (first, is_halo) = block
+                .split
+                .as_ref()
+                .map_or((row * shape[0], false), |split| split.node(row * shape[0]));
+            let classes = block.classify(region, block.indices(first), 3);
+            cells
+                .iter_mut()
+                .zip(classes)
+                .for_each(|(cell, class)| *cell = class as u8 | if is_halo { HALO } else { 0 });
         });
-        block.cells = cells.into_iter().map(|cell| cell as u8).collect();
-        block.mark_seams();
+        block.cells = cells;
         block
     }
 
-    /// A surface that is near one side of a periodic seam is near the other side too.
-    fn mark_seams(&mut self) {
-        for axis in (0..3).filter(|&axis| self.periodic[axis]).collect::<Vec<_>>() {
-            let (u, v) = ((axis + 1) % 3, (axis + 2) % 3);
-            for place in 0..self.shape[u] * self.shape[v] {
-                let mut indices = [0; 3];
-                (indices[u], indices[v]) = (place % self.shape[u], place / self.shape[u]);
-                let low = self.node(indices);
-                indices[axis] = self.shape[axis] - 1;
-                let ends = [low, self.node(indices)];
-                if !ends.iter().all(|&node| self.is_bulk(node)) {
-                    for node in ends {
-                        self.cells[node] =
-                            if self.is_fluid(node) { Cell::Border } else { Cell::Solid } as u8;
-                    }
-                }
+    /// The cells of a row. A surface that is near one side of a periodic seam is near the other side too; that is
+    /// taken into account for so many `axes`.
+    fn classify(&self, region: &Region, indices: [usize; 3], axes: usize) -> Vec<Cell> {
+        let Some(axis) = axes.checked_sub(1) else {
+            let mut cells = vec![Cell::Bulk; self.shape[0]];
+            region.classify(
+                Row {
+                    start: self.position(self.node(indices)),
+                    spacing: self.spacing,
+                    count: self.shape[0],
+                },
+                &mut cells,
+            );
+            return cells;
+        };
+        let (mut cells, last) = (self.classify(region, indices, axis), self.shape[axis] - 1);
+        let mark = |cell: &mut Cell, other: Cell| {
+            *cell = if *cell == Cell::Bulk && other != Cell::Bulk { Cell::Border } else { *cell }
+        };
+        if self.periodic[axis] && axis == 0 {
+            let ends = [cells[0], cells[last]];
+            mark(&mut cells[0], ends[1]);
+            mark(&mut cells[last], ends[0]);
+        } else if self.periodic[axis] && [0, last].contains(&indices[axis]) {
+            let across =
+                std::array::from_fn(|a| if a == axis { last - indices[a] } else { indices[a] });
+            cells
+                .iter_mut()
+                .zip(self.classify(region, across, axis))
+                .for_each(|(cell, other)| mark(cell, other));
+        }
+        cells
+    }
+
+    /// What a cell holds. One that this rank does not store counts as solid.
+    #[inline]
+    fn cell(&self, node: usize) -> u8 {
+        match &self.split {
+            None => self.cells[node],
+            Some(split) => {
+                split.stored(node).map_or(Cell::Solid as u8, |place| self.cells[place] & !HALO)
             }
         }
     }
 
+    /// Its nodes that this rank holds.
+    pub fn held(&self) -> Vec<Range<usize>> {
+        self.split.as_ref().map_or_else(
+            || std::iter::once(0..self.cells.len()).collect(),
+            |split| split.ranges(split.own()),
+        )
+    }
+
     /// Whether no other level has the cell.
     pub(super) fn owns(&self, node: usize) -> bool {
-        self.cells[node] < FINER
+        self.cell(node) < FINER
     }
 
     /// Whether a node is its own, and in the fluid.
     pub fn is_fluid(&self, node: usize) -> bool {
-        self.owns(node) && self.cells[node] != Cell::Solid as u8
+        (1..FINER).contains(&self.cell(node))
     }
 
     pub(super) fn is_bulk(&self, node: usize) -> bool {
-        self.cells[node] == Cell::Bulk as u8
+        self.cell(node) == Cell::Bulk as u8
     }
 
     pub(super) fn node(&self, [x, y, z]: [usize; 3]) -> usize {
@@ -170,7 +226,7 @@ impl Block {
 
     /// The part of the box that a node stands for. Cells at the faces reach exactly to them.
     pub(super) fn volume(&self, region: &Region, node: usize) -> f64 {
-        match self.cells[node] {
+        match self.cell(node) {
             cell if cell == Cell::Bulk as u8 => self.spacing.powi(self.dimension as i32),
             cell if cell == Cell::Border as u8 => self.widths(region, node).iter().product(),
             _ => 0.0,
@@ -212,9 +268,10 @@ impl Block {
             })
         };
         let is_border =
-            |&node: &usize| self.cells[node] % FINER == Cell::Border as u8 && counts(node);
-        (0..self.cells.len())
+            |&node: &usize| self.cell(node) % FINER == Cell::Border as u8 && counts(node);
+        self.held()
             .into_par_iter()
+            .flatten()
             .filter(is_border)
             .flat_map_iter(|node| {
                 (0..2 * self.dimension).filter_map(move |face| crossing(node, face))

@@ -6,10 +6,12 @@ mod gradient;
 mod layout;
 mod nesting;
 mod sample;
+mod split;
 mod wishes;
 
 pub use block::Block;
 pub(crate) use block::Cell;
+pub use split::{Part, Split, Team};
 
 use crate::vector::along;
 use crate::{BoundaryPoint, Context, Model, Point, Region};
@@ -28,9 +30,15 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// Without `has_levels`, the case's finer spacings are left out.
-    pub(crate) fn new(model: &Model, has_levels: bool, context: &mut Context) -> Result<Self> {
-        let max_cells = (context.memory / LEAST_BYTES_PER_CELL) as usize;
+    /// Without `has_levels`, the case's finer spacings are left out. A `team` shares a uniform grid.
+    pub(crate) fn new(
+        model: &Model,
+        has_levels: bool,
+        team: Option<&Team>,
+        context: &mut Context,
+    ) -> Result<Self> {
+        let max_cells =
+            (context.memory / LEAST_BYTES_PER_CELL) as usize * team.map_or(1, |team| team.count);
         let (corners, coarsest) = layout::fit(model, max_cells)?;
         let region = Region::new(model, corners, coarsest.spacing);
         let mover = |solid: &crate::solid::Solid| {
@@ -53,7 +61,12 @@ impl Grid {
         };
         Ok(Self {
             movers: model.solids.iter().filter_map(mover).collect(),
-            blocks: nesting::blocks(&region, coarsest, &wishes, max_cells)?,
+            blocks: match team {
+                Some(team) => {
+                    vec![Block::of_rank(&region, &coarsest, Split::new(&region, &coarsest, team)?)]
+                }
+                None => nesting::blocks(&region, coarsest, &wishes, max_cells)?,
+            },
             region,
         })
     }
@@ -74,7 +87,13 @@ impl Grid {
     }
 
     pub(crate) fn nodes(&self) -> usize {
-        self.finest().first_node + self.finest().cells.len()
+        self.finest().first_node + self.finest().shape.iter().product::<usize>()
+    }
+
+    /// The node of its own level that is nearest to a point.
+    pub fn nearest(&self, point: Point) -> usize {
+        let point = self.region.space.wrap(point);
+        self.owner(point).first_node + self.owner(point).nearest(point)
     }
 
     /// A node's block, and its number there.

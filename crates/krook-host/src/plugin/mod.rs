@@ -3,6 +3,7 @@
 
 mod archive;
 mod binding;
+mod collective;
 mod nodes;
 mod registry;
 mod scheme;

@@ -1,7 +1,7 @@
 //! A domain in the form that crosses the ABI.
 
 use krook_abi::*;
-use krook_geometry::{Block, Cells, Domain};
+use krook_geometry::{Block, Cells, Domain, Part};
 
 /// A problem that has only its nodes filled in. It borrows from both arguments.
 pub(super) fn lend(domain: &Domain, arena: &mut Arena) -> KrookProblem {
@@ -18,7 +18,31 @@ pub(super) fn lend(domain: &Domain, arena: &mut Arena) -> KrookProblem {
                 cells: block.cells.as_ptr(),
                 ..Growable::empty()
             };
-            problem.grids = arena.list(grid.blocks().iter().map(block).collect());
+            let mut blocks: Vec<_> = grid.blocks().iter().map(block).collect();
+            if let Some(split) = domain.split() {
+                let (first, [offset, shape]) =
+                    (blocks[0], split.window().map(|counts| counts.map(|count| count as u64)));
+                let ([[a, b], [c, d]], whole) =
+                    (split.halos.map(|halo| halo.map(|layers| layers as u32)), first.shape);
+                blocks[0] = KrookGrid {
+                    offset,
+                    shape,
+                    whole,
+                    halo: [0, 0, a, b, c, d],
+                    rank: split.rank as u32,
+                    ..first
+                };
+                let share = |([ys, zs], rank): (&Part, u32)| KrookGrid {
+                    offset: [0, ys.start as u64, zs.start as u64],
+                    shape: [whole[0], ys.len() as u64, zs.len() as u64],
+                    cells: std::ptr::null(),
+                    whole,
+                    rank,
+                    ..first
+                };
+                problem.shares = arena.list(split.parts.iter().zip(0..).map(share).collect());
+            }
+            problem.grids = arena.list(blocks);
         }
         Domain::Mesh(mesh) => {
             let mesh = KrookMesh {

@@ -37,6 +37,9 @@ pub struct Declaration {
     pub fields: Vec<String>,
     #[serde(skip)]
     components: Vec<usize>,
+    /// The layers that it needs round a rank's part of a grid.
+    #[serde(skip)]
+    pub(crate) halo: usize,
     /// The keys of its table in a case.
     pub options: Vec<SchemeOption>,
 }
@@ -129,6 +132,7 @@ unsafe fn declaration(table: &KrookPlugin) -> Declaration {
             discretisation: read_text(table.discretisation),
             boundaries: words(table.boundaries),
             features: words(table.features),
+            halo: table.halo as usize,
             patch_values: words(table.patch_values),
             fields: fields.iter().map(|field| read_text(field.name)).collect(),
             components: fields.iter().map(|field| field.components as usize).collect(),

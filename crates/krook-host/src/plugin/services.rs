@@ -1,5 +1,7 @@
 //! The functions that the host lends to a plugin.
 
+use super::collective::{exchange, gather, partition};
+use crate::ranks;
 use krook_abi::*;
 use krook_case::{Diagnostic, Field, Point};
 use krook_geometry::Domain;
@@ -22,7 +24,11 @@ impl Services<'_> {
         KrookHost {
             context: std::ptr::from_ref(self).cast(),
             threads: rayon::current_num_threads() as u32,
-            ranks: 1,
+            rank: ranks::rank() as u32,
+            ranks: ranks::count() as u32,
+            exchange: (ranks::count() > 1).then_some(exchange),
+            gather: (ranks::count() > 1).then_some(gather),
+            partition: (ranks::count() > 1).then_some(partition),
             report: Some(report),
             parallel_for: Some(parallel_for),
             evaluate: Some(evaluate),

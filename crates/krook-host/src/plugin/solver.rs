@@ -1,9 +1,10 @@
 //! A running instance of a scheme.
 
 use super::{Binding, Store, archive};
-use crate::{Failure, Result};
+use crate::{Failure, Result, ranks, spread};
 use krook_abi::*;
 use krook_case::{Diagnostic, Table};
+use krook_geometry::Domain;
 use std::ffi::c_void;
 use std::ops::Range;
 
@@ -14,7 +15,7 @@ pub struct Solver<'a> {
 }
 
 /// The solution blew up during a call.
-#[derive(Debug)]
+#[derive(Debug, serde::Deserialize, serde::Serialize)]
 pub struct BlowUp {
     /// The steps that the call took.
     pub steps: u64,
@@ -41,19 +42,31 @@ impl<'a> Solver<'a> {
         &self.binding.scheme.table
     }
 
+    fn domain(&self) -> &Domain {
+        // SAFETY: the services are freed only when the binding is dropped.
+        unsafe { &*self.binding.services }.domain
+    }
+
+    /// The scheme's number of a node that this rank holds.
+    fn stored(&self, node: usize) -> usize {
+        self.domain().split().and_then(|split| split.stored(node)).unwrap_or(node)
+    }
+
     /// Takes steps, and says so if the solution blew up.
     pub fn advance(&mut self, steps: u64) -> Result<Option<BlowUp>> {
         let mut outcome = KrookOutcome { steps, node: KROOK_NO_NODE, ..Growable::empty() };
         // SAFETY: the instance is live, and the outcome outlives the call.
         let status =
             self.table().advance.map(|call| unsafe { call(self.instance, steps, &mut outcome) });
-        match self.binding.check(status) {
+        ranks::settle_steps(match self.binding.check(status) {
             Err(Failure::System(reason)) if status == Some(KROOK_DIVERGED) => {
                 let node = (outcome.node != KROOK_NO_NODE).then_some(outcome.node as usize);
+                let node =
+                    node.map(|node| self.domain().split().map_or(node, |split| split.node(node).0));
                 Ok(Some(BlowUp { steps: outcome.steps.min(steps), node, reason }))
             }
             result => result.map(|()| None),
-        }
+        })
     }
 
     fn read(
@@ -72,24 +85,29 @@ impl<'a> Solver<'a> {
         }))
     }
 
-    /// Replaces `values` with a field at consecutive nodes.
+    /// Replaces `values` with a field at consecutive nodes that this rank holds.
     pub fn read_range(
         &self,
         field: &str,
         nodes: Range<usize>,
         values: &mut Vec<f64>,
     ) -> Result<()> {
-        self.read(field, std::ptr::null(), nodes, values)
+        let first = self.stored(nodes.start);
+        self.read(field, std::ptr::null(), first..first + nodes.len(), values)
     }
 
-    /// Replaces `values` with a field at the listed nodes.
+    /// A field at the listed nodes, whichever rank holds them.
     pub(crate) fn read_nodes(
         &self,
         field: &str,
-        nodes: &[u64],
-        values: &mut Vec<f64>,
-    ) -> Result<()> {
-        self.read(field, nodes.as_ptr(), 0..nodes.len(), values)
+        nodes: impl Iterator<Item = usize>,
+    ) -> Result<Vec<f64>> {
+        let components = self.binding.scheme.declaration.components(field).unwrap_or(0);
+        spread::fetch(self.domain(), &nodes.collect::<Vec<_>>(), components, |nodes| {
+            let (nodes, mut values): (Vec<_>, _) =
+                (nodes.iter().map(|&node| self.stored(node) as u64).collect(), Vec::new());
+            self.read(field, nodes.as_ptr(), 0..nodes.len(), &mut values).map(|()| values)
+        })
     }
 
     /// An integral over a patch.
@@ -99,7 +117,7 @@ impl<'a> Solver<'a> {
         self.binding.check(self.table().read_patch.map(|call| unsafe {
             call(self.instance, arena.text(name), patch as u32, N as u32, values.as_mut_ptr())
         }))?;
-        Ok(values)
+        spread::sum(self.domain(), values)
     }
 
     /// The scheme's figures of its present state.

@@ -2,13 +2,13 @@
 
 use super::{derived, monitors, steady};
 use crate::setup::Past;
-use crate::{Failure, Result, Setup, Store};
+use crate::{Failure, Result, Setup, Store, ranks};
 use krook_case::Diagnostic;
 use krook_output::{Entry, Packer, Shelf, Unpacker};
 use serde::{Deserialize, Serialize};
 use std::fs::File;
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 /// Whatever the case asks for, no more work than this is ever at risk.
@@ -22,6 +22,8 @@ pub(super) const HOST: &str = "krook:";
 pub(super) struct Record {
     pub(super) past: Past,
     pub(super) seconds: f64,
+    /// The checksums of the other ranks' files.
+    pub(super) sums: Vec<u32>,
     pub(super) monitors: Vec<monitors::Stored>,
     pub(super) frames: Vec<Entry>,
     pub(super) means: derived::Stored,
@@ -31,7 +33,14 @@ pub(super) struct Record {
 /// A checkpoint that is whole.
 pub struct Checkpoint {
     pub(super) record: Record,
-    pub(super) arrays: Unpacker<File>,
+    pub(super) arrays: Arrays,
+}
+
+/// The arrays in all ranks' files.
+pub(super) struct Arrays {
+    open: Vec<Unpacker<File>>,
+    /// The last is the likeliest to have this rank's.
+    closed: Vec<PathBuf>,
 }
 
 impl Store for Packer<'_> {
@@ -40,22 +49,34 @@ impl Store for Packer<'_> {
     }
 }
 
-impl Store for Unpacker<File> {
+impl Store for Arrays {
     fn read(&mut self, name: &str, part: u64, data: &mut [u8]) -> bool {
-        Unpacker::read(self, name, part, data).is_ok()
+        loop {
+            if let Some(file) = self.open.iter_mut().find(|file| file.has(name, part)) {
+                return file.read(name, part, data).is_ok();
+            }
+            let Some(Ok(file)) = self.closed.pop().map(|path| Unpacker::new(File::open(path)?))
+            else {
+                return false;
+            };
+            self.open.push(file);
+        }
     }
 }
+
+/// What is wrong with a checkpoint, and whether that is only that it is from a later Krook.
+type Flaw = (String, bool);
 
 impl Checkpoint {
     /// The newest in `out` that is whole; none if the run never came to write one.
     pub fn find(out: &Path, warn: &mut dyn FnMut(Diagnostic)) -> Result<Option<Self>> {
         let shelf = Shelf::of(out);
-        let steps = shelf.steps();
+        let steps = ranks::share(shelf.steps())?.swap_remove(0);
         for &step in &steps {
             let path = shelf.path(step, 0);
-            match Self::open(&shelf, step) {
+            match Self::open(&shelf, step)? {
                 Ok(checkpoint) => return Ok(Some(checkpoint)),
-                Err(error) if error.kind() == io::ErrorKind::Unsupported => {
+                Err((error, true)) => {
                     return Err(Diagnostic::new(format!(
                         "cannot resume from {}: {error}",
                         path.display()
@@ -63,7 +84,7 @@ impl Checkpoint {
                     .help("use a later Krook")
                     .into());
                 }
-                Err(error) => warn(
+                Err((error, false)) => warn(
                     Diagnostic::new(format!(
                         "the checkpoint {} is damaged: {error}",
                         path.display()
@@ -87,11 +108,50 @@ impl Checkpoint {
         Ok(None)
     }
 
-    pub(super) fn open(shelf: &Shelf, step: u64) -> io::Result<Self> {
-        let mut file = File::open(shelf.path(step, 0))?;
-        Unpacker::verify(&mut file)?;
-        let arrays = Unpacker::new(file)?;
-        Ok(Self { record: serde_json::from_slice(&arrays.record)?, arrays })
+    pub(super) fn open(shelf: &Shelf, step: u64) -> Result<std::result::Result<Self, Flaw>> {
+        let mine = Self::read(shelf, step)
+            .map_err(|error| (error.to_string(), error.kind() == io::ErrorKind::Unsupported));
+        let flaws = ranks::share(mine.as_ref().err().cloned())?;
+        Ok(flaws.into_iter().flatten().next().map_or(mine, Err))
+    }
+
+    /// Each rank verifies some of the files.
+    fn read(shelf: &Shelf, step: u64) -> io::Result<Self> {
+        let open = |writer: usize| {
+            let mut file = File::open(shelf.path(step, writer))?;
+            if writer % ranks::count() == ranks::rank() {
+                Unpacker::verify(&mut file)?;
+            }
+            Unpacker::new(file)
+        };
+        let first = open(0)?;
+        let record: Record = serde_json::from_slice(&first.record)?;
+        for (writer, &sum) in
+            (1..).zip(&record.sums).filter(|(writer, _)| writer % ranks::count() == ranks::rank())
+        {
+            if open(writer)
+                .map_err(|error| io::Error::other(format!("the file of rank {writer}: {error}")))?
+                .sum
+                != sum
+            {
+                return Err(io::Error::other(format!(
+                    "the file of rank {writer} is from another run"
+                )));
+            }
+        }
+        let mut writers: Vec<_> = (1..=record.sums.len()).collect();
+        writers.sort_by_key(|writer| {
+            std::cmp::Reverse(
+                writer.abs_diff(ranks::rank() * (record.sums.len() + 1) / ranks::count()),
+            )
+        });
+        Ok(Self {
+            record,
+            arrays: Arrays {
+                open: vec![first],
+                closed: writers.into_iter().map(|writer| shelf.path(step, writer)).collect(),
+            },
+        })
     }
 
     /// What the run was.
@@ -133,22 +193,35 @@ impl Checkpoints {
     pub(super) fn write(
         &mut self,
         setup: &Setup,
-        record: &Record,
+        mut record: Record,
         save: impl FnOnce(&mut dyn Store) -> Result<bool>,
     ) -> Result<()> {
-        let (step, mut saved) = (record.past.step, Ok(true));
-        let written = krook_output::write_durably(&self.shelf.path(step, 0), |file| {
+        let (step, mut saved, mut sum) = (record.past.step, Ok(true), 0);
+        // The first rank's file comes last, and vouches for the others.
+        let written = krook_output::write_durably(&self.shelf.path(step, ranks::rank()), |file| {
             let mut packer = Packer::new(file);
-            let outcome = save(&mut packer);
+            let mut outcome = save(&mut packer);
+            if ranks::rank() == 0 && matches!(outcome, Ok(true)) {
+                outcome = ranks::share(0).map(|sums| record.sums = sums[1..].into()).map(|()| true);
+            }
             // A full disk is the cause, and the scheme's failure only follows from it.
-            packer.finish(&serde_json::to_vec(record)?)?;
+            sum = packer.finish(&if ranks::rank() == 0 {
+                serde_json::to_vec(&record)?
+            } else {
+                Vec::new()
+            })?;
             saved = outcome;
             if matches!(saved, Ok(true)) { Ok(()) } else { Err(io::ErrorKind::Unsupported.into()) }
         });
         self.are_on = saved?;
         if self.are_on {
             written.map_err(Failure::from)?;
-            self.shelf.keep_only(&[step, self.newest.unwrap_or(step)]);
+            if ranks::rank() == 0 {
+                self.shelf.keep_only(&[step, self.newest.unwrap_or(step)]);
+            } else {
+                ranks::share(sum)?;
+            }
+            ranks::meet()?;
             self.next = setup
                 .case
                 .output
@@ -169,7 +242,9 @@ pub(super) fn save_array(
     value: impl Fn(usize) -> f64,
 ) {
     let name = format!("{HOST}{name}");
-    for (first, places) in lines(setup, components) {
+    for (first, places) in
+        lines(setup, components).filter(|_| ranks::rank() == 0 || setup.domain.split().is_some())
+    {
         // A failure shows when the file is ended.
         store.write(
             &name,
@@ -205,7 +280,6 @@ fn lines(setup: &Setup, components: usize) -> impl Iterator<Item = (u64, std::op
         krook_geometry::Domain::Grid(grid) if let [block] = grid.blocks() => block.shape[0],
         other => other.nodes(),
     };
-    (0..setup.domain.nodes())
-        .step_by(length)
-        .map(move |first| (first as u64, components * first..components * (first + length)))
+    let firsts = setup.domain.pieces(length).map(|line| line.start as u64);
+    firsts.zip((0..).map(move |line| components * length * line..components * length * (line + 1)))
 }

@@ -28,7 +28,7 @@ pub(super) fn field(
     name: &str,
     time: f64,
 ) -> Result<(usize, Array)> {
-    let (nodes, viscosity) = (setup.domain.nodes(), setup.case.density * setup.case.viscosity);
+    let (nodes, viscosity) = (setup.domain.held_nodes(), setup.case.density * setup.case.viscosity);
     if name == WALL_SHEAR {
         let mut sums = std::collections::HashMap::new();
         for (spot, stress) in setup.walls.iter().zip(stresses(setup, solver, &setup.walls, time)?) {
@@ -37,7 +37,7 @@ pub(super) fn field(
                 (krook_geometry::vector::add(*sum, stress.shear(spot.place.normal)), *count + 1.0);
         }
         let mut array = Array::with_capacity(3 * nodes, setup.single_precision);
-        (0..nodes).for_each(|node| {
+        setup.domain.held().into_iter().flatten().for_each(|node| {
             array.extend(
                 &sums.get(&node).map_or([0.0; 3], |(sum, count)| sum.map(|part| part / count)),
             )
@@ -53,8 +53,16 @@ pub(super) fn field(
         snapshot(setup, solver, "velocity")?,
         Array::with_capacity(pairs.len() * nodes, setup.single_precision),
     );
-    setup.domain.gradients(
-        |node| std::array::from_fn(|axis| velocity.get(3 * node + axis)),
+    let fringe = setup.domain.split().map(|split| split.fringe()).unwrap_or_default();
+    let theirs = super::piece::fetch(&setup.domain, &velocity, 3, &fringe)?;
+    let domain = &setup.domain;
+    domain.gradients(
+        |node| match domain.place(node) {
+            Some(place) => std::array::from_fn(|axis| velocity.get(3 * place + axis)),
+            None => {
+                fringe.binary_search(&node).map_or([0.0; 3], |place| theirs.as_chunks().0[place])
+            }
+        },
         |piece| {
             array.extend(
                 &piece
@@ -120,7 +128,7 @@ impl Means {
         }
         let mut load = |(name, sums): &mut (String, Vec<f64>)| {
             let components = setup.scheme.declaration.components(name).unwrap_or(0);
-            sums.resize(components * setup.domain.nodes(), 0.0);
+            sums.resize(components * setup.domain.held_nodes(), 0.0);
             load_array(setup, arrays, &format!("{MEAN}{name}"), components, |place, sum| {
                 sums[place] = sum
             })
@@ -176,12 +184,9 @@ impl Means {
         (self.samples, self.next) = (self.samples + 1.0, step + self.stride);
         for (name, sums) in &mut self.sums {
             let components = setup.scheme.declaration.components(name).unwrap_or(0);
-            sums.resize(components * setup.domain.nodes(), 0.0);
-            for_each_piece(solver, name, setup.domain.nodes(), |nodes, values| {
-                sums[components * nodes.start..]
-                    .iter_mut()
-                    .zip(values)
-                    .for_each(|(sum, value)| *sum += value);
+            sums.resize(components * setup.domain.held_nodes(), 0.0);
+            for_each_piece(setup, solver, name, |_, place, values| {
+                sums[place..].iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
             })?;
         }
         Ok(())

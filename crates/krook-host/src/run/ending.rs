@@ -2,7 +2,7 @@
 
 use super::checkpoint::Checkpoint;
 use super::{Ending, Observer, Run, Status, Summary, measures, not_finite};
-use crate::{Result, Solver};
+use crate::{Result, Solver, ranks};
 use krook_case::{Diagnostic, End, Short};
 
 /// The last good fields are this share of the run before its divergence, and at most so many steps.
@@ -39,6 +39,10 @@ impl<'a> Run<'a> {
                     || setup.case.output.checkpoint_every.is_some()
                 {
                     saved = self.checkpoint(observer);
+                    // One rank cannot carry on by itself.
+                    if ranks::count() > 1 {
+                        std::mem::replace(&mut saved, Ok(()))?;
+                    }
                 }
                 self.frames.write(&self.solver, step)?;
                 summary.monitors = self.monitors.finish(&self.solver, step, &self.folder)?;
@@ -46,7 +50,7 @@ impl<'a> Run<'a> {
             Err(blow_up) => summary.diverge(setup, blow_up),
         }
         summary.add_figures(self.solver.figures()?);
-        self.solver.take_warnings().into_iter().for_each(|warning| observer.warn(warning));
+        self.pass_on_warnings(observer)?;
         if let Some(steady) = self.steady.take().filter(|_| summary.status == Status::Finished) {
             let change =
                 steady.change().map(|change| format!("; it still changes by {:.2}", Short(change)));
@@ -74,20 +78,22 @@ impl<'a> Run<'a> {
         );
         let is_affordable =
             summary.seconds * (step - start) as f64 <= MOST_SECONDS_AGAIN * step as f64;
-        while is_affordable && self.frames.is_open_at(last.max(start)) && !observer.is_interrupted()
-        {
+        let is_given_up = || ranks::any(!is_affordable || observer.is_interrupted());
+        while self.frames.is_open_at(last.max(start)) && !is_given_up()? {
             let (mut solver, mut reached) = (setup.start()?, start);
             if let Some(mut checkpoint) = self
                 .checkpoints
                 .newest
-                .and_then(|step| Checkpoint::open(&self.checkpoints.shelf, step).ok())
+                .map(|step| Checkpoint::open(&self.checkpoints.shelf, step))
+                .transpose()?
+                .and_then(|found| found.ok())
             {
                 solver.load(&mut checkpoint.arrays)?;
             } else if start > 0 {
                 break;
             }
             while reached < last
-                && !observer.is_interrupted()
+                && !is_given_up()?
                 && solver.advance((last - reached).min(64))?.is_none()
             {
                 reached = last.min(reached + 64);

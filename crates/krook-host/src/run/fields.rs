@@ -2,40 +2,41 @@
 
 use super::checkpoint::Checkpoint;
 use super::derived::{self, Means};
+use super::piece::{self, support};
+use crate::ranks;
 use crate::{Result, Scheme, Setup, Solver};
-use krook_case::{Case, Diagnostic, Point};
-use krook_geometry::{Cells, Domain, Tessellation};
-use krook_output::{Array, Entry, Folder, Frame, Series, Support};
+use krook_case::{Case, Diagnostic};
+use krook_geometry::Domain;
+use krook_output::{Array, Entry, Folder, Frame, Series};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 /// Fields are read in pieces of this many nodes, so that no whole copy is needed.
 const PIECE: usize = 1 << 17;
 
-fn pieces(nodes: usize) -> impl Iterator<Item = Range<usize>> {
-    (0..nodes).step_by(PIECE).map(move |first| first..nodes.min(first + PIECE))
-}
-
-/// Visits a field in pieces of consecutive nodes.
+/// Visits a field in pieces of consecutive held nodes, each with the place of its first value among all.
 pub(super) fn for_each_piece(
+    setup: &Setup,
     solver: &Solver,
     field: &str,
-    nodes: usize,
-    mut visit: impl FnMut(Range<usize>, &[f64]),
+    mut visit: impl FnMut(Range<usize>, usize, &[f64]),
 ) -> Result<()> {
-    let mut values = Vec::new();
-    pieces(nodes).try_for_each(|piece| {
-        solver.read_range(field, piece.clone(), &mut values).map(|()| visit(piece, &values))
-    })
+    let (mut values, mut place) = (Vec::new(), 0);
+    for piece in setup.domain.pieces(PIECE) {
+        solver.read_range(field, piece.clone(), &mut values)?;
+        visit(piece, place, &values);
+        place += values.len();
+    }
+    Ok(())
 }
 
 /// A copy of a field, with no more digits than it has.
 pub(super) fn snapshot(setup: &Setup, solver: &Solver, field: &str) -> Result<Array> {
-    let nodes = setup.domain.nodes();
+    let nodes = setup.domain.held_nodes();
     let components = setup.scheme.declaration.components(field).unwrap_or(0);
     let mut array =
         Array::with_capacity(nodes * components, is_single(field, setup.single_precision));
-    for_each_piece(solver, field, nodes, |_, values| array.extend(values))?;
+    for_each_piece(setup, solver, field, |_, _, values| array.extend(values))?;
     Ok(array)
 }
 
@@ -62,7 +63,7 @@ pub(crate) fn memory(
     // A refined grid is written with its points and cells.
     let is_refined = matches!(domain, Domain::Grid(grid) if grid.blocks().len() > 1);
     let cells = if is_refined && frame > 0 { 33 + (8 << case.geometry.dimension) } else { 0 };
-    (domain.nodes()
+    (domain.held_nodes()
         * (1 + copies * (frame + cells) + case.run.steady.map_or(0, |_| bytes("velocity"))))
         as u64
 }
@@ -97,8 +98,14 @@ impl<'a> Frames<'a> {
             earlier.clone_from(&checkpoint.record.frames);
         }
         let last_time = earlier.last().map(|(time, _)| *time);
-        let series = (!setup.fields.is_empty())
-            .then(|| Series::start(folder, support(&setup.domain), std::mem::take(&mut earlier)));
+        let series = (!setup.fields.is_empty()).then(|| {
+            Series::start(
+                folder,
+                support(&setup.domain),
+                piece::pieces(&setup.domain),
+                std::mem::take(&mut earlier),
+            )
+        });
         Ok(Self {
             next: next.filter(|_| series.is_some()),
             series: series.transpose()?,
@@ -155,50 +162,25 @@ impl<'a> Frames<'a> {
                 (_, Some(mean)) => mean,
                 _ => derived::field(setup, solver, name, setup.clock.time(step))?,
             };
-            Ok((name.clone(), components, array))
+            Ok((name.clone(), components, piece::completed(&setup.domain, array, components)?))
         };
         let fields: Vec<_> = setup.fields.iter().map(field).collect::<Result<_>>()?;
         let is_own = |name: &str| setup.scheme.declaration.components(name).is_some();
-        if fields.iter().any(|(name, _, array)| is_own(name) && !array.is_finite()) {
+        if ranks::any(fields.iter().any(|(name, _, array)| is_own(name) && !array.is_finite()))? {
             return Ok(false);
         }
         self.last_time = Some(setup.clock.time(step));
-        Ok(series.push(Frame { time: setup.clock.time(step), fields }).map(|()| true)?)
+        series.push(Frame { time: setup.clock.time(step), fields })?;
+        if ranks::count() > 1 {
+            series.finish()?;
+            ranks::meet()?;
+            series.list()?;
+        }
+        Ok(true)
     }
 
     pub(super) fn finish(&mut self) -> Result<()> {
         Ok(self.series.as_mut().map_or(Ok(()), Series::finish)?)
-    }
-}
-
-fn support(domain: &Domain) -> Support {
-    let between = |points: Vec<Point>, nodes: Vec<u32>, cells: &Cells| Support::Cells {
-        points,
-        nodes,
-        kinds: cells.kinds.iter().map(|&kind| kind as u8).collect(),
-        ends: cells.offsets[1..].into(),
-        corners: cells.nodes.clone(),
-    };
-    match domain.tessellation() {
-        Err(grid) if let [block] = grid.blocks() => Support::Grid {
-            origin: block.start(),
-            spacing: block.spacing,
-            shape: block.shape,
-            solid: (0..domain.nodes()).map(|node| !block.is_fluid(node)).collect(),
-        },
-        Err(grid) => {
-            let (nodes, cells) = grid.dual();
-            between(
-                nodes.iter().map(|&node| domain.position(node as usize)).collect(),
-                nodes,
-                &cells,
-            )
-        }
-        Ok(Tessellation { points, copies, cells, .. }) => between(
-            points.clone(),
-            (0..domain.nodes() as u32).chain(copies.iter().copied()).collect(),
-            cells,
-        ),
     }
 }
 

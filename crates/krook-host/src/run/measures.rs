@@ -1,7 +1,7 @@
 //! Integrals over the final fields.
 
 use super::fields::for_each_piece;
-use crate::{Result, Setup, Solver};
+use crate::{Result, Setup, Solver, spread};
 use krook_case::Field;
 use serde_json::{Map, Value};
 
@@ -13,13 +13,15 @@ pub(super) fn mean_velocity(
 ) -> Result<std::result::Result<Vec<f64>, usize>> {
     let (domain, dimension) = (&setup.domain, setup.case.geometry.dimension);
     let (mut sum, mut broken) = (vec![0.0; dimension], None);
-    for_each_piece(solver, "velocity", domain.nodes(), |nodes, values| {
+    for_each_piece(setup, solver, "velocity", |nodes, _, values| {
         for (node, velocity) in nodes.zip(values.chunks(3)) {
             let volume = domain.volume(node);
             sum.iter_mut().zip(velocity).for_each(|(sum, u)| *sum += u * volume);
             broken = broken.or(velocity.iter().any(|u| !u.is_finite()).then_some(node));
         }
     })?;
+    spread::add(domain, &mut sum)?;
+    let broken = spread::share(domain, broken)?.into_iter().flatten().min();
     let [min, max] = domain.space().corners;
     let volume: f64 = (0..dimension).map(|axis| max[axis] - min[axis]).product();
     Ok(broken.map_or(Ok(sum.iter().map(|sum| sum / volume).collect()), Err))
@@ -44,13 +46,13 @@ pub(super) fn permeability(setup: &Setup, mean_velocity: &[f64]) -> Option<f64> 
 /// The mean of `u²/2` over the fluid.
 pub(super) fn kinetic_energy(setup: &Setup, solver: &Solver) -> Result<f64> {
     let (mut energy, mut total) = (0.0, 0.0);
-    for_each_piece(solver, "velocity", setup.domain.nodes(), |nodes, values| {
+    for_each_piece(setup, solver, "velocity", |nodes, _, values| {
         for (volume, u) in nodes.map(|node| setup.domain.volume(node)).zip(values.chunks(3)) {
             (energy, total) =
                 (energy + volume * (u[0] * u[0] + u[1] * u[1] + u[2] * u[2]) / 2.0, total + volume);
         }
     })?;
-    Ok(energy / total)
+    spread::sum(&setup.domain, [energy, total]).map(|[energy, total]| energy / total)
 }
 
 /// `NAME_l2` for each field of the exact solution.
@@ -77,6 +79,17 @@ impl Spread {
         self.squares += weight * offset * (value - self.mean);
     }
 
+    /// That of all ranks' values.
+    fn joined(self, domain: &krook_geometry::Domain) -> Result<Self> {
+        if domain.split().is_none() {
+            return Ok(self);
+        }
+        let [weight, sum] = spread::sum(domain, [self.weight, self.weight * self.mean])?;
+        let [squares] =
+            spread::sum(domain, [self.squares + self.weight * (self.mean - sum / weight).powi(2)])?;
+        Ok(Self { weight, mean: sum / weight, squares })
+    }
+
     fn root_mean_square(&self, about_mean: bool) -> f64 {
         (self.squares / self.weight + if about_mean { 0.0 } else { self.mean.powi(2) }).sqrt()
     }
@@ -88,7 +101,7 @@ impl Spread {
 fn relative_error(setup: &Setup, solver: &Solver, field: &Field, time: f64) -> Result<f64> {
     let (domain, components) = (&setup.domain, field.components.len());
     let (mut error, mut size) = (Spread::default(), Spread::default());
-    for_each_piece(solver, &field.name, domain.nodes(), |nodes, values| {
+    for_each_piece(setup, solver, &field.name, |nodes, _, values| {
         let points: Vec<_> = nodes.clone().map(|node| domain.position(node)).collect();
         let mut exact = vec![0.0; values.len()];
         field.evaluate(time, &points, &mut exact);
@@ -100,6 +113,7 @@ fn relative_error(setup: &Setup, solver: &Solver, field: &Field, time: f64) -> R
             }
         }
     })?;
+    let (error, size) = (error.joined(domain)?, size.joined(domain)?);
     let (is_pressure, is_temperature) = (field.name == "pressure", field.name == "temperature");
     let is_closed = !setup.boundaries.iter().any(|boundary| boundary.kind.is_open());
     let scale = match field.name.as_str() {

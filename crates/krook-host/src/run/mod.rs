@@ -7,6 +7,7 @@ mod fields;
 mod forces;
 mod measures;
 mod monitors;
+mod piece;
 mod samples;
 mod statistics;
 mod steady;
@@ -20,7 +21,7 @@ pub use fields::preview;
 pub use summary::{Divergence, Status, Summary};
 
 use crate::setup::Past;
-use crate::{BlowUp, Result, Setup, Solver};
+use crate::{BlowUp, Result, Setup, Solver, ranks};
 use checkpoint::{Checkpoints, Record};
 use fields::Frames;
 use krook_case::Diagnostic;
@@ -101,7 +102,14 @@ impl<'a> Run<'a> {
             setup.options.clone(),
             &setup.fields,
         );
-        let mut folder = Folder::open(out, &resolved, from.is_some())?;
+        // No rank writes before all are ready, and the first has taken the folder.
+        ranks::meet()?;
+        let mut folder = if ranks::rank() == 0 {
+            Folder::open(out, &resolved, from.is_some())?
+        } else {
+            Folder::join(out)
+        };
+        ranks::meet()?;
         let (newest, warn) =
             (from.as_ref().map(|checkpoint| checkpoint.past().step), &mut |warning| {
                 observer.warn(warning)
@@ -153,10 +161,18 @@ impl<'a> Run<'a> {
                 return Ok(Ok(Status::Finished));
             }
             observer.progress(self.step);
-            if observer.is_interrupted() {
+            // Clocks and signals differ from rank to rank, and all must act alike.
+            let mut wishes = [
+                observer.is_interrupted().into(),
+                self.checkpoints.is_overdue().into(),
+                stride as f64,
+            ];
+            ranks::reduce(&mut wishes, f64::max)?;
+            stride = wishes[2] as u64;
+            if wishes[0] > 0.0 {
                 return Ok(Ok(Status::Interrupted));
             }
-            if self.checkpoints.next_step() == Some(self.step) || self.checkpoints.is_overdue() {
+            if self.checkpoints.next_step() == Some(self.step) || wishes[1] > 0.0 {
                 if let Err(node) = measures::mean_velocity(self.setup, &self.solver)? {
                     return Ok(Err(not_finite(Some(node))));
                 }
@@ -180,7 +196,7 @@ impl<'a> Run<'a> {
                 .clamp(1, 4 * stride.min(1 << 20))
                 .next_multiple_of(unit);
             self.step += steps;
-            self.solver.take_warnings().into_iter().for_each(|warning| observer.warn(warning));
+            self.pass_on_warnings(observer)?;
             if !self.monitors.sample_due(&self.solver, self.step)? {
                 return Ok(Err(not_finite(None)));
             }
@@ -192,6 +208,19 @@ impl<'a> Run<'a> {
         }
     }
 
+    /// Those of the scheme on any rank, each once.
+    fn pass_on_warnings(&self, observer: &mut dyn Observer) -> Result<()> {
+        let mine = self.solver.take_warnings();
+        if ranks::any(!mine.is_empty())? {
+            let all = ranks::share(mine)?.concat();
+            all.iter()
+                .enumerate()
+                .filter(|(place, warning)| !all[..*place].contains(warning))
+                .for_each(|(_, warning)| observer.warn(warning.clone()));
+        }
+        Ok(())
+    }
+
     /// Writes the checkpoint of this step, unless there is nothing new.
     fn checkpoint(&mut self, observer: &mut dyn Observer) -> Result<()> {
         let (setup, step) = (self.setup, self.step);
@@ -199,6 +228,7 @@ impl<'a> Run<'a> {
             return Ok(());
         }
         let record = Record {
+            sums: Vec::new(),
             past: Past::of(setup, step),
             seconds: self.seconds(),
             monitors: self.monitors.store(&self.solver, step)?,
@@ -206,7 +236,7 @@ impl<'a> Run<'a> {
             means: self.frames.means.stored(),
             steady: self.steady.as_ref().map(Steady::stored),
         };
-        self.checkpoints.write(setup, &record, |store| {
+        self.checkpoints.write(setup, record, |store| {
             self.frames.means.save(setup, store);
             self.steady.iter().for_each(|steady| steady.save(setup, store));
             self.solver.save(store)

@@ -2,7 +2,7 @@
 
 use super::{forces, measures, surface};
 use crate::setup::{Probe, Target, conductivity};
-use crate::{Result, Setup, Solver};
+use crate::{Result, Setup, Solver, spread};
 use krook_case::AXES;
 
 pub(super) fn columns(target: &Target, setup: &Setup) -> Vec<String> {
@@ -61,29 +61,29 @@ fn sample_points(
     probes: &[Probe],
     time: f64,
 ) -> Result<Vec<Vec<f64>>> {
-    let nodes: Vec<_> =
-        probes.iter().flat_map(|probe| &probe.stencil.nodes).map(|&node| node as u64).collect();
     let dimension = setup.case.geometry.dimension;
     let mut rows: Vec<_> = probes.iter().map(|probe| probe.point[..dimension].to_vec()).collect();
     for (name, count) in [("velocity", 3), ("pressure", 1)]
         .into_iter()
         .chain(setup.case.heat.map(|_| ("temperature", 1)))
     {
-        let mut values = Vec::new();
-        solver.read_nodes(name, &nodes, &mut values)?;
-        let mut at_nodes = values.chunks(count);
-        for (probe, row) in probes.iter().zip(&mut rows) {
-            let mut value = [0.0; 3];
+        let values = solver
+            .read_nodes(name, probes.iter().flat_map(|probe| &probe.stencil.nodes).copied())?;
+        let (mut at_nodes, mut at_probes) = (values.chunks(count), vec![[0.0; 3]; probes.len()]);
+        for (probe, value) in probes.iter().zip(&mut at_probes) {
             for (weight, parts) in probe.stencil.weights.iter().zip(&mut at_nodes) {
                 (0..count).for_each(|k| value[k] += weight * parts[k]);
             }
             match probe.wall.map(|patch| setup.boundaries[patch].value(name)) {
                 Some(Some(given)) => given.evaluate(time, &[probe.point], &mut value[..count]),
-                Some(None) if name == "velocity" => value = [0.0; 3],
+                Some(None) if name == "velocity" => *value = [0.0; 3],
                 _ => {}
             }
-            row.extend(&value[..count.min(dimension)]);
         }
+        spread::add(&setup.domain, at_probes.as_flattened_mut())?;
+        rows.iter_mut()
+            .zip(at_probes)
+            .for_each(|(row, value)| row.extend(&value[..count.min(dimension)]));
     }
     Ok(rows)
 }

@@ -110,17 +110,20 @@ impl Steady {
         self.next += self.interval;
         let mut largest = 0.0f64;
         for (name, unit, earlier) in &mut self.earlier {
-            for_each_piece(solver, name, setup.domain.nodes(), |nodes, values| {
-                let count = values.len() / nodes.len();
-                for (node, value) in nodes.zip(values.chunks(count)) {
+            for_each_piece(setup, solver, name, |_, first, values| {
+                for (place, value) in
+                    (first..).step_by(components(name)).zip(values.chunks(components(name)))
+                {
                     largest = largest.max(
-                        (0..count)
-                            .map(|a| (earlier.replace(count * node + a, value[a]) / *unit).powi(2))
+                        (place..)
+                            .zip(value)
+                            .map(|(place, &part)| (earlier.replace(place, part) / *unit).powi(2))
                             .sum(),
                     );
                 }
             })?;
         }
+        let [largest] = crate::spread::largest(&setup.domain, [largest])?;
         Ok(*self.change.insert(largest.sqrt() * self.scale) < self.tolerance)
     }
 }

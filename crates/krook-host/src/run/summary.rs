@@ -40,6 +40,7 @@ pub struct Summary {
     pub scheme: String,
     pub scheme_origin: String,
     pub threads: usize,
+    pub ranks: usize,
     pub nodes: usize,
     pub spacing: f64,
     /// Of a refined grid.
@@ -72,6 +73,7 @@ impl Summary {
             scheme: setup.scheme.declaration.name.clone(),
             scheme_origin: setup.scheme.origin.to_string(),
             threads: rayon::current_num_threads(),
+            ranks: crate::ranks::count(),
             nodes: setup.fluid_nodes,
             spacing: setup.domain.spacing(),
             levels: if setup.levels.len() > 1 { setup.levels.clone() } else { Vec::new() },

@@ -1,6 +1,6 @@
 //! The stress on a patch, from any scheme's velocity and pressure.
 
-use crate::{Result, Setup, Solver};
+use crate::{Result, Setup, Solver, spread};
 use krook_case::{AXES, Point};
 use krook_geometry::Spot;
 use krook_geometry::vector::{add, along, cross, dot, norm, scale};
@@ -30,13 +30,12 @@ pub(super) fn stresses(
     spots: &[Spot],
     time: f64,
 ) -> Result<Vec<Stress>> {
-    let (mut pressures, mut velocities) = (Vec::new(), Vec::new());
-    let nodes: Vec<_> =
-        spots.iter().flat_map(|spot| &spot.value.nodes).map(|&node| node as u64).collect();
-    solver.read_nodes("pressure", &nodes, &mut pressures)?;
-    let nodes: Vec<_> =
-        spots.iter().flat_map(|spot| &spot.slopes).map(|&(node, _)| node as u64).collect();
-    solver.read_nodes("velocity", &nodes, &mut velocities)?;
+    let pressures =
+        solver.read_nodes("pressure", spots.iter().flat_map(|spot| &spot.value.nodes).copied())?;
+    let velocities = solver.read_nodes(
+        "velocity",
+        spots.iter().flat_map(|spot| &spot.slopes).map(|&(node, _)| node),
+    )?;
     let (mut pressures, mut velocities) =
         (pressures.into_iter(), velocities.as_chunks().0.iter().copied());
     let stress = |spot: &Spot| {
@@ -77,7 +76,9 @@ pub(super) fn integrate(
         let part = add(pressing, stress.friction(spot.place.area));
         [add(force, part), add(pressure, pressing), add(torque, cross(spot.place.point, part))]
     };
-    Ok(spots.iter().zip(stresses(setup, solver, spots, time)?).fold([[0.0; 3]; 3], add_one))
+    let mut sums =
+        spots.iter().zip(stresses(setup, solver, spots, time)?).fold([[0.0; 3]; 3], add_one);
+    spread::add(&setup.domain, sums.as_flattened_mut()).map(|()| sums)
 }
 
 /// The columns of a surface monitor.
@@ -117,5 +118,13 @@ pub(super) fn rows(
         ]
         .concat()
     };
-    Ok(spots.iter().zip(stresses(setup, solver, spots, time)?).map(row).collect())
+    let mut rows: Vec<_> =
+        spots.iter().zip(stresses(setup, solver, spots, time)?).map(row).collect();
+    rows.iter_mut()
+        .zip(spots)
+        .filter(|(_, spot)| setup.domain.place(spot.place.node).is_none())
+        .for_each(|(row, _)| row.fill(0.0));
+    let mut all = rows.concat();
+    spread::add(&setup.domain, &mut all)?;
+    Ok(all.chunks(columns(dimension).len()).map(Vec::from).collect())
 }

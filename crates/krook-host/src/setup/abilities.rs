@@ -107,6 +107,11 @@ fn refusal(case: &Case, scheme: &Declaration) -> Option<Diagnostic> {
             "takes no `buoyancy`",
         ),
         (!is_box && scheme.has("box-only"), "geometry", "runs only in a plain box, with no solids"),
+        (
+            crate::ranks::count() > 1 && !scheme.has("ranks"),
+            "scheme.name",
+            "does not run on several ranks",
+        ),
     ];
     if let Some((_, key, what)) = misfits.into_iter().find(|misfit| misfit.0) {
         return cannot(key, what.into());

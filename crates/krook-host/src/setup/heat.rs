@@ -1,6 +1,6 @@
 //! The scales that follow from a case's temperatures.
 
-use super::survey::Span;
+use super::places::Span;
 use krook_case::{Boundary, Case, Diagnostic, Heat, Point, Result, Short};
 use krook_geometry::vector::{dot, norm, scale, sub};
 use krook_sdk::{Value, Values};

@@ -17,23 +17,27 @@ pub struct Level {
 }
 
 /// From the coarsest to the finest.
-pub(super) fn of(domain: &Domain) -> Vec<Level> {
+pub(super) fn of(domain: &Domain) -> crate::Result<Vec<Level>> {
     let Domain::Grid(grid) = domain else {
-        return vec![Level {
+        return Ok(vec![Level {
             spacing: domain.spacing(),
             blocks: 1,
             nodes: domain.nodes(),
             steps: 1,
-        }];
+        }]);
     };
     let level = |blocks: &[krook_geometry::Block]| Level {
         spacing: blocks[0].spacing,
         blocks: blocks.len(),
         nodes: blocks
             .iter()
-            .map(|block| (0..block.cells.len()).filter(|&node| block.is_fluid(node)).count())
+            .map(|block| {
+                block.held().into_iter().flatten().filter(|&node| block.is_fluid(node)).count()
+            })
             .sum(),
         steps: 1 << blocks[0].level,
     };
-    grid.blocks().chunk_by(|a, b| a.level == b.level).map(level).collect()
+    let mut levels: Vec<_> = grid.blocks().chunk_by(|a, b| a.level == b.level).map(level).collect();
+    levels[0].nodes = crate::spread::share(domain, levels[0].nodes)?.into_iter().sum();
+    Ok(levels)
 }

@@ -2,14 +2,22 @@
 
 use krook_sdk::Values;
 
-/// The machine's memory in bytes, or a container's share of it.
+/// The machine's memory in bytes, or a container's share of it; divided among the ranks on it.
 pub fn installed_memory() -> u64 {
     let bytes = sysinfo::System::new().map(|mut system| {
         system.refresh_memory();
         system.cgroup_limits().map_or(system.total_memory(), |limits| limits.total_memory)
     });
     // Where the system does not tell, only an absurd size is refused.
-    bytes.ok().filter(|&bytes| bytes > 0).unwrap_or(1 << 40)
+    bytes.ok().filter(|&bytes| bytes > 0).unwrap_or(1 << 40) / crate::ranks::neighbours() as u64
+}
+
+/// The threads of a rank that shares its machine with others; otherwise 0, for one on each core.
+pub fn default_threads() -> usize {
+    let (neighbours, allowed) =
+        (crate::ranks::neighbours(), std::thread::available_parallelism().map_or(1, usize::from));
+    let cores = || sysinfo::System::physical_core_count().unwrap_or(0).max(allowed);
+    if neighbours > 1 { (cores() / neighbours).clamp(1, allowed) } else { 0 }
 }
 
 /// Adds `core_cache` and `shared_cache`, where the system tells: the bytes of a core's second-level
@@ -22,8 +30,10 @@ pub(super) fn with_caches(mut parameters: Values) -> Values {
     parameters =
         parameters.with("core_cache", own / siblings.min(rayon::current_num_threads() as f64));
     match caches.last() {
-        Some(&(_, bytes, sharers)) => parameters
-            .with("shared_cache", bytes / sharers.min(rayon::current_num_threads() as f64)),
+        Some(&(_, bytes, sharers)) => parameters.with(
+            "shared_cache",
+            bytes / sharers.min((rayon::current_num_threads() * crate::ranks::neighbours()) as f64),
+        ),
         None => parameters,
     }
 }

@@ -8,20 +8,21 @@ mod machine;
 mod options;
 mod past;
 mod patches;
+mod places;
 mod probes;
 mod survey;
 
 pub use clock::Clock;
 pub(crate) use heat::conductivity;
 pub use levels::Level;
-pub use machine::installed_memory;
+pub use machine::{default_threads, installed_memory};
 pub use past::Past;
 pub(crate) use probes::{Probe, Target};
 
 use crate::plugin::{Binding, Plan, Posed};
-use crate::{Registry, Result, Scheme, Solver};
+use crate::{Registry, Result, Scheme, Solver, ranks, spread};
 use krook_case::{Boundary, Case, Diagnostic, End, Reference, Short, Source, Table};
-use krook_geometry::{Context, Domain, Grid, Model};
+use krook_geometry::{Context, Domain, Grid, Model, Team};
 use krook_sdk::Values;
 use survey::Survey;
 
@@ -77,13 +78,27 @@ impl<'a> Setup<'a> {
 
         past.map_or(Ok(()), |past| past.check_case(case, model.spacing()))?;
         let has_levels = scheme.declaration.has("levels");
+        let gather = |mine: &[f64]| {
+            ranks::gather(mine).map_err(|_| Diagnostic::new("another rank has stopped"))
+        };
+        let team = Team {
+            rank: ranks::rank(),
+            count: ranks::count(),
+            halo: scheme.declaration.halo,
+            gather: &gather,
+        };
         let (domain, spacing) = (
-            model.discretise(&scheme.declaration.discretisation, has_levels, context)?,
+            model.discretise(
+                &scheme.declaration.discretisation,
+                has_levels,
+                (team.count > 1).then_some(&team),
+                context,
+            )?,
             model.spacing(),
         );
         drop(model);
         let (installed, warn) = (context.memory, &mut *context.warn);
-        let levels = levels::of(&domain);
+        let levels = levels::of(&domain)?;
         let fluid_nodes = levels.iter().map(|level| level.nodes).sum();
         if fluid_nodes == 0 {
             return Err(Diagnostic::at(
@@ -167,7 +182,7 @@ impl<'a> Setup<'a> {
                 .into());
         }
         let setup = Self {
-            fingerprint: past::fingerprint(&domain, &surface),
+            fingerprint: spread::sum(&domain, [past::fingerprint(&domain, &surface)])?[0],
             options: options::settled(&option_values, &mut plan.figures),
             figures: plan.figures,
             single_precision: plan.single_precision,

@@ -1,6 +1,7 @@
 //! Matches the case's boundary conditions to the geometry's patches.
 
-use krook_case::{Boundary, BoundaryKind, Case, Diagnostic, FACES, Result, Short, suggest};
+use crate::{Result, spread};
+use krook_case::{Boundary, BoundaryKind, Case, Diagnostic, FACES, Point, Short, suggest};
 use krook_geometry::{BoundaryPoint, Domain, Space};
 
 /// The place of the patch that the case names at `key`.
@@ -13,6 +14,7 @@ pub(super) fn find(space: &Space, key: &str, what: &str, name: &str) -> Result<u
             ),
             _ => fault.help(suggest(name, "The geometry has", &space.patches)),
         }
+        .into()
     })
 }
 
@@ -27,15 +29,27 @@ pub(super) fn assign(
     for boundary in case.boundaries.iter().filter(|boundary| boundary.patch != "default") {
         find(space, &format!("boundary.{}", boundary.patch), "boundary", &boundary.patch)?;
     }
-    let mut touched = vec![false; space.patches.len()];
-    let mut thin = vec![None; touched.len()];
+    // For each patch: its points, those where it is thin, and the first of these.
+    let mut counts = vec![(0, 0, None::<Point>); space.patches.len()];
     for point in surface {
-        touched[point.patch] = true;
-        thin[point.patch] = thin[point.patch].or(point.is_thin.then_some(point.point));
+        let (all, thin, first) = counts[point.patch];
+        counts[point.patch] = (
+            all + 1,
+            thin + usize::from(point.is_thin),
+            first.or(point.is_thin.then_some(point.point)),
+        );
     }
+    let parts = spread::share(domain, counts)?;
+    let counts = |patch: usize| {
+        parts
+            .iter()
+            .map(|part| part[patch])
+            .fold((0, 0, None), |a, b| (a.0 + b.0, a.1 + b.1, a.2.or(b.2)))
+    };
     let given = |name: &str| case.boundaries.iter().find(|boundary| boundary.patch == name);
     let mut boundaries = Vec::new();
     for (patch, name) in space.patches.iter().enumerate() {
+        let (points, thin, first_thin) = counts(patch);
         let solid = case.geometry.solids.iter().position(|solid| solid.name == *name);
         let key = solid
             .map_or(format!("boundary.{name}"), |index| format!("geometry.solid.{index}.name"));
@@ -55,7 +69,8 @@ pub(super) fn assign(
                     &motion.key,
                     format!("`{name}` moves, so it must be one solid, and a plain wall"),
                 )
-                .help("give it a name of its own, and no `velocity`"));
+                .help("give it a name of its own, and no `velocity`")
+                .into());
             }
             boundaries.push(Boundary {
                 patch: name.clone(),
@@ -67,12 +82,13 @@ pub(super) fn assign(
         // A face of the box that a solid covers may keep its wall. A mesh's group may lie inside the fluid.
         let is_missed = given(name)
             .is_some_and(|boundary| !boundary.values.is_empty() || !FACES.contains(&name.as_str()));
-        if !touched[patch] && (solid.is_some() || is_missed) {
+        if points == 0 && (solid.is_some() || is_missed) {
             warn(Diagnostic::at(&key, format!("`{name}` touches no fluid")).help(
                 "check its place and size; a part thinner than a cell needs a lower spacing",
             ));
         }
-        if let Some(point) = thin[patch].filter(|_| is_mostly_thin(surface, patch)) {
+        // A grid line may clip any curved or sharp body between two nodes; a thin one, many do.
+        if let Some(point) = first_thin.filter(|_| 5 * thin > points) {
             warn(
                 Diagnostic::at(
                     &key,
@@ -86,19 +102,13 @@ pub(super) fn assign(
         }
         let unused = Boundary { patch: name.clone(), kind: BoundaryKind::Wall, values: Vec::new() };
         boundaries.push(match given(name).or(given("default")) {
-            _ if !touched[patch] && given(name).is_none_or(|boundary| boundary.kind != BoundaryKind::Wall) => unused,
+            _ if points == 0 && given(name).is_none_or(|boundary| boundary.kind != BoundaryKind::Wall) => unused,
             Some(boundary) => Boundary { patch: name.clone(), ..boundary.clone() },
             None => {
                 return Err(Diagnostic::at(solid.map_or("boundary".into(), |_| key), format!("the patch `{name}` has no boundary condition"))
-                    .help(format!("add [boundary.{name}] with a `type`, or [boundary.default] for every patch not named")));
+                    .help(format!("add [boundary.{name}] with a `type`, or [boundary.default] for every patch not named")).into());
             }
         });
     }
     Ok(boundaries)
-}
-
-/// A grid line may clip any curved or sharp body between two nodes; a thin one, many do.
-fn is_mostly_thin(surface: &[BoundaryPoint], patch: usize) -> bool {
-    let points = surface.iter().filter(|point| point.patch == patch);
-    5 * points.clone().filter(|point| point.is_thin).count() > points.count()
 }

@@ -1,7 +1,8 @@
 //! Finds what each monitor looks at.
 
 use super::patches;
-use krook_case::{Boundary, BoundaryKind, Case, Diagnostic, MonitorKind, Point, Result, Short};
+use crate::{Result, spread};
+use krook_case::{Boundary, BoundaryKind, Case, Diagnostic, MonitorKind, Point, Short};
 use krook_geometry::vector::{add, along, dot, norm, scale};
 use krook_geometry::{BoundaryPoint, Domain, Spot, Stencil};
 use rayon::prelude::*;
@@ -33,6 +34,7 @@ impl Target {
 
 pub(crate) struct Probe {
     pub(crate) point: Point,
+    /// Empty if the point is another rank's.
     pub(crate) stencil: Stencil,
     /// The patch that the point is on, if that sets the velocity.
     pub(crate) wall: Option<usize>,
@@ -49,6 +51,13 @@ pub(super) fn locate(
         matches!(boundaries[patch].kind, BoundaryKind::Wall | BoundaryKind::Velocity)
     };
     let probe = |key: &str, index: usize, point: Point| {
+        if !domain.holds(point) {
+            return Ok(Probe {
+                point,
+                stencil: Stencil { nodes: Vec::new(), weights: Vec::new() },
+                wall: None,
+            });
+        }
         let (stencil, patch) = domain.sample(point).ok_or_else(|| {
             Diagnostic::at(
                 format!("{key}.{index}"),
@@ -58,19 +67,20 @@ pub(super) fn locate(
         })?;
         Ok(Probe { point, stencil, wall: patch.filter(sets_velocity) })
     };
-    let spots = |key: &str, patch: usize| match domain.mover(patch) {
+    let spots = |key: &str, surface: &[BoundaryPoint], patch: usize| match domain.mover(patch) {
         Some(_) => Err(Diagnostic::at(key, "the stress is not sampled on a solid that moves")
-            .help("use a plain `force` monitor")),
-        None => Ok(domain.spots(surface, patch, sets_velocity(&patch))),
+            .help("use a plain `force` monitor")
+            .into()),
+        None => Result::Ok(domain.spots(surface, patch, sets_velocity(&patch))),
     };
     let targets = case.monitors.iter().map(|monitor| match &monitor.kind {
         MonitorKind::Energy => Ok(Target::Energy),
         MonitorKind::Force { patch, from_stress, about } => {
             let patch = patches::find(space, &monitor.key, "patch", patch)?;
-            let spots = from_stress.then(|| spots(&monitor.key, patch)).transpose()?;
+            let spots = from_stress.then(|| spots(&monitor.key, surface, patch)).transpose()?;
             Ok(Target::Force {
                 patch,
-                about: about.unwrap_or_else(|| centre(domain, surface, patch)),
+                about: about.map_or_else(|| centre(domain, surface, patch), Ok)?,
                 spots,
             })
         }
@@ -82,12 +92,27 @@ pub(super) fn locate(
             let places = surface.iter().filter(|place| place.patch == patch);
             Ok(Target::Heat {
                 patch,
-                area: places.map(|place| dot(place.area, place.normal)).sum(),
+                area: spread::sum(
+                    domain,
+                    [places.map(|place| dot(place.area, place.normal)).sum()],
+                )?[0],
             })
         }
-        MonitorKind::Surface(patch) => patches::find(space, &monitor.key, "patch", patch)
-            .and_then(|patch| spots(&monitor.key, patch))
-            .map(Target::Surface),
+        MonitorKind::Surface(patch) => {
+            // Every rank has the whole patch in one order, and works out its own places.
+            let patch = patches::find(space, &monitor.key, "patch", patch)?;
+            let mut places = spread::share(
+                domain,
+                surface.iter().copied().filter(|place| place.patch == patch).collect::<Vec<_>>(),
+            )?
+            .concat();
+            domain.split().inspect(|_| places.sort_by_key(|place| place.node));
+            let mut spots = spots(&monitor.key, &places, patch)?;
+            for spot in spots.iter_mut().filter(|spot| domain.place(spot.place.node).is_none()) {
+                (spot.value.nodes, spot.value.weights, spot.slopes) = Default::default();
+            }
+            Ok(Target::Surface(spots))
+        }
         MonitorKind::Points(points) | MonitorKind::Line(points) => {
             let probes: Vec<_> = points
                 .par_iter()
@@ -101,15 +126,16 @@ pub(super) fn locate(
 }
 
 /// The middle of a patch's area, or of the box round a solid that moves.
-fn centre(domain: &Domain, surface: &[BoundaryPoint], patch: usize) -> Point {
+fn centre(domain: &Domain, surface: &[BoundaryPoint], patch: usize) -> Result<Point> {
     if let Some((_, [min, max])) = domain.mover(patch) {
-        return scale(add(min, max), 0.5);
+        return Ok(scale(add(min, max), 0.5));
     }
     let places = surface.iter().filter(|place| place.patch == patch);
     let (sum, area) = places.fold(([0.0; 3], 0.0), |(sum, area), place| {
         (along(sum, place.point, norm(place.area)), area + norm(place.area))
     });
-    scale(sum, 1.0 / f64::max(area, f64::MIN_POSITIVE))
+    let [x, y, z, area] = spread::sum(domain, [sum[0], sum[1], sum[2], area])?;
+    Ok(scale([x, y, z], 1.0 / f64::max(area, f64::MIN_POSITIVE)))
 }
 
 /// The places on every wall, if the case wants their shear as a field.

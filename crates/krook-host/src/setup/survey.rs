@@ -1,38 +1,20 @@
 //! Evaluates what the case states, before any step: is it finite, and how large does it get?
 
 use super::heat::Temperatures;
-use krook_case::{
-    Boundary, BoundaryKind, Case, Diagnostic, Field, Point, Reference, Result, Short,
-};
+use super::places::{Places, Span};
+use crate::{Result, spread};
+use krook_case::{Boundary, BoundaryKind, Case, Diagnostic, Field, Point, Reference, Short};
 use krook_geometry::vector::{add, dot, norm, scale, sub};
 use krook_geometry::{BoundaryPoint, Domain};
 use krook_sdk::{Value, Values};
-use rayon::prelude::*;
 
-/// A value that varies in time is tried at this many times, at up to [`SAMPLE_POINTS`] places.
+/// A value that varies in time is tried at this many times.
 const SAMPLE_TIMES: usize = 256;
-const SAMPLE_POINTS: usize = 4096;
 
 /// Sampling two profiles of one flow rate on a coarse grid leaves less than this share unbalanced.
 const MAX_IMBALANCE: f64 = 0.025;
 /// The areas at the edges of a cloud's patches are only estimates.
 const MAX_CLOUD_IMBALANCE: f64 = 0.1;
-
-/// The lowest and highest of some numbers; the wrong way round if there were none.
-#[derive(Clone, Copy)]
-pub(super) struct Span(pub(super) f64, pub(super) f64);
-
-impl Span {
-    const EMPTY: Self = Self(f64::INFINITY, f64::NEG_INFINITY);
-
-    pub(super) fn middle(self) -> Option<f64> {
-        (self.0 <= self.1).then_some((self.0 + self.1) / 2.0)
-    }
-
-    pub(super) fn join(self, other: Self) -> Self {
-        Self(self.0.min(other.0), self.1.max(other.1))
-    }
-}
 
 pub(super) struct Survey {
     peak_speed: f64,
@@ -76,16 +58,19 @@ impl Survey {
             let points: Vec<_> = surface
                 .iter()
                 .filter(|point| point.patch == patch)
-                .map(|point| point.point)
+                .map(|point| (point.node, point.point))
                 .collect();
-            let places =
-                Places { count: points.len(), dimension, point: &|index| Some(points[index]) };
+            let places = Places {
+                domain,
+                numbers: std::iter::once(0..points.len()).collect(),
+                place: &|index| Some(points[index]),
+            };
             for field in &boundary.values {
                 match (field.name.as_str(), boundary.kind) {
                     ("pressure", BoundaryKind::Outflow | BoundaryKind::Farfield) => {
                         pressures = pressures.join(places.span(field, &times, &level)?)
                     }
-                    ("motion", _) => speeds = speeds.join(speed_of(field, &times, dimension)?),
+                    ("motion", _) => speeds = speeds.join(speed_of(field, &times, domain)?),
                     ("pressure", _) => {
                         pressures = pressures.join(places.span(field, &times, &dynamic)?)
                     }
@@ -99,8 +84,8 @@ impl Survey {
             }
         }
         let is_closed = !boundaries.iter().any(|boundary| boundary.kind.is_open());
-        let point = &|node| domain.is_fluid(node).then(|| domain.position(node));
-        let nodes = Places { count: domain.nodes(), dimension, point };
+        let place = &|node| domain.is_fluid(node).then(|| (node, domain.position(node)));
+        let nodes = Places { domain, numbers: domain.held(), place };
         for field in &case.initial {
             match field.name.as_str() {
                 "velocity" => speeds = speeds.join(nodes.span(field, &[0.0], &speed)?),
@@ -124,7 +109,7 @@ impl Survey {
         if is_closed {
             let allowed =
                 if let Domain::Cloud(_) = domain { MAX_CLOUD_IMBALANCE } else { MAX_IMBALANCE };
-            refuse_net_inflow(boundaries, surface, &times, allowed)?;
+            refuse_net_inflow(domain, boundaries, surface, &times, allowed)?;
         }
         let closed_axes = (0..dimension).filter(|&axis| periods[axis].is_none());
         let shortest = |axes: &mut dyn Iterator<Item = usize>| {
@@ -210,8 +195,9 @@ impl Survey {
 }
 
 /// The range of a solid's speed, from its displacement.
-fn speed_of(motion: &Field, times: &[f64], dimension: usize) -> Result<Span> {
-    Places { count: 1, dimension, point: &|_| Some([0.0; 3]) }.span(motion, times, &|_, _| 0.0)?;
+fn speed_of(motion: &Field, times: &[f64], domain: &Domain) -> Result<Span> {
+    Places { domain, numbers: std::iter::once(0..1).collect(), place: &|_| Some((0, [0.0; 3])) }
+        .span(motion, times, &|_, _| 0.0)?;
     let step = 1e-7 * times.last().copied().filter(|&end| end > 0.0).unwrap_or(1.0);
     let at = |time: f64| {
         let mut shift = [0.0; 3];
@@ -231,71 +217,8 @@ fn sample_times(horizon: f64) -> Vec<f64> {
     times
 }
 
-/// Numbered places, of which some may be absent.
-struct Places<'a> {
-    count: usize,
-    dimension: usize,
-    point: &'a (dyn Fn(usize) -> Option<Point> + Sync),
-}
-
-type Measure<'a> = &'a (dyn Fn(Point, &[f64]) -> f64 + Sync);
-
-impl Places<'_> {
-    /// The range of `measure` over the field's values: everywhere at the first time, and at a
-    /// sample of places at the others.
-    fn span(&self, field: &Field, times: &[f64], measure: Measure) -> Result<Span> {
-        let times = if field.varies_in_time() { times } else { &times[..1] };
-        times.iter().enumerate().try_fold(Span::EMPTY, |span, (order, &time)| {
-            let stride = if order == 0 { 1 } else { (self.count / SAMPLE_POINTS) | 1 };
-            let piece = |first: usize| {
-                let indices = (first..self.count).step_by(stride).take(SAMPLE_POINTS);
-                self.span_at(
-                    field,
-                    time,
-                    &indices.filter_map(self.point).collect::<Vec<_>>(),
-                    measure,
-                )
-            };
-            let pieces: Vec<_> = (0..self.count)
-                .into_par_iter()
-                .step_by(stride * SAMPLE_POINTS)
-                .map(piece)
-                .collect();
-            pieces.into_iter().try_fold(span, |span, piece| Ok(span.join(piece?)))
-        })
-    }
-
-    fn span_at(
-        &self,
-        field: &Field,
-        time: f64,
-        points: &[Point],
-        measure: Measure,
-    ) -> Result<Span> {
-        let components = field.components.len();
-        let mut values = vec![0.0; points.len() * components];
-        field.evaluate(time, points, &mut values);
-        points.iter().zip(values.chunks(components)).try_fold(
-            Span::EMPTY,
-            |span, (&point, value)| {
-                if let Some(bad) = value.iter().find(|number| !number.is_finite()) {
-                    let (key, place) = (&field.key, Short(&point[..self.dimension]));
-                    return Err(Diagnostic::at(
-                        key,
-                        format!("`{key}` is {bad} at {place}, t = {}", Short(time)),
-                    )
-                    .help(
-                        "look for a division by zero, or a root or logarithm of a negative number",
-                    ));
-                }
-                let measured = measure(point, value);
-                Ok(span.join(Span(measured, measured)))
-            },
-        )
-    }
-}
-
 fn refuse_net_inflow(
+    domain: &Domain,
     boundaries: &[Boundary],
     surface: &[BoundaryPoint],
     times: &[f64],
@@ -317,13 +240,11 @@ fn refuse_net_inflow(
             field.evaluate(time, &points, velocities.as_flattened_mut());
             let flows =
                 || velocities.iter().zip(&areas).map(|(&velocity, &area)| dot(velocity, area));
-            let through: f64 = flows().sum();
-            (net, gross) = (net + through, gross + flows().map(f64::abs).sum::<f64>());
-            swept += velocities
-                .iter()
-                .zip(&areas)
-                .map(|(&velocity, &area)| norm(velocity) * norm(area))
-                .sum::<f64>();
+            let sweeps =
+                velocities.iter().zip(&areas).map(|(&velocity, &area)| norm(velocity) * norm(area));
+            let [through, either_way, sweep] =
+                spread::sum(domain, [flows().sum(), flows().map(f64::abs).sum(), sweeps.sum()])?;
+            (net, gross, swept) = (net + through, gross + either_way, swept + sweep);
             largest = if through.abs() > largest.0 { (through.abs(), &field.key) } else { largest };
         }
         if net.abs() > allowed * (gross + 0.1 * swept) {
@@ -334,7 +255,8 @@ fn refuse_net_inflow(
                 Short(time)
             );
             return Err(Diagnostic::at(largest.1, message)
-                .help("give a patch the type `pressure` or `outflow`"));
+                .help("give a patch the type `pressure` or `outflow`")
+                .into());
         }
     }
     Ok(())

@@ -2,7 +2,8 @@
 
 use super::Collision;
 use crate::Units;
-use krook_sdk::{Description, Problem, Result};
+use krook_sdk::{Description, Plan, Plugin, Problem, Result, Scheme, Solver};
+use std::marker::PhantomData;
 
 /// A [`Collision`] that `krook_lattice::plugin_with`, or the same of `krook_lsfe` or `krook_mlpg`, turns into a
 /// scheme. That has all of its parent's streaming, boundaries and options.
@@ -19,4 +20,34 @@ pub trait CustomCollision: Collision {
 
     /// For the units of one lattice or level.
     fn new(problem: &Problem, units: &Units) -> Result<Self>;
+}
+
+/// A scheme that can run with such a collision.
+pub trait Customisable: Scheme + Sized {
+    /// Its description under another name. The first of the `collisions` is the default.
+    fn describe_as(name: &str, summary: &str, collisions: &[&str]) -> Description;
+
+    /// As [`Scheme::create`], with `C` if the options choose it.
+    fn create_with<'a, C: CustomCollision>(problem: Problem<'a>) -> Result<Box<dyn Solver + 'a>>;
+
+    /// The table of the scheme with `C`.
+    fn plugin_with<C: CustomCollision>() -> Plugin {
+        Plugin::of::<Customised<Self, C>>()
+    }
+}
+
+struct Customised<S, C>(PhantomData<(S, C)>);
+
+impl<S: Customisable, C: CustomCollision> Scheme for Customised<S, C> {
+    fn describe() -> Description {
+        C::declare(S::describe_as(C::NAME, C::SUMMARY, &[C::NAME]))
+    }
+
+    fn plan(problem: &Problem) -> Result<Plan> {
+        S::plan(problem)
+    }
+
+    fn create<'a>(problem: Problem<'a>) -> Result<Box<dyn Solver + 'a>> {
+        S::create_with::<C>(problem)
+    }
 }

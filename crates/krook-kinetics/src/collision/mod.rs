@@ -13,7 +13,7 @@ mod trt;
 
 pub use bgk::Bgk;
 pub use cumulant::Cumulant;
-pub use custom::CustomCollision;
+pub use custom::{CustomCollision, Customisable};
 pub use mrt::{Mrt, Rate};
 pub use operator::{Operator, WithCollision};
 pub use stress::Fluid;

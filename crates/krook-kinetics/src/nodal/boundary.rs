@@ -89,6 +89,11 @@ impl Boundary {
         Ok(boundary)
     }
 
+    /// Each site of the boundary, with the others that its condition reads.
+    pub(super) fn insides(&self) -> impl Iterator<Item = (usize, &[usize])> {
+        self.nodes.iter().zip(&self.insides).map(|(node, inside)| (node.site, &inside.sites[..]))
+    }
+
     pub(super) fn gauge(&self, problem: &Problem, sites: &Sites, units: &Units) -> Gauge {
         let open = || sites.contacts.iter().filter(|contact| self.kinds[contact.patch].is_open());
         let area: f64 = open().map(|contact| dot(contact.area, contact.normal)).sum();

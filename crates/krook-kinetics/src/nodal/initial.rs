@@ -45,7 +45,7 @@ impl<V: VelocitySet> Flow<'_, V> {
             || varying(problem.source("acceleration"))
             || anchors.iter().any(|&(_, density)| density != 0.0);
         Ok(if is_driven {
-            self.balance(rings, velocities, &anchors)
+            self.balance(rings, velocities, &anchors)?
         } else {
             vec![0.0; sites.count()]
         })
@@ -79,7 +79,12 @@ impl<V: VelocitySet> Flow<'_, V> {
         })
     }
 
-    fn balance(&self, rings: Rings, velocities: &[Point], anchors: &[(usize, f64)]) -> Vec<f64> {
+    fn balance(
+        &self,
+        rings: Rings,
+        velocities: &[Point],
+        anchors: &[(usize, f64)],
+    ) -> Result<Vec<f64>> {
         let count = self.sites.count();
         let accelerations: Vec<_> =
             (0..count).map(|site| self.acceleration(rings, velocities, site)).collect();
@@ -97,7 +102,7 @@ impl<V: VelocitySet> Flow<'_, V> {
         }
         anchors.iter().for_each(|&(site, density)| source[site] += holds[site] * density);
         let iterations = 20 * (count as f64).powf(1.0 / V::D as f64) as usize;
-        solve_poisson(source, iterations, |field, product| {
+        let apply = |field: &mut [f64], product: &mut [f64]| {
             product.fill(0.0);
             for &(site, other, weight) in &edges {
                 let flux = weight * (field[site as usize] - field[other as usize]);
@@ -105,7 +110,10 @@ impl<V: VelocitySet> Flow<'_, V> {
                 product[other as usize] -= flux;
             }
             anchors.iter().for_each(|&(site, _)| product[site] += holds[site] * field[site]);
-            field.iter().zip(product).map(|(a, b)| a * *b).sum()
+            Ok(())
+        };
+        solve_poisson(source, [count, iterations], apply, |a, b| {
+            Ok(a.iter().zip(b).map(|(a, b)| a * b).sum())
         })
     }
 }

@@ -10,8 +10,10 @@ mod flow;
 mod initial;
 mod measure;
 mod rule;
+mod sharing;
 mod sites;
 
 pub use collider::{Collider, CustomCollider};
 pub use flow::{Flow, State};
+pub use sharing::Delivery;
 pub use sites::{Contact, Sites};

@@ -79,8 +79,11 @@ impl<T: Real> Drive<T> {
             let values = group.values(problem, units, 0.0)?;
             group.jumps = group.initial_jumps(problem, units, demands, &values)?;
             let varies = varies_in_time(&problem.patches()[group.patch]);
-            let is_driven = varies || !group.jumps.is_empty();
-            for (demand, value) in demands.iter().zip(values) {
+            // Link by link, so that the result does not depend on how ranks share them out.
+            let driven: Vec<_> = (0..demands.len())
+                .map(|place| varies || group.jumps.get(place).is_some_and(|&jump| jump != 0.0))
+                .collect();
+            for ((demand, value), &is_driven) in demands.iter().zip(values).zip(&driven) {
                 let row = &mut rows[demand.node / count];
 
                 openings.extend(demand.opening.map(|(direction, fraction)| Opening {
@@ -101,7 +104,10 @@ impl<T: Real> Drive<T> {
                     *source = *source + T::from_f64(product(demand.factors, value));
                 }
             }
-            if is_driven {
+            if driven.contains(&true) {
+                keep(&mut group.points, &driven);
+                keep(&mut group.factors, &driven);
+                keep(&mut group.jumps, &driven);
                 drive.settles = drive.settles.max(if varies {
                     u64::MAX
                 } else {
@@ -121,6 +127,11 @@ impl<T: Real> Drive<T> {
     /// The most steps that [`prepare`](Self::prepare) can take at once.
     pub(crate) fn max_steps(&self) -> u64 {
         if self.is_settled { u64::MAX } else { STEPS_AHEAD }
+    }
+
+    /// Whether the last steps that were prepared have the final sources.
+    pub(crate) fn is_settled(&self) -> bool {
+        self.is_settled
     }
 
     /// The links' sources may be those of another time.
@@ -238,6 +249,11 @@ impl Group {
         }
         Ok(())
     }
+}
+
+fn keep<T>(items: &mut Vec<T>, marks: &[bool]) {
+    let mut marks = marks.iter();
+    items.retain(|_| marks.next() == Some(&true));
 }
 
 fn product(a: Values, b: Values) -> f64 {

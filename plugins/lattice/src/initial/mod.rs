@@ -43,7 +43,10 @@ impl<'a> Initial<'a> {
         let is_driven = varies(problem.initial("velocity"))
             || varies(problem.source("acceleration"))
             || heat::lift(block).is_some()
-            || openings.iter().any(|opening| opening.density != 0.0);
+            || problem
+                .host()
+                .gather(&[openings.iter().any(|opening| opening.density != 0.0).into()])?
+                .contains(&1.0);
         if is_driven && !varies(problem.initial("pressure")) {
             initial.density = Some(pressure::solve::<V, T>(&initial, rows, openings)?);
         }

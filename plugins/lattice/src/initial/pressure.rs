@@ -6,10 +6,11 @@
 
 use super::Initial;
 use crate::boundary::Opening;
+use crate::halo::Halo;
 use crate::layout::Layout;
 use crate::row::Row;
 use krook_kinetics::{Real, SOUND_SPEED_SQUARED, VelocitySet, solve_poisson};
-use krook_sdk::{Grid, Host, Result};
+use krook_sdk::{Grid, Host, Owner, Result};
 
 const NODES_PER_TASK: usize = 1 << 14;
 
@@ -33,13 +34,22 @@ pub(super) fn solve<V: VelocitySet, T: Real>(
     let (grid, layout) = (initial.block.grid, &initial.block.layout);
     let count = layout.shape[0];
     let mut open: Vec<u8> = (0..grid.nodes())
-        .map(|node| if grid.is_fluid(node) { (1 << (2 * V::D)) - 1 } else { 0 })
+        .map(|node| {
+            if grid.is_fluid(node) && grid.owner(node) != Owner::Rank {
+                (1 << (2 * V::D)) - 1
+            } else {
+                0
+            }
+        })
         .collect();
     for (row, links) in rows.iter().map(|row| &row.sites).enumerate() {
         for link in links.iter().filter(|link| usize::from(link.direction) <= 2 * V::D) {
             open[row * count + link.x as usize] &= !(1 << (usize::from(link.direction) - 1));
         }
     }
+    let mut openings: Vec<_> =
+        openings.iter().filter(|opening| grid.owner(opening.node) != Owner::Rank).collect();
+    openings.sort_by_key(|opening| opening.node);
     let anchors =
         openings.iter().map(|opening| (opening.node, 1.0 / opening.fraction.max(0.05))).collect();
     let operator = Operator { host: initial.block.problem.host(), grid, layout, open, anchors };
@@ -48,8 +58,26 @@ pub(super) fn solve<V: VelocitySet, T: Real>(
     for (opening, (node, conductance)) in openings.iter().zip(&operator.anchors) {
         source[*node] += conductance * opening.density;
     }
-    let iterations = 3 * layout.shape.iter().sum::<usize>();
-    Ok(solve_poisson(source, iterations, |field, product| operator.apply(field, product)))
+    let (block, whole) = (initial.block, grid.whole_shape());
+    let mut halo = Halo::of_numbers(block, 1)?;
+    let apply = |field: &mut [f64], product: &mut [f64]| {
+        halo.iter_mut()
+            .try_for_each(|halo| halo.fill(block, field))
+            .map(|()| operator.apply(field, product))
+    };
+    // Row by row, so that the sum does not depend on the ranks.
+    let own: Vec<_> = block.own_rows().collect();
+    let inner = |a: &[f64], b: &[f64]| {
+        let of_row = |&row: &usize| {
+            a[block.nodes(row)].iter().zip(&b[block.nodes(row)]).map(|(a, b)| a * b).sum()
+        };
+        let sums: Vec<Vec<f64>> =
+            operator.host.parallel_map(own.chunks(NODES_PER_TASK.div_ceil(count)), |rows| {
+                rows.iter().map(of_row).collect()
+            });
+        operator.host.sum(sums.iter().flatten().copied())
+    };
+    solve_poisson(source, [whole.iter().product(), 3 * whole.iter().sum::<usize>()], apply, inner)
 }
 
 impl Operator<'_> {
@@ -113,32 +141,24 @@ impl Operator<'_> {
         Ok(source)
     }
 
-    /// `product = −∇² field`. Gives `field · product`.
-    fn apply(&self, field: &[f64], product: &mut [f64]) -> f64 {
+    /// `product = −∇² field`.
+    fn apply(&self, field: &[f64], product: &mut [f64]) {
         let count = self.layout.shape[0];
         let size = NODES_PER_TASK.next_multiple_of(count);
-        let parts =
-            self.host.parallel_map(product.chunks_mut(size).enumerate(), |(task, product)| {
-                let mut energy = 0.0;
-                for (first, product) in
-                    (task * size..).step_by(count).zip(product.chunks_mut(count))
-                {
-                    let [_, y, z] = self.grid.indices(first);
-                    for (x, product) in product.iter_mut().enumerate() {
-                        let node = first + x;
-                        *product = self
-                            .neighbours(node, [x, y, z])
-                            .map(|(_, other)| field[node] - field[other])
-                            .sum();
-                        energy += field[node] * *product;
-                    }
+        self.host.parallel_map(product.chunks_mut(size).enumerate(), |(task, product)| {
+            for (first, product) in (task * size..).step_by(count).zip(product.chunks_mut(count)) {
+                let [_, y, z] = self.grid.indices(first);
+                for (x, product) in product.iter_mut().enumerate() {
+                    let node = first + x;
+                    *product = self
+                        .neighbours(node, [x, y, z])
+                        .map(|(_, other)| field[node] - field[other])
+                        .sum();
                 }
-                energy
-            });
-        let anchored = self.anchors.iter().map(|&(node, conductance)| {
-            product[node] += conductance * field[node];
-            conductance * field[node] * field[node]
+            }
         });
-        anchored.chain(parts).sum()
+        self.anchors
+            .iter()
+            .for_each(|&(node, conductance)| product[node] += conductance * field[node]);
     }
 }

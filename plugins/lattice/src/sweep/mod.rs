@@ -26,7 +26,7 @@ pub(crate) struct Machine {
     /// The bytes of a core's own cache, and of its share of the last one.
     caches: [usize; 2],
     /// How many rows apart two may be, and one still read what the other posts.
-    reach: usize,
+    pub(crate) reach: usize,
     is_plain: bool,
 }
 
