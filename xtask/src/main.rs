@@ -1,6 +1,7 @@
 //! The project's chores.
 
 mod bench;
+mod dist;
 mod header;
 mod meshes;
 mod page;
@@ -26,6 +27,12 @@ enum Chore {
         /// Run and rewrite only these tables
         only: Vec<String>,
     },
+    /// Build the archive of a host and its plugins, and try it from an empty folder
+    Dist {
+        /// Try `cargo install --git` on the last commit too
+        #[arg(long)]
+        install: bool,
+    },
     /// Remake the C header from krook-abi
     Header,
     /// Remake the meshes in meshes/ from their scripts
@@ -41,6 +48,7 @@ fn main() -> anyhow::Result<()> {
         Chore::Test => test::run(),
         Chore::Validate { only } => validate::run(&only),
         Chore::Bench { only } => bench::run(&only),
+        Chore::Dist { install } => dist::build(install),
         Chore::Header => header::run(),
         Chore::Meshes => meshes::run(),
         Chore::Pictures => page::redraw_pictures(),

@@ -5,6 +5,8 @@ use crate::{Expression, Geometry, Point, Table, Value, schema};
 /// A flow to compute, in the user's units.
 #[derive(Clone, Debug)]
 pub struct Case {
+    /// Where it was read from, as the user named it.
+    pub name: String,
     /// The domain.
     pub geometry: Geometry,
     /// The kinematic viscosity.

@@ -45,11 +45,7 @@ impl Source {
             setting.apply(&mut table)?;
         }
         refuse_undecoded("", &Value::Table(table.clone()))?;
-        validate::case(
-            schema::read("", table.into())?,
-            self.path.parent().unwrap_or(Path::new("")),
-            open,
-        )
+        validate::case(schema::read("", table.into())?, &self.path, open)
     }
 
     fn syntax(&self, error: &toml::de::Error) -> Diagnostic {

@@ -4,7 +4,7 @@
 use crate::bounds::{Bounds, BoundsIndex};
 use crate::cells::Cells;
 use crate::vector::{along, cross, dot, norm, scale, sub};
-use crate::{Point, Stencil};
+use crate::{Point, Share, Slice, Stencil};
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, OnceLock};
 
@@ -99,6 +99,33 @@ impl Tessellation {
             }
             (size > 0.0).then_some(Simplex { points, gradients, size })
         })
+    }
+
+    /// Linear interpolation for each pixel of a slice that lies in a cell.
+    pub(crate) fn paint(&self, slice: &Slice) -> Vec<Share> {
+        let (mut shares, mut is_painted) = (Vec::new(), vec![false; slice.pixels()]);
+        for cell in 0..self.cells.count() {
+            let pixels = slice.within(Bounds::round(self.cells.get(cell).points(&self.points)));
+            for Simplex { points, gradients, .. } in
+                pixels.clone().take(1).flat_map(|_| self.simplices(cell))
+            {
+                for pixel in pixels.clone() {
+                    let offset = sub(slice.centre(pixel), self.points[points[0]]);
+                    let weights: [f64; 4] =
+                        std::array::from_fn(|i| f64::from(i == 0) + dot(gradients[i], offset));
+                    if weights.iter().all(|&weight| weight > -1e-9)
+                        && !std::mem::replace(&mut is_painted[pixel], true)
+                    {
+                        shares.extend((0..=self.dimension).map(|i| Share {
+                            pixel,
+                            node: self.node(points[i]),
+                            weight: weights[i],
+                        }));
+                    }
+                }
+            }
+        }
+        shares
     }
 
     /// For each of some nodes, those that are at most two cells away, with their offsets from it.

@@ -8,6 +8,7 @@ mod conformance;
 mod failure;
 mod plugin;
 pub mod ranks;
+mod report;
 mod run;
 mod setup;
 mod spread;

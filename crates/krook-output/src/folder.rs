@@ -1,7 +1,7 @@
 //! The folder of a run's results.
 
 use crate::file::write_whole;
-use crate::{Chart, Error, Result, Table};
+use crate::{Chart, Error, Report, Result, Table};
 use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -11,6 +11,7 @@ pub(crate) const FRAMES: &str = "fields";
 pub(crate) const CHECKPOINTS: &str = "checkpoints";
 const MONITORS: &str = "monitors";
 const SUMMARY: &str = "summary.json";
+const REPORT: &str = "report.html";
 const RESOLVED: &str = "case.resolved.toml";
 const COMPARED: &str = "compare";
 const COMPARISON: &str = "compare.csv";
@@ -31,7 +32,11 @@ impl Folder {
         // The checkpoints go first: they are no use without the rest.
         let folder = Self::take(
             path,
-            if resumes { &[] } else { &[CHECKPOINTS, SUMMARY, SERIES, FRAMES, MONITORS, RESOLVED] },
+            if resumes {
+                &[]
+            } else {
+                &[CHECKPOINTS, SUMMARY, SERIES, FRAMES, MONITORS, RESOLVED, REPORT]
+            },
         )?;
         write_whole(&path.join(RESOLVED), |file| file.write_all(resolved_case.as_bytes()))?;
         Ok(folder)
@@ -44,7 +49,7 @@ impl Folder {
 
     /// Takes the folder, and moves an earlier comparison aside.
     pub fn open_comparison(path: &Path) -> Result<Self> {
-        Self::take(path, &[COMPARISON, COMPARISON_CHART, COMPARED])
+        Self::take(path, &[COMPARISON, COMPARISON_CHART, COMPARED, REPORT])
     }
 
     /// The folder for one run of a comparison.
@@ -134,6 +139,13 @@ impl Folder {
         ["", ".history"]
             .into_iter()
             .try_for_each(|suffix| self.move_aside(&monitor_file(name, suffix)))
+    }
+
+    /// Writes the report.
+    pub fn report(&self, report: &Report) -> Result<()> {
+        self.lock
+            .iter()
+            .try_for_each(|_| write_whole(&self.path.join(REPORT), |file| report.write(file)))
     }
 
     /// Writes the summary.

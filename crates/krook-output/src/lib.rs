@@ -1,4 +1,4 @@
-//! The files that a run leaves: a VTK time series, CSV tables and the summary.
+//! The files that a run leaves: a VTK time series, CSV tables, checkpoints, the summary and the report.
 //!
 //! This crate is internal to Krook: its items may change in any release.
 
@@ -7,6 +7,7 @@ mod checkpoint;
 mod file;
 mod folder;
 mod frame;
+mod report;
 mod series;
 mod shelf;
 mod table;
@@ -17,6 +18,7 @@ pub use checkpoint::{Packer, Unpacker, checksum};
 pub use file::{Error, Result, write_durably, write_whole};
 pub use folder::Folder;
 pub use frame::{Array, Frame, Pieces, Support};
+pub use report::{Item, Picture, Report};
 pub use series::{Entry, Series, write_frame};
 pub use shelf::Shelf;
 pub use table::{Table, read_columns};

@@ -125,7 +125,7 @@ pub(crate) fn joint(
     source: impl Fn(usize) -> String,
 ) -> String {
     let declare = |name: &str, components: usize, kind: &str| {
-        let name = name.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;");
+        let name = crate::report::escaped(name);
         format!(
             "<PDataArray type=\"{kind}\" Name=\"{name}\" NumberOfComponents=\"{components}\"/>\n"
         )

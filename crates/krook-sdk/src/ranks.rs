@@ -99,8 +99,8 @@ impl Host<'_> {
     fn exchange(
         &self,
         peers: &[u32],
-        send: &[Vec<u8>],
-        receive: &mut [Vec<u8>],
+        send: &[impl AsRef<[u8]>],
+        receive: &mut [impl AsMut<[u8]>],
         meanwhile: &mut dyn FnMut(),
     ) -> Result<()> {
         type Job<'t> = (&'t mut dyn FnMut(), std::thread::Result<()>);
@@ -110,14 +110,23 @@ impl Host<'_> {
             *outcome = catch_unwind(AssertUnwindSafe(work));
         }
         if self.ranks() == 1 {
-            receive.iter_mut().zip(send).for_each(|(room, message)| room.copy_from_slice(message));
+            receive
+                .iter_mut()
+                .zip(send)
+                .for_each(|(room, message)| room.as_mut().copy_from_slice(message.as_ref()));
             meanwhile();
             return Ok(());
         }
-        let (messages, lengths): (Vec<_>, Vec<_>) =
-            send.iter().map(|bytes| (bytes.as_ptr(), bytes.len() as u64)).unzip();
-        let (rooms, sizes): (Vec<_>, Vec<_>) =
-            receive.iter_mut().map(|bytes| (bytes.as_mut_ptr(), bytes.len() as u64)).unzip();
+        let (messages, lengths): (Vec<_>, Vec<_>) = send
+            .iter()
+            .map(AsRef::as_ref)
+            .map(|bytes| (bytes.as_ptr(), bytes.len() as u64))
+            .unzip();
+        let (rooms, sizes): (Vec<_>, Vec<_>) = receive
+            .iter_mut()
+            .map(AsMut::as_mut)
+            .map(|bytes| (bytes.as_mut_ptr(), bytes.len() as u64))
+            .unzip();
         let mut job: Job = (meanwhile, Ok(()));
         // SAFETY: there is a message and a room for each peer, and the host returns only when all is done.
         let status = self.table.exchange.map(|exchange| unsafe {
@@ -179,11 +188,13 @@ impl Host<'_> {
 pub struct Route<'a> {
     host: Host<'a>,
     peers: Vec<u32>,
-    /// For each peer, the items that it wants, and the places in our list of those that we do; each with its bytes.
-    asked: Vec<Vec<(u64, usize)>>,
-    wanted: Vec<Vec<(usize, usize)>>,
-    send: Vec<Vec<u8>>,
-    receive: Vec<Vec<u8>>,
+    /// Peer by peer, the items that they want, and the places in our list of those that we do; each with its bytes.
+    asked: Vec<(u64, usize)>,
+    wanted: Vec<(usize, usize)>,
+    /// The bytes to and from each peer.
+    lengths: Vec<[usize; 2]>,
+    /// What is sent, and what is received.
+    room: [Vec<u8>; 2],
 }
 
 impl<'a> Route<'a> {
@@ -216,57 +227,66 @@ impl<'a> Route<'a> {
             peers: Vec::new(),
             asked: Vec::new(),
             wanted: Vec::new(),
-            send: Vec::new(),
-            receive: Vec::new(),
+            lengths: Vec::new(),
+            room: Default::default(),
         };
         for peer in (0..host.ranks()).filter(|&peer| asked[peer].len() + items[peer].len() > 0) {
             route.peers.push(peer as u32);
-            route.asked.push(
-                asked[peer]
-                    .iter()
-                    .zip(&sizes[peer])
-                    .map(|(&item, &size)| (item, size as usize))
-                    .collect(),
+            route.asked.extend(
+                asked[peer].iter().zip(&sizes[peer]).map(|(&item, &size)| (item, size as usize)),
             );
-            route.wanted.push(
-                places[peer]
-                    .iter()
-                    .zip(&rooms[peer])
-                    .map(|(&place, &size)| (place, size as usize))
-                    .collect(),
+            route.wanted.extend(
+                places[peer].iter().zip(&rooms[peer]).map(|(&place, &size)| (place, size as usize)),
             );
-            route.send.push(vec![0; sizes[peer].iter().sum::<u64>() as usize]);
-            route.receive.push(vec![0; rooms[peer].iter().sum::<u64>() as usize]);
+            route
+                .lengths
+                .push([&sizes, &rooms].map(|sizes| sizes[peer].iter().sum::<u64>() as usize));
         }
         Ok(route)
     }
 
+    fn make_room(&mut self) {
+        for (way, room) in self.room.iter_mut().enumerate() {
+            let bytes = self.lengths.iter().map(|lengths| lengths[way]).sum::<usize>();
+            room.reserve_exact(bytes.saturating_sub(room.len()));
+            room.resize(bytes.max(room.len()), 0);
+        }
+    }
+
     /// Each item that another rank wants, with the room for its bytes.
     pub fn outgoing(&mut self) -> impl Iterator<Item = (u64, &mut [u8])> {
-        self.asked.iter().zip(&mut self.send).flat_map(|(items, message)| {
-            let mut rest = &mut message[..];
-            items.iter().filter_map(move |&(item, size)| Some((item, rest.split_off_mut(..size)?)))
-        })
+        self.make_room();
+        let mut rest = &mut self.room[0][..];
+        self.asked.iter().filter_map(move |&(item, size)| Some((item, rest.split_off_mut(..size)?)))
     }
 
     /// Sends and receives, and runs `meanwhile` while the messages travel.
     pub fn deliver(&mut self, meanwhile: impl FnOnce()) -> Result<()> {
-        let mut once = Some(meanwhile);
-        self.host.exchange(&self.peers, &self.send, &mut self.receive, &mut || {
+        self.make_room();
+        let ([mut sent, mut received], mut once) =
+            (self.room.each_mut().map(|room| &mut room[..]), Some(meanwhile));
+        let parts = self.lengths.iter().filter_map(|&[to, from]| {
+            Some((sent.split_off_mut(..to)?, received.split_off_mut(..from)?))
+        });
+        let (send, mut receive): (Vec<_>, Vec<_>) = parts.unzip();
+        self.host.exchange(&self.peers, &send, &mut receive, &mut || {
             once.take().into_iter().for_each(|work| work())
         })
     }
 
     /// The bytes of each wanted item, with its place in the list.
     pub fn incoming(&self) -> impl Iterator<Item = (usize, &[u8])> {
-        self.wanted.iter().zip(&self.receive).flat_map(|(places, message)| {
-            let mut rest = &message[..];
-            places.iter().filter_map(move |&(place, size)| Some((place, rest.split_off(..size)?)))
-        })
+        let mut rest = &self.room[1][..];
+        self.wanted.iter().filter_map(move |&(place, size)| Some((place, rest.split_off(..size)?)))
+    }
+
+    /// Swaps the memory of its messages with another's, so that routes that are used in turn need only one's.
+    pub fn swap_room(&mut self, other: &mut Self) {
+        std::mem::swap(&mut self.room, &mut other.room);
     }
 
     /// The bytes that this rank sends each time.
     pub fn bytes(&self) -> usize {
-        self.send.iter().map(Vec::len).sum()
+        self.lengths.iter().map(|[to, _]| to).sum()
     }
 }

@@ -6,19 +6,54 @@ use std::path::{Path, PathBuf};
 /// A lattice Boltzmann flow solver: one case file in physical units, any scheme.
 #[derive(Parser)]
 #[command(name = "krook", version)]
-#[command(after_help = "Exit status: 0 done, 1 failure, 2 bad input, 3 diverged, 130 interrupted.")]
+#[command(after_help = "\
+Examples:
+  krook init cylinder demo      start from an example
+  krook run demo/case.toml      run it, then open results/case/report.html
+
+Exit status: 0 done, 1 failure, 2 bad input, 3 diverged, 130 interrupted.")]
 pub(crate) enum Command {
+    /// Write a commented example to start from, or list them
+    #[command(after_help = "\
+Examples:
+  krook init
+  krook init cylinder demo")]
+    Init {
+        /// The example
+        example: Option<String>,
+        /// The folder for it [default: the example's name]
+        dir: Option<PathBuf>,
+    },
     /// Run a case and write its results
+    #[command(after_help = "\
+Examples:
+  krook run case.toml --scheme mlpg
+  krook run case.toml --set geometry.spacing=0.01 --out fine
+  krook run case.toml --resume --set run.end_time=100")]
     Run(RunArguments),
     /// Check a case, show what a run would take, and write its geometry for ParaView
+    #[command(after_help = "\
+Examples:
+  krook check case.toml --set fluid.viscosity=1e-4")]
     Check(RunArguments),
     /// Run a case under several schemes and spacings, and compare their errors and costs
+    #[command(after_help = "\
+Examples:
+  krook compare case.toml --schemes lattice,mlpg --spacings 0.02,0.01")]
     Compare(CompareArguments),
     /// Look at a mesh, an STL or a cloud, or make one
     #[command(subcommand)]
+    #[command(after_help = "\
+Examples:
+  krook mesh info wing.stl
+  krook mesh generate case.toml -o cloud.csv")]
     Mesh(MeshCommand),
     /// Start a scheme of your own, or check one
     #[command(subcommand)]
+    #[command(after_help = "\
+Examples:
+  krook plugin new mine --lang c
+  krook plugin verify mine/libmine.so")]
     Plugin(PluginCommand),
     /// List the schemes, or show one's abilities and options
     Schemes {
@@ -29,6 +64,20 @@ pub(crate) enum Command {
         json: bool,
         #[command(flatten)]
         plugins: PluginArguments,
+    },
+    /// Print the JSON Schema of a case file, for editors
+    #[command(after_help = "\
+Examples:
+  krook schema > case.schema.json")]
+    Schema(PluginArguments),
+    /// Print the script that completes this command in a shell
+    #[command(after_help = "\
+Examples:
+  source <(krook completions bash)
+  krook completions fish > ~/.config/fish/completions/krook.fish")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
     },
 }
 
@@ -144,7 +193,7 @@ pub(crate) struct CaseArguments {
     pub(crate) gmsh: GmshArguments,
 }
 
-#[derive(Args)]
+#[derive(Args, Default)]
 pub(crate) struct PluginArguments {
     /// Load a scheme from this shared library
     #[arg(long, value_name = "FILE")]

@@ -77,7 +77,7 @@ pub(crate) fn run(arguments: &CompareArguments, console: &mut Console) -> Result
         }
     }
     console::output(&format!(
-        "{}The table is in {}, and its chart in compare.svg",
+        "{}The table is in {}; open report.html beside it in a browser",
         describe(&comparison),
         common.out().join("compare.csv").display()
     ));

@@ -3,17 +3,19 @@
 mod arguments;
 mod compare;
 mod console;
+mod init;
 mod mesh;
 mod overview;
 mod results;
 mod scaffold;
+mod schema;
 mod schemes;
 mod verify;
 
 use arguments::{
     CaseArguments, Command, GmshArguments, PluginArguments, PluginCommand, RunArguments,
 };
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use console::Console;
 use krook_case::{Diagnostic, Source};
 use krook_geometry::{Context, Model};
@@ -61,6 +63,20 @@ fn carry_out(command: Command, console: &mut Console) -> Result<u8> {
             verify::check(&file, place);
             Ok(0)
         }
+        Command::Init { example, dir } => {
+            init::run(example.as_deref(), dir, &registry(&PluginArguments::default(), console)?)
+                .map(|()| 0)
+        }
+        Command::Schema(plugins) => {
+            console::output(&format!("{:#}", schema::of_case(&registry(&plugins, console)?)));
+            Ok(0)
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Command::command(), "krook", &mut script);
+            console::output(&String::from_utf8_lossy(&script));
+            Ok(0)
+        }
         Command::Schemes { name, json, plugins } => {
             registry(&plugins, console).and_then(|registry| {
                 console::output(&schemes::describe(&registry, name.as_deref(), json)?);
@@ -81,18 +97,18 @@ fn report(failure: Failure, console: &Console) -> u8 {
 }
 
 fn registry(arguments: &PluginArguments, console: &Console) -> Result<Registry> {
-    Registry::discover(
-        &arguments.plugin,
-        &[
-            krook_lattice::plugin(),
-            krook_lsfe::plugin(),
-            krook_mlpg::plugin(),
-            krook_thermal27::plugin(),
-            krook_maccormack::plugin(),
-            krook_multiphase::plugin(),
-        ],
-        &mut |warning| console.warning(&warning),
-    )
+    #[cfg(feature = "schemes")]
+    let linked = [
+        krook_lattice::plugin(),
+        krook_lsfe::plugin(),
+        krook_mlpg::plugin(),
+        krook_thermal27::plugin(),
+        krook_maccormack::plugin(),
+        krook_multiphase::plugin(),
+    ];
+    #[cfg(not(feature = "schemes"))]
+    let linked = [];
+    Registry::discover(&arguments.plugin, &linked, &mut |warning| console.warning(&warning))
 }
 
 /// Reads and prepares a case, then hands it to `work`, which gives the exit status.

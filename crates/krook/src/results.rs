@@ -82,13 +82,9 @@ pub(crate) fn describe(summary: &Summary, out: &Path) -> String {
         rows.push(("to go on", "run the same command with --resume".into()));
     }
     let series = out.join("fields.pvd");
-    let hint = if series.exists() {
-        format!("; open {} in ParaView", series.display())
-    } else {
-        String::new()
-    };
+    let hint = if series.exists() { ", and fields.pvd in ParaView" } else { "" };
     format!(
-        "{status} at t = {} after {} steps in {:.3} s ({:.0} MLUPS)\n{}Results are in {}{hint}",
+        "{status} at t = {} after {} steps in {:.3} s ({:.0} MLUPS)\n{}Results are in {}; open report.html in a browser{hint}",
         Short(summary.time),
         summary.steps,
         Short(summary.seconds),

@@ -1,17 +1,20 @@
 //! The rows that a rank keeps of its neighbours', and their exchange.
 //!
-//! A row's step needs the rows within reach. So a halo of four layers lasts for several steps, in each of which
-//! fewer of its rows are still right and need updating. A fifth layer only tells the links what is there.
+//! A row's step needs the rows within reach. So a halo of several layers lasts for several steps, in each of which
+//! fewer of its rows are still right and need updating. Its outermost layer only tells the links what is there.
 #![allow(unsafe_code)]
 
 use crate::block::Block;
 use crate::lattice::{Lattice, SharedRows};
 use krook_kinetics::{Real, VelocitySet};
 use krook_sdk::{Result, Route};
+use std::ops::Range;
 
-/// The layers that are exchanged, and those that are kept.
-pub(crate) const LAYERS: usize = 4;
-pub(crate) const KEPT_LAYERS: u32 = 5;
+/// The fewest layers of a halo. The host gives more where it can.
+pub(crate) const LEAST_LAYERS: u32 = 5;
+
+/// More layers than these are not used.
+const MOST_EXCHANGED: usize = 16;
 
 /// Rows that are packed in one task.
 const ROWS_PER_TASK: usize = 32;
@@ -26,6 +29,15 @@ impl<'a> Block<'a> {
             [(below, index - below), (above, self.layout.shape[axis] as isize - above - 1 - index)]
         });
         sides.filter(|&(layers, _)| layers > 0).map(|(_, depth)| depth).min().unwrap_or(isize::MAX)
+    }
+
+    /// The layers that are exchanged, on every rank.
+    pub(crate) fn layers(&self) -> Result<usize> {
+        let kept = self
+            .problem
+            .host()
+            .gather(&[(1..3).flat_map(|axis| self.grid.halo(axis)).max().unwrap_or(0) as f64])?;
+        Ok((kept.into_iter().fold(LEAST_LAYERS.into(), f64::max) as usize - 1).min(MOST_EXCHANGED))
     }
 
     /// The rows that are not in the halo.
@@ -62,18 +74,17 @@ pub(crate) struct Halo<'a> {
 }
 
 impl<'a> Halo<'a> {
-    /// `bytes` gives the size of a row. On one rank there is none.
-    pub(crate) fn new(
+    /// For the rows that it `takes`. `bytes` gives the size of a row.
+    fn new(
         block: &Block<'a>,
         layers: usize,
+        takes: impl Fn(usize) -> bool,
         bytes: impl Fn(usize) -> usize,
-    ) -> Result<Option<Self>> {
+    ) -> Result<Self> {
         let Block { problem, grid, layout, .. } = block;
-        if problem.host().ranks() == 1 {
-            return Ok(None);
-        }
+
         let rows: Vec<_> = (0..layout.rows())
-            .filter(|&row| (-(layers as isize)..0).contains(&block.depth(row)))
+            .filter(|&row| (-(layers as isize)..0).contains(&block.depth(row)) && takes(row))
             .collect();
         let wanted: Vec<_> = rows
             .iter()
@@ -81,15 +92,19 @@ impl<'a> Halo<'a> {
                 (problem.holder(grid.whole_indices(block.nodes(row).start)), block.row_name(row))
             })
             .collect();
-        Ok(Some(Self {
+        Ok(Self {
             route: Route::new(problem.host(), &wanted, |name| bytes(block.row_named(name)))?,
             rows,
-        }))
+        })
     }
 
-    /// For one number at each node.
+    /// For one number at each node. On one rank there is none.
     pub(crate) fn of_numbers(block: &Block<'a>, layers: usize) -> Result<Option<Self>> {
-        Self::new(block, layers, |_| block.layout.shape[0] * size_of::<f64>())
+        (block.problem.host().ranks() > 1)
+            .then(|| {
+                Self::new(block, layers, |_| true, |_| block.layout.shape[0] * size_of::<f64>())
+            })
+            .transpose()
     }
 
     /// Fills in such numbers.
@@ -104,19 +119,63 @@ impl<'a> Halo<'a> {
         });
         Ok(())
     }
+}
+
+/// The halo of a lattice's state. It comes in two halves, which halves the memory of the messages.
+pub(crate) struct Exchange<'a> {
+    halves: [Halo<'a>; 2],
+    pub(crate) layers: usize,
+    /// The depth at which the rows that are updated meanwhile are shared between the halves.
+    middle: isize,
+}
+
+impl<'a> Exchange<'a> {
+    /// `bytes` gives the size of a row. On one rank there is none.
+    pub(crate) fn new(block: &Block<'a>, bytes: impl Fn(usize) -> usize) -> Result<Option<Self>> {
+        if block.problem.host().ranks() == 1 {
+            return Ok(None);
+        }
+        let (layers, deepest) =
+            (block.layers()?, block.own_rows().map(|row| block.depth(row)).max().unwrap_or(0));
+        let half =
+            |half: usize| Halo::new(block, layers, |row| row / ROWS_PER_TASK % 2 == half, &bytes);
+        Ok(Some(Self {
+            halves: [half(0)?, half(1)?],
+            layers,
+            middle: (deepest / 2).max(layers as isize),
+        }))
+    }
 
     /// The bytes that this rank sends each time.
     pub(crate) fn bytes(&self) -> usize {
-        self.route.bytes()
+        self.halves.iter().map(|half| half.route.bytes()).sum()
     }
 }
 
 impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
-    /// Brings the halo up to the lattice's step. `meanwhile` may update the rows that are out of its reach.
+    /// Brings the halo up to the lattice's step. `meanwhile` is given some depths, and may update the rows that
+    /// are that far in, and one reach further for each step that it takes.
     ///
     /// # Safety
     /// The `rows` are the lattice's, and nobody else uses them.
     pub(crate) unsafe fn exchange(
+        &self,
+        exchange: &mut Exchange,
+        rows: &SharedRows<T>,
+        mut meanwhile: impl FnMut(Range<isize>),
+    ) -> Result<()> {
+        let Exchange { halves: [first, second], middle, .. } = exchange;
+        // SAFETY: as the caller vouches. No row is updated before it is packed, and none that the halo reaches.
+        unsafe {
+            self.exchange_half(first, rows, || meanwhile(*middle..isize::MAX / 2))?;
+            first.route.swap_room(&mut second.route);
+            self.exchange_half(second, rows, || meanwhile(0..*middle))?;
+        }
+        first.route.swap_room(&mut second.route);
+        Ok(())
+    }
+
+    unsafe fn exchange_half(
         &self,
         halo: &mut Halo,
         rows: &SharedRows<T>,
@@ -152,7 +211,7 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
             return Ok(());
         };
         // SAFETY: we hold the whole lattice.
-        let outcome = unsafe { self.exchange(&mut halo, &rows, || ()) };
+        let outcome = unsafe { self.exchange(&mut halo, &rows, drop) };
         self.halo = Some(halo);
         outcome
     }

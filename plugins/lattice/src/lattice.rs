@@ -4,7 +4,7 @@
 use crate::block::Block;
 use crate::body_force::BodyForce;
 use crate::boundary::{self, Boundaries, Drive, Opening, WallRule};
-use crate::halo::{self, Halo};
+use crate::halo::Exchange;
 use crate::heat::Heat;
 use crate::initial::Initial;
 use crate::kernel::{self, Kernel, RowForce};
@@ -42,9 +42,9 @@ pub(crate) struct Lattice<'a, V: VelocitySet, T: Real> {
     /// The taps that links want on ghosts, until the levels are joined; and then those that they have.
     pub(crate) requests: Vec<Request>,
     pub(crate) ghost_taps: Vec<GhostTap>,
-    pub(crate) halo: Option<Halo<'a>>,
+    pub(crate) halo: Option<Exchange<'a>>,
     /// With a halo, each row's depth.
-    depths: Vec<i8>,
+    depths: Vec<isize>,
     reach: usize,
     sweep: Sweep,
 }
@@ -117,11 +117,9 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
             drive,
             openings,
         };
-        lattice.halo = Halo::new(&lattice.block, halo::LAYERS, |row| lattice.row_bytes(row))?;
+        lattice.halo = Exchange::new(&lattice.block, |row| lattice.row_bytes(row))?;
         if lattice.halo.is_some() {
-            lattice.depths = (0..lattice.rows.len())
-                .map(|row| lattice.block.depth(row).clamp(-100, 100) as i8)
-                .collect();
+            lattice.depths = (0..lattice.rows.len()).map(|row| lattice.block.depth(row)).collect();
         }
         Ok(lattice)
     }
@@ -190,9 +188,9 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
 
     /// Takes `count` steps, for which the boundary values and the force are ready.
     fn take_steps(&mut self, count: usize, open_offset: f64, records: bool) -> Result<Runaway> {
-        let (rows, reach) = (SharedRows::of(&mut self.rows), self.reach as i8);
+        let (rows, reach) = (SharedRows::of(&mut self.rows), self.reach as isize);
         let mut halo = self.halo.take();
-        let update = |depths: &(dyn Fn(i8) -> Range<i8> + Sync)| {
+        let update = |depths: &(dyn Fn(isize) -> Range<isize> + Sync)| {
             self.update(&rows, (count, open_offset, records), depths)
         };
         let found = match &mut halo {
@@ -200,12 +198,16 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
             Some(halo) => {
                 // First the rows that the halo does not reach in these steps, and then the rest that stay right.
                 let mut inner = None;
+                let meanwhile = |depths: Range<isize>| {
+                    inner =
+                        update(&|taken| depths.start + taken * reach..depths.end + taken * reach)
+                            .into_iter()
+                            .chain(inner)
+                            .min()
+                };
                 // SAFETY: we hold the whole lattice.
-                unsafe {
-                    self.exchange(halo, &rows, || inner = update(&|taken| taken * reach..i8::MAX))
-                }
-                .map(|()| {
-                    update(&|taken| (taken - count as i8) * reach..taken * reach)
+                unsafe { self.exchange(halo, &rows, meanwhile) }.map(|()| {
+                    update(&|taken| (taken - count as isize) * reach..taken * reach)
                         .into_iter()
                         .chain(inner)
                         .min()
@@ -228,12 +230,12 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
         &self,
         rows: &SharedRows<T>,
         (count, open_offset, records): (usize, f64, bool),
-        depths: &(dyn Fn(i8) -> Range<i8> + Sync),
+        depths: &(dyn Fn(isize) -> Range<isize> + Sync),
     ) -> Runaway {
         let (first_runaway, first) = (Mutex::new(None), self.step + 1);
         let Self { populations, kernel, force, mail, drive, block, port, heat, .. } = self;
         self.sweep(count, &|place, numbers| {
-            let depths = if self.depths.is_empty() { 0..0 } else { depths(place as i8 + 1) };
+            let depths = if self.depths.is_empty() { 0..0 } else { depths(place as isize + 1) };
             let step = Step {
                 number: first + place as u64,
                 mail,
@@ -300,7 +302,7 @@ impl<'a, V: VelocitySet, T: Real> Lattice<'a, V, T> {
         while self.step < end {
             let count = (end - self.step)
                 .min(self.drive.max_steps())
-                .min(self.halo.as_ref().map_or(u64::MAX, |_| (halo::LAYERS / self.reach) as u64))
+                .min(self.halo.as_ref().map_or(u64::MAX, |halo| (halo.layers / self.reach) as u64))
                 .min(self.heat.as_ref().map_or(u64::MAX, Heat::max_steps))
                 .min(if self.movers.is_empty() { self.force.max_steps() } else { 1 });
             self.move_solids(self.wall, levels[1])?;

@@ -116,7 +116,7 @@ impl Customisable for LatticeScheme {
         let description =
             Description::new(name, env!("CARGO_PKG_VERSION"), summary, Discretisation::Grid)
                 .boundaries(Condition::TYPES)
-                .ranks(halo::KEPT_LAYERS)
+                .ranks(halo::LEAST_LAYERS)
                 .features(&[
                     "acceleration",
                     "buoyancy",

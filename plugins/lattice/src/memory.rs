@@ -37,8 +37,8 @@ pub(crate) fn estimate<V: VelocitySet>(problem: &Problem, settings: &Settings) -
         };
         (slots.count + crate::heat::values(problem, layout)) * value
             + slots.bytes()
-            // The halo is sent, and received.
-            + 2 * (layout.rows() - block.own_rows().count()) * layout.shape[0] * V::Q * value
+            // The messages of half of the halo, in and out.
+ + (layout.rows() - block.own_rows().count()) * layout.shape[0] * V::Q * value
             + links * link
             + seams
             + layout.rows() * (size_of::<Row<f64>>() + force * layout.pitch() * value)

@@ -7,7 +7,7 @@
 
 use crate::block::Block;
 use crate::boundary::Opening;
-use crate::halo::{self, Halo};
+use crate::halo::Halo;
 use crate::kernel::Cells;
 use crate::populations::{Lines, Populations};
 use crate::row::Row;
@@ -93,7 +93,7 @@ fn depths(
     inwards: [i32; 3],
     most: u32,
 ) -> Result<BTreeMap<usize, u32>> {
-    let (mut found, mut halo) = (BTreeMap::new(), Halo::of_numbers(block, halo::LAYERS)?);
+    let (mut found, mut halo) = (BTreeMap::new(), Halo::of_numbers(block, block.layers()?)?);
     loop {
         for (start, first) in starts.drain(..) {
             let line = std::iter::successors(Some(start), |&node| block.beside(node, inwards));

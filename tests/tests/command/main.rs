@@ -27,6 +27,7 @@ mod refinement;
 mod results;
 mod resume;
 mod solids;
+mod start;
 mod surface;
 mod sweeps;
 mod unstructured;

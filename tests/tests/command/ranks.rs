@@ -74,7 +74,16 @@ fn needs_mpi_the_lattice_is_the_same_to_the_bit() {
         "fluid.buoyancy={gravity=[0, -1], expansion=1, temperature=0}",
         "initial.temperature=x*y",
     ];
-    let trials: [&dyn Fn() -> Trial; 10] = [
+    let trials: [&dyn Fn() -> Trial; 11] = [
+        // Thick enough for a deeper halo.
+        &|| {
+            channel().set(&[
+                "geometry.box.max=[0.2, 11]",
+                "geometry.solid.0.circle={center=[0.1, 5.4], radius=0.06}",
+                "monitor=[]",
+                "boundary.xmin.velocity=['y*(11 - y)/30', 0]",
+            ])
+        },
         &channel,
         &|| {
             channel().set(&[

@@ -9,8 +9,10 @@ use krook_tests::{Trial, example};
 const LATENCY: f64 = 2e-6;
 const BANDWIDTH: f64 = 4e8;
 
-/// The steps between two exchanges, and the layers that they take.
-const LAYERS: f64 = 4.0;
+/// The steps between two exchanges, and the layers that they take, for a part of so many rows across.
+fn layers(across: f64) -> f64 {
+    (across / 10.0).floor().clamp(5.0, 9.0) - 1.0
+}
 
 /// The MLUPS, the peak bytes of a process, and the bytes that the first rank sends in an exchange.
 fn cavity(side: u32, steps: u32, precision: &str, ranks: usize) -> Result<[f64; 3]> {
@@ -62,21 +64,21 @@ pub(super) fn run() -> Result<String> {
     ];
     let [threads, share, halo] = measured;
     // All that two ranks lose is charged to the cells of their halo.
-    let (update, cells) = (2e-6 / threads, LAYERS * 192.0 * 192.0);
+    let (update, cells) = (2e-6 / threads, layers(96.0) * 192.0 * 192.0);
     let (bytes, copy) = (
         halo / cells,
-        (1.0 / share - 1.0).max(0.0) * LAYERS * update * 192f64.powi(3) / 2.0 / cells,
+        (1.0 / share - 1.0).max(0.0) * layers(96.0) * update * 192f64.powi(3) / 2.0 / cells,
     );
     let efficiency = |side: f64, ranks: f64| {
-        let across = side / ranks.sqrt();
+        let (across, steps) = (side / ranks.sqrt(), layers(side / ranks.sqrt()));
         let (own, halo) =
-            (side * across * across, side * ((across + 2.0 * LAYERS).powi(2) - across * across));
-        let hidden = LAYERS * update * side * (across - LAYERS - 1.0).max(0.0).powi(2);
-        let waiting =
-            (8.0 * LATENCY + halo * bytes / BANDWIDTH - hidden).max(0.0) + LATENCY * ranks.log2();
+            (side * across * across, side * ((across + 2.0 * steps).powi(2) - across * across));
+        let hidden = steps * update * side * (across - steps - 1.0).max(0.0).powi(2);
+        let waiting = (16.0 * LATENCY + halo * bytes / BANDWIDTH - hidden).max(0.0)
+            + 2.0 * LATENCY * ranks.log2();
         format!(
             "{:.0}%",
-            100.0 * LAYERS * update * own / (LAYERS * update * own + halo * copy + waiting)
+            100.0 * steps * update * own / (steps * update * own + halo * copy + waiting)
         )
     };
     let model: Vec<_> = [16.0, 64.0, 256.0, 1000.0]

@@ -17,16 +17,22 @@ const DEFAULT_MACH: f64 = 0.1;
 
 pub(crate) fn case(
     mut file: schema::File,
-    folder: &Path,
+    path: &Path,
     open: &mut dyn FnMut(&GeometryFile) -> Result<usize>,
 ) -> Result<Case> {
     let mut reader = Reader::new(&file.constants)?;
-    let geometry = geometry::read(&mut reader, &mut file.geometry, folder, open)?;
+    let geometry = geometry::read(
+        &mut reader,
+        &mut file.geometry,
+        path.parent().unwrap_or(Path::new("")),
+        open,
+    )?;
     let (fluid, reader) = (&mut file.fluid, &reader);
     let acceleration =
         fluid.acceleration.as_ref().map(|value| reader.field("fluid", "acceleration", value));
     let is_zero = |field: &Field| field.components.iter().all(|c| c.as_constant() == Some(0.0));
     let case = Case {
+        name: path.display().to_string(),
         geometry,
         viscosity: reader.positive("fluid.viscosity", &fluid.viscosity)?,
         density: reader.positive("fluid.density", fluid.density.get_or_insert(1.0.into()))?,

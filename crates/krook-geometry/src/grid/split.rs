@@ -14,6 +14,8 @@ use std::ops::Range;
 /// A fit near a surface reaches this many cells.
 const LEAST_HALO: usize = 4;
 
+const ROWS_PER_LAYER: usize = 10;
+
 /// Rows by their y and z.
 pub type Part = [Range<usize>; 2];
 
@@ -72,9 +74,16 @@ impl Split {
             )
             .help("use fewer ranks, or turn the case so that y or z is its longest side")
         })?;
+        // Thick parts can afford more layers, and so fewer exchanges.
+        let cut = parts.iter().flat_map(|part| {
+            (0..2)
+                .filter(|&side| part[side].len() < level.shape[side + 1])
+                .map(|side| part[side].len())
+        });
+        let least = team.halo.max(LEAST_HALO);
+        let layers = (cut.min().unwrap_or(0) / ROWS_PER_LAYER).clamp(least, 2 * least - 1);
         let halo = |side: usize| {
-            let (own, count, layers) =
-                (&parts[team.rank][side], level.shape[side + 1], team.halo.max(LEAST_HALO));
+            let (own, count) = (&parts[team.rank][side], level.shape[side + 1]);
             match region.space.periods[side + 1] {
                 _ if own.len() == count => [0; 2],
                 Some(_) => [layers; 2],

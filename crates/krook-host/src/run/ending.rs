@@ -2,7 +2,7 @@
 
 use super::checkpoint::Checkpoint;
 use super::{Ending, Observer, Run, Status, Summary, measures, not_finite};
-use crate::{Result, Solver, ranks};
+use crate::{Result, Solver, ranks, report};
 use krook_case::{Diagnostic, End, Short};
 
 /// The last good fields are this share of the run before its divergence, and at most so many steps.
@@ -46,6 +46,7 @@ impl<'a> Run<'a> {
                 }
                 self.frames.write(&self.solver, step)?;
                 summary.monitors = self.monitors.finish(&self.solver, step, &self.folder)?;
+                summary.pictures = report::pictures(setup, &self.solver)?;
             }
             Err(blow_up) => summary.diverge(setup, blow_up),
         }
@@ -65,6 +66,15 @@ impl<'a> Run<'a> {
         self.monitors.flush()?;
         self.frames.finish()?;
         self.folder.summary(&summary)?;
+        let write_report = |summary: &Summary| {
+            self.folder.report(&report::of_run(
+                setup,
+                summary,
+                self.monitors.charts(step),
+                &self.convergence,
+            ))
+        };
+        write_report(&summary)?;
         saved?;
         let Some(divergence) = &mut summary.divergence else {
             return Ok((summary, Some(self.solver)));
@@ -98,7 +108,10 @@ impl<'a> Run<'a> {
             {
                 reached = last.min(reached + 64);
             }
-            if reached >= last && self.frames.write(&solver, reached)? || last <= start {
+            if reached >= last && self.frames.write(&solver, reached)? {
+                summary.pictures = report::pictures(setup, &solver)?;
+                break;
+            } else if last <= start {
                 break;
             }
             last = start + (last - start) / 2;
@@ -106,6 +119,7 @@ impl<'a> Run<'a> {
         self.frames.finish()?;
         divergence.last_good_time = self.frames.last_time();
         self.folder.summary(&summary)?;
+        write_report(&summary)?;
         Ok((summary, None))
     }
 }

@@ -20,6 +20,7 @@ pub(crate) use fields::memory;
 pub use fields::preview;
 pub use summary::{Divergence, Status, Summary};
 
+use crate::report::Convergence;
 use crate::setup::Past;
 use crate::{BlowUp, Result, Setup, Solver, ranks};
 use checkpoint::{Checkpoints, Record};
@@ -77,6 +78,7 @@ struct Run<'a> {
     monitors: Monitors<'a>,
     frames: Frames<'a>,
     steady: Option<Steady>,
+    convergence: Convergence,
     checkpoints: Checkpoints,
     /// The time loop has taken this long, and has been running since `started`.
     seconds_before: f64,
@@ -96,16 +98,11 @@ impl<'a> Run<'a> {
     ) -> Result<Self> {
         let mut solver = setup.start()?;
         from.iter_mut().try_for_each(|checkpoint| solver.load(&mut checkpoint.arrays))?;
-        let resolved = setup.case.resolved(
-            setup.spacing,
-            setup.reference,
-            setup.options.clone(),
-            &setup.fields,
-        );
+
         // No rank writes before all are ready, and the first has taken the folder.
         ranks::meet()?;
         let mut folder = if ranks::rank() == 0 {
-            Folder::open(out, &resolved, from.is_some())?
+            Folder::open(out, &setup.resolved(), from.is_some())?
         } else {
             Folder::join(out)
         };
@@ -122,6 +119,12 @@ impl<'a> Run<'a> {
             monitors: Monitors::new(setup, &mut folder, step, stored, warn)?,
             frames: Frames::new(setup, &folder, from.as_mut(), warn)?,
             steady: Steady::new(setup, &solver, from.as_mut())?,
+            convergence: Convergence::new(
+                setup,
+                &solver,
+                step,
+                from.iter().flat_map(|from| from.record.convergence.clone()).collect(),
+            )?,
             checkpoints: Checkpoints::new(setup, out, newest),
             seconds_before: from.map_or(0.0, |checkpoint| checkpoint.record.seconds),
             started: None,
@@ -182,6 +185,7 @@ impl<'a> Run<'a> {
                 self.monitors.next_step(),
                 self.frames.next_step(),
                 self.checkpoints.next_step(),
+                Some(self.convergence.next_step()),
                 self.steady.as_ref().map(Steady::next_step),
             ];
             let steps = events.into_iter().flatten().fold(last.min(self.step + stride), u64::min)
@@ -201,6 +205,7 @@ impl<'a> Run<'a> {
                 return Ok(Err(not_finite(None)));
             }
             self.frames.average(&self.solver, self.step)?;
+            self.convergence.look_if_due(self.setup, &self.solver, self.step)?;
             // The last frame is not part of the loop's time.
             if self.step < last && !self.frames.write_if_due(&self.solver, self.step)? {
                 return Ok(Err(not_finite(None)));
@@ -229,6 +234,7 @@ impl<'a> Run<'a> {
         }
         let record = Record {
             sums: Vec::new(),
+            convergence: self.convergence.points.clone(),
             past: Past::of(setup, step),
             seconds: self.seconds(),
             monitors: self.monitors.store(&self.solver, step)?,

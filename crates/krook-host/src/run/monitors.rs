@@ -180,6 +180,22 @@ impl<'a> Monitors<'a> {
         self.recorders.iter_mut().map(store).collect()
     }
 
+    /// Their charts, once they are flushed.
+    pub(super) fn charts(&self, step: u64) -> Vec<krook_output::Item> {
+        let of = |Recorder { monitor, target, columns, history, known, .. }: &Recorder| {
+            let rows = known.as_ref().map_or(&[][..], |(_, rows)| rows);
+            crate::report::charts(
+                self.setup,
+                (monitor, target),
+                columns,
+                history.path(),
+                self.setup.clock.time(step),
+                rows,
+            )
+        };
+        self.recorders.iter().flat_map(of).collect()
+    }
+
     /// Takes the final samples, and gives them for the summary.
     pub(super) fn finish(
         &mut self,

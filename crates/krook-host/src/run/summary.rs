@@ -19,6 +19,13 @@ pub enum Status {
     Interrupted,
 }
 
+impl Status {
+    /// As the summary has it.
+    pub(crate) fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+}
+
 /// Where and why a run blew up.
 #[derive(Debug, Serialize)]
 pub struct Divergence {
@@ -32,7 +39,7 @@ pub struct Divergence {
 }
 
 /// The figures of a run. The members are keys of `summary.json`, which users rely on.
-#[derive(Debug, Serialize)]
+#[derive(Serialize)]
 #[allow(missing_docs)]
 pub struct Summary {
     pub format: u32,
@@ -63,6 +70,9 @@ pub struct Summary {
     pub figures: Table,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub divergence: Option<Divergence>,
+    /// For the reports.
+    #[serde(skip)]
+    pub(crate) pictures: Vec<krook_output::Picture>,
 }
 
 impl Summary {
@@ -91,6 +101,7 @@ impl Summary {
             monitors: Map::new(),
             figures: setup.figures.clone(),
             divergence: None,
+            pictures: Vec::new(),
         }
     }
 

@@ -218,6 +218,11 @@ impl<'a> Setup<'a> {
         work(&Setup::new(&case, model, registry, None, &mut context)?)
     }
 
+    /// The case as TOML, with every default filled in.
+    pub(crate) fn resolved(&self) -> String {
+        self.case.resolved(self.spacing, self.reference, self.options.clone(), &self.fields)
+    }
+
     /// When means and peaks start to count.
     pub(crate) fn average_from(&self) -> f64 {
         self.case.output.average_from.unwrap_or(self.clock.end_time / 2.0).max(0.0)

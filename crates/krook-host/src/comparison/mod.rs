@@ -1,10 +1,12 @@
 //! One case under several schemes and spacings.
 
+mod files;
+
 use crate::run::run_and_keep;
-use crate::{Observer, Result, Setup, Solver, Status};
+use crate::{Observer, Result, Setup, Solver, Status, report};
 use krook_case::Point;
 use krook_geometry::vector::{along, dot, sub};
-use krook_output::{Chart, Curve, Folder};
+use krook_output::{Folder, Picture};
 use rayon::prelude::*;
 use serde_json::Value;
 use std::path::{Path, PathBuf};
@@ -34,6 +36,8 @@ pub struct Row {
     dimension: usize,
     /// The velocity at each sample that is in the fluid.
     samples: Vec<Option<Point>>,
+    /// The first picture of its report.
+    picture: Option<Picture>,
 }
 
 impl Row {
@@ -51,6 +55,7 @@ impl Row {
             status: None,
             dimension: 0,
             samples,
+            picture: None,
         }
     }
 
@@ -61,7 +66,7 @@ impl Row {
 
     /// How it ended.
     pub fn ending(&self) -> String {
-        self.status.map_or("failed".into(), |status| format!("{status:?}").to_lowercase())
+        self.status.map_or("failed".into(), Status::name)
     }
 
     /// The value of a monitor's figure.
@@ -79,6 +84,8 @@ pub struct Comparison {
     pub reference: Option<usize>,
     /// The box that the samples fill.
     corners: Option<[Point; 2]>,
+    /// The name of the case, and the settings of its first run.
+    case: Option<(String, String)>,
 }
 
 impl Comparison {
@@ -89,6 +96,7 @@ impl Comparison {
             rows: Vec::new(),
             reference: None,
             corners: None,
+            case: None,
         })
     }
 
@@ -126,6 +134,7 @@ impl Comparison {
             seconds: Some(summary.seconds),
             status: Some(summary.status),
             dimension: setup.case.geometry.dimension,
+            picture: summary.pictures.first().cloned(),
             ..Row::new(&summary.scheme, setup.spacing)
         };
         if let Some(solver) = solver.filter(|_| row.is_complete()) {
@@ -140,6 +149,7 @@ impl Comparison {
                 row.samples = sample(setup, &solver, corners)?;
             }
         }
+        self.case.get_or_insert_with(|| (setup.case.name.clone(), report::settings(setup)));
         self.rows.push(row);
         self.measure();
         self.write()?;
@@ -182,60 +192,6 @@ impl Comparison {
             }
         }
         names
-    }
-
-    fn write(&self) -> Result<()> {
-        fn cell(value: Option<impl std::fmt::Debug>) -> String {
-            value.map(|value| format!("{value:?}")).unwrap_or_default()
-        }
-        let names = self.monitor_names();
-        let header = ["scheme", "spacing", "nodes", "steps", "seconds", "velocity_l2"]
-            .iter()
-            .chain(&names)
-            .chain(&["order", "status"]);
-        let line = |row: &Row| {
-            let fixed = [
-                row.scheme.clone(),
-                cell(Some(row.spacing)),
-                cell(row.nodes),
-                cell(row.steps),
-                cell(row.seconds),
-                cell(row.error),
-            ];
-            fixed
-                .into_iter()
-                .chain(names.iter().map(|name| cell(row.monitor(name))))
-                .chain([cell(row.order), row.ending()])
-                .collect()
-        };
-        let table: Vec<Vec<_>> = [header.map(|name| name.to_string()).collect()]
-            .into_iter()
-            .chain(self.rows.iter().map(line))
-            .collect();
-        let curve = |same: &[Row]| {
-            let mut rows: Vec<_> = same.iter().collect();
-            rows.sort_by_key(|row| row.nodes);
-            Curve {
-                name: same[0].scheme.clone(),
-                points: rows
-                    .into_iter()
-                    .filter_map(|row| Some((row.seconds?, row.error?)))
-                    .collect(),
-            }
-        };
-        let chart = Chart {
-            labels: [
-                "seconds".into(),
-                if self.reference.is_some() {
-                    "difference of the velocity from the finest run"
-                } else {
-                    "error of the velocity"
-                }
-                .into(),
-            ],
-            curves: self.rows.chunk_by(|a, b| a.scheme == b.scheme).map(curve).collect(),
-        };
-        Ok(self.folder.comparison(&table, &chart)?)
     }
 }
 

@@ -1,0 +1,226 @@
+//! The case file as a JSON Schema, for editors. It has the keys of the schemes at hand.
+
+use krook_host::{Registry, SchemeOption};
+use serde_json::{Map, Value, json};
+
+fn said(mut schema: Value, description: &str) -> Value {
+    schema["description"] = description.into();
+    schema
+}
+
+/// A number or an expression.
+fn number(description: &str) -> Value {
+    json!({ "type": ["number", "string"], "description": description })
+}
+
+fn text(description: &str) -> Value {
+    json!({ "type": "string", "description": description })
+}
+
+fn list(items: Value, description: &str) -> Value {
+    json!({ "type": "array", "items": items, "description": description })
+}
+
+fn vector(description: &str) -> Value {
+    json!({ "type": "array", "items": { "type": ["number", "string"] }, "minItems": 2, "maxItems": 3, "description": description })
+}
+
+fn either(forms: &[Value], description: &str) -> Value {
+    json!({ "anyOf": forms, "description": description })
+}
+
+fn table(description: &str, required: &[&str], keys: Value) -> Value {
+    json!({ "type": "object", "description": description, "properties": keys, "required": required, "additionalProperties": false })
+}
+
+fn patch(description: &str) -> Value {
+    json!({ "type": ["string", "integer"], "description": description })
+}
+
+fn corners(description: &str) -> Value {
+    table(
+        description,
+        &["min", "max"],
+        json!({ "min": vector("The lowest corner"), "max": vector("The highest corner") }),
+    )
+}
+
+fn solid() -> Value {
+    let ball = |what| {
+        table(
+            what,
+            &["center", "radius"],
+            json!({ "center": vector("Its centre"), "radius": number("Its radius") }),
+        )
+    };
+    let (axis, outline) = (
+        either(&[vector(""), json!({ "enum": ["x", "y", "z"] })], "A direction"),
+        list(vector("A corner"), ""),
+    );
+    let code = patch("Four digits, such as \"2412\"");
+    let naca = json!({ "code": code, "chord": number("Default 1"), "leading_edge": vector("Default the origin"), "angle": number("Of attack, in degrees") });
+    let voxels = json!({
+        "file": text("A PNG, or raw bytes"),
+        "shape": vector("The counts of a raw file"),
+        "size": number("A voxel's edge; by default the image spans the domain in x"),
+        "origin": vector("Its lowest corner"),
+        "threshold": number("The value that parts solid from fluid"),
+    });
+    let keys = json!({
+        "name": text("Its surface is the patch of this name"),
+        "circle": ball("In 2-D"),
+        "sphere": ball("In 3-D"),
+        "cylinder": table("In 3-D", &["center", "axis", "radius"], json!({ "center": vector("Its centre"), "axis": axis, "radius": number("Its radius"), "length": number("If it ends") })),
+        "box": corners("A box"),
+        "polygon": either(&[outline.clone(), table("", &["points"], json!({ "points": outline }))], "An outline in x and y"),
+        "naca": either(&[code, table("", &["code"], naca)], "A four-digit profile"),
+        "stl": text("A closed surface in a file"),
+        "voxels": either(&[text(""), table("", &["file"], voxels)], "An image"),
+        "scale": number("About the origin"),
+        "rotate": either(&[number(""), table("", &["axis", "angle"], json!({ "axis": axis, "angle": number("In degrees") }))], "Degrees about z, or about an axis"),
+        "translate": vector("After scale and rotate"),
+        "motion": vector("Its displacement in terms of t"),
+        "spacing": number("Finer at its surface"),
+        "invert": { "type": "boolean", "description": "The fluid is inside" },
+    });
+    table("A body", &["name"], keys)
+}
+
+fn geometry() -> Value {
+    let refine = table(
+        "A finer box",
+        &["box", "spacing"],
+        json!({ "box": corners("Where"), "spacing": number("The spacing inside") }),
+    );
+    let keys = json!({
+        "box": corners("Its faces are the patches xmin, xmax, ymin, ymax, zmin and zmax"),
+        "mesh": text("A .msh or .geo file, whose physical groups are the patches"),
+        "cloud": text("A CSV file of x,y[,z],patch"),
+        "spacing": number("The coarsest distance between nodes"),
+        "scale": number("Multiplies the coordinates of a file"),
+        "regions": list(patch("A group"), "The mesh's groups that are fluid"),
+        "subdivide": number("How often to halve a mesh's edges"),
+        "seed": number("Picks a generated cloud"),
+        "periodic": list(json!({ "enum": ["x", "y", "z"] }), "The axes that repeat"),
+        "solid": list(solid(), "Bodies in the fluid"),
+        "refine": list(refine, "Boxes with a finer spacing"),
+    });
+    table("The domain: one of box, mesh and cloud", &[], keys)
+}
+
+fn fluid() -> Value {
+    let buoyancy = json!({ "gravity": vector("Its acceleration"), "expansion": number("For each degree"), "temperature": number("At which there is none") });
+    let keys = json!({
+        "viscosity": number("Kinematic"),
+        "density": number("Default 1"),
+        "acceleration": vector("A body force for a unit mass; may use x, y, z and t"),
+        "thermal_diffusivity": number("Turns temperature on"),
+        "specific_heat": number("Scales heat flows; default 1"),
+        "buoyancy": table("After Boussinesq", &["gravity", "expansion", "temperature"], buoyancy),
+        "gas_constant": number("Makes it a compressible ideal gas"),
+    });
+    table("The fluid", &["viscosity"], keys)
+}
+
+fn monitor() -> Value {
+    let keys = json!({
+        "name": text("Its name in the results"),
+        "force": patch("The force of the fluid on this patch"),
+        "flow_rate": patch("The volume that leaves through this patch"),
+        "heat": patch("The heat that enters through this patch"),
+        "surface": patch("The pressure and the shear along this patch"),
+        "points": list(vector("A point"), "The fields at these"),
+        "line": table("The fields along it", &["from", "to", "count"], json!({ "from": vector("Its start"), "to": vector("Its end"), "count": number("Its points") })),
+        "energy": { "type": "boolean", "description": "The mean kinetic energy, and its loss" },
+        "method": { "enum": ["scheme", "stress"], "description": "For a force" },
+        "about": vector("The centre of a force's torque"),
+        "every": number("The time between samples"),
+    });
+    table("Something to measure", &["name"], keys)
+}
+
+fn option(option: &SchemeOption) -> Value {
+    let mut schema = match &option.default {
+        _ if !option.choices.is_empty() => json!({ "enum": option.choices }),
+        krook_case::Value::Boolean(_) => json!({ "type": "boolean" }),
+        krook_case::Value::Array(_) => list(number(""), ""),
+        krook_case::Value::String(_) => text(""),
+        _ => number(""),
+    };
+    schema["default"] = json!(option.default);
+    said(schema, &option.help)
+}
+
+pub(crate) fn of_case(registry: &Registry) -> Value {
+    let declarations = || registry.schemes().iter().map(|scheme| &scheme.declaration);
+    let names: Vec<_> = declarations().map(|scheme| &scheme.name).collect();
+    let mut scheme = json!({
+        "name": { "type": "string", "examples": names, "description": "`krook schemes` lists them" },
+        "mach": number("At most, for the fastest speed that the case states; default 0.1"),
+    });
+    let mut boundary = json!({
+        "type": { "enum": ["wall", "velocity", "pressure", "outflow", "farfield", "symmetry"] },
+        "velocity": vector("May use x, y, z and t"),
+        "pressure": number("Default 0"),
+        "temperature": number("Without it or a flux, a wall is adiabatic"),
+        "heat_flux": number("Into the fluid"),
+    });
+    let mut fields = Map::new();
+    for declared in declarations() {
+        scheme[&declared.name] = table(
+            &declared.summary,
+            &[],
+            declared.options.iter().map(|own| (own.name.clone(), option(own))).collect(),
+        );
+        declared
+            .patch_values
+            .iter()
+            .for_each(|name| boundary[name] = number(&format!("For `{}`", declared.name)));
+        let field = |name: &String| {
+            (
+                name.clone(),
+                if declared.components(name) == Some(1) {
+                    number("May use x, y, z and t")
+                } else {
+                    vector("May use x, y, z and t")
+                },
+            )
+        };
+        fields.extend(declared.fields.iter().map(field));
+    }
+    // Other plugins may bring tables and fields of their own.
+    let open = |description: &str, keys: Value| json!({ "type": "object", "description": description, "properties": keys });
+    let reference = json!({
+        "length": number("Default the narrowest side"),
+        "velocity": number("Default the fastest speed that the case states"),
+        "area": number("For force coefficients"),
+        "temperature_difference": number("For Nusselt numbers"),
+    });
+    let run = json!({
+        "end_time": number("Met exactly"),
+        "steps": number("Instead of end_time"),
+        "steady": number("Stop once the velocity changes less than this share in one length / velocity of time"),
+    });
+    let output = json!({
+        "every": number("The time between frames; default only the last"),
+        "fields": list(text("A field"), "What frames hold; [] writes none"),
+        "average_from": number("When means start; default half the end time"),
+        "checkpoint_every": number("The time between checkpoints"),
+    });
+    let keys = json!({
+        "constants": { "type": "object", "description": "Names for expressions", "additionalProperties": number("") },
+        "geometry": geometry(),
+        "fluid": fluid(),
+        "reference": table("The scales for Re, Mach and coefficients", &[], reference),
+        "boundary": { "type": "object", "description": "By patch; `default` serves the rest", "additionalProperties": table("A condition", &["type"], boundary) },
+        "initial": open("The fields at time zero; default rest", fields.clone().into()),
+        "scheme": open("The method, and each one's options", scheme),
+        "run": table("When to stop", &[], run),
+        "output": table("Frames and checkpoints", &[], output),
+        "monitor": list(monitor(), "What to measure"),
+        "exact": open("A solution to report the errors against", fields.into()),
+    });
+    let mut schema = table("A Krook case", &["geometry", "fluid", "run"], keys);
+    schema["$schema"] = "http://json-schema.org/draft-07/schema#".into();
+    schema
+}

@@ -1,0 +1,25 @@
+// A channel of width 1 that turns through a right angle.
+size = 0.1;
+Point(1) = {0, 0, 0, size};
+Point(2) = {-2, 1, 0, size};
+Point(3) = {0, 1, 0, size};
+Point(4) = {1, 0, 0, size};
+Point(5) = {1, -2, 0, size};
+Point(6) = {2, -2, 0, size};
+Point(7) = {2, 0, 0, size};
+Point(8) = {0, 2, 0, size};
+Point(9) = {-2, 2, 0, size};
+Line(1) = {2, 3};
+Circle(2) = {3, 1, 4};
+Line(3) = {4, 5};
+Line(4) = {5, 6};
+Line(5) = {6, 7};
+Circle(6) = {7, 1, 8};
+Line(7) = {8, 9};
+Line(8) = {9, 2};
+Curve Loop(1) = {1 : 8};
+Plane Surface(1) = {1};
+Physical Curve("inlet") = {8};
+Physical Curve("outlet") = {4};
+Physical Curve("walls") = {1, 2, 3, 5, 6, 7};
+Physical Surface("fluid") = {1};
