@@ -5,6 +5,7 @@ mod dist;
 mod header;
 mod meshes;
 mod page;
+mod pictures;
 mod test;
 mod tools;
 mod validate;
@@ -51,7 +52,7 @@ fn main() -> anyhow::Result<()> {
         Chore::Dist { install } => dist::build(install),
         Chore::Header => header::run(),
         Chore::Meshes => meshes::run(),
-        Chore::Pictures => page::redraw_pictures(),
+        Chore::Pictures => pictures::redraw(),
         Chore::Bandwidth => {
             println!("{}", bench::bandwidth());
             Ok(())

@@ -6,7 +6,9 @@
 // # Rules
 //
 // - Every struct starts with its own `size` in bytes and only ever grows at the end. A reader
-//   takes the members beyond the writer's `size` as zero, and zero means absent.
+//   takes the members beyond the writer's `size` as zero, and zero means absent. A new member
+//   starts at or beyond the old `size`, never in the padding at its end. In Rust, build a struct
+//   with `..Growable::empty()`: code that names every member breaks as it grows.
 // - For the same reason there are no arrays of structs. A *list* is an array of pointers that ends
 //   with a null pointer; a null list is empty.
 // - Strings are UTF-8 and end with a zero byte. A *word list* is one string of names separated by
@@ -191,13 +193,11 @@ typedef struct KrookHost {
                           uint64_t count,
                           const double *points,
                           double *values);
-  // Finds where each of `count` segments (start, then end: six numbers) first leaves the fluid
-  // at `time`. Solids that move are left out; see `trace_solid`.
-  // Gives the fraction of the way, the patch or
+  // Finds where each of `count` segments (start, then end: six numbers) first leaves the fluid.
+  // Solids that move are left out; see `trace_solid`. Gives the fraction of the way, the patch or
   // `KROOK_NO_PATCH`, and the unit normal out of the fluid. Segments wrap round periodic axes.
   // Only schemes on grids may call it.
   KrookStatus (*trace)(const void *context,
-                       double time,
                        uint64_t count,
                        const double *segments,
                        double *fractions,
@@ -385,10 +385,11 @@ typedef struct KrookProblem {
   double max[3];
   // The time step; zero in the first call of `plan`.
   double dt;
-  // A list of physical parameters. Always there: `viscosity`, `density`, `reference_length`,
-  // `reference_velocity`, `mach` (the most allowed) `peak_speed` (the fastest stated),
+  // A list of physical parameters. Always there: `scheme` (its name), `viscosity`, `density`, `reference_length`,
+  // `reference_velocity`, `mach` (the most allowed), `peak_speed` (the fastest stated),
   // `rest_pressure` and `rest_gradient` (the pressure of the fluid at rest at the centre of the
   // box, and its gradient), and `pressure_span` (the range of the stated pressures beyond that).
+  // `Problem::parameters` in `krook-sdk` lists those of the caches and of heat.
   const struct KrookValue *const *parameters;
   // A list with a value for each option that the scheme declared.
   const struct KrookValue *const *options;
@@ -509,7 +510,7 @@ typedef struct KrookPlugin {
                             uint64_t first,
                             uint64_t count,
                             double *values);
-  // Writes the `count` components of an integral over a patch: `force` (3, of the fluid on the
+  // Writes the `count` components of an integral over a patch. With the feature `forces`, that is `force` (3, of the fluid on the
   // patch) or `flow_rate` (1, volume leaving the fluid). In 2-D they are for a unit depth.
   // A scheme with the feature `force-parts` also gives `pressure_force` (3), one with `torque` that
   // about the origin (3), and one with `temperature` the `heat` that enters the fluid (1).

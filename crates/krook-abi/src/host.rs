@@ -71,15 +71,13 @@ pub struct KrookHost {
             values: *mut f64,
         ) -> KrookStatus,
     >,
-    /// Finds where each of `count` segments (start, then end: six numbers) first leaves the fluid
-    /// at `time`. Solids that move are left out; see `trace_solid`.
-    /// Gives the fraction of the way, the patch or
+    /// Finds where each of `count` segments (start, then end: six numbers) first leaves the fluid.
+    /// Solids that move are left out; see `trace_solid`. Gives the fraction of the way, the patch or
     /// `KROOK_NO_PATCH`, and the unit normal out of the fluid. Segments wrap round periodic axes.
     /// Only schemes on grids may call it.
     pub trace: Option<
         unsafe extern "C" fn(
             context: *const c_void,
-            time: f64,
             count: u64,
             segments: *const f64,
             fractions: *mut f64,

@@ -6,7 +6,9 @@
 //! # Rules
 //!
 //! - Every struct starts with its own `size` in bytes and only ever grows at the end. A reader
-//!   takes the members beyond the writer's `size` as zero, and zero means absent.
+//!   takes the members beyond the writer's `size` as zero, and zero means absent. A new member
+//!   starts at or beyond the old `size`, never in the padding at its end. In Rust, build a struct
+//!   with `..Growable::empty()`: code that names every member breaks as it grows.
 //! - For the same reason there are no arrays of structs. A *list* is an array of pointers that ends
 //!   with a null pointer; a null list is empty.
 //! - Strings are UTF-8 and end with a zero byte. A *word list* is one string of names separated by

@@ -68,7 +68,7 @@ pub struct KrookPlugin {
             values: *mut f64,
         ) -> KrookStatus,
     >,
-    /// Writes the `count` components of an integral over a patch: `force` (3, of the fluid on the
+    /// Writes the `count` components of an integral over a patch. With the feature `forces`, that is `force` (3, of the fluid on the
     /// patch) or `flow_rate` (1, volume leaving the fluid). In 2-D they are for a unit depth.
     /// A scheme with the feature `force-parts` also gives `pressure_force` (3), one with `torque` that
     /// about the origin (3), and one with `temperature` the `heat` that enters the fluid (1).

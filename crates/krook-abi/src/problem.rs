@@ -83,10 +83,11 @@ pub struct KrookProblem {
     pub max: [f64; 3],
     /// The time step; zero in the first call of `plan`.
     pub dt: f64,
-    /// A list of physical parameters. Always there: `viscosity`, `density`, `reference_length`,
-    /// `reference_velocity`, `mach` (the most allowed) `peak_speed` (the fastest stated),
+    /// A list of physical parameters. Always there: `scheme` (its name), `viscosity`, `density`, `reference_length`,
+    /// `reference_velocity`, `mach` (the most allowed), `peak_speed` (the fastest stated),
     /// `rest_pressure` and `rest_gradient` (the pressure of the fluid at rest at the centre of the
     /// box, and its gradient), and `pressure_span` (the range of the stated pressures beyond that).
+    /// `Problem::parameters` in `krook-sdk` lists those of the caches and of heat.
     pub parameters: *const *const KrookValue,
     /// A list with a value for each option that the scheme declared.
     pub options: *const *const KrookValue,

@@ -24,7 +24,7 @@ impl From<krook_output::Error> for Failure {
     fn from(error: krook_output::Error) -> Self {
         Self::System(
             Diagnostic::new(error.to_string())
-                .help("free some space, or name another place, as with --out"),
+                .help("name another place, as with --out; or if the disk is full, free some space"),
         )
     }
 }

@@ -1,6 +1,6 @@
 //! The boundary types of the case file, and their values in lattice units.
 
-use crate::{SOUND_SPEED_SQUARED, Units};
+use crate::Units;
 use krook_sdk::{Patch, Point, Problem, Result};
 
 /// A patch's condition, in the order in which they claim a corner.
@@ -58,12 +58,6 @@ impl Condition {
     }
 }
 
-/// A sound wave that runs inwards through a boundary carries `u·n − c δρ`, with `n` out of the
-/// fluid, and one that runs outwards leaves that alone. This is `c`.
-pub fn sound_speed() -> f64 {
-    SOUND_SPEED_SQUARED.sqrt()
-}
-
 /// The lattice velocity and, last, the deviation of the density that a patch gives at some points.
 /// What it does not give is zero.
 pub fn boundary_values(
@@ -97,4 +91,21 @@ pub fn boundary_values(
 pub fn varies_in_time(patch: &Patch) -> bool {
     let values = ["velocity", "pressure"].map(|name| patch.value(name));
     values.into_iter().flatten().any(|value| value.varies_in_time())
+}
+
+/// The body force, in the case's units, for a scheme that takes only a constant one.
+pub fn constant_acceleration(problem: &Problem) -> Result<Point> {
+    let mut acceleration = [[0.0; 3]];
+    if let Some(given) = problem.source("acceleration") {
+        if given.varies_in_space() || given.varies_in_time() {
+            let message = format!(
+                "under `{}` the acceleration must be constant",
+                problem.parameters().text("scheme")?
+            );
+            return Err(krook_sdk::Error::bad_input("fluid.acceleration", message)
+                .help("use only numbers and constants"));
+        }
+        problem.host().evaluate(given, 0.0, &[[0.0; 3]], &mut acceleration)?;
+    }
+    Ok(acceleration[0])
 }

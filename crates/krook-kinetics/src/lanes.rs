@@ -15,6 +15,7 @@ pub trait Lanes:
     + Sub<Output = Self>
     + Mul<Output = Self>
     + Div<Output = Self>
+    + private::Sealed
 {
     /// `value` in every lane. `self` only vouches for the instruction set.
     fn splat(self, value: f64) -> Self;
@@ -120,6 +121,12 @@ impl<T: Real, S: Simd> Lanes for Pack<T, S> {
 }
 
 mod private {
+    /// Keeps others from implementing `Lanes`, so that it can grow.
+    pub trait Sealed {}
+    impl Sealed for f32 {}
+    impl Sealed for f64 {}
+    impl<T: super::Real, S: pulp::Simd> Sealed for super::Pack<T, S> {}
+
     /// Gives pulp's `f32` and `f64` operations one name each.
     pub trait Simd: Sized {
         type Vector<S: pulp::Simd>: bytemuck::Pod + Send + Sync;

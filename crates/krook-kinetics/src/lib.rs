@@ -6,6 +6,8 @@
 //!
 //! Populations are held as deviations from the weights, `f_i − w_i`, so that `f32` keeps the digits
 //! of slow flows. Their sum is then the deviation of the density from 1.
+//!
+//! What is hidden from these pages serves Krook's own schemes, and may change in any release.
 
 /// Repeats `$body` for each pair of opposite directions, `$i` and `$i + 1`, as straight-line code
 /// in which the velocities are constants. A plain loop is not unrolled, and is twice as slow.
@@ -25,10 +27,12 @@ macro_rules! for_each_pair {
 mod collision;
 mod condition;
 mod equilibrium;
+#[doc(hidden)]
 pub mod gas;
 mod gauge;
 mod lanes;
 mod moments;
+#[doc(hidden)]
 pub mod nodal;
 mod node;
 mod padded;
@@ -39,23 +43,38 @@ pub mod vector;
 mod velocity_set;
 
 pub use collision::{
-    Bgk, Collision, Cumulant, CustomCollision, Customisable, Fluid, Mrt, Operator, Rate, Survey,
-    Trt, WithCollision,
+    Bgk, Collision, Cumulant, CustomCollision, Customisable, Fluid, Mrt, Operator, Rate, Trt,
+    WithCollision,
 };
-pub use condition::{Condition, boundary_values, sound_speed, varies_in_time};
+pub use condition::{Condition, boundary_values, constant_acceleration, varies_in_time};
 pub use equilibrium::{equilibrium, viscous_part};
-pub use gauge::{Gauge, smooth_step};
-pub use lanes::{Lanes, Pack, Real, prefetch};
+pub use lanes::{Lanes, Pack, Real};
 pub use moments::Moments;
 pub use node::Node;
 pub use padded::{Index, Padded};
-pub use poisson::solve_poisson;
 pub use stencil::{WithStencil, declare_stencil, stencil, with_stencil};
 pub use units::{Units, least_lattice_speed, outflow_length};
 pub use velocity_set::{D2Q9, D3Q15, D3Q19, D3Q27, VelocitySet, opposite};
 
+#[doc(hidden)]
+pub use {
+    collision::Survey, gauge::Gauge, gauge::smooth_step, lanes::prefetch, poisson::solve_poisson,
+};
+
+/// The version that [`Pack`] is built on. Name it through here, as it may change.
+pub use pulp;
+
+/// A fluid that is faster than its populations has left the range of the method.
+pub const MAX_SPEED_SQUARED: f64 = 1.0;
+
 /// The square of the speed of sound.
 pub const SOUND_SPEED_SQUARED: f64 = 1.0 / 3.0;
+
+/// The speed of sound, `c`. A wave that runs inwards through a boundary carries `u·n − c δρ`, with `n` out of the
+/// fluid, and one that runs outwards leaves that alone.
+pub fn sound_speed() -> f64 {
+    SOUND_SPEED_SQUARED.sqrt()
+}
 
 /// The relaxation time that gives a viscosity: `ν = (τ − 1/2) / 3`.
 pub fn relaxation_time(viscosity: f64) -> f64 {

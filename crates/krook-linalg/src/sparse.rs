@@ -28,14 +28,17 @@ impl Pattern {
         Self::of_rows(rows)
     }
 
-    /// The columns of each row in turn, in rising order. None if that is over 2³¹ entries.
+    /// The columns of each row in turn, in rising order. None if they do not rise, name no row, or are over 2³¹.
     pub fn of_rows(rows: impl IntoIterator<Item: IntoIterator<Item = u32>>) -> Option<Self> {
         let mut pattern = Self { starts: vec![0], columns: Vec::new() };
         for row in rows {
             pattern.columns.extend(row);
             pattern.starts.push(i32::try_from(pattern.columns.len()).ok()? as u32);
         }
-        Some(pattern)
+        let rises = |row: usize| pattern.row(row).is_sorted_by(|a, b| a < b);
+        let is_square =
+            pattern.columns.iter().all(|&column| (column as usize) < pattern.unknowns());
+        (is_square && (0..pattern.unknowns()).all(rises)).then_some(pattern)
     }
 
     /// The number of rows.

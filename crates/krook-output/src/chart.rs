@@ -59,7 +59,8 @@ impl Chart {
         };
         let low = places().reduce(f64::min).unwrap_or(0.0);
         let high = places().fold(low, f64::max);
-        let margin = (0.04 * axis as f64 * (high - low)).max(1e-6 * high.abs()).max(1e-30);
+        let least = if high > low { 1e-6 } else { 0.5 } * high.abs();
+        let margin = (0.04 * axis as f64 * (high - low)).max(least).max(1e-30);
         if self.is_log[axis] {
             low.floor()..high.floor() + 1.0
         } else {

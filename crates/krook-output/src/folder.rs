@@ -16,12 +16,15 @@ const RESOLVED: &str = "case.resolved.toml";
 const COMPARED: &str = "compare";
 const COMPARISON: &str = "compare.csv";
 const COMPARISON_CHART: &str = "compare.svg";
+/// Where a run has [`REPORT`].
+const COMPARISON_REPORT: &str = "compare.html";
 const EARLIER: &str = "earlier";
 
 /// A results folder that this process has to itself.
 pub struct Folder {
     path: PathBuf,
     earlier: Option<PathBuf>,
+    report: &'static str,
     /// None where another rank has it, and writes all but this rank's pieces.
     lock: Option<File>,
 }
@@ -29,27 +32,44 @@ pub struct Folder {
 impl Folder {
     /// Takes the folder, and records the resolved case. An earlier run's results are moved aside, unless this one `resumes` it.
     pub fn open(path: &Path, resolved_case: &str, resumes: bool) -> Result<Self> {
-        // The checkpoints go first: they are no use without the rest.
-        let folder = Self::take(
-            path,
-            if resumes {
-                &[]
-            } else {
-                &[CHECKPOINTS, SUMMARY, SERIES, FRAMES, MONITORS, RESOLVED, REPORT]
-            },
-        )?;
+        let mut folder = Self::take(path)?;
+        if path.join(COMPARISON).exists()
+            && !path.join(RESOLVED).exists()
+            && !path.join(COMPARISON_REPORT).exists()
+        {
+            // Should this fail, the comparison's report is moved aside with the rest.
+            _ = fs::rename(path.join(REPORT), path.join(COMPARISON_REPORT));
+        }
+        if !resumes {
+            // The checkpoints go first: they are no use without the rest.
+            folder.move_all_aside(&[
+                CHECKPOINTS,
+                SUMMARY,
+                SERIES,
+                FRAMES,
+                MONITORS,
+                RESOLVED,
+                REPORT,
+            ])?;
+        }
         write_whole(&path.join(RESOLVED), |file| file.write_all(resolved_case.as_bytes()))?;
         Ok(folder)
     }
 
     /// A folder that another rank has taken.
     pub fn join(path: &Path) -> Self {
-        Self { path: path.into(), earlier: None, lock: None }
+        Self { path: path.into(), earlier: None, report: REPORT, lock: None }
     }
 
     /// Takes the folder, and moves an earlier comparison aside.
     pub fn open_comparison(path: &Path) -> Result<Self> {
-        Self::take(path, &[COMPARISON, COMPARISON_CHART, COMPARED, REPORT])
+        let mut folder = Self::take(path)?;
+        if path.join(RESOLVED).exists() {
+            folder.report = COMPARISON_REPORT;
+        }
+        folder
+            .move_all_aside(&[COMPARISON, COMPARISON_CHART, COMPARED, folder.report])
+            .map(|()| folder)
     }
 
     /// The folder for one run of a comparison.
@@ -71,7 +91,7 @@ impl Folder {
         })
     }
 
-    fn take(path: &Path, written: &[&str]) -> Result<Self> {
+    fn take(path: &Path) -> Result<Self> {
         fs::create_dir_all(path).map_err(Error::at(path))?;
         let lock = File::options()
             .append(true)
@@ -82,8 +102,11 @@ impl Folder {
         if let Err(TryLockError::WouldBlock) = lock.try_lock() {
             return Err(Error::at(path)(io::Error::other("another run is writing there")));
         }
-        let mut folder = Self { path: path.into(), earlier: None, lock: Some(lock) };
-        written.iter().try_for_each(|name| folder.move_aside(name.as_ref())).map(|()| folder)
+        Ok(Self { lock: Some(lock), ..Self::join(path) })
+    }
+
+    fn move_all_aside(&mut self, names: &[&str]) -> Result<()> {
+        names.iter().try_for_each(|name| self.move_aside(name.as_ref()))
     }
 
     /// Moves a file or a folder to the same place under a new `earlier/N`, if it is there.
@@ -141,11 +164,16 @@ impl Folder {
             .try_for_each(|suffix| self.move_aside(&monitor_file(name, suffix)))
     }
 
+    /// The name of the report's file.
+    pub fn report_name(&self) -> &str {
+        self.report
+    }
+
     /// Writes the report.
     pub fn report(&self, report: &Report) -> Result<()> {
         self.lock
             .iter()
-            .try_for_each(|_| write_whole(&self.path.join(REPORT), |file| report.write(file)))
+            .try_for_each(|_| write_whole(&self.path.join(self.report), |file| report.write(file)))
     }
 
     /// Writes the summary.

@@ -9,6 +9,9 @@ const STYLE: &str = include_str!("report.css");
 /// This share of a picture's values may lie beyond each end of its colours, so that a corner does not take them all.
 const CLIPPED: f64 = 0.002;
 
+/// A field that varies by less than this share of its size has one colour.
+const UNIFORM: f64 = 1e-7;
+
 /// A page.
 pub struct Report {
     /// Its heading.
@@ -65,8 +68,9 @@ impl Picture {
             self.values.iter().copied().filter(|value| value.is_finite()).collect();
         let Some(last) = values.len().checked_sub(1) else { return [0.0; 2] };
         let left_out = (CLIPPED * last as f64) as usize;
-        [left_out, last - left_out]
-            .map(|place| *values.select_nth_unstable_by(place, f64::total_cmp).1)
+        let [low, high] = [left_out, last - left_out]
+            .map(|place| *values.select_nth_unstable_by(place, f64::total_cmp).1);
+        if high - low > UNIFORM * high.abs() { [low, high] } else { [low; 2] }
     }
 
     fn png(&self, [low, high]: [f64; 2]) -> io::Result<Vec<u8>> {
@@ -108,12 +112,10 @@ impl Picture {
         };
         let colours: Vec<_> =
             (0..9).map(|stop| format!("#{:x}", colorous::VIRIDIS.eval_rational(stop, 9))).collect();
-        let ticks: String = (0..5)
+        let (ticks, span) = if high > low { (5, high - low) } else { (1, low.abs() / 1e3) };
+        let ticks: String = (0..ticks)
             .map(|tick| {
-                format!(
-                    "<span>{}</span>",
-                    label(low + (high - low) * f64::from(tick) / 4.0, high - low)
-                )
+                format!("<span>{}</span>", label(low + (high - low) * f64::from(tick) / 4.0, span))
             })
             .collect();
         writeln!(

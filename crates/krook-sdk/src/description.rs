@@ -51,6 +51,10 @@ struct SchemeOption {
     range: RangeInclusive<f64>,
 }
 
+fn extended(list: &str, words: &[&str]) -> String {
+    list.split_whitespace().chain(words.iter().copied()).collect::<Vec<_>>().join(" ")
+}
+
 impl Description {
     /// A scheme for 2-D and 3-D with the fields `velocity` and `pressure`, and no boundary types.
     pub fn new(name: &str, version: &str, summary: &str, discretisation: Discretisation) -> Self {
@@ -75,17 +79,18 @@ impl Description {
         Self { dimensions: dimensions.to_vec(), ..self }
     }
 
-    /// The boundary types that it takes, as the case file names them.
+    /// Adds boundary types that it takes, as the case file names them.
     #[must_use]
     pub fn boundaries(self, types: &[&str]) -> Self {
-        Self { boundaries: types.join(" "), ..self }
+        Self { boundaries: extended(&self.boundaries, types), ..self }
     }
 
-    /// What it can do beyond plain viscous flow. The host hands it nothing else.
+    /// Adds what it can do beyond plain viscous flow. The host hands it nothing else.
     ///
     /// | Feature | Meaning |
     /// |---|---|
     /// | `acceleration` | It takes the [source](crate::Problem::source) of that name |
+    /// | `forces` | It has the [integrals](crate::Solver::read_patch) `force` and `flow_rate` |
     /// | `temperature` | It carries heat, and has the field `temperature` and the integral `heat` |
     /// | `buoyancy`, `gas` | It takes `fluid.buoyancy`, or `fluid.gas_constant` |
     /// | `gas-only`, `box-only` | It needs a gas, or a plain box with no solids |
@@ -95,13 +100,13 @@ impl Description {
     /// | `first-order` | `krook plugin verify` asks only that order of it |
     #[must_use]
     pub fn features(self, features: &[&str]) -> Self {
-        Self { features: features.join(" "), ..self }
+        Self { features: extended(&self.features, features), ..self }
     }
 
-    /// Keys of its own under `[boundary.NAME]`, which [`Patch::value`](crate::Patch::value) gives.
+    /// Adds keys of its own under `[boundary.NAME]`, which [`Patch::value`](crate::Patch::value) gives.
     #[must_use]
     pub fn patch_values(self, names: &[&str]) -> Self {
-        Self { patch_values: names.join(" "), ..self }
+        Self { patch_values: extended(&self.patch_values, names), ..self }
     }
 
     /// Lets it run on several ranks, through [`Route`](crate::Route) and [`Host::gather`](crate::Host::gather).

@@ -228,11 +228,11 @@ impl Host<'_> {
     /// ```
     /// # krook_hosted::with_problem(krook_sdk::Discretisation::Grid, |problem| {
     /// let downwards = [[1.0, 0.25, 0.0], [1.0, -0.75, 0.0]];
-    /// let hit = problem.host().trace(0.0, &[downwards])?[0].expect("the floor");
+    /// let hit = problem.host().trace(&[downwards])?[0].expect("the floor");
     /// assert_eq!((hit.fraction, problem.patches()[hit.patch].name()), (0.25, "ymin"));
     /// # Ok(()) });
     /// ```
-    pub fn trace(&self, time: f64, segments: &[[Point; 2]]) -> Result<Vec<Option<Hit>>> {
+    pub fn trace(&self, segments: &[[Point; 2]]) -> Result<Vec<Option<Hit>>> {
         let count = segments.len();
         let mut fractions = vec![0.0; count];
         let mut patches = vec![KROOK_NO_PATCH; count];
@@ -241,7 +241,6 @@ impl Host<'_> {
         let status = self.table.trace.map(|trace| unsafe {
             trace(
                 self.table.context,
-                time,
                 count as u64,
                 segments.as_ptr().cast(),
                 fractions.as_mut_ptr(),

@@ -60,7 +60,10 @@ impl<'a> Elements<'a> {
             KROOK_TETRAHEDRON => Shape::Tetrahedron,
             KROOK_HEXAHEDRON => Shape::Hexahedron,
             KROOK_PRISM => Shape::Prism,
-            _ => Shape::Pyramid,
+            KROOK_PYRAMID => Shape::Pyramid,
+            other => {
+                unreachable!("a host gives no kind {other} to a scheme that has not declared it")
+            }
         };
         (shape, &self.nodes[self.offsets[index] as usize..self.offsets[index + 1] as usize])
     }

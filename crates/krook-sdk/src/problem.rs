@@ -157,8 +157,8 @@ impl<'a> Problem<'a> {
         (self.dt > 0.0).then_some(self.dt)
     }
 
-    /// The physical parameters. Always there: `viscosity`, `density`, `reference_length`,
-    /// `reference_velocity`, `mach` (the most allowed) `peak_speed` (the fastest stated),
+    /// The physical parameters. Always there: `scheme` (its name), `viscosity`, `density`, `reference_length`,
+    /// `reference_velocity`, `mach` (the most allowed), `peak_speed` (the fastest stated),
     /// `rest_pressure` and `rest_gradient` (the pressure of the fluid at rest at the centre of the
     /// box, and its gradient), and `pressure_span` (the range of the stated pressures beyond that).
     /// Where the system tells, `core_cache` and `shared_cache` are the bytes of a thread's caches.

@@ -205,6 +205,15 @@ impl<'a> Route<'a> {
         wanted: &[(usize, u64)],
         bytes: impl Fn(u64) -> usize,
     ) -> Result<Self> {
+        Self::agree(host, wanted, &bytes)
+    }
+
+    /// Not generic, so that it is compiled once.
+    fn agree(
+        host: Host<'a>,
+        wanted: &[(usize, u64)],
+        bytes: &dyn Fn(u64) -> usize,
+    ) -> Result<Self> {
         let (mut places, mut items) =
             (vec![Vec::new(); host.ranks()], vec![Vec::new(); host.ranks()]);
         for (place, &(holder, item)) in wanted.iter().enumerate() {

@@ -26,7 +26,7 @@ pub trait Solver: Send {
     /// Writes a declared field at `nodes`, with a node's components adjacent and zeros for solids.
     fn read_field(&self, name: &str, nodes: Nodes, values: &mut [f64]) -> Result<()>;
 
-    /// Writes an integral over a patch: `force` (3 components, of the fluid on the patch) or
+    /// Writes an integral over a patch. With the feature `forces`, that is `force` (3 components, of the fluid on the patch) or
     /// `flow_rate` (1, volume leaving the fluid). In 2-D they are for a unit depth.
     /// A scheme with the feature `force-parts` also gives `pressure_force` (3), and one with
     /// `torque` that about the origin (3). A solid that moves carries the origin with it.

@@ -113,6 +113,22 @@ impl Values {
         numbers[..].try_into().ok()
     }
 
+    /// A flag that must be there.
+    pub fn flag(&self, name: &str) -> Result<bool> {
+        match self.get(name) {
+            Some(Value::Flag(flag)) => Ok(*flag),
+            _ => Err(Error::failed(format!("the host gave no flag named `{name}`"))),
+        }
+    }
+
+    /// A list of numbers that must be there.
+    pub fn numbers(&self, name: &str) -> Result<&[f64]> {
+        match self.get(name) {
+            Some(Value::Numbers(numbers)) => Ok(numbers),
+            _ => Err(Error::failed(format!("the host gave no list named `{name}`"))),
+        }
+    }
+
     /// Text that must be there.
     pub fn text(&self, name: &str) -> Result<&str> {
         match self.get(name) {

@@ -64,8 +64,9 @@ pub(crate) fn run(arguments: &CompareArguments, console: &mut Console) -> Result
         let ended = match add(arguments, &registry, console, &mut comparison) {
             Ok(ended) => ended,
             Err(failure) => {
-                let ended = report(failure, console);
-                comparison.add_failure(scheme, spacing)?;
+                let (Failure::Input(fault) | Failure::System(fault)) = &failure;
+                let (fault, ended) = (fault.message.clone(), report(failure, console));
+                comparison.add_failure(scheme, spacing, &fault)?;
                 ended
             }
         };
@@ -77,9 +78,10 @@ pub(crate) fn run(arguments: &CompareArguments, console: &mut Console) -> Result
         }
     }
     console::output(&format!(
-        "{}The table is in {}; open report.html beside it in a browser",
+        "{}The table is in {}; open {} beside it in a browser",
         describe(&comparison),
-        common.out().join("compare.csv").display()
+        common.out().join("compare.csv").display(),
+        comparison.report_name()
     ));
     Ok(status)
 }

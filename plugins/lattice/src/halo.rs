@@ -184,7 +184,7 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
         let (block, host) = (&self.block, self.block.problem.host());
         let mut outgoing: Vec<_> = halo.route.outgoing().collect();
         // A row that two ranks want is packed twice, so those go to one task.
-        outgoing.sort_by_key(|(name, _)| *name);
+        outgoing.sort_by_cached_key(|(name, _)| *name);
         let mut groups: Vec<_> = outgoing.chunk_by_mut(|a, b| a.0 == b.0).collect();
         host.parallel_map(groups.chunks_mut(ROWS_PER_TASK), |groups| {
             for (name, bytes) in groups.iter_mut().flat_map(|same| same.iter_mut()) {

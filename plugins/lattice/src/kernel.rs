@@ -3,10 +3,9 @@
 
 use crate::layout::CACHE_LINE;
 use crate::populations::{Lines, MAX_LANES};
-use crate::row::MAX_SPEED_SQUARED;
 use krook_kinetics::{
-    Collision, CustomCollision, Lanes, Node, Operator, Pack, Real, Units, VelocitySet,
-    WithCollision, WithStencil, opposite, prefetch, with_stencil,
+    Collision, CustomCollision, Lanes, MAX_SPEED_SQUARED, Node, Operator, Pack, Real, Units,
+    VelocitySet, WithCollision, WithStencil, opposite, prefetch, with_stencil,
 };
 use krook_sdk::{Error, Problem, Result};
 use pulp::{Arch, Simd, WithSimd};

@@ -145,7 +145,7 @@ impl Slots {
                 }
             }
         }
-        stand_ins.sort_by_key(|&(run, _)| run);
+        stand_ins.sort_by_cached_key(|&(run, _)| run);
         slots
             .firsts
             .iter_mut()
@@ -184,7 +184,7 @@ impl Slots {
                 purpose: Purpose::Wrapped(run),
             }));
         }
-        claims.sort_by_key(|claim| claim.start);
+        claims.sort_by_cached_key(|claim| claim.start);
         let (mut rest, mut real) = (&claims[..], None);
         while let Some(first) = rest.first() {
             let (mut end, mut joined) = (first.end, 1);

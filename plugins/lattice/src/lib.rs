@@ -120,6 +120,7 @@ impl Customisable for LatticeScheme {
                 .features(&[
                     "acceleration",
                     "buoyancy",
+                    "forces",
                     "levels",
                     "motion",
                     "temperature",

@@ -27,7 +27,7 @@ pub(crate) struct Request {
 impl Request {
     /// Gives the taps to their rows, which are `count` cells long.
     pub(crate) fn grant<T>(mut requests: Vec<Self>, count: usize, rows: &mut [Row<T>]) {
-        requests.sort_by_key(|request| request.node);
+        requests.sort_by_cached_key(|request| request.node);
         for Self { node, letter, blend, .. } in requests {
             rows[node / count].taps.push(Tap { x: (node % count) as u32, letter, blend });
         }

@@ -13,10 +13,7 @@ use crate::populations::{Lines, Place};
 use crate::refine::{Port, Seam};
 use crate::sponge::Sponge;
 use crate::still::StillLinks;
-use krook_kinetics::{Moments, Real, VelocitySet, opposite, prefetch};
-
-/// A fluid faster than one cell a step has left the range of the method.
-pub(crate) const MAX_SPEED_SQUARED: f64 = 1.0;
+use krook_kinetics::{MAX_SPEED_SQUARED, Moments, Real, VelocitySet, opposite, prefetch};
 
 /// With `a` out of the fluid and `b` its opposite, what returns is
 /// `f_b = weights · (g_a, g_b, f_a) + source`. Here `g` is the cell's collided population of the

@@ -5,9 +5,7 @@
 //! along an axis in it, whatever the size of the elements.
 
 mod advection;
-
 mod element;
-
 mod settings;
 mod share;
 mod solver;
@@ -79,7 +77,7 @@ impl Customisable for LsfeScheme {
             Description::new(name, env!("CARGO_PKG_VERSION"), summary, Discretisation::Mesh)
                 .boundaries(Condition::TYPES)
                 .ranks(0)
-                .features(&["acceleration", "force-parts", "torque"]);
+                .features(&["acceleration", "forces", "force-parts", "torque"]);
         Settings::declare(description, collisions)
     }
 

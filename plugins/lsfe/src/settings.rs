@@ -1,7 +1,7 @@
 //! `[scheme.lsfe]`, and the choices that follow from it and the mesh.
 
 use crate::space::node_sizes;
-use krook_kinetics::{Operator, SOUND_SPEED_SQUARED, Units, declare_stencil, least_lattice_speed};
+use krook_kinetics::{Operator, SOUND_SPEED_SQUARED, Units, declare_stencil, nodal};
 use krook_linalg::{Batch, WIDTH};
 use krook_sdk::{Description, Error, Problem, Result, Value};
 
@@ -12,9 +12,6 @@ const COURANT: f64 = 0.8;
 /// stable far beyond, but the least squares then add viscosity in proportion.
 const PUBLISHED_STIFFNESS: f64 = 0.8;
 const SPLIT_STIFFNESS: f64 = 8.0;
-
-/// The mean free path is kept below the mean element size, and this share of the reference length.
-const MAX_KNUDSEN: f64 = 0.03;
 
 /// Up to these many nodes, in 2-D and in 3-D, a factor is quicker than iterating.
 const MAX_DIRECT_NODES: [usize; 2] = [400_000, 6_000];
@@ -103,8 +100,7 @@ impl Settings {
             sizes.iter().sum::<f64>() / sizes.len() as f64,
         );
         let diffusion = problem.parameters().number("viscosity")? / SOUND_SPEED_SQUARED;
-        let free_path = mean.min(MAX_KNUDSEN * problem.parameters().number("reference_length")?);
-        let lattice_speed = least_lattice_speed(problem)?.max(diffusion / free_path);
+        let lattice_speed = nodal::lattice_speed(problem, mean)?;
         let relaxation = diffusion / (lattice_speed * lattice_speed);
         let max_dt = match options.number("courant")? {
             0.0 => (COURANT * finest / lattice_speed)
@@ -133,16 +129,6 @@ impl Settings {
             finest,
             max_dt,
         })
-    }
-
-    /// Smagorinsky's length is that of the finest cells.
-    pub(crate) fn operator(&self, problem: &Problem, units: &Units) -> Result<Operator> {
-        Operator::read(
-            problem,
-            units.tau,
-            problem.options().number("magic")?,
-            self.finest / units.length,
-        )
     }
 
     /// Roughly the bytes that a solver will take.

@@ -76,7 +76,11 @@ impl<'a, V: VelocitySet> Lsfe<'a, V> {
             advections: advections::<V>(flow.problem(), &settings, &units, &space)?,
             collider: match custom {
                 Some(custom) => custom.make(flow.problem(), &units)?,
-                None => Collider::of(settings.operator(flow.problem(), &units)?),
+                None => Collider::of(krook_kinetics::nodal::operator(
+                    flow.problem(),
+                    &units,
+                    settings.finest,
+                )?),
             },
             reactions: vec![[0.0; 3]; flow.sites().contacts.len()],
             flow,

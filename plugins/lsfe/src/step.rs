@@ -3,11 +3,8 @@
 use crate::solver::{Lsfe, linear_failure};
 use crate::state::{CHUNK, Published};
 use krook_kinetics::vector::along;
-use krook_kinetics::{Bgk, Collision, Moments, VelocitySet, equilibrium};
+use krook_kinetics::{Bgk, Collision, MAX_SPEED_SQUARED, Moments, VelocitySet, equilibrium};
 use krook_sdk::Result;
-
-/// A fluid faster than its populations has left the range of the method.
-const MAX_SPEED_SQUARED: f64 = 1.0;
 
 /// Unknowns that are collided at once.
 const BLOCK: usize = 32;

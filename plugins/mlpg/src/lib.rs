@@ -83,7 +83,7 @@ impl Customisable for MlpgScheme {
             Description::new(name, env!("CARGO_PKG_VERSION"), summary, Discretisation::Cloud)
                 .boundaries(Condition::TYPES)
                 .ranks(0)
-                .features(&["acceleration", "force-parts", "torque"]);
+                .features(&["acceleration", "forces", "force-parts", "torque"]);
         Settings::declare(description, collisions)
     }
 

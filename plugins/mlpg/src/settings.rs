@@ -2,15 +2,12 @@
 
 use crate::basis::{Multiquadric, monomial_count};
 use crate::points::raw_spacing;
-use krook_kinetics::{Operator, SOUND_SPEED_SQUARED, Units, declare_stencil, least_lattice_speed};
+use krook_kinetics::{Operator, SOUND_SPEED_SQUARED, Units, declare_stencil, nodal};
 use krook_sdk::{Description, Error, Problem, Result, Value};
 
 /// A population's travel in a step over the finest spacing: the default, and where failures start.
 const COURANT: f64 = 0.25;
 const MAX_COURANT: f64 = 0.4;
-
-/// The mean free path is kept below the mean spacing, and this share of the reference length.
-const MAX_KNUDSEN: f64 = 0.03;
 
 const FILTER: f64 = 0.3;
 
@@ -92,10 +89,8 @@ impl Settings {
         let spacings = || (0..cloud.points.len()).map(|node| raw_spacing(&cloud, dimension, node));
         let finest = spacings().fold(f64::INFINITY, f64::min);
         let mean = spacings().sum::<f64>() / cloud.points.len() as f64;
-        let diffusion = problem.parameters().number("viscosity")? / SOUND_SPEED_SQUARED;
-        let free_path = mean.min(MAX_KNUDSEN * problem.parameters().number("reference_length")?);
-        let lattice_speed = least_lattice_speed(problem)?.max(diffusion / free_path);
 
+        let lattice_speed = nodal::lattice_speed(problem, mean)?;
         let cell_reynolds = problem.parameters().number("peak_speed")? * mean
             / problem.parameters().number("viscosity")?;
         let degree = match options.number("degree")? as usize {
@@ -136,16 +131,6 @@ impl Settings {
             finest,
             max_dt: options.number("courant")? * finest / lattice_speed,
         })
-    }
-
-    /// Smagorinsky's length is that of the finest cells.
-    pub(crate) fn operator(&self, problem: &Problem, units: &Units) -> Result<Operator> {
-        Operator::read(
-            problem,
-            units.tau,
-            problem.options().number("magic")?,
-            self.finest / units.length,
-        )
     }
 
     /// Roughly the bytes that a solver will take.

@@ -152,7 +152,11 @@ impl<'a, V: VelocitySet> Mlpg<'a, V> {
             share,
             collider: match custom {
                 Some(custom) => custom.make(flow.problem(), &units)?,
-                None => Collider::of(settings.operator(flow.problem(), &units)?),
+                None => Collider::of(krook_kinetics::nodal::operator(
+                    flow.problem(),
+                    &units,
+                    settings.finest,
+                )?),
             },
             mass: (!settings.is_lumped).then(|| Mass::new::<V>(masses)).transpose()?,
             corners,

@@ -2,8 +2,8 @@
 
 use crate::interface::Interface;
 use crate::model::Model;
-use krook_kinetics::{SOUND_SPEED_SQUARED, relaxation_time, sound_speed};
-use krook_sdk::{Description, Error, Point, Problem, Result, Value};
+use krook_kinetics::{SOUND_SPEED_SQUARED, constant_acceleration, relaxation_time, sound_speed};
+use krook_sdk::{Description, Point, Problem, Result, Value};
 
 /// Outside these relaxation times an interface may be unstable.
 const SAFE_TAUS: [f64; 2] = [0.55, 2.0];
@@ -68,17 +68,7 @@ impl Settings {
                 .min(0.5 * SOUND_SPEED_SQUARED * length * length / number("viscosity")?),
             tension => (interface.tension() * density * length.powi(3) / tension).sqrt(),
         };
-        let (dt, mut acceleration) = (problem.dt().unwrap_or(max_dt), [[0.0; 3]]);
-        if let Some(given) = problem.source("acceleration") {
-            if given.varies_in_space() || given.varies_in_time() {
-                return Err(Error::bad_input(
-                    "fluid.acceleration",
-                    "under `multiphase` the acceleration must be constant",
-                )
-                .help("use only numbers and constants"));
-            }
-            problem.host().evaluate(given, 0.0, &[[0.0; 3]], &mut acceleration)?;
-        }
+        let dt = problem.dt().unwrap_or(max_dt);
         Ok(Self {
             model,
             interface,
@@ -86,7 +76,7 @@ impl Settings {
             velocity: length / dt,
             density,
             tau: relaxation_time(number("viscosity")? * dt / (length * length)),
-            acceleration: acceleration[0].map(|part| part * dt * dt / length),
+            acceleration: constant_acceleration(problem)?.map(|part| part * dt * dt / length),
             max_dt,
             mach: number("peak_speed")? * dt / length / sound_speed(),
         })
@@ -129,10 +119,15 @@ impl Settings {
             );
         }
         if self.mach > MAX_SAFE_MACH {
+            let (key, help) = if wanted > 0.0 {
+                (problem.option_key("surface_tension"), "lower the spacing")
+            } else {
+                ("scheme.mach".into(), "lower it")
+            };
             host.warn(
-                &problem.option_key("surface_tension"),
+                &key,
                 &format!("the step that this gives makes the Mach number {:.2}", self.mach),
-                "lower the spacing",
+                help,
             );
         }
     }

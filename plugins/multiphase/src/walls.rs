@@ -57,7 +57,7 @@ impl Walls {
                 .map(|c| [start, along(start, c.map(f64::from), grid.spacing())])
                 .collect();
             for (direction, hit) in (1..)
-                .zip(host.trace(0.0, &segments)?)
+                .zip(host.trace(&segments)?)
                 .filter_map(|(direction, hit)| Some((direction, hit?)))
             {
                 let (patch, c) = (&problem.patches()[hit.patch], V::C[direction].map(f64::from));

@@ -261,3 +261,25 @@ fn forces_and_flows_reach_to_faces_that_are_off_the_grid() {
     assert_near(run.number("/monitors/floor/fy") / (-50.0 * 1.13 * 0.24), 1.0, 1e-4);
     assert_near(run.number("/monitors/q/flow_rate") / 0.12, 1.0, 2e-3);
 }
+
+#[test]
+fn a_run_is_not_steady_before_its_inlet_opens() {
+    for inlet in ["if(t > 3, 1, 0)", "(1 - exp(-t))"] {
+        let inlet = format!("boundary.xmin.velocity=['4*y*(1 - y)*{inlet}', 0]");
+        let run = Trial::new(CHANNEL).set(&[&inlet, "run={end_time=100, steady=1e-5}"]).run();
+        assert!(run.summary["status"] == "steady" && run.number("/time") < 30.0, "{}", run.summary);
+        assert!(run.velocity_error() < 0.01);
+    }
+}
+
+#[test]
+fn values_that_can_have_no_effect_are_warned_of() {
+    let heated = "fluid.thermal_diffusivity=0.1";
+    for (settings, warning) in [
+        (&["initial.velocity=['z', 0]"][..], "uses `z`"),
+        (&["geometry.refine=[{box={min=[0, 0], max=[1, 1]}, spacing=0.1}]"], "has no effect"),
+        (&[heated, "boundary.xmin={type='pressure', pressure=1}"], "`xmin` has no temperature"),
+    ] {
+        Trial::new(CHANNEL).set(settings).set(&["run.steps=1"]).run().said(&[warning]);
+    }
+}

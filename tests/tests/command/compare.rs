@@ -93,3 +93,21 @@ fn wrong_arguments_are_refused_before_any_run() {
         compare(Trial::new(CHANNEL), "lattice", "0.1,-2").exited(2).said(&["`-2`", "positive"]);
     assert!(!run.trial.path("out").exists());
 }
+
+#[test]
+fn a_run_and_a_comparison_share_a_folder_and_keep_their_reports() {
+    let compare = |trial: Trial| {
+        trial
+            .call(&["compare", "case.toml", "--schemes", "lattice,thermal27", "--out", "out"])
+            .exited(2)
+    };
+    let short = || Trial::new(crate::flows::CHANNEL).set(&["run.end_time=0.1"]);
+    for both in [compare(short().run().trial), compare(short()).trial.run()] {
+        let page = |name| String::from_utf8(both.bytes(name)).unwrap();
+        assert!(
+            page("compare.html").contains("computes only a gas")
+                && page("report.html").contains("Result")
+        );
+        assert!(!both.trial.path("out/earlier").exists());
+    }
+}

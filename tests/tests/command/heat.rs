@@ -184,3 +184,36 @@ fn threads_sweeps_and_a_saved_state_change_no_bit() {
         assert_state_is_saved(krook_lattice::plugin(), MEDLEY, &[&WARM[..], &[refine]].concat());
     }
 }
+
+/// At cell Péclet numbers of 14 and 140 the layer at the wall is not resolved, but its heat must still be the given one.
+#[test]
+fn a_fast_stream_carries_off_the_heat_that_a_wall_gives() {
+    let wire = [
+        "geometry={box={min=[0, 0], max=[3, 2]}, spacing=0.05, solid=[{name='wire', circle={center=[1, 1], radius=0.25}}]}",
+        "fluid.viscosity=0.1",
+        "boundary={xmin={type='velocity', velocity=[1, 0], temperature=300}, xmax.type='pressure', wire={type='wall', heat_flux=1}, default.type='symmetry'}",
+        "run.end_time=80",
+        "monitor=[{name='in', heat='xmin'}, {name='out', heat='xmax'}]",
+    ];
+    for (diffusivity, tolerance) in [("0.025/7", 0.1), ("0.025/70", 0.25)] {
+        let run =
+            tank(2).set(&wire).set(&[format!("fluid.thermal_diffusivity={diffusivity}")]).run();
+        let carried = -run.number("/monitors/in/heat") - run.number("/monitors/out/heat");
+        assert_near(carried / std::f64::consts::FRAC_PI_2, 1.0, tolerance);
+    }
+}
+
+#[test]
+fn heat_balances_in_kelvin_where_a_finer_level_meets_the_outlet() {
+    let run = Trial::new(CHANNEL)
+        .set(&[
+            "geometry.refine=[{box={min=[1.5, 0], max=[2, 0.4]}, spacing=0.025}]",
+            "fluid.thermal_diffusivity=0.05",
+            "boundary.xmin.temperature=300",
+            "boundary.default.heat_flux=0.25",
+            "run.end_time=30",
+            "monitor=[{name='in', heat='xmin'}, {name='out', heat='xmax'}]",
+        ])
+        .run();
+    assert_near(run.number("/monitors/in/heat") + run.number("/monitors/out/heat"), -1.0, 0.03);
+}

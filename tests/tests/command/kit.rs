@@ -119,6 +119,11 @@ fn verify_says_what_is_wrong() {
 }
 
 fn built(name: &str) -> String {
+    if name == "bingham" {
+        // Beside the command, its dependencies keep the features that they were built with.
+        let packages = ["-p", name, "-p", "krook", "-p", "krook-features"];
+        succeed(cargo().args(["build", "--release", "--locked", "--lib"]).args(packages));
+    }
     executable().with_file_name(format!("{DLL_PREFIX}{name}{DLL_SUFFIX}")).display().to_string()
 }
 
@@ -188,6 +193,11 @@ fn a_collision_in_an_outside_crate_gives_bingham_flow() {
         ])
         .run();
     assert!(run.velocity_error() < 0.02, "{}", run.velocity_error());
+    run.trial
+        .set(&["scheme.bingham.smagorinsky=0.1"])
+        .attempt()
+        .exited(2)
+        .said(&["takes no `smagorinsky`"]);
 }
 
 #[test]

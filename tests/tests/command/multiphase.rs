@@ -172,3 +172,10 @@ fn each_component_keeps_its_mass_and_the_fields_reach_the_results() {
     refused("initial.phase=2").said(&["cannot be 2"]);
     refused("scheme.name=lattice").said(&["takes no `contact_angle`", "multiphase"]);
 }
+
+#[test]
+fn a_force_monitor_is_refused_before_the_run() {
+    let trial =
+        Trial::new(krook_tests::example("drop")).set(&["monitor=[{name='floor', force='ymin'}]"]);
+    trial.call(&["check", "case.toml"]).exited(2).said(&["computes no force"]);
+}

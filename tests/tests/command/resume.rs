@@ -270,6 +270,15 @@ fn the_checkpoints_of_format_1_still_open() {
 }
 
 #[test]
+fn a_finished_run_answers_a_new_monitor_with_no_further_step() {
+    let monitors = "monitor=[{name='wall', force='ymin'}, {name='out', flow_rate='xmax'}]";
+    let run = resume(Trial::new(CHANNEL).run().trial.set(&[monitors])).exited(0);
+    // The shear 4ν along a length of 2, and two thirds of the peak speed.
+    krook_tests::assert_near(run.number("/monitors/wall/fx"), 0.8, 0.02);
+    krook_tests::assert_near(run.number("/monitors/out/flow_rate"), 2.0 / 3.0, 0.005);
+}
+
+#[test]
 fn a_divergence_keeps_the_last_good_fields() {
     let wild = [
         "boundary.ymax={type='wall', velocity=[1, 0]}",
@@ -284,6 +293,8 @@ fn a_divergence_keeps_the_last_good_fields() {
     assert!(frames(&plain.trial).len() == 1 && frames(&saved.trial).len() == 1);
     let before = tank(2).set(&wild).set(&["output.every=1e9"]).attempt().exited(3);
     assert_eq!(frames(&before.trial).len(), 2);
+    let often = tank(2).set(&wild).set(&["output.every=1e-9"]).attempt().exited(3);
+    assert!(String::from_utf8_lossy(&often.bytes("report.html")).contains("<img"));
 }
 
 #[cfg(unix)]

@@ -44,6 +44,11 @@ impl Expression {
         self.ops.iter().any(|op| matches!(op, Op::Coordinate(_)))
     }
 
+    /// Whether it uses `z`.
+    pub fn uses_z(&self) -> bool {
+        self.ops.iter().any(|op| matches!(op, Op::Coordinate(2)))
+    }
+
     /// Whether it uses `t`.
     pub fn varies_in_time(&self) -> bool {
         self.ops.iter().any(|op| matches!(op, Op::Time))

@@ -26,7 +26,11 @@ pub(super) fn read(reader: &Reader, fluid: &mut schema::Fluid) -> Result<Option<
             format!("fluid.{name}"),
             format!("a gas has its own {}", name.replace('_', " ")),
         )
-        .help("remove it; give gravity as `acceleration`"));
+        .help(if name == "buoyancy" {
+            "remove it; give gravity as `acceleration`"
+        } else {
+            "remove it"
+        }));
     }
     let buoyancy = |table: &schema::Buoyancy| {
         Ok(Buoyancy {

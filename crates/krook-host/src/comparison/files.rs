@@ -62,7 +62,17 @@ impl Comparison {
     }
 
     fn report(&self, mut table: Vec<Vec<String>>, chart: Chart) -> Report {
+        // The status is last in the file, and second here, where it shows without scrolling.
+        table.iter_mut().for_each(|row| row[1..].rotate_right(1));
         let header = table.remove(0);
+        let faults = self.rows.iter().filter_map(|row| {
+            Some(Item::Text(format!(
+                "{} at a spacing of {}: {}",
+                row.scheme,
+                krook_case::Short(row.spacing),
+                row.fault.as_ref()?
+            )))
+        });
         for cell in
             table.iter_mut().flat_map(|row| &mut row[1..]).filter(|cell| cell.contains(['.', 'e']))
         {
@@ -89,7 +99,7 @@ impl Comparison {
                 self.case.as_ref().map_or("a case", |case| &case.0)
             ),
             sections: vec![
-                ("Runs", vec![Item::Table(header, table)]),
+                ("Runs", [Item::Table(header, table)].into_iter().chain(faults).collect()),
                 ("Convergence", vec![Item::Chart("The error against the cost".into(), chart)]),
                 ("Fields", pictures.chain([note]).collect()),
                 (

@@ -17,6 +17,9 @@ const SAMPLES: usize = 20_000;
 /// A monitor of more points than this is left to its own file.
 const MAX_POINTS: usize = 4;
 
+/// A flow that is slower than this share of the reference velocity is only rounding.
+const AT_REST: f64 = 1e-9;
+
 /// What one run gave.
 #[allow(missing_docs)]
 pub struct Row {
@@ -33,6 +36,8 @@ pub struct Row {
     pub monitors: Vec<(String, f64)>,
     /// None if it never started.
     pub status: Option<Status>,
+    /// Why it failed or diverged.
+    fault: Option<String>,
     dimension: usize,
     /// The velocity at each sample that is in the fluid.
     samples: Vec<Option<Point>>,
@@ -53,6 +58,7 @@ impl Row {
             order: None,
             monitors,
             status: None,
+            fault: None,
             dimension: 0,
             samples,
             picture: None,
@@ -105,9 +111,14 @@ impl Comparison {
         self.folder.earlier()
     }
 
+    /// The name of its report's file.
+    pub fn report_name(&self) -> &str {
+        self.folder.report_name()
+    }
+
     /// Notes a run that could not be made.
-    pub fn add_failure(&mut self, scheme: &str, spacing: f64) -> Result<()> {
-        self.rows.push(Row::new(scheme, spacing));
+    pub fn add_failure(&mut self, scheme: &str, spacing: f64, fault: &str) -> Result<()> {
+        self.rows.push(Row { fault: Some(fault.into()), ..Row::new(scheme, spacing) });
         self.write()
     }
 
@@ -133,6 +144,7 @@ impl Comparison {
             steps: Some(summary.steps),
             seconds: Some(summary.seconds),
             status: Some(summary.status),
+            fault: summary.divergence.as_ref().map(|divergence| divergence.reason.to_string()),
             dimension: setup.case.geometry.dimension,
             picture: summary.pictures.first().cloned(),
             ..Row::new(&summary.scheme, setup.spacing)
@@ -151,20 +163,20 @@ impl Comparison {
         }
         self.case.get_or_insert_with(|| (setup.case.name.clone(), report::settings(setup)));
         self.rows.push(row);
-        self.measure();
+        self.measure(setup.reference.velocity);
         self.write()?;
         Ok(summary)
     }
 
-    fn measure(&mut self) {
+    fn measure(&mut self, speed: f64) {
         let rows = &mut self.rows;
         self.reference = (0..rows.len())
             .filter(|&row| !rows[row].samples.is_empty())
             .max_by_key(|&row| rows[row].nodes);
         if let Some(finest) = self.reference {
             for row in 0..rows.len() {
-                rows[row].error =
-                    difference(&rows[row].samples, &rows[finest].samples).filter(|_| row != finest);
+                rows[row].error = difference(&rows[row].samples, &rows[finest].samples, speed)
+                    .filter(|_| row != finest);
             }
         }
         for row in 0..rows.len() {
@@ -236,11 +248,11 @@ fn sample(setup: &Setup, solver: &Solver, [min, max]: [Point; 2]) -> Result<Vec<
     Ok(stencils.into_iter().map(|stencil| Some(mean(stencil?.weights))).collect())
 }
 
-/// The L2 norm of a difference over that of the `reference`, where both have fluid.
-fn difference(own: &[Option<Point>], reference: &[Option<Point>]) -> Option<f64> {
+/// The L2 norm of a difference over that of the `reference`, where both have fluid. None if that is at rest.
+fn difference(own: &[Option<Point>], reference: &[Option<Point>], speed: f64) -> Option<f64> {
     let pairs = own.iter().zip(reference).filter_map(|(own, reference)| own.zip(*reference));
     let (miss, size) = pairs.fold((0.0, 0.0), |(miss, size), (own, reference)| {
         (miss + dot(sub(own, reference), sub(own, reference)), size + dot(reference, reference))
     });
-    (size > 0.0).then(|| (miss / size).sqrt())
+    (size > own.len() as f64 * (AT_REST * speed).powi(2)).then(|| (miss / size).sqrt())
 }

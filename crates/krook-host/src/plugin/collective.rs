@@ -9,6 +9,11 @@ fn status(outcome: crate::Result<()>) -> KrookStatus {
     if outcome.is_ok() { KROOK_OK } else { KROOK_FAILED }
 }
 
+/// MPI takes calls only from the main thread, which is the pool's first.
+fn is_on_worker() -> bool {
+    rayon::current_thread_index().is_some_and(|index| index > 0)
+}
+
 unsafe fn room<'a, T>(data: *mut T, count: usize) -> &'a mut [T] {
     // SAFETY: the caller vouches for so many values, if there are any.
     if count == 0 { &mut [] } else { unsafe { from_raw_parts_mut(data, count) } }
@@ -26,6 +31,9 @@ pub(super) unsafe extern "C" fn exchange(
     meanwhile: KrookTask,
     data: *mut c_void,
 ) -> KrookStatus {
+    if is_on_worker() {
+        return KROOK_FAILED;
+    }
     // SAFETY: the ABI gives `count` of each, and the bytes that they say.
     unsafe {
         let peers: Vec<_> =
@@ -51,6 +59,9 @@ pub(super) unsafe extern "C" fn gather(
     mine: *const f64,
     all: *mut f64,
 ) -> KrookStatus {
+    if is_on_worker() {
+        return KROOK_FAILED;
+    }
     // SAFETY: the ABI gives `count` numbers, and room for those of each rank.
     unsafe {
         status(
@@ -67,6 +78,9 @@ pub(super) unsafe extern "C" fn partition(
     neighbours: *const u32,
     owners: *mut u32,
 ) -> KrookStatus {
+    if is_on_worker() {
+        return KROOK_FAILED;
+    }
     // SAFETY: the ABI gives a start for each vertex and an end, that many neighbours, and room for each vertex.
     let (starts, neighbours, owners) = unsafe {
         let starts = read_array(starts, count as usize + 1);

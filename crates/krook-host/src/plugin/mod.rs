@@ -14,6 +14,7 @@ pub use archive::{SavedState, Store};
 pub(crate) use binding::{Binding, Plan, Posed};
 pub use registry::{Origin, Registry};
 pub use scheme::{Declaration, Scheme, SchemeOption};
+pub(crate) use solver::Integral;
 pub use solver::{BlowUp, Solver};
 
 use krook_sdk::Value;

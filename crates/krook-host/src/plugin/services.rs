@@ -101,7 +101,6 @@ unsafe extern "C" fn evaluate(
 
 unsafe extern "C" fn trace(
     context: *const c_void,
-    _time: f64,
     count: u64,
     segments: *const f64,
     fractions: *mut f64,

@@ -12,7 +12,12 @@ use std::ops::Range;
 pub struct Solver<'a> {
     binding: Binding<'a>,
     instance: *mut c_void,
+    /// Those of a state that was loaded: a scheme may need a step before it can give them again.
+    recalled: Vec<Integral>,
 }
+
+/// An integral's name, its patch and its components.
+pub(crate) type Integral = (String, usize, Vec<f64>);
 
 /// The solution blew up during a call.
 #[derive(Debug, serde::Deserialize, serde::Serialize)]
@@ -35,7 +40,7 @@ impl<'a> Solver<'a> {
             .create
             .map(|call| unsafe { call(binding.host, binding.problem, &mut instance) });
         binding.check(status)?;
-        Ok(Self { binding, instance })
+        Ok(Self { binding, instance, recalled: Vec::new() })
     }
 
     fn table(&self) -> &KrookPlugin {
@@ -54,6 +59,7 @@ impl<'a> Solver<'a> {
 
     /// Takes steps, and says so if the solution blew up.
     pub fn advance(&mut self, steps: u64) -> Result<Option<BlowUp>> {
+        self.recalled.clear();
         let mut outcome = KrookOutcome { steps, node: KROOK_NO_NODE, ..Growable::empty() };
         // SAFETY: the instance is live, and the outcome outlives the call.
         let status =
@@ -112,12 +118,45 @@ impl<'a> Solver<'a> {
 
     /// An integral over a patch.
     pub(crate) fn read_patch<const N: usize>(&self, name: &str, patch: usize) -> Result<[f64; N]> {
+        let recalled = self.recalled.iter().find(|(own, place, _)| own == name && *place == patch);
+        if let Some(values) = recalled.and_then(|(.., values)| values[..].try_into().ok()) {
+            return Ok(values);
+        }
         let (mut arena, mut values) = (Arena::default(), [0.0; N]);
         // SAFETY: `values` has room for `N` numbers.
         self.binding.check(self.table().read_patch.map(|call| unsafe {
             call(self.instance, arena.text(name), patch as u32, N as u32, values.as_mut_ptr())
         }))?;
         spread::sum(self.domain(), values)
+    }
+
+    /// All that the scheme can give for so many patches.
+    pub(crate) fn integrals(&self, patches: usize) -> Vec<Integral> {
+        let declared = [
+            ("forces", "force"),
+            ("forces", "flow_rate"),
+            ("force-parts", "pressure_force"),
+            ("torque", "torque"),
+            ("temperature", "heat"),
+        ];
+        let names = declared
+            .into_iter()
+            .filter(|(feature, _)| self.binding.scheme.declaration.has(feature));
+        let read = |name: &str, patch: usize| {
+            let values = match name {
+                "flow_rate" | "heat" => self.read_patch::<1>(name, patch).ok()?.to_vec(),
+                _ => self.read_patch::<3>(name, patch).ok()?.to_vec(),
+            };
+            values.iter().all(|value| value.is_finite()).then(|| (name.into(), patch, values))
+        };
+        names
+            .flat_map(|(_, name)| (0..patches).filter_map(move |patch| read(name, patch)))
+            .collect()
+    }
+
+    /// Gives these until the next step.
+    pub(crate) fn recall(&mut self, integrals: Vec<Integral>) {
+        self.recalled = integrals;
     }
 
     /// The scheme's figures of its present state.

@@ -25,6 +25,7 @@ pub(super) struct Record {
     /// The checksums of the other ranks' files.
     pub(super) sums: Vec<u32>,
     pub(super) monitors: Vec<monitors::Stored>,
+    pub(super) integrals: Vec<crate::plugin::Integral>,
     pub(super) convergence: Vec<(f64, f64)>,
     pub(super) frames: Vec<Entry>,
     pub(super) means: derived::Stored,

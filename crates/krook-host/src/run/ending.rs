@@ -89,7 +89,8 @@ impl<'a> Run<'a> {
         let is_affordable =
             summary.seconds * (step - start) as f64 <= MOST_SECONDS_AGAIN * step as f64;
         let is_given_up = || ranks::any(!is_affordable || observer.is_interrupted());
-        while self.frames.is_open_at(last.max(start)) && !is_given_up()? {
+        // Where the series has a later frame, the report still wants its pictures.
+        while !setup.fields.is_empty() && !is_given_up()? {
             let (mut solver, mut reached) = (setup.start()?, start);
             if let Some(mut checkpoint) = self
                 .checkpoints

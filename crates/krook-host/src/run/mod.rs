@@ -97,7 +97,10 @@ impl<'a> Run<'a> {
         observer: &mut dyn Observer,
     ) -> Result<Self> {
         let mut solver = setup.start()?;
-        from.iter_mut().try_for_each(|checkpoint| solver.load(&mut checkpoint.arrays))?;
+        if let Some(Checkpoint { record, arrays }) = &mut from {
+            solver.load(arrays)?;
+            solver.recall(std::mem::take(&mut record.integrals));
+        }
 
         // No rank writes before all are ready, and the first has taken the folder.
         ranks::meet()?;
@@ -234,6 +237,7 @@ impl<'a> Run<'a> {
         }
         let record = Record {
             sums: Vec::new(),
+            integrals: self.solver.integrals(setup.boundaries.len()),
             convergence: self.convergence.points.clone(),
             past: Past::of(setup, step),
             seconds: self.seconds(),

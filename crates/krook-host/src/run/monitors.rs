@@ -47,7 +47,7 @@ pub(super) struct Stored {
     /// The bytes of its history.
     length: u64,
     sampled: Option<(u64, f64)>,
-    /// A scheme may need a step before it can give this again.
+    /// Its figures at the checkpoint, some of which depend on the sample before.
     row: Option<Vec<f64>>,
 }
 

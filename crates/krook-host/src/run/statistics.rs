@@ -4,6 +4,8 @@ use serde_json::{Map, Value};
 
 /// A lift that swings by less than this share of the drag's size is steady.
 const LEAST_SWING: f64 = 1e-4;
+/// With no drag, rounding is no swing either.
+const LEAST_DRAG: f64 = 1e-2;
 
 /// `cd_mean`, `cd_peak`, `cl_mean`, `cl_peak` and `strouhal`, from samples of the time, `cd` and `cl`.
 /// If the lift swings, they are over its whole periods. `passage` is length / velocity.
@@ -18,7 +20,7 @@ pub(super) fn of_force<I: Iterator<Item = [f64; 3]>>(
     // The first and the last rise through the middle: the sample after it, and its time.
     let (mut ends, mut rises, mut is_low, mut before) = ([(0, 0.0); 2], 0, false, [f64::NAN; 3]);
     for (place, sample) in
-        samples().enumerate().take_while(|_| high - low > LEAST_SWING * drag.abs())
+        samples().enumerate().take_while(|_| high - low > LEAST_SWING * drag.abs().max(LEAST_DRAG))
     {
         // A rise counts only after a real fall, so that ripples do not.
         is_low |= before[2] < (middle + low) / 2.0;

@@ -52,7 +52,6 @@ impl Steady {
             earlier: fields
                 .map(|(name, unit)| Ok((name, unit, snapshot(setup, solver, name)?)))
                 .collect::<Result<_>>()?,
-
             interval,
             next: interval,
             scale,
@@ -103,9 +102,10 @@ impl Steady {
 
     /// Whether the fields have stopped changing at every node.
     pub(super) fn is_reached(&mut self, setup: &Setup, solver: &Solver, step: u64) -> Result<bool> {
+        let is_settled = setup.clock.time(step.saturating_sub(self.interval)) >= setup.settled;
         if step != self.next {
             // A resumed run may have been steady already.
-            return Ok(self.change.is_some_and(|change| change < self.tolerance));
+            return Ok(is_settled && self.change.is_some_and(|change| change < self.tolerance));
         }
         self.next += self.interval;
         let mut largest = 0.0f64;
@@ -124,6 +124,6 @@ impl Steady {
             })?;
         }
         let [largest] = crate::spread::largest(&setup.domain, [largest])?;
-        Ok(*self.change.insert(largest.sqrt() * self.scale) < self.tolerance)
+        Ok(*self.change.insert(largest.sqrt() * self.scale) < self.tolerance && is_settled)
     }
 }

@@ -1,7 +1,7 @@
 //! Refuses a case that asks a scheme for more than it declares.
 
 use crate::{Declaration, Registry, Result};
-use krook_case::{Boundary, Case, Container, Diagnostic, suggest, unheated};
+use krook_case::{Boundary, Case, Container, Diagnostic, Monitor, MonitorKind, suggest, unheated};
 
 const USUAL_FIELDS: [&str; 3] = ["velocity", "pressure", "vorticity"];
 
@@ -129,6 +129,16 @@ fn refusal(case: &Case, scheme: &Declaration) -> Option<Diagnostic> {
             &format!("boundary.{}.type", boundary.patch),
             format!("has no boundary of type `{}`", boundary.kind.name()),
         );
+    }
+    let is_integral = |monitor: &&Monitor| {
+        matches!(
+            monitor.kind,
+            MonitorKind::Force { from_stress: false, .. } | MonitorKind::FlowRate(_)
+        )
+    };
+    if let Some(monitor) = case.monitors.iter().find(is_integral).filter(|_| !scheme.has("forces"))
+    {
+        return cannot(&monitor.key, "computes no force or flow rate".into());
     }
     let motions = case.geometry.solids.iter().flat_map(|solid| &solid.motion);
     let source = case

@@ -146,10 +146,16 @@ pub(super) fn warn_of_inlets(
     boundaries: &[Boundary],
     warn: &mut dyn FnMut(Diagnostic),
 ) {
+    let pressure = |boundary: &Boundary| {
+        boundary.value("pressure").map_or(Some(0.0), |field| field.components[0].as_constant())
+    };
+    let open = boundaries.iter().filter(|boundary| boundary.kind.is_open());
+    let lowest = open.filter_map(pressure).fold(f64::INFINITY, f64::min);
     let is_bare = |boundary: &&Boundary| {
+        let pushes = boundary.kind.is_open() && pressure(boundary).is_some_and(|own| own > lowest);
         case.heat.is_some()
             && boundary.kind != krook_case::BoundaryKind::Wall
-            && boundary.value("velocity").is_some()
+            && (boundary.value("velocity").is_some() || pushes)
             && boundary.value("temperature").is_none()
     };
     for Boundary { patch, .. } in boundaries.iter().filter(is_bare) {

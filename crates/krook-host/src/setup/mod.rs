@@ -2,6 +2,7 @@
 
 mod abilities;
 mod clock;
+mod doubts;
 mod heat;
 mod levels;
 mod machine;
@@ -10,6 +11,7 @@ mod past;
 mod patches;
 mod places;
 mod probes;
+mod settling;
 mod survey;
 
 pub use clock::Clock;
@@ -22,7 +24,7 @@ pub(crate) use probes::{Probe, Target};
 use crate::plugin::{Binding, Plan, Posed};
 use crate::{Registry, Result, Scheme, Solver, ranks, spread};
 use krook_case::{Boundary, Case, Diagnostic, End, Reference, Short, Source, Table};
-use krook_geometry::{Context, Domain, Grid, Model, Team};
+use krook_geometry::{Context, Domain, Model, Team};
 use krook_sdk::Values;
 use survey::Survey;
 
@@ -58,6 +60,8 @@ pub struct Setup<'a> {
     /// The places on all walls, if their shear is to be written.
     pub(crate) walls: Vec<krook_geometry::Spot>,
     pub(crate) single_precision: bool,
+    /// Until this time the case's own values change, so the run is not steady.
+    pub(crate) settled: f64,
     parameters: Values,
     option_values: Values,
     fingerprint: f64,
@@ -113,6 +117,7 @@ impl<'a> Setup<'a> {
         let targets = probes::locate(case, &domain, &surface, &boundaries)?;
 
         heat::warn_of_inlets(case, &boundaries, warn);
+        doubts::warn_of_idle_values(case, spacing, warn);
         let walls = probes::walls(&fields, &domain, &surface, &boundaries);
 
         let pose = |horizon: f64, dt: f64| -> Result<(Reference<f64>, Values, Plan)> {
@@ -167,7 +172,7 @@ impl<'a> Setup<'a> {
             );
         }
         if let Domain::Grid(grid) = &domain {
-            warn_of_resolution(spacing, grid, reference, warn);
+            doubts::warn_of_resolution(spacing, grid, reference, warn);
         }
 
         let memory =
@@ -186,6 +191,7 @@ impl<'a> Setup<'a> {
             options: options::settled(&option_values, &mut plan.figures),
             figures: plan.figures,
             single_precision: plan.single_precision,
+            settled: settling::time(case, &domain, &boundaries, &surface, clock.end_time)?,
             case,
             scheme,
             domain,
@@ -251,38 +257,5 @@ impl<'a> Setup<'a> {
             Posed { case, domain, boundaries, parameters, options },
             self.clock.dt,
         ))
-    }
-}
-
-fn warn_of_resolution(
-    asked: f64,
-    grid: &Grid,
-    reference: Reference<f64>,
-    warn: &mut dyn FnMut(Diagnostic),
-) {
-    let (spacing, cells) = (grid.blocks()[0].spacing, reference.length / grid.finest().spacing);
-    if spacing < 0.9 * asked {
-        warn(
-            Diagnostic::at(
-                "geometry.spacing",
-                format!(
-                    "the spacing was lowered to {} to divide the periodic lengths",
-                    Short(spacing)
-                ),
-            )
-            .help("make each periodic length a multiple of the spacing"),
-        );
-    }
-    if cells < 3.99 {
-        warn(
-            Diagnostic::at(
-                "geometry.spacing",
-                format!("only {:.2} cells span the reference length", Short(cells)),
-            )
-            .help(format!(
-                "for a few percent of error, lower the spacing to {:.2}",
-                Short(reference.length / 10.0)
-            )),
-        );
     }
 }

@@ -83,8 +83,8 @@ pub(super) fn assign(
         let is_missed = given(name)
             .is_some_and(|boundary| !boundary.values.is_empty() || !FACES.contains(&name.as_str()));
         if points == 0 && (solid.is_some() || is_missed) {
-            warn(Diagnostic::at(&key, format!("`{name}` touches no fluid")).help(
-                "check its place and size; a part thinner than a cell needs a lower spacing",
+            warn(Diagnostic::at(&key, format!("`{name}` touches no fluid, or lies between the nodes")).help(
+                "check its place and size; a part smaller than a cell is missed or blocks too much, and needs a lower spacing",
             ));
         }
         // A grid line may clip any curved or sharp body between two nodes; a thin one, many do.

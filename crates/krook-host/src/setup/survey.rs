@@ -209,7 +209,7 @@ fn speed_of(motion: &Field, times: &[f64], domain: &Domain) -> Result<Span> {
 }
 
 /// Zero, the end, times that close in on zero, and times that no period lines up with.
-fn sample_times(horizon: f64) -> Vec<f64> {
+pub(super) fn sample_times(horizon: f64) -> Vec<f64> {
     let golden = (1..SAMPLE_TIMES).map(|i| (i as f64 * 0.618_033_988_749_895).fract());
     let shares = golden.chain((0..64).map(|i| 0.85f64.powi(i))).filter(|_| horizon > 0.0);
     let mut times: Vec<_> = shares.map(|share| share * horizon).chain([0.0]).collect();

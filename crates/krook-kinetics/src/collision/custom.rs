@@ -2,7 +2,7 @@
 
 use super::Collision;
 use crate::Units;
-use krook_sdk::{Description, Plan, Plugin, Problem, Result, Scheme, Solver};
+use krook_sdk::{Description, Error, Plan, Plugin, Problem, Result, Scheme, Solver};
 use std::marker::PhantomData;
 
 /// A [`Collision`] that `krook_lattice::plugin_with`, or the same of `krook_lsfe` or `krook_mlpg`, turns into a
@@ -12,6 +12,9 @@ pub trait CustomCollision: Collision {
     const NAME: &str;
     /// One line for `krook schemes`.
     const SUMMARY: &str;
+
+    /// Whether it heeds the options `smagorinsky` and `equilibrium`. If not, a case that sets them is refused.
+    const READS_FLUID_OPTIONS: bool = false;
 
     /// Adds options of its own.
     fn declare(description: Description) -> Description {
@@ -44,6 +47,21 @@ impl<S: Customisable, C: CustomCollision> Scheme for Customised<S, C> {
     }
 
     fn plan(problem: &Problem) -> Result<Plan> {
+        let options = problem.options();
+        let set = [
+            ("smagorinsky", options.number("smagorinsky")? != 0.0),
+            ("equilibrium", options.text("equilibrium")? != "incompressible"),
+        ];
+        if let Some((name, _)) = set.into_iter().find(|(_, is_set)| *is_set)
+            && options.text("collision")? == C::NAME
+            && !C::READS_FLUID_OPTIONS
+        {
+            return Err(Error::bad_input(
+                problem.option_key(name),
+                format!("the collision `{}` takes no `{name}`", C::NAME),
+            )
+            .help("remove it, or choose another `collision`"));
+        }
         S::plan(problem)
     }
 

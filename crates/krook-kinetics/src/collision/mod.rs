@@ -35,6 +35,7 @@ pub trait Collision: Copy + Send + Sync + 'static {
 
     /// The first half of a collision, which only reads `f`. A kernel takes it for several nodes before
     /// the second, so that the processor need not wait for its sums.
+    #[doc(hidden)]
     #[inline(always)]
     fn survey<V: VelocitySet, L: Lanes>(
         &self,
@@ -45,6 +46,7 @@ pub trait Collision: Copy + Send + Sync + 'static {
     }
 
     /// The second half.
+    #[doc(hidden)]
     #[inline(always)]
     fn finish<V: VelocitySet, L: Lanes>(
         &self,

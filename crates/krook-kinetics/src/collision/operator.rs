@@ -71,12 +71,14 @@ impl Operator {
         )
     }
 
-    /// For a relaxation time, TRT's `magic`, and the size of the cells in lattice units.
+    /// For a relaxation time, TRT's `magic`, and the size of the cells in lattice units. A collision that the
+    /// scheme has declared as its own gives one that relaxes nothing.
     pub fn read(problem: &Problem, tau: f64, magic: f64, cell: f64) -> Result<Self> {
         Self::named(problem.options().text("collision")?, problem, [tau, magic, cell])
     }
 
     /// The same for a collision of one's choice.
+    #[doc(hidden)]
     pub fn named(name: &str, problem: &Problem, [tau, magic, cell]: [f64; 3]) -> Result<Self> {
         let options = problem.options();
         let fluid = Fluid::new(tau)
@@ -109,6 +111,7 @@ impl Operator {
     }
 
     /// For a time step `ratio` times as long, with MRT's odd moments as slow as before.
+    #[doc(hidden)]
     #[must_use]
     pub fn coarsened(self, ratio: f64) -> Self {
         if let Self::Mrt(collision) = self { Self::Mrt(collision.coarsened(ratio)) } else { self }

@@ -19,8 +19,8 @@ impl Fluid {
 
     /// Adds Smagorinsky's (1963) eddy viscosity `ℓ² |S|`, with a mixing length ℓ in lattice units.
     #[must_use]
-    pub fn with_mixing_length(self, smagorinsky: f64) -> Self {
-        Self { smagorinsky, ..self }
+    pub fn with_mixing_length(self, length: f64) -> Self {
+        Self { smagorinsky: length, ..self }
     }
 
     /// Chooses the equilibrium.

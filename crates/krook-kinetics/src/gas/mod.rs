@@ -26,7 +26,7 @@ pub fn sound_speed(temperature: f64) -> f64 {
 pub fn describe(name: &str, version: &str, summary: &str) -> Description {
     Description::new(name, version, summary, Discretisation::Grid)
         .boundaries(&["wall"])
-        .features(&["acceleration", "box-only", "gas", "gas-only", "temperature"])
+        .features(&["acceleration", "box-only", "forces", "gas", "gas-only", "temperature"])
         .field("temperature", 1)
         .field("density", 1)
 }

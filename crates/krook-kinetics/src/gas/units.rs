@@ -1,6 +1,6 @@
 //! The conversion between a case's units and those of a gas.
 
-use krook_sdk::{Error, Point, Problem, Result};
+use krook_sdk::{Point, Problem, Result};
 
 /// Lengths are in cells, densities in the case's, and temperatures in squares of a chosen speed.
 #[derive(Clone, Copy, Debug)]
@@ -36,17 +36,6 @@ impl GasUnits {
             (number("gas_constant")? * temperature).sqrt(),
             number("temperature_span")? / temperature / 2.0,
         );
-        let mut gravity = [[0.0; 3]];
-        if let Some(given) = problem.source("acceleration") {
-            if given.varies_in_space() || given.varies_in_time() {
-                return Err(Error::bad_input(
-                    "fluid.acceleration",
-                    "the acceleration of a gas must be constant",
-                )
-                .help("use only numbers and constants"));
-            }
-            problem.host().evaluate(given, 0.0, &[[0.0; 3]], &mut gravity)?;
-        }
         Ok(Self {
             length,
             velocity,
@@ -54,7 +43,8 @@ impl GasUnits {
             temperature,
             viscosity: number("viscosity")? / (length * velocity),
             diffusivity: number("thermal_diffusivity")? / (length * velocity),
-            gravity: gravity[0].map(|part| part * length / (velocity * velocity)),
+            gravity: crate::constant_acceleration(problem)?
+                .map(|part| part * length / (velocity * velocity)),
             range: [middle - half, middle + half],
             dt: problem.dt().unwrap_or(0.0) * velocity / length,
         })

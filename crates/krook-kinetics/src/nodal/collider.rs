@@ -1,15 +1,12 @@
 //! A collision for sites whose populations lie side by side.
 
 use crate::{
-    Collision, CustomCollision, Operator, Pack, Units, VelocitySet, WithCollision, WithStencil,
-    with_stencil,
+    Collision, CustomCollision, MAX_SPEED_SQUARED, Operator, Pack, Units, VelocitySet,
+    WithCollision, WithStencil, with_stencil,
 };
 use krook_sdk::{Error, Point, Problem, Result};
 use pulp::{Arch, Simd, WithSimd};
 use std::any::Any;
-
-/// A fluid faster than its populations has left the range of the method.
-const MAX_SPEED_SQUARED: f64 = 1.0;
 
 /// The most values in a vector.
 const MAX_WIDTH: usize = 8;

@@ -10,10 +10,12 @@ mod flow;
 mod initial;
 mod measure;
 mod rule;
+mod scales;
 mod sharing;
 mod sites;
 
 pub use collider::{Collider, CustomCollider};
 pub use flow::{Flow, State};
+pub use scales::{lattice_speed, operator};
 pub use sharing::Delivery;
 pub use sites::{Contact, Sites};

@@ -151,7 +151,7 @@ static void find_links(Lattice *l, uint64_t node) {
         position(l->grid, node, ends[1]);
         ends[1][0] += CX[i] * l->grid->spacing;
         ends[1][1] += CY[i] * l->grid->spacing;
-        l->host->trace(l->host->context, 0, 1, ends[0], &fraction, &link.patch, normal);
+        l->host->trace(l->host->context, 1, ends[0], &fraction, &link.patch, normal);
         for (int k = 0; k < 3; k++) link.point[k] = ends[0][k] + fraction * (ends[1][k] - ends[0][k]);
         if (link.patch != KROOK_NO_PATCH) l->links[l->link_count++] = link;
     }
@@ -297,7 +297,7 @@ static const KrookPlugin PLUGIN = {
     .discretisation = "grid",
     .dimensions = 1 << 2,
     .boundaries = "wall",
-    .features = "acceleration",
+    .features = "acceleration forces",
     .fields = FIELDS,
     .plan = plan,
     .create = create,

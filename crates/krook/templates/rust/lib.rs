@@ -24,7 +24,7 @@ impl Scheme for Method {
         Description::new(name, "0.1.0", "D2Q9 with BGK", Discretisation::Grid)
             .dimensions(&[2])
             .boundaries(&["wall"])
-            .features(&["acceleration"])
+            .features(&["acceleration", "forces"])
     }
 
     // The longest step that keeps the Mach number low, and the relaxation time at most 1.
@@ -197,7 +197,7 @@ fn find_links(problem: &Problem) -> Result<Vec<Link>> {
         for direction in 1..9 {
             let [dx, dy] = [CX[direction], CY[direction]].map(|c| c * grid.spacing());
             let segment = [[x, y, z], [x + dx, y + dy, z]];
-            if let Some(hit) = problem.host().trace(0.0, &[segment])?[0] {
+            if let Some(hit) = problem.host().trace(&[segment])?[0] {
                 links.push(Link {
                     node,
                     direction,

@@ -75,7 +75,7 @@ impl Chooser<'_> {
         if room == 1 && self.settings.wall.reach() > 1 && is_free(2) {
             let segment =
                 [1.0, 2.0].map(|cells| self.beside(node, V::C[i].map(|c| -cells * f64::from(c))));
-            room += usize::from(self.problem.host().trace(0.0, &[segment])?[0].is_none());
+            room += usize::from(self.problem.host().trace(&[segment])?[0].is_none());
         }
         let link = Reach {
             direction: i,

@@ -67,7 +67,7 @@ impl<T: Real> Drive<T> {
         let mut drive =
             Self { groups: Vec::new(), links: 0, settles: 0, is_settled: false, table: Vec::new() };
         let (mut openings, count) = (Vec::new(), layout.shape[0]);
-        demands.sort_by_key(|demand| demand.patch);
+        demands.sort_by_cached_key(|demand| demand.patch);
         for demands in demands
             .chunk_by(|a, b| a.patch == b.patch)
             .flat_map(|patch| patch.chunks(LINKS_PER_TASK))

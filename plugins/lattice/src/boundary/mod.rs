@@ -111,7 +111,7 @@ fn draft<V: VelocitySet, T: Real>(
     };
     let mut cuts: Vec<_> = (0..cells.len() * V::Q).filter_map(cut).collect();
     // A wall's link may use what a ghost has brought.
-    cuts.sort_by_key(|(.., cut)| matches!(cut, Cut::Wall { .. }));
+    cuts.sort_by_cached_key(|(.., cut)| matches!(cut, Cut::Wall { .. }));
 
     let (mut links, mut still, mut sites) =
         (Vec::new(), Vec::new(), Vec::with_capacity(cuts.len()));
@@ -160,7 +160,7 @@ fn draft<V: VelocitySet, T: Real>(
         links.push(Link::new::<V>(place, i, rule.weights));
         sites.push(site);
     }
-    still.sort_by_key(|((form, ..), _)| *form);
+    still.sort_by_cached_key(|((form, ..), _)| *form);
     let (still, still_sites): (Vec<_>, Vec<_>) = still.into_iter().unzip();
     sites.extend(still_sites);
     // SAFETY: the numbers are this row's.

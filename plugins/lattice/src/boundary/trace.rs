@@ -31,7 +31,7 @@ pub(super) fn row<V: VelocitySet>(
     nodes.retain(|&node| block.is_active(node));
     let all: Vec<_> =
         nodes.iter().flat_map(|&node| segments(grid, node, traced::<V>().skip(1))).collect();
-    let hits = problem.host().trace(0.0, &all)?;
+    let hits = problem.host().trace(&all)?;
     Ok((
         nodes,
         hits.chunks(traced::<V>().count() - 1)
@@ -58,7 +58,7 @@ pub(crate) fn check_mirrors(problem: &Problem) -> Result<()> {
             .into_iter()
             .flat_map(|node| segments(&grid, node, axes()))
             .collect();
-        let mut hits = problem.host().trace(0.0, &all)?.into_iter().flatten();
+        let mut hits = problem.host().trace(&all)?.into_iter().flatten();
         hits.find(|hit| is_mirror(hit.patch) && hit.normal.iter().all(|n| n.abs() < 0.999)).map_or(Ok(()), |hit| {
             let name = patches[hit.patch].name();
             Err(Error::bad_input(format!("boundary.{name}.type"), format!("the symmetry boundary `{name}` is curved or slanted"))

@@ -149,6 +149,15 @@ impl<T: Real> Heat<T> {
                             )
                         };
                 stiffness = stiffness + share * Pack::filled(simd, arms[side].stiffness);
+                let given =
+                    arms[side].gain * self.given.of(stencil.step)[arms[side].given as usize];
+                if arms[side].held.into() == 0.0 && given.into() != 0.0 {
+                    // A flux's slope then holds only in a layer thinner than the cell. Neither the added
+                    // diffusion nor the flow may act on it, or they would make heat.
+                    let resolved = diffusivity.scale(2.0) / twice;
+                    let due = (diffusivity.scale(2.0) + pulls[side] * resolved * resolved) * scale;
+                    change = change + (due - share) * Pack::filled(simd, given);
+                }
             }
         }
         let (change, width) = (

@@ -158,7 +158,7 @@ impl<T: Real> Heat<T> {
                         ),
                     ]
                 });
-                let hits = block.problem.host().trace(0.0, &segments)?;
+                let hits = block.problem.host().trace(&segments)?;
                 if !is_surrounded || hits.iter().any(Option::is_some) {
                     let mut arm = |side: usize| {
                         self.arm(

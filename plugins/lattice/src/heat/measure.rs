@@ -11,7 +11,8 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
         let (Some(heat), block) = (&self.heat, &self.block) else { return Ok(0.0) };
         let (given, kind) =
             (heat.given.after(block, self.step)?, Condition::of(&block.problem.patches()[patch]));
-        let (mut read, mut sum) = (self.reader(), 0.0);
+        let (mut read, mut sum, is_crossed) =
+            (self.reader(), 0.0, f64::from(kind.feeds() || kind.is_open()));
         for (row, edges) in (0..heat.rows.len()).map(|row| (row, heat.edges(row))) {
             for site in edges.sites.iter().filter(|site| site.patch == patch) {
                 let node = block.nodes(row).start + site.x;
@@ -44,15 +45,14 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
                     ),
                     slope => (slope * site.cosine, own.into()),
                 };
-                let inflow = moments.velocity[site.axis]
-                    * (1.0 - 2.0 * site.side as f64)
-                    * f64::from(kind.feeds() || kind.is_open());
-                sum += site.area
-                    * (slope + inflow * (heat.rest + temperature) / heat.diffusivity.into());
+                let inflow =
+                    moments.velocity[site.axis] * (1.0 - 2.0 * site.side as f64) * is_crossed;
+                sum += site.area * (slope + inflow * temperature / heat.diffusivity.into());
             }
         }
-        Ok(sum
-            * block.problem.parameters().number("conductivity")?
-            * block.units.length.powi(V::D as i32 - 2))
+        let number = |name| block.problem.parameters().number(name);
+        // The level of the temperature goes with the links' own flow, which balances exactly.
+        let level = is_crossed * heat.rest * self.flow_rate(patch) / number("thermal_diffusivity")?;
+        Ok(number("conductivity")? * (sum * block.units.length.powi(V::D as i32 - 2) - level))
     }
 }

@@ -70,7 +70,7 @@ pub(super) fn slope(
         .collect();
     let seen: Vec<_> = near
         .into_iter()
-        .zip(block.problem.host().trace(0.0, &segments)?)
+        .zip(block.problem.host().trace(&segments)?)
         .filter(|(_, hit)| hit.is_none())
         .map(|(near, _)| near)
         .collect();

@@ -49,7 +49,7 @@ pub(super) fn solve<V: VelocitySet, T: Real>(
     }
     let mut openings: Vec<_> =
         openings.iter().filter(|opening| grid.owner(opening.node) != Owner::Rank).collect();
-    openings.sort_by_key(|opening| opening.node);
+    openings.sort_by_cached_key(|opening| opening.node);
     let anchors =
         openings.iter().map(|opening| (opening.node, 1.0 / opening.fraction.max(0.05))).collect();
     let operator = Operator { host: initial.block.problem.host(), grid, layout, open, anchors };

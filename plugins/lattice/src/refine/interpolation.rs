@@ -50,7 +50,7 @@ impl<T: Real> Interpolation<T> {
             }
         }
         let mut order: Vec<_> = (0..drafts.len()).filter(|&number| is_used[number]).collect();
-        order.sort_by_key(|&number| (drafts[number].depth, drafts[number].node));
+        order.sort_by_cached_key(|&number| (drafts[number].depth, drafts[number].node));
         let below = |depth: usize| order.partition_point(|&number| drafts[number].depth < depth);
         let (sources, sums) = order.split_at(below(1));
         let mut renumbered = vec![0; drafts.len()];
@@ -180,7 +180,7 @@ impl Planner<'_> {
                 )
             };
             let segments = [-1, 0, 1, 2].map(|index| [point(place), point(at(index))]);
-            let hits = self.block.problem.host().trace(0.0, &segments)?;
+            let hits = self.block.problem.host().trace(&segments)?;
             nodes.retain(|&(index, _)| hits[(index + 1) as usize].is_none());
             // Only those in an unbroken line with one of the nearest two.
             let has = [0, 1].map(|nearest| nodes.iter().any(|&(index, _)| index == nearest));

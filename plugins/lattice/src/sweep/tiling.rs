@@ -151,9 +151,9 @@ pub(super) fn tile(
     let wanted = if workers == 1 { 1 } else { workers * PIECES_PER_WORKER };
     // A tile stays in a core's own cache from one step to the next, and a pass in the shared one.
     let planes = if shape[1] > 1 { reach } else { 1 };
-    let tile = (caches[0] / 2 / row_bytes / planes).max(1);
+    let tile = (caches[0] / 2 / row_bytes).max(1);
     let stretches = |spans: &[Span]| spans.iter().filter(|span| !span.is_seam).count();
-    let mut depth = MAX_DEPTH;
+    let mut depth = MAX_DEPTH / reach;
     let [ys, zs] = loop {
         let zs = spans(&sums[1], periodic[1], [depth, reach], wanted, planes);
         let ys =
