@@ -9,6 +9,9 @@ const MAX_TAU: f64 = 1.0;
 /// Where speed × spacing / viscosity is larger, sliding walls and inlets start to be unstable.
 pub(crate) const MAX_SAFE_CELL_REYNOLDS: f64 = 16.0;
 
+/// Up to this, the heat from a curved wall with a given flux balances to about a tenth.
+const MAX_SAFE_CELL_PECLET: f64 = 16.0;
+
 /// The largest step that keeps the Mach number, the relaxation time and the changes of density small,
 /// and the temperature stable.
 pub(crate) fn max_dt(problem: &Problem) -> Result<f64> {
@@ -55,6 +58,18 @@ pub(crate) fn warn_if_unsafe(problem: &Problem, units: &Units) -> Result<()> {
             &message,
             &format!("lower the {which}spacing to {spacing:.1e}, or raise the viscosity"),
         );
+    }
+    let number = |name| problem.parameters().number(name);
+    let heated = problem.patches().iter().find(|patch| patch.value("heat_flux").is_some());
+    if let (Some(patch), Ok(diffusivity)) = (heated, number("thermal_diffusivity")) {
+        let cell_peclet = cell_reynolds * number("viscosity")? / diffusivity;
+        if cell_peclet > MAX_SAFE_CELL_PECLET {
+            problem.host().warn(
+                &format!("boundary.{}.heat_flux", patch.name()),
+                &format!("at a cell Péclet number of {cell_peclet:.0}, the flow may carry off more heat than this wall gives"),
+                &format!("lower the spacing at the wall to {:.1e}, or check the balance with `heat` monitors", units.length * MAX_SAFE_CELL_PECLET / cell_peclet),
+            );
+        }
     }
     Ok(())
 }

@@ -185,7 +185,7 @@ fn threads_sweeps_and_a_saved_state_change_no_bit() {
     }
 }
 
-/// At cell Péclet numbers of 14 and 140 the layer at the wall is not resolved, but its heat must still be the given one.
+/// At a cell Péclet number of 14 the layer at the wall is hardly resolved, but its heat must still be the given one.
 #[test]
 fn a_fast_stream_carries_off_the_heat_that_a_wall_gives() {
     let wire = [
@@ -195,16 +195,18 @@ fn a_fast_stream_carries_off_the_heat_that_a_wall_gives() {
         "run.end_time=80",
         "monitor=[{name='in', heat='xmin'}, {name='out', heat='xmax'}]",
     ];
-    for (diffusivity, tolerance) in [("0.025/7", 0.1), ("0.025/70", 0.25)] {
-        let run =
-            tank(2).set(&wire).set(&[format!("fluid.thermal_diffusivity={diffusivity}")]).run();
-        let carried = -run.number("/monitors/in/heat") - run.number("/monitors/out/heat");
-        assert_near(carried / std::f64::consts::FRAC_PI_2, 1.0, tolerance);
-    }
+    let run = tank(2).set(&wire).set(&["fluid.thermal_diffusivity=0.025/7"]).run();
+    let carried = -run.number("/monitors/in/heat") - run.number("/monitors/out/heat");
+    assert_near(carried / std::f64::consts::FRAC_PI_2, 1.0, 0.1);
+    assert!(!run.stderr.contains("warning"));
+    run.trial
+        .set(&["fluid.thermal_diffusivity=0.025/70", "run.steps=1"])
+        .run()
+        .said(&["Péclet number of 140"]);
 }
 
 #[test]
-fn heat_balances_in_kelvin_where_a_finer_level_meets_the_outlet() {
+fn heat_in_kelvin_agrees_with_the_flow_rates_where_a_finer_level_meets_the_outlet() {
     let run = Trial::new(CHANNEL)
         .set(&[
             "geometry.refine=[{box={min=[1.5, 0], max=[2, 0.4]}, spacing=0.025}]",
@@ -212,8 +214,11 @@ fn heat_balances_in_kelvin_where_a_finer_level_meets_the_outlet() {
             "boundary.xmin.temperature=300",
             "boundary.default.heat_flux=0.25",
             "run.end_time=30",
-            "monitor=[{name='in', heat='xmin'}, {name='out', heat='xmax'}]",
+        "monitor=[{name='in', heat='xmin'}, {name='out', heat='xmax'}, {name='fed', flow_rate='xmin'}, {name='left', flow_rate='xmax'}]",
         ])
         .run();
-    assert_near(run.number("/monitors/in/heat") + run.number("/monitors/out/heat"), -1.0, 0.03);
+    let [heat, flow] = [["in/heat", "out/heat"], ["fed/flow_rate", "left/flow_rate"]]
+        .map(|ends| ends.iter().map(|end| run.number(&format!("/monitors/{end}"))).sum::<f64>());
+    // What the interfaces leak takes its 300 K with it.
+    assert_near(heat + 300.0 * flow, -1.0, 0.01);
 }

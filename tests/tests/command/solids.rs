@@ -156,5 +156,5 @@ fn a_naca_profile_has_its_area_and_turns_the_flow_down_when_pitched() {
 fn a_part_that_the_grid_misses_is_warned_of() {
     array(2, "circle={center=[0.5, 0.5], radius=0.01}")
         .run()
-        .said(&["`body` touches no fluid", "thinner than a cell"]);
+        .said(&["`body` touches no fluid", "smaller than a cell"]);
 }

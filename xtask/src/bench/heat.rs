@@ -26,6 +26,7 @@ pub(super) fn lattice() -> Result<String> {
     };
     let flows = [
         ("D2Q9 `f64`, 2048²", "heated-cavity", "cavity", 2048, "f64"),
+        ("D3Q19 `f64`, 160³", "heated-cube", "cubic-cavity", 160, "f64"),
         ("D3Q19 `f32`, 160³", "heated-cube", "cubic-cavity", 160, "f32"),
     ];
     Ok(page::table(

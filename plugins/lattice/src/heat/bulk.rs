@@ -5,9 +5,8 @@
 #![allow(unsafe_code)]
 
 use super::{ADVECTION, Heat};
-use crate::kernel::RowForce;
 use krook_kinetics::{Lanes, Pack, Real};
-use pulp::{Arch, Simd};
+use pulp::{Simd, WithSimd};
 use std::ops::Range;
 
 /// The second difference along an axis, and twelve times `u ∂T/∂x`. `near` and `far` are one and two
@@ -112,35 +111,28 @@ pub(super) unsafe fn load<T: Real, S: Simd>(simd: S, line: *const T, x: usize) -
     Pack::load(simd, unsafe { std::slice::from_raw_parts(line.add(x), Pack::<T, S>::WIDTH) })
 }
 
-/// `forces = force + lift × temperatures`, for each axis a `stride` further.
-#[inline]
-pub(super) fn lift<T: Real>(
-    temperatures: &[T],
-    lift: &[f64],
-    force: RowForce<T>,
-    forces: &mut [T],
-    stride: usize,
-) {
-    Arch::new().dispatch(
-        #[inline(always)]
-        || {
-            for (axis, &lift) in lift.iter().enumerate() {
-                let (lift, line) =
-                    (T::from_f64(lift), forces[axis * stride..].iter_mut().zip(temperatures));
-                match force {
-                    RowForce::Varying(lines) => line
-                        .zip(lines[axis])
-                        .for_each(|((sum, &t), &other)| *sum = lift * t + other),
-                    _ => {
-                        let other = if let RowForce::Uniform(parts) = force {
-                            parts[axis]
-                        } else {
-                            T::from_f64(0.0)
-                        };
-                        line.for_each(|(sum, &t)| *sum = lift * t + other);
-                    }
-                }
-            }
-        },
-    );
+/// `forces = others + lift × temperatures` along one axis. The others are a line, or one value for all.
+pub(super) struct Lift<'a, T> {
+    pub(super) lift: T,
+    pub(super) temperatures: &'a [T],
+    pub(super) others: Result<&'a [T], T>,
+    pub(super) forces: &'a mut [T],
+}
+
+impl<T: Real> WithSimd for Lift<'_, T> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let (lift, width) = (Pack::filled(simd, self.lift), Pack::<T, S>::WIDTH);
+        for (x, forces) in (0..).step_by(width).zip(self.forces.chunks_exact_mut(width)) {
+            let other = match self.others {
+                Ok(line) => Pack::load(simd, &line[x..]),
+                Err(value) => Pack::filled(simd, value),
+            };
+            forces.copy_from_slice(
+                (lift * Pack::load(simd, &self.temperatures[x..]) + other).values(),
+            );
+        }
+    }
 }

@@ -93,6 +93,8 @@ pub(crate) struct Heat<T> {
     ghosts: Vec<[usize; 2]>,
     diffusivity: T,
     lift: Option<Point>,
+    /// The force along an axis that has none.
+    zeros: Vec<T>,
     /// The temperature of a zero deviation.
     rest: f64,
 }
@@ -120,6 +122,7 @@ impl<T: Real> Heat<T> {
             ghosts: Vec::new(),
             diffusivity: T::from_f64(diffusivity * units.time / units.length.powi(2)),
             lift: lift(block),
+            zeros: vec![T::from_f64(0.0); layout.pitch()],
             rest: problem.parameters().number("rest_temperature")?,
         };
         heat.lay(block)?;
@@ -231,15 +234,28 @@ impl<T: Real> Heat<T> {
             let before = unsafe {
                 std::slice::from_raw_parts(self.line(row, (step as usize + 1) % 2), pitch)
             };
-            bulk::lift(before, &lift[..self.dimension], force, forces, stride);
-            collide(
-                RowForce::Varying([
-                    &forces[..pitch],
-                    &forces[stride..][..pitch],
-                    &forces[2 * stride..][..pitch],
-                ]),
-                rest,
-            )
+            let mut lines = [&self.zeros[..]; 3];
+            for (axis, forces) in forces.chunks_exact_mut(stride).enumerate() {
+                let (forces, lift) = (&mut forces[..pitch], T::from_f64(lift[axis]));
+                let others = match force {
+                    RowForce::Varying(given) => Ok(given[axis]),
+                    RowForce::Uniform(parts) if parts[axis].into() != 0.0 => Err(parts[axis]),
+                    _ => Ok(lines[axis]),
+                };
+                lines[axis] = match others {
+                    Ok(line) if lift.into() == 0.0 => line,
+                    _ => {
+                        pulp::Arch::new().dispatch(bulk::Lift {
+                            lift,
+                            temperatures: before,
+                            others,
+                            forces,
+                        });
+                        forces
+                    }
+                };
+            }
+            collide(RowForce::Varying(lines), rest)
         })
     }
 
