@@ -11,7 +11,7 @@ const GALLERY: [[&str; 4]; 6] = [
     ["heat", "temperature", "heat: temperature at Ra 1e5", "0.001,0.049,0.001,0.049"],
     ["mesh", "velocity", "mesh: speed by finite elements", "-2,2,-2,2"],
     ["cloud", "velocity", "cloud: speed by the meshless method", "-2,2,-2,2"],
-    ["drop", "density", "drop: density on a wetting slope", "-0.3,0.7,0.01,0.79"],
+    ["drop", "density", "drop: density on a wetting slope", "-0.45,0.65,0.01,0.79"],
 ];
 
 pub(crate) fn redraw() -> Result<()> {

@@ -29,6 +29,7 @@ mod state;
 mod still;
 mod sweep;
 mod time_step;
+mod weight;
 
 use kernel::CustomKernel;
 use krook_kinetics::{

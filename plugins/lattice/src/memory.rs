@@ -4,6 +4,7 @@ use crate::block::Block;
 use crate::populations;
 use crate::row::{Link, Row, Site};
 use crate::settings::Settings;
+use crate::weight::{self, Support};
 use krook_kinetics::VelocitySet;
 use krook_sdk::{Cell, Problem, Result};
 
@@ -39,7 +40,7 @@ pub(crate) fn estimate<V: VelocitySet>(problem: &Problem, settings: &Settings) -
             + slots.bytes()
             // The messages of half of the halo, in and out.
  + (layout.rows() - block.own_rows().count()) * layout.shape[0] * V::Q * value
-            + links * link
+            + links * (link + usize::from(weight::varies(block)) * size_of::<Support<f64>>())
             + seams
             + layout.rows() * (size_of::<Row<f64>>() + force * layout.pitch() * value)
     };

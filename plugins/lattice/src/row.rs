@@ -13,6 +13,7 @@ use crate::populations::{Lines, Place};
 use crate::refine::{Port, Seam};
 use crate::sponge::Sponge;
 use crate::still::StillLinks;
+use crate::weight::{Support, support};
 use krook_kinetics::{MAX_SPEED_SQUARED, Moments, Real, VelocitySet, opposite, prefetch};
 
 /// With `a` out of the fluid and `b` its opposite, what returns is
@@ -95,6 +96,7 @@ pub(crate) struct Row<T> {
     /// Those of ghosts come first, since the others may use what they bring.
     pub(crate) links: Box<[Link<T>]>,
     pub(crate) still: StillLinks<T>,
+    pub(crate) supports: Box<[Support<T>]>,
     /// For the links, and then the still ones.
     pub(crate) sites: Box<[Site<T>]>,
     pub(crate) relays: Box<[Relay]>,
@@ -119,7 +121,7 @@ impl<T: Real> Row<T> {
         force: RowForce<T>,
         velocities: &mut [T],
     ) -> bool {
-        self.receive(lines, step);
+        self.receive(lines, step, force);
         if let Some(seam) = &self.seam {
             seam.note_arrived(lines, step.port, step.number);
         }
@@ -168,7 +170,12 @@ impl<T: Real> Row<T> {
     }
 
     #[inline]
-    fn receive<V: VelocitySet>(&mut self, lines: &mut Lines<V, T>, step: &Step<T>) {
+    fn receive<V: VelocitySet>(
+        &mut self,
+        lines: &mut Lines<V, T>,
+        step: &Step<T>,
+        force: RowForce<T>,
+    ) {
         step.sources.inspect(|sources| self.drive(sources));
         for relay in &mut self.relays {
             self.links[relay.link as usize].held[1] =
@@ -191,7 +198,9 @@ impl<T: Real> Row<T> {
                 outflow = outflow + (held[0] - returning);
             }
         }
-        self.outflow += (outflow + self.still.receive(lines, step.number)).into();
+        outflow = outflow + self.still.receive(lines, step.number);
+        // SAFETY: they are this row's.
+        self.outflow += (outflow - unsafe { support(&self.supports, lines, force) }).into();
         if step.records {
             let (sites, still) = self.sites.split_at_mut(self.links.len());
             for (link, site) in self.links.iter().zip(sites) {

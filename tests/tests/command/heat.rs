@@ -222,3 +222,33 @@ fn heat_in_kelvin_agrees_with_the_flow_rates_where_a_finer_level_meets_the_outle
     // What the interfaces leak takes its 300 K with it.
     assert_near(heat + 300.0 * flow, -1.0, 0.01);
 }
+
+/// A wall that took the weight's pressure for a flow would let through up to a tenth of g β ΔT dt.
+#[test]
+fn a_layered_fluid_stays_at_rest_between_walls_off_the_grid() {
+    let layered = [
+        "geometry={box={min=[0, 0], max=[1, 0.9]}, spacing=0.025, solid=[{name='pipe', circle={center=[0.46, 0.31], radius=0.17}}]}",
+        "run.end_time=20",
+        "monitor=[{name='all', energy=true}]",
+    ];
+    let warmed = [
+        "fluid.thermal_diffusivity=0.1",
+        "fluid.buoyancy={gravity=[0, -1], expansion=1, temperature=0.5}",
+        "boundary.default.temperature='y'",
+        "initial.temperature='y'",
+    ];
+    for force in [&warmed[..], &["fluid.acceleration=[0, 'y - 0.5']"]] {
+        for wall in ["bouzidi", "bouzidi-quadratic", "yu", "yu-quadratic", "filippova-hanel", "mei"]
+        {
+            let run = tank(2)
+                .set(&layered)
+                .set(force)
+                .set(&[format!("scheme.lattice.wall={wall}")])
+                .run();
+            let speed = (2.0 * run.number("/monitors/all/energy")).sqrt() / run.number("/dt");
+            // Rules that read further cells miss a part of the acceleration's change over a cell.
+            let most = if matches!(wall, "bouzidi" | "yu") { 1e-9 } else { 0.025 / 4.0 };
+            assert!(speed < most, "{wall}: {speed}");
+        }
+    }
+}

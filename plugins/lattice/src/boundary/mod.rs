@@ -21,6 +21,7 @@ use crate::populations::{Place, Populations};
 use crate::row::{Link, Row, Site};
 use crate::settings::Settings;
 use crate::still::{Form, StillLinks};
+use crate::weight::{self, Support};
 use choice::{Choice, Chooser};
 use cuts::{CellHits, Cut};
 use drive::Demand;
@@ -116,7 +117,9 @@ fn draft<V: VelocitySet, T: Real>(
     let (mut links, mut still, mut sites) =
         (Vec::new(), Vec::new(), Vec::with_capacity(cuts.len()));
     let (mut relays, mut taps, mut demands, mut patches) = (Vec::new(), Vec::new(), Vec::new(), 0);
+    let (mut supports, has_weight) = (Vec::new(), weight::varies(block));
     for (node, cell, i, cut) in cuts {
+        let is_pressed = has_weight && matches!(cut, Cut::Wall { .. });
         let is_face = i <= 2 * V::D && matches!(cut, Cut::Ghost { .. });
         let Choice { mut rule, needs, own, offset } = chooser.choose::<V>(node, cell, i, cut)?;
         let tallies = cell.tallies::<V>(i, own, chooser.settings.wall != WallRule::Halfway);
@@ -133,6 +136,9 @@ fn draft<V: VelocitySet, T: Real>(
             tallies,
             exchanged: [T::from_f64(0.0); 2],
         };
+        if is_pressed {
+            supports.extend(Support::new::<V>(place, i, &rule));
+        }
         let slots =
             populations.number(row, place, opposite(i)).zip(populations.number(row, place, i));
         if let Some(((form, weight), (b, a))) =
@@ -170,6 +176,7 @@ fn draft<V: VelocitySet, T: Real>(
     let row = Row {
         links,
         still,
+        supports: supports.into(),
         sites,
         relays,
         taps: Vec::new(),
