@@ -6,7 +6,7 @@
 #![allow(unsafe_code)]
 
 use crate::boundary::WallRule;
-use crate::boundary::rule::{Blend, Reach};
+use crate::boundary::rule::{Blend, Collided, Reach};
 use crate::lattice::Lattice;
 use krook_kinetics::vector::{along, dot, scaled};
 use krook_kinetics::{Moments, Real, VelocitySet, equilibrium, opposite};
@@ -312,8 +312,9 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
                     self.block.units.tau,
                 );
                 let term = |&(offset, blend): &([i32; 3], Blend)| {
-                    let g = self.collided(self.free(pose, node, offset).unwrap_or(node));
-                    blend.of::<V>(&g, Moments::of::<V>(&g))
+                    blend.of(&Collided::<V>::new(
+                        self.collided(self.free(pose, node, offset).unwrap_or(node)),
+                    ))
                 };
                 let arrived = behind(1)
                     .filter(|_| rule.weights[2] != 0.0)

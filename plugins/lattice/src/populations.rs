@@ -54,7 +54,7 @@ impl<V: VelocitySet, T: Real> Populations<V, T> {
         self.slots.count * size_of::<T>()
     }
 
-    #[inline]
+    #[inline(always)]
     fn lines(&self, row: usize, step: u64) -> (Lines<'_, V, T>, &[StandIn]) {
         let Slots { runs, firsts, origins, stand_ins, .. } = &self.slots;
         let ([run, stand_in], [last_run, last_stand_in], parity) =

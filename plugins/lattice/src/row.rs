@@ -6,9 +6,11 @@
 #![allow(unsafe_code)]
 
 use crate::block::Block;
+use crate::boundary::rule::Collided;
 use crate::kernel::{Kernel, RowForce};
 use crate::layout::CACHE_LINE;
 use crate::mail::{Mail, Relay, Tap};
+use crate::pages::extent;
 use crate::populations::{Lines, Place};
 use crate::refine::{Port, Seam};
 use crate::sponge::Sponge;
@@ -148,10 +150,10 @@ impl<T: Real> Row<T> {
             .still
             .extents()
             .into_iter()
-            .chain([(self.links.as_ptr().cast(), size_of_val(&*self.links))])
+            .chain([extent(&self.links), extent(&self.relays), extent(&self.taps)])
             .chain(self.seam.as_ref().map(Seam::extent))
         {
-            (0..bytes.min(8 * CACHE_LINE))
+            (0..bytes.min(12 * CACHE_LINE))
                 .step_by(CACHE_LINE)
                 .for_each(|byte| prefetch(first.wrapping_add(byte)));
         }
@@ -232,8 +234,8 @@ impl<T: Real> Row<T> {
         for taps in self.taps.chunk_by(|a, b| a.x == b.x) {
             let (collided, mut g) = (lines.collided(taps[0].x as usize), V::filled(0.0));
             (0..V::Q).for_each(|i| g[i] = collided[i].into());
-            let moments = Moments::of::<V>(&g);
-            taps.iter().for_each(|tap| mail.post(tap.letter, step, tap.blend.of::<V>(&g, moments)));
+            let cell = Collided::<V>::new(g);
+            taps.iter().for_each(|tap| mail.post(tap.letter, step, tap.blend.of(&cell)));
         }
     }
 }

@@ -1,8 +1,13 @@
 //! The links of still walls, which are nearly all links, in the fewest bytes and instructions.
 #![allow(unsafe_code)]
 
+use crate::pages::{List, extent};
 use crate::populations::Lines;
-use krook_kinetics::{Real, VelocitySet};
+use krook_kinetics::{Real, VelocitySet, prefetch};
+use krook_sdk::Result;
+
+/// The bytes by which loading the links runs ahead, into the rows that follow.
+const AHEAD: usize = 2048;
 
 /// `f_b = g_a`.
 #[derive(Clone, Copy)]
@@ -47,8 +52,8 @@ impl Form {
 
 /// Those of one row.
 pub(crate) struct StillLinks<T> {
-    bounces: Box<[Bounce<T>]>,
-    blends: Box<[Blend<T>]>,
+    bounces: List<Bounce<T>>,
+    blends: List<Blend<T>>,
     /// How many of the blends take what has arrived.
     arrived: usize,
 }
@@ -76,16 +81,20 @@ impl<T: Real> StillLinks<T> {
         }
     }
 
+    /// Lays the rows' links one after another in memory.
+    pub(crate) fn join<'a>(rows: impl Iterator<Item = &'a mut Self>) -> Result<()> {
+        let (bounces, blends) = rows.map(|row| (&mut row.bounces, &mut row.blends)).unzip();
+        List::join(bounces)?;
+        List::join(blends)
+    }
+
     pub(crate) fn bytes(&self) -> usize {
         size_of_val(&*self.bounces) + size_of_val(&*self.blends)
     }
 
     /// Where the lists start, with their bytes.
     pub(crate) fn extents(&self) -> [(*const u8, usize); 2] {
-        [
-            (self.bounces.as_ptr().cast(), size_of_val(&*self.bounces)),
-            (self.blends.as_ptr().cast(), size_of_val(&*self.blends)),
-        ]
+        [extent(&self.bounces), extent(&self.blends)]
     }
 
     /// Fills in what returns, and gives the mass that has leaked.
@@ -96,12 +105,15 @@ impl<T: Real> StillLinks<T> {
         // SAFETY: the numbers are this row's, as `new` demands.
         unsafe {
             self.bounces.iter().for_each(|link| *lines.numbered(link.slot[parity]) = link.sent);
+
             for link in arrived {
+                prefetch(std::ptr::from_ref(link).wrapping_byte_add(AHEAD));
                 let change = link.weight * (*lines.numbered(link.slots[parity][1]) - link.sent);
                 (*lines.numbered(link.slots[parity][0]), gained) =
                     (link.sent + change, gained + change);
             }
             for link in collided {
+                prefetch(std::ptr::from_ref(link).wrapping_byte_add(AHEAD));
                 let change = link.weight * (link.other - link.sent);
                 (*lines.numbered(link.slots[parity][0]), gained) =
                     (link.sent + change, gained + change);

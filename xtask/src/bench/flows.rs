@@ -5,10 +5,10 @@ use crate::page;
 use anyhow::Result;
 use krook_tests::{Trial, example};
 
-const SINGLE: [&str; 2] = ["scheme.lattice.precision=f32", "run={steps=64}"];
+const STEPS: [&str; 1] = ["run={steps=64}"];
 
 fn cavity(side: u32) -> Trial {
-    Trial::new(example("cubic-cavity")).set(&SINGLE).set(&[
+    Trial::new(example("cubic-cavity")).set(&STEPS).set(&[
         &format!("geometry.spacing=1/{side}"),
         "scheme.lattice.collision=bgk",
         "monitor=[]",
@@ -18,7 +18,7 @@ fn cavity(side: u32) -> Trial {
 /// The duct's cylinder, 25 cells thick, in a uniform stream.
 fn channel() -> Trial {
     Trial::new(example("duct-cylinder"))
-        .set(&SINGLE)
+        .set(&STEPS)
         .set(&["geometry.spacing=0.004", "constants.inflow=0.2"])
 }
 
@@ -32,7 +32,7 @@ fn pack() -> Trial {
     };
     let spheres =
         format!("geometry.solid=[{}]", (0..128).map(sphere).collect::<Vec<_>>().join(", "));
-    Trial::new(example("sphere")).set(&SINGLE).set(&[
+    Trial::new(example("sphere")).set(&STEPS).set(&[
         &spheres,
         "geometry.spacing=1/192",
         "scheme.lattice.collision=bgk",
@@ -40,20 +40,36 @@ fn pack() -> Trial {
 }
 
 pub(super) fn run() -> Result<String> {
-    type Flow = (&'static str, fn() -> Trial, usize);
-    let flows: [Flow; 4] = [
-        ("The cavity on one thread", || cavity(192), 1),
+    type Flow = (&'static str, fn() -> Trial, usize, &'static str);
+    let flows: [Flow; 5] = [
+        ("The cavity on one thread", || cavity(192), 1, "f32"),
         (
             "The cavity at 414³, ten times the cells",
             || cavity(414).set(&["run={steps=32}"]),
             THREADS,
+            "f32",
         ),
-        ("A channel with a cylinder, inlet, outlet, TRT and a force monitor", channel, THREADS),
-        ("A pack of spheres of porosity 0.4 with a body force, in fluid cells", pack, THREADS),
+        (
+            "A channel with a cylinder, inlet, outlet, TRT and a force monitor",
+            channel,
+            THREADS,
+            "f32",
+        ),
+        (
+            "A pack of spheres of porosity 0.4 with a body force, in fluid cells",
+            pack,
+            THREADS,
+            "f32",
+        ),
+        ("The same pack and cavity in `f64`", pack, THREADS, "f64"),
     ];
-    let row = |(name, trial, threads): Flow| {
+    let row = |(name, trial, threads, precision): Flow| {
+        let precision = [format!("scheme.lattice.precision={precision}")];
         let [ours, share] = medians(|| {
-            let ([base, _], [ours, _]) = (rate(cavity(192), THREADS)?, rate(trial(), threads)?);
+            let ([base, _], [ours, _]) = (
+                rate(cavity(192).set(&precision), THREADS)?,
+                rate(trial().set(&precision), threads)?,
+            );
             Ok([ours, ours / base])
         })?;
         Ok(vec![name.into(), format!("{ours:.0}"), format!("{:.0}%", 100.0 * share)])

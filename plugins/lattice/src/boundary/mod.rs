@@ -77,6 +77,7 @@ pub(crate) fn build<V: VelocitySet, T: Real>(
         demands.extend(draft.demands);
         rows.push(draft.row);
     }
+    StillLinks::join(rows.iter_mut().map(|row| &mut row.still))?;
     let (ghost_taps, taps): (Vec<_>, _) =
         taps.into_iter().partition(|request| block.is_ghost(request.node));
     Request::grant(taps, layout.shape[0], &mut rows);

@@ -6,6 +6,7 @@
 use krook_kinetics::vector::{dot, scaled};
 use krook_kinetics::{Moments, VelocitySet, equilibrium, opposite};
 use krook_sdk::Point;
+use std::cell::OnceCell;
 
 /// Weights of a cell's collided state.
 #[derive(Clone, Copy, Default)]
@@ -24,16 +25,30 @@ impl Blend {
     }
 
     #[inline]
-    pub(crate) fn of<V: VelocitySet>(&self, g: &V::Array<f64>, moments: Moments<f64>) -> f64 {
+    pub(crate) fn of<V: VelocitySet>(&self, cell: &Collided<V>) -> f64 {
         let balanced = if self.equilibrium == 0.0 {
             0.0
         } else {
-            equilibrium::<V, f64>(moments)[self.direction]
+            cell.equilibrium.get_or_init(|| equilibrium::<V, f64>(cell.moments))[self.direction]
         };
-        self.population * g[self.direction]
+        self.population * cell.populations[self.direction]
             + self.equilibrium * balanced
-            + self.density * moments.density
-            + dot(self.momentum, moments.velocity)
+            + self.density * cell.moments.density
+            + dot(self.momentum, cell.moments.velocity)
+    }
+}
+
+/// A cell's collided state.
+pub(crate) struct Collided<V: VelocitySet> {
+    populations: V::Array<f64>,
+    moments: Moments<f64>,
+    equilibrium: OnceCell<V::Array<f64>>,
+}
+
+impl<V: VelocitySet> Collided<V> {
+    #[inline]
+    pub(crate) fn new(populations: V::Array<f64>) -> Self {
+        Self { moments: Moments::of::<V>(&populations), populations, equilibrium: OnceCell::new() }
     }
 }
 

@@ -14,13 +14,13 @@ pub(crate) use seam::{Port, Seam};
 pub(crate) use transfer::Transfer;
 
 use crate::block::Block;
-use crate::boundary::rule::Blend;
+use crate::boundary::rule::{Blend, Collided};
 use crate::heat::HeatJoint;
 use crate::lattice::Lattice;
 use crate::mail::Request;
 use crate::populations::Place;
 
-use krook_kinetics::{Moments, Real, VelocitySet, opposite};
+use krook_kinetics::{Real, VelocitySet, opposite};
 use krook_sdk::{Error, Owner, Result};
 use seam::{SeamDraft, width};
 use std::collections::BTreeMap;
@@ -245,7 +245,7 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
         for GhostTap { letter, blend, places } in &self.ghost_taps {
             let mut g = V::filled(0.0);
             (0..V::Q).for_each(|i| g[i] = self.port.inbox[step as usize % 2][places[i]].into());
-            self.mail.post(*letter, step, blend.of::<V>(&g, Moments::of::<V>(&g)));
+            self.mail.post(*letter, step, blend.of(&Collided::<V>::new(g)));
         }
     }
 }

@@ -53,6 +53,7 @@ impl WallRule {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::boundary::rule::Collided;
     use krook_kinetics::{D2Q9, Moments, equilibrium};
 
     #[test]
@@ -72,7 +73,7 @@ mod tests {
                     "{name}"
                 );
                 let terms: f64 =
-                    rule.terms.iter().map(|(_, blend)| blend.of::<D2Q9>(&g, moments)).sum();
+                    rule.terms.iter().map(|(_, blend)| blend.of(&Collided::<D2Q9>::new(g))).sum();
                 let returned = (rule.weights[0] + rule.weights[2]) * g[7]
                     + rule.weights[1] * g[8]
                     + terms
