@@ -21,7 +21,7 @@ use std::time::Instant;
 use wait4::Wait4;
 
 const THREADS: usize = 2;
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 5;
 
 /// Each table of the manual, with the benchmark that makes it.
 type Benchmark = (&'static str, fn() -> Result<String>);
