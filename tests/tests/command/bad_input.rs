@@ -1,6 +1,6 @@
 //! Every fault in a case is refused before the first step, with its place and a remedy.
 
-use crate::flows::{CHANNEL, tank};
+use crate::flows::{CHANNEL, diverging, tank};
 use krook_tests::Trial;
 
 #[test]
@@ -109,13 +109,7 @@ fn a_case_gives_the_same_result_however_it_was_saved() {
 
 #[test]
 fn unsafe_settings_warn_and_divergence_says_when_and_where() {
-    let settings = [
-        "boundary.ymax={type='wall', velocity=[1, 0]}",
-        "fluid.viscosity=1e-7",
-        "scheme.mach=0.6",
-        "run.end_time=500",
-    ];
-    let run = tank(2).set(&settings).attempt().exited(3);
+    let run = diverging().attempt().exited(3);
     let run = run.said(&[
         "warning: at Mach 0.6",
         "close to 1/2",

@@ -49,6 +49,16 @@ pub(crate) fn tank(dimension: usize) -> Trial {
     ))
 }
 
+/// A cavity that is far too fast for its grid.
+pub(crate) fn diverging() -> Trial {
+    tank(2).set(&[
+        "boundary.ymax={type='wall', velocity=[1, 0]}",
+        "fluid.viscosity=1e-7",
+        "scheme.mach=0.6",
+        "run.end_time=500",
+    ])
+}
+
 /// A 3-D flow with every kind of boundary, a curved body, and values that vary in time.
 pub(crate) const MEDLEY: &str = r#"
 geometry.box = { min = [0, 0, 0], max = [1.03, 1.71, 1.8] }

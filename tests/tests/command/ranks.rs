@@ -1,6 +1,6 @@
 //! Several ranks give what one does.
 
-use crate::flows::{CHANNEL, MEDLEY, tank};
+use crate::flows::{CHANNEL, MEDLEY, diverging, tank};
 use crate::results::read_with_vtk;
 use krook_tests::{Outcome, Trial, example};
 use serde_json::Value;
@@ -239,14 +239,7 @@ fn needs_mpi_a_checkpoint_resumes_on_other_ranks() {
 #[test]
 #[ignore = "run by `cargo xtask test`, which installs MPI"]
 fn needs_mpi_a_fault_on_one_rank_ends_all_with_one_message() {
-    let wild = [
-        "boundary.ymax={type='wall', velocity=[1, 0]}",
-        "fluid.viscosity=1e-7",
-        "scheme.mach=0.6",
-        "run.end_time=500",
-    ];
-    let (alone, shared) =
-        (tank(2).set(&wild).attempt().exited(3), on(3, tank(2).set(&wild)).exited(3));
+    let (alone, shared) = (diverging().attempt().exited(3), on(3, diverging()).exited(3));
     assert!(
         shared.summary["divergence"] == alone.summary["divergence"]
             && shared.stderr.matches("error:").count() == 1

@@ -1,6 +1,6 @@
 //! Checkpoints, and all that may stop a run.
 
-use crate::flows::{CHANNEL, MEDLEY, tank};
+use crate::flows::{CHANNEL, MEDLEY, diverging};
 use krook_tests::{Outcome, Trial, example, root};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -280,20 +280,14 @@ fn a_finished_run_answers_a_new_monitor_with_no_further_step() {
 
 #[test]
 fn a_divergence_keeps_the_last_good_fields() {
-    let wild = [
-        "boundary.ymax={type='wall', velocity=[1, 0]}",
-        "fluid.viscosity=1e-7",
-        "scheme.mach=0.6",
-        "run.end_time=500",
-    ];
     let [plain, saved] = ["output={}", "output.checkpoint_every=0.3"]
-        .map(|output| tank(2).set(&wild).set(&[output]).attempt().exited(3));
+        .map(|output| diverging().set(&[output]).attempt().exited(3));
     let (good, end) = (plain.number("/divergence/last_good_time"), plain.number("/time"));
     assert!(0.9 * end < good && good < end && plain.stdout.contains("last good fields"));
     assert!(frames(&plain.trial).len() == 1 && frames(&saved.trial).len() == 1);
-    let before = tank(2).set(&wild).set(&["output.every=1e9"]).attempt().exited(3);
+    let before = diverging().set(&["output.every=1e9"]).attempt().exited(3);
     assert_eq!(frames(&before.trial).len(), 2);
-    let often = tank(2).set(&wild).set(&["output.every=1e-9"]).attempt().exited(3);
+    let often = diverging().set(&["output.every=1e-9"]).attempt().exited(3);
     assert!(String::from_utf8_lossy(&often.bytes("report.html")).contains("<img"));
 }
 

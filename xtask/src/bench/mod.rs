@@ -103,10 +103,15 @@ fn run_cost(trial: Trial) -> Result<[f64; 2]> {
 /// The same with the case's monitors.
 fn rate(trial: Trial, threads: usize) -> Result<[f64; 2]> {
     let trial = trial.set(&["output.fields=[]"]).args(&["--threads", &threads.to_string()]);
-    let [_, bytes] = cost(trial.run_command())?;
+    measure(&trial, trial.run_command()).map(|(figures, _)| figures)
+}
+
+/// The MLUPS and the peak bytes of a command that runs the trial, and its summary.
+fn measure(trial: &Trial, command: Command) -> Result<([f64; 2], serde_json::Value)> {
+    let [_, bytes] = cost(command)?;
     let summary: serde_json::Value =
         serde_json::from_slice(&std::fs::read(trial.path("out/summary.json"))?)?;
-    Ok([summary["mlups"].as_f64().context("the summary has no rate")?, bytes])
+    Ok(([summary["mlups"].as_f64().context("the summary has no rate")?, bytes], summary))
 }
 
 /// The seconds that an example of `krook-linalg` reports, on a square of so many nodes a side.

@@ -1,8 +1,8 @@
 //! Two ranks beside two threads, and a model of many.
 
-use super::{cost, medians};
+use super::{measure, medians};
 use crate::page;
-use anyhow::{Context, Result};
+use anyhow::Result;
 use krook_tests::{Trial, example};
 
 /// The network of the model: the seconds before a message starts, and its bytes in a second for each rank.
@@ -25,14 +25,9 @@ fn cavity(side: u32, steps: u32, precision: &str, ranks: usize) -> Result<[f64; 
         .set(&settings)
         .set(&["monitor=[]", "output.fields=[]"])
         .args(&["--threads", &(2 / ranks).to_string()]);
-    let [_, bytes] = cost(if ranks == 1 { trial.run_command() } else { trial.on_ranks(ranks) })?;
-    let summary: serde_json::Value =
-        serde_json::from_slice(&std::fs::read(trial.path("out/summary.json"))?)?;
-    Ok([
-        summary["mlups"].as_f64().context("the summary has no rate")?,
-        bytes,
-        summary["figures"]["halo_bytes"].as_f64().unwrap_or(0.0),
-    ])
+    let command = if ranks == 1 { trial.run_command() } else { trial.on_ranks(ranks) };
+    let ([mlups, bytes], summary) = measure(&trial, command)?;
+    Ok([mlups, bytes, summary["figures"]["halo_bytes"].as_f64().unwrap_or(0.0)])
 }
 
 pub(super) fn run() -> Result<String> {

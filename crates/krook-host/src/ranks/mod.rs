@@ -73,7 +73,7 @@ pub(crate) fn meet() -> Result<()> {
     Ok(())
 }
 
-const ELSEWHERE: &str = "another rank has stopped";
+pub(crate) const ELSEWHERE: &str = "another rank has stopped";
 
 /// The numbers of each rank in turn. All give as many.
 pub(crate) fn gather(mine: &[f64]) -> Result<Vec<f64>> {
@@ -85,10 +85,9 @@ pub(crate) fn gather(mine: &[f64]) -> Result<Vec<f64>> {
 /// Joins each of some numbers with those of the other ranks.
 pub(crate) fn reduce(values: &mut [f64], join: fn(f64, f64) -> f64) -> Result<()> {
     if count() > 1 && !values.is_empty() {
-        let all = gather(values)?;
-        for (place, length) in (0..values.len()).zip(std::iter::repeat(values.len())) {
-            values[place] =
-                all[place..].iter().step_by(length).copied().reduce(join).unwrap_or(0.0);
+        let (all, length) = (gather(values)?, values.len());
+        for (place, value) in values.iter_mut().enumerate() {
+            *value = all[place..].iter().step_by(length).copied().reduce(join).unwrap_or(0.0);
         }
     }
     Ok(())

@@ -175,12 +175,12 @@ pub(super) struct Checkpoints {
 
 impl Checkpoints {
     pub(super) fn new(setup: &Setup, out: &Path, newest: Option<u64>) -> Self {
-        let next = setup
-            .case
-            .output
-            .checkpoint_every
-            .map(|every| setup.clock.next_multiple(newest.unwrap_or(0), every));
+        let next = Self::due_after(setup, newest.unwrap_or(0));
         Self { shelf: Shelf::of(out), newest, next, written: Instant::now(), are_on: true }
+    }
+
+    fn due_after(setup: &Setup, step: u64) -> Option<u64> {
+        setup.case.output.checkpoint_every.map(|every| setup.clock.next_multiple(step, every))
     }
 
     pub(super) fn next_step(&self) -> Option<u64> {
@@ -224,11 +224,7 @@ impl Checkpoints {
                 ranks::share(sum)?;
             }
             ranks::meet()?;
-            self.next = setup
-                .case
-                .output
-                .checkpoint_every
-                .map(|every| setup.clock.next_multiple(step, every));
+            self.next = Self::due_after(setup, step);
             (self.newest, self.written) = (Some(step), Instant::now());
         }
         Ok(())

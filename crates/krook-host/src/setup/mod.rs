@@ -82,9 +82,8 @@ impl<'a> Setup<'a> {
 
         past.map_or(Ok(()), |past| past.check_case(case, model.spacing()))?;
         let has_levels = scheme.declaration.has("levels");
-        let gather = |mine: &[f64]| {
-            ranks::gather(mine).map_err(|_| Diagnostic::new("another rank has stopped"))
-        };
+        let gather =
+            |mine: &[f64]| ranks::gather(mine).map_err(|_| Diagnostic::new(ranks::ELSEWHERE));
         let team = Team {
             rank: ranks::rank(),
             count: ranks::count(),
