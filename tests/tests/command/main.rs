@@ -1,16 +1,19 @@
 //! The product, through the built command. Expected values are exact solutions or published.
 
 mod accuracy;
+mod airfoils;
 mod bad_input;
 mod boundaries;
 mod collisions;
 mod compare;
 mod determinism;
+mod dirty_surfaces;
 mod farfield;
 mod flows;
 mod gas;
 mod gmsh;
 mod heat;
+mod hints;
 mod hosted;
 mod inlets;
 mod kit;
@@ -26,9 +29,11 @@ mod ranks;
 mod refinement;
 mod results;
 mod resume;
+mod scans;
 mod solids;
 mod start;
 mod surface;
 mod sweeps;
 mod unstructured;
+mod vessels;
 mod walls;

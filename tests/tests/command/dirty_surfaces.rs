@@ -1,0 +1,1 @@
+//! Surfaces as CAD and scanners leave them.

@@ -1,0 +1,1 @@
+//! Scans of porous samples.
