@@ -19,11 +19,13 @@ impl Mesh {
         file.dimension() == 3
             || (file.dimension() == 2 && plane::axes(&areas(), &file.points).is_some())
     }
+
     pub(crate) fn import(
         mut file: Msh,
         wanted: &GeometryFile,
         context: &mut Context,
     ) -> Result<Self> {
+        file.warnings.drain(..).for_each(&mut context.warn);
         let (dimension, shown) = (file.dimension(), wanted.path.display());
         if dimension < 2 {
             return Err(Diagnostic::new(format!("{shown} has no 2-D or 3-D elements"))

@@ -31,6 +31,10 @@ pub(crate) struct Msh {
     pub(crate) names: Vec<((usize, i64), String)>,
     /// Pairs of nodes that periodic links join.
     pub(crate) links: Vec<[u32; 2]>,
+    /// Whether a surface or a volume of the fluid has no elements.
+    pub(crate) is_partial: bool,
+    /// From making it, for whoever imports it to pass on.
+    pub(crate) warnings: Vec<Diagnostic>,
 }
 
 impl Msh {
@@ -47,6 +51,7 @@ impl Msh {
             tags: Vec::new(),
             places: Places::Dense(Vec::new()),
             entities: FxHashMap::default(),
+            is_partitioned: false,
         };
         while let word @ [_, ..] = reader.cursor.word() {
             match word.strip_prefix(b"$") {
@@ -103,6 +108,7 @@ struct Reader<'a> {
     places: Places,
     /// The physical groups of each entity, by dimension and tag.
     entities: FxHashMap<(i64, i64), Vec<i64>>,
+    is_partitioned: bool,
 }
 
 impl Reader<'_> {
@@ -251,7 +257,7 @@ impl Reader<'_> {
         Type::from_code(code).ok_or_else(|| {
             self.cursor
                 .fault(format!("element type {code} is not supported"))
-                .help("mesh with elements of first or second order")
+                .help("mesh with triangles, quads, tetrahedra, hexahedra, prisms or pyramids")
         })
     }
 

@@ -2,6 +2,7 @@
 
 use super::{Block, Reader};
 use krook_case::Result;
+use rustc_hash::FxHashSet;
 
 impl Reader<'_> {
     fn is_4_1(&self) -> bool {
@@ -14,6 +15,7 @@ impl Reader<'_> {
 
     pub(super) fn entities(&mut self, is_partitioned: bool) -> Result<()> {
         if is_partitioned {
+            self.is_partitioned = true;
             self.cursor.size()?;
             (0..2 * self.count("ghost entities")?)
                 .try_for_each(|_| self.cursor.integer().map(drop))?;
@@ -73,6 +75,12 @@ impl Reader<'_> {
         let ((blocks, declared), before) = (self.section_counts("nodes")?, self.tags.len());
         for _ in 0..blocks {
             let ((dimension, _), parametric, count) = self.block_header("nodes")?;
+            // u on a curve, u and v on a surface, and since 4.1 u, v and w in a volume.
+            let parameters = match (parametric, dimension) {
+                (0, _) => 0,
+                (_, 3) if !self.is_4_1() => 0,
+                _ => dimension.min(3),
+            };
             for _ in 0..if self.is_4_1() { count } else { 0 } {
                 self.tags.push(self.cursor.size()?);
             }
@@ -81,8 +89,7 @@ impl Reader<'_> {
                     self.tags.push(self.cursor.integer()?);
                 }
                 self.file.points.push(self.cursor.point()?);
-                (0..if parametric == 0 { 0 } else { dimension % 3 })
-                    .try_for_each(|_| self.cursor.real().map(drop))?;
+                (0..parameters).try_for_each(|_| self.cursor.real().map(drop))?;
             }
         }
         self.check_total(declared, self.tags.len() - before, "nodes")
@@ -90,6 +97,7 @@ impl Reader<'_> {
 
     pub(super) fn elements(&mut self) -> Result<()> {
         let ((blocks, declared), mut found) = (self.section_counts("elements")?, 0);
+        let mut meshed = FxHashSet::default();
         for _ in 0..blocks {
             let (entity, code, count) = self.block_header("elements")?;
             let (element, mut nodes) = (self.element_type(code)?, Vec::new());
@@ -100,12 +108,20 @@ impl Reader<'_> {
                 }
             }
             found += count;
+            meshed.extend((count > 0).then_some(entity));
             self.file.blocks.push(Block {
                 element,
                 groups: self.entities.get(&entity).cloned().unwrap_or_default(),
                 nodes,
             });
         }
+        // Where some are in groups, Gmsh saves only those. Partitions take their parents' elements.
+        let highest = self.entities.keys().map(|entity| entity.0).max();
+        let bodies = || self.entities.iter().filter(|(entity, _)| Some(entity.0) == highest);
+        let has_groups = bodies().any(|(_, groups)| !groups.is_empty());
+        self.file.is_partial = !self.is_partitioned
+            && bodies()
+                .any(|(body, groups)| groups.is_empty() != has_groups && !meshed.contains(body));
         self.check_total(declared, found, "elements")
     }
 }
