@@ -49,12 +49,7 @@ pub(crate) fn write(support: &Support, frame: Frame, file: &mut dyn Write) -> io
             write_grid(*origin, *spacing, extent, solid, point, file)
         }
         Support::Cells { points, kinds, ends, corners, .. } => {
-            let cell_verts = VertexNumbers::XML {
-                connectivity: corners.iter().map(|&point| point.into()).collect(),
-                offsets: ends.clone(),
-            };
-            let cells =
-                Cells { cell_verts, types: kinds.iter().map(|&kind| cell_type(kind)).collect() };
+            let cells = cells(kinds, ends, corners);
             let data = Attributes { point, cell: Vec::new() };
             file.write_all(&to_xml(DataSet::inline(UnstructuredGridPiece {
                 points: points.as_flattened().to_vec().into(),
@@ -63,6 +58,25 @@ pub(crate) fn write(support: &Support, frame: Frame, file: &mut dyn Write) -> io
             }))?)
         }
     }
+}
+
+/// VTK 9.7 turned its wedge inside out, so that in either order of its nodes a prism has a negative
+/// volume in some releases. A hexahedron with two edges of no length is the same in all.
+fn cells(kinds: &[u8], ends: &[u64], corners: &[u32]) -> Cells {
+    let (mut connectivity, mut start) = (Vec::with_capacity(corners.len()), 0);
+    let (mut types, mut offsets) = (Vec::new(), Vec::new());
+    for (&kind, &end) in kinds.iter().zip(ends) {
+        let own = &corners[std::mem::replace(&mut start, end as usize)..end as usize];
+        if cell_type(kind) == CellType::Wedge {
+            connectivity.extend([0, 1, 2, 2, 3, 4, 5, 5].map(|corner| u64::from(own[corner])));
+            types.push(CellType::Hexahedron);
+        } else {
+            connectivity.extend(own.iter().map(|&point| u64::from(point)));
+            types.push(cell_type(kind));
+        }
+        offsets.push(connectivity.len() as u64);
+    }
+    Cells { cell_verts: VertexNumbers::XML { connectivity, offsets }, types }
 }
 
 fn cell_type(kind: u8) -> CellType {
