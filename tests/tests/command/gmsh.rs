@@ -1,6 +1,9 @@
 //! Scripts and shapes through Gmsh, and all that can go wrong with it.
 #![cfg(unix)]
 
+mod confinement;
+mod scripts;
+
 use crate::flows::tank;
 use crate::meshes::info;
 use krook_tests::{Outcome, Trial, assert_near, build_gmsh_helper, python, target};
@@ -21,22 +24,24 @@ fn measure(info: &Value, pointer: &str) -> f64 {
         .unwrap_or_else(|| panic!("no {pointer} in {info:#}"))
 }
 
+/// Makes a shell script the `gmsh` of the scratch folder.
+fn install(trial: &Trial, mock: &str) {
+    // Installed by another process: a child that another test forks here would hold it open.
+    std::fs::write(trial.path("mock"), format!("#!/bin/sh\nPATH=/usr/bin:/bin\n{mock}\n")).unwrap();
+    assert!(
+        std::process::Command::new("install")
+            .arg(trial.path("mock"))
+            .arg(trial.path("gmsh"))
+            .status()
+            .unwrap()
+            .success()
+    );
+}
+
 /// Runs with a shell script in the place of Gmsh, or with no Gmsh at all.
 fn with_mock(trial: Trial, mock: Option<&str>) -> Outcome {
     let trial = trial.alone();
-    if let Some(mock) = mock {
-        // Installed by another process: a child that another test forks here would hold it open.
-        std::fs::write(trial.path("mock"), format!("#!/bin/sh\nPATH=/usr/bin:/bin\n{mock}\n"))
-            .unwrap();
-        assert!(
-            std::process::Command::new("install")
-                .arg(trial.path("mock"))
-                .arg(trial.path("gmsh"))
-                .status()
-                .unwrap()
-                .success()
-        );
-    }
+    mock.inspect(|mock| install(&trial, mock));
     let mut command = trial.command(&INFO);
     command.env("PATH", trial.path(""));
     trial.finish(command)
@@ -67,6 +72,11 @@ fn a_script_that_reaches_outside_its_geometry_is_refused_before_gmsh_starts() {
         ("Field[1] = ExternalProcess;", ("none", ""), "`ExternalProcess` runs"),
         ("Include \"part.inc\";", ("part.inc", call), "part.inc:1: `SystemCall`"),
         ("Merge \"part.msh\";", ("part.msh", call), "part.msh:1: `SystemCall`"),
+        ("Merge 'part.Stp';", ("part.Stp", call), "part.Stp:1: `SystemCall`"),
+        ("Include 'part';", ("part", "$MeshFormat;\nSystem 'echo';"), "part:2: `System`"),
+        ("// a\0System 'echo';", ("none", ""), "g.geo:5: `System` runs"),
+        ("a = 1.e2System 'echo';", ("none", ""), "`System` runs"),
+        ("Error['a'] >> 'part.geo';", ("none", ""), "`Error` writes a file"),
         ("", ("g.geo.opt", call), "g.geo.opt:1: `SystemCall`"),
         ("Include StrCat(\"part\", \".geo\");", ("part.geo", ""), "cannot be checked"),
         ("Printf(\"a = 1;\") > \"part.geo\";", ("none", ""), "`Printf` writes a file"),

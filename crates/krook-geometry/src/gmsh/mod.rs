@@ -1,96 +1,63 @@
-//! Meshes from Gmsh, cached by what went in.
+//! Meshes from Gmsh.
+//!
+//! A script that is known to be `harmless` is meshed from copies of its `inputs`, and cached. Any
+//! other is meshed where it is. Unless the user trusts the script, Gmsh runs in a `sandbox`; on a
+//! machine that has none, only the first kind runs.
 
+mod cache;
 mod guard;
+mod harmless;
+mod inputs;
+mod installed;
+mod meshing;
 mod program;
+#[cfg(target_os = "linux")]
+mod sandbox;
+mod saved;
 mod script;
+mod tokens;
+
+#[cfg(not(target_os = "linux"))]
+mod sandbox {
+    use std::process::{Child, Command, ExitStatus};
+
+    pub(super) fn spawn(_: &mut Command, _: &std::path::Path) -> std::io::Result<Child> {
+        Err(std::io::ErrorKind::Unsupported.into())
+    }
+
+    pub(super) fn was_stopped(_: ExitStatus) -> bool {
+        false
+    }
+}
 
 use crate::msh::Msh;
 use crate::vector::along;
 use crate::{Context, Mesh, Model, Point, Region};
-use krook_case::{Diagnostic, GeometryFile, Result, text};
-use sha2::{Digest, Sha256};
-use std::path::{Path, PathBuf};
+use inputs::Inputs;
+use krook_case::{Diagnostic, GeometryFile, Result};
+use std::path::Path;
 
 /// Whether a file is a Gmsh script.
 pub fn is_script(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("geo"))
 }
 
-fn cache_folder() -> Option<PathBuf> {
-    let variable =
-        |name: &str| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
-    let user = || {
-        variable("XDG_CACHE_HOME")
-            .or(variable("LOCALAPPDATA"))
-            .or(Some(std::env::home_dir()?.join(".cache")))
-    };
-    variable("KROOK_CACHE").or_else(|| Some(user()?.join("krook")))
-}
-
-fn io_fault(error: std::io::Error) -> Diagnostic {
-    Diagnostic::new(format!("cannot use a temporary folder for Gmsh: {error}"))
-        .help("set TMPDIR to a folder with free space")
-}
-
-/// The mesh of a script, and its file's bytes. With no `script` on disk, `contents[0]` is run.
-fn mesh(
-    shown: &Path,
-    script: Option<&Path>,
-    contents: &[Vec<u8>],
-    may_cache: bool,
-    context: &Context,
-) -> Result<(Msh, Vec<u8>)> {
-    let digest = contents.iter().fold(Sha256::new(), |hash, bytes| {
-        hash.chain_update(bytes.len().to_le_bytes()).chain_update(bytes)
-    });
-    let name: String = digest.finalize().iter().map(|byte| format!("{byte:02x}")).collect();
-    let cached =
-        cache_folder().filter(|_| may_cache).map(|folder| folder.join(name).with_extension("msh"));
-    if let Some(bytes) = cached.as_ref().and_then(|path| std::fs::read(path).ok())
-        && let Ok(file) = Msh::parse(shown, &bytes)
-    {
-        return Ok((file, bytes));
-    }
-    let folder = tempfile::tempdir().map_err(io_fault)?;
-    let (copy, output) = (folder.path().join("geometry.geo"), folder.path().join("geometry.msh"));
-    std::fs::write(&copy, text::unmark(&contents[0])).map_err(io_fault)?;
-    let script = script.map_or(Ok(copy), std::path::absolute).map_err(io_fault)?;
-    let attempt = |save_all: bool| {
-        program::run(&script, &output, save_all, context.gmsh_timeout)?;
-        let bytes = std::fs::read(&output).map_err(io_fault)?;
-        Ok::<_, Diagnostic>((Msh::parse(shown, &bytes)?, bytes))
-    };
-    let mut result = attempt(false)?;
-    // A script that names its boundaries but not its fluid saves only the boundaries.
-    if !Mesh::has_body(&result.0) {
-        result = attempt(true)?;
-    }
-    // The cache only saves time, so a failure to write it is none. Parsing catches a torn file.
-    if let Some(path) = cached.filter(|_| Mesh::has_body(&result.0)) {
-        drop(path.parent().map(std::fs::create_dir_all));
-        drop(std::fs::write(path, &result.1));
-    }
-    Ok(result)
-}
-
+/// The mesh of a user's script, and its file's bytes.
 pub(crate) fn mesh_file(path: &Path, context: &Context) -> Result<(Msh, Vec<u8>)> {
-    let (contents, is_plain) = guard::inspect(path, context.trust_geo)?;
-    // Gmsh reads no byte-order mark; a script that has one is run from a decoded copy.
-    let is_marked = *text::unmark(&contents[0]) != contents[0];
-    if is_marked && contents.len() > 1 {
-        return Err(Diagnostic::new(format!(
-            "Gmsh cannot read the encoding of {}",
-            path.display()
-        ))
-        .help("save it as UTF-8, with no byte-order mark"));
-    }
-    mesh(path, (!is_marked).then_some(path), &contents, is_plain, context).map_err(|fault| {
-        if fault.message.contains("Gmsh") {
-            Diagnostic::new(format!("{}: {fault}", path.display())).help(fault.help)
-        } else {
+    meshing::mesh(path, &Inputs::gather(path, context.trust_geo)?, context).map_err(|fault| {
+        let shown = path.display().to_string();
+        if fault.message.starts_with(&shown) {
             fault
+        } else {
+            Diagnostic::new(format!("{shown}: {fault}")).help(fault.help)
         }
     })
+}
+
+/// The mesh of a script of Krook's own. It may read `files`, which lie beside it under their names.
+fn mesh_generated(script: &str, files: &[(&str, &[u8])], context: &Context) -> Result<Msh> {
+    let inputs = Inputs::generated(script, files);
+    Ok(meshing::mesh(Path::new("the mesh from Gmsh"), &inputs, context)?.0)
 }
 
 /// Meshes a script, and gives the file as Gmsh wrote it, with the mesh that it holds.
@@ -105,9 +72,7 @@ pub(crate) fn mesh_shapes(model: &Model, context: &Context) -> Result<Mesh> {
     let region = Region::new(model, model.corners, model.spacing);
     let (text, frame) = script::write(model, &region, context)?;
     let blame = |fault: Diagnostic| fault.under("geometry");
-    let (file, _) =
-        mesh(Path::new("the mesh from Gmsh"), None, &[text.into_bytes()], true, context)
-            .map_err(blame)?;
+    let file = mesh_generated(&text, &[], context).map_err(blame)?;
     if file.dimension() < model.dimension {
         return Err(blame(
             Diagnostic::new("there is no fluid: the solids cover the box")

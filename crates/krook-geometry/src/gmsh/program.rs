@@ -1,115 +1,180 @@
 //! Runs Gmsh in a process of its own: on bad input it may abort, hang, or claim success.
 
+use super::inputs::TRUST;
+use super::sandbox;
 use krook_case::{Diagnostic, Result};
+use std::ffi::OsString;
 use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
+use tempfile::TempDir;
 
-const POLL: Duration = Duration::from_millis(20);
+const POLL: Duration = Duration::from_millis(10);
 
 /// However much it prints, Gmsh gets this many times the limit on its silence.
 const TOTAL_TIMEOUTS: u32 = 30;
+const MAX_LOG_BYTES: usize = 1 << 25;
 
-/// The helper beside this executable or on the path, or else Gmsh's own program.
-fn find() -> Result<(PathBuf, bool)> {
-    let beside = std::env::current_exe().ok().and_then(|own| Some(own.parent()?.to_owned()));
-    let path: Vec<_> = std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default())
-        .filter(|folder| folder.is_absolute())
-        .collect();
-    let helpers = beside.iter().chain(&path).map(|folder| (folder.join("krook-gmsh"), true));
-    let candidates = helpers.chain(path.iter().map(|folder| (folder.join("gmsh"), false)));
-    candidates.map(|(file, is_helper)| (file.with_extension(std::env::consts::EXE_EXTENSION), is_helper)).find(|(file, _)| file.is_file()).ok_or_else(|| {
-        Diagnostic::new("this geometry needs Gmsh, and neither `krook-gmsh` nor `gmsh` was found")
-            .help("install Gmsh (`pip install gmsh` or `apt install gmsh`), or install libgmsh-dev and run `cargo build --release -p krook-gmsh`")
-    })
+/// How Gmsh starts these lines of its log. What a script prints has no such label.
+const ERROR: &str = "Error   : ";
+const WARNING: &str = "Warning : ";
+const UNOPENED: &str = "Unable to open file";
+
+/// How to start Gmsh's program, or the helper, which takes the same arguments.
+#[derive(Clone)]
+pub(super) struct Program {
+    pub(super) file: PathBuf,
+    /// What it is told that it is called. Python finds its packages by that.
+    #[cfg_attr(not(unix), expect(dead_code))]
+    pub(super) name: Option<OsString>,
+    pub(super) arguments: Vec<OsString>,
+    pub(super) variables: Vec<(OsString, OsString)>,
 }
 
-/// Meshes `script` into `mesh`; with `save_all`, also the elements in no physical group.
-pub(super) fn run(script: &Path, mesh: &Path, save_all: bool, timeout: Duration) -> Result<()> {
-    let (program, is_helper) = find()?;
-    let (mut command, log) = (Command::new(&program), mesh.with_extension("log"));
-    match is_helper {
-        true => command.arg(script).arg(mesh),
-        false => command.arg(script).args(["-3", "-format", "msh4", "-o"]).arg(mesh),
-    };
-    let cannot = |error: std::io::Error| {
-        Diagnostic::new(format!("cannot run {}: {error}", program.display()))
-            .help("check that it is installed properly")
-    };
-    let output = File::create(&log).map_err(cannot)?;
-    command
-        .args(save_all.then_some("-save_all"))
-        .stdin(Stdio::null())
-        .stdout(output.try_clone().map_err(cannot)?)
-        .stderr(output);
-    let mut child = command.spawn().map_err(cannot)?;
-    let result = watch(&mut child, &log, timeout);
-    drop(child.kill().and_then(|()| child.wait()));
-    result?;
-    if mesh.is_file() {
-        return Ok(());
+/// One run of Gmsh.
+pub(super) struct Job<'a> {
+    pub(super) script: &'a Path,
+    /// Commands of Krook's own to follow the script.
+    pub(super) ending: &'a str,
+    /// Files that the script may try in vain to write.
+    pub(super) unwritten: &'a [PathBuf],
+    pub(super) is_confined: bool,
+    /// How long Gmsh may be silent.
+    pub(super) timeout: Duration,
+}
+
+pub(super) fn io_fault(error: std::io::Error) -> Diagnostic {
+    Diagnostic::new(format!("cannot use a temporary folder for Gmsh: {error}"))
+        .help("set TMPDIR to a folder with free space")
+}
+
+pub(super) fn scratch_folder() -> Result<TempDir> {
+    let parent = std::path::absolute(std::env::temp_dir());
+    parent.and_then(tempfile::tempdir_in).map_err(io_fault)
+}
+
+impl Program {
+    pub(super) fn new(file: PathBuf) -> Self {
+        Self { file, name: None, arguments: Vec::new(), variables: Vec::new() }
     }
-    Err(Diagnostic::new("Gmsh ended without writing a mesh")
-        .help("remove any `Exit` or `Abort` from the script"))
-}
 
-/// The first thing in the log that rules out a sound mesh.
-fn complaint(log: &str) -> Option<Diagnostic> {
-    let lines = log.split_inclusive('\n').filter(|line| line.ends_with('\n')).map(str::trim);
-    // Gmsh only warns of this, and then tries for ever.
-    if let Some(line) = lines.clone().find(|line| {
-        line.contains("intersections in the 1D mesh")
-            && log.matches("intersections in the 1D mesh").count() > 3
-    }) {
-        return Some(
-            Diagnostic::new(format!("the outline crosses itself; Gmsh says: {line}"))
-                .help("check the order of the points in its curve loops"),
-        );
+    pub(super) fn shown(&self) -> String {
+        let words = [self.file.as_os_str()].into_iter().chain(self.arguments.iter().map(|a| &**a));
+        format!("`{}`", words.map(|word| word.to_string_lossy()).collect::<Vec<_>>().join(" "))
     }
-    let reason = { lines }
-        .find(|line| line.starts_with("Error"))?
-        .trim_start_matches("Error")
-        .trim_start_matches([' ', ':']);
-    Some(
-        Diagnostic::new(format!("Gmsh failed: {reason}"))
-            .help("open the geometry in Gmsh; look for outlines that cross or do not close"),
-    )
-}
 
-fn watch(child: &mut Child, log: &Path, timeout: Duration) -> Result<()> {
-    let (started, mut heard, mut text) = (Instant::now(), Instant::now(), String::new());
-    loop {
-        let status = child.try_wait().ok().flatten();
-        if std::fs::metadata(log).is_ok_and(|log| log.len() > text.len() as u64) {
-            (heard, text) = (
-                Instant::now(),
-                String::from_utf8_lossy(&std::fs::read(log).unwrap_or_default()).into_owned(),
-            );
-            complaint(&text).map_or(Ok(()), Err)?;
+    /// Names in the job's ending are relative to `folder`, the one place where a confined Gmsh may
+    /// write. Gives the files that the script did try in vain to write.
+    pub(super) fn run<'j>(&self, job: &Job<'j>, folder: &Path) -> Result<Vec<&'j PathBuf>> {
+        let (ending, log) = (folder.join("ending.geo"), folder.join("log"));
+        std::fs::write(&ending, job.ending).map_err(io_fault)?;
+        let output = File::create(&log).map_err(io_fault)?;
+        let mut command = Command::new(&self.file);
+        #[cfg(unix)]
+        if let Some(name) = &self.name {
+            std::os::unix::process::CommandExt::arg0(&mut command, name);
         }
-        let last = text
-            .lines()
-            .next_back()
-            .map(|line| format!("; its last words were: {}", line.trim()))
-            .unwrap_or_default();
-        match status {
-            Some(status) if status.success() => return Ok(()),
-            Some(status) => {
-                return Err(Diagnostic::new(format!("Gmsh crashed ({status}){last}"))
-                    .help("open the geometry in Gmsh to see why"));
+        command
+            .args(&self.arguments)
+            .args([job.script, &ending])
+            .arg("-parse_and_exit")
+            .envs(self.variables.iter().cloned())
+            // Gmsh looks here for the options that its user saved, which must not shape the mesh.
+            .env("GMSH_HOME", folder)
+            .stdin(Stdio::null())
+            .stdout(output.try_clone().map_err(io_fault)?)
+            .stderr(output);
+        let child =
+            if job.is_confined { sandbox::spawn(&mut command, folder) } else { command.spawn() };
+        let mut child = child.map_err(|error| {
+            Diagnostic::new(format!("cannot run {}: {error}", self.shown()))
+                .help("check that it is installed properly")
+        })?;
+        let result = job.watch(&mut child, &log);
+        drop(child.kill().and_then(|()| child.wait()));
+        result
+    }
+}
+
+impl<'a> Job<'a> {
+    /// The file that a line of the log is about, if the script was not expected to write it.
+    fn excuse(&self, line: &str) -> Option<&'a PathBuf> {
+        let file = line.strip_prefix(ERROR)?.strip_prefix(UNOPENED)?.trim().trim_matches('\'');
+        let is_same =
+            |known: &&PathBuf| std::path::absolute(known).is_ok_and(|k| k == Path::new(file));
+        self.unwritten.iter().find(is_same)
+    }
+
+    /// The first thing in the log that rules out a sound mesh.
+    fn complaint(&self, log: &str) -> Option<Diagnostic> {
+        let lines = log.split_inclusive('\n').filter(|line| line.ends_with('\n')).map(str::trim);
+        // Gmsh only warns of this, and then tries for ever.
+        let mut crossings =
+            lines.clone().filter(|line| line.contains("intersections in the 1D mesh"));
+        if let Some(line) = crossings.nth(3) {
+            return Some(
+                Diagnostic::new(format!("the outline crosses itself; Gmsh says: {line}"))
+                    .help("check the order of the points in its curve loops"),
+            );
+        }
+        let reason = lines.filter(|line| self.excuse(line).is_none()).find_map(|line| {
+            // Old releases go on without a file that a script includes.
+            let missing = || line.strip_prefix(WARNING).filter(|rest| rest.starts_with(UNOPENED));
+            line.strip_prefix(ERROR).or_else(missing)
+        })?;
+        let help = match reason.contains(" open file") {
+            true if self.is_confined => {
+                "check the path; a script may write a file only with --allow-geo-commands"
             }
-            None if heard.elapsed() > timeout
-                || started.elapsed() > TOTAL_TIMEOUTS * timeout
-                || text.len() > 1 << 25 =>
+            true => "check the path; one inside a script is relative to that script",
+            false if reason.contains("', line ") => "correct that line of the script",
+            false => "open the geometry in Gmsh; look for outlines that cross or do not close",
+        };
+        Some(Diagnostic::new(format!("Gmsh failed: {reason}")).help(help))
+    }
+
+    fn watch(&self, child: &mut Child, log: &Path) -> Result<Vec<&'a PathBuf>> {
+        let (started, mut heard, mut bytes) = (Instant::now(), Instant::now(), Vec::new());
+        let mut log = File::open(log).map_err(io_fault)?;
+        loop {
+            let status = child.try_wait().ok().flatten();
+            let is_news = log.read_to_end(&mut bytes).map_err(io_fault)? > 0;
+            let text = || String::from_utf8_lossy(&bytes);
+            if self.is_confined && status.is_some_and(sandbox::was_stopped) {
+                return Err(Diagnostic::new(
+                    "Gmsh was stopped: the script tried to start a program",
+                )
+                .help(TRUST));
+            } else if is_news {
+                heard = Instant::now();
+                self.complaint(&text()).map_or(Ok(()), Err)?;
+            }
+            let last = || {
+                let line = text().lines().next_back().map(|line| line.trim().to_owned());
+                line.map(|line| format!("; its last words were: {line}")).unwrap_or_default()
+            };
+            if let Some(status) = status {
+                let mut unwritten: Vec<_> = text().lines().filter_map(|l| self.excuse(l)).collect();
+                unwritten.dedup();
+                if status.success() || (status.code() == Some(1) && !unwritten.is_empty()) {
+                    return Ok(unwritten);
+                }
+                return Err(Diagnostic::new(format!("Gmsh crashed ({status}){}", last()))
+                    .help("open the geometry in Gmsh to see why"));
+            } else if heard.elapsed() > self.timeout
+                || started.elapsed() > TOTAL_TIMEOUTS * self.timeout
+                || bytes.len() > MAX_LOG_BYTES
             {
                 return Err(Diagnostic::new(format!(
-                    "Gmsh seems to hang, and was stopped after {:.0} s{last}",
-                    started.elapsed().as_secs_f64()
+                    "Gmsh seems to hang, and was stopped after {:.0} s{}",
+                    started.elapsed().as_secs_f64(),
+                    last()
                 ))
                 .help("if the mesh is only large, raise --gmsh-timeout"));
             }
-            None => std::thread::sleep(POLL),
+            std::thread::sleep(POLL);
         }
     }
 }
