@@ -1,5 +1,7 @@
 //! Mesh files: every version, their faults, and the lattice inside them.
 
+mod clouds;
+
 use krook_tests::{Outcome, Trial, assert_near, example, root};
 use serde_json::{Value, json};
 
@@ -145,6 +147,14 @@ fn a_mesh_in_another_plane_is_laid_flat() {
     });
     let read = info("m.msh", upright).said(&["not parallel to z = 0"]).json();
     assert_eq!(read["bounds"], json!({ "min": [0.0, 0.0], "max": [2.0, 1.0] }));
+}
+
+#[test]
+fn parametric_nodes_have_a_parameter_for_each_dimension() {
+    let file = "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$Nodes\n4 4 1 4
+0 1 1 1\n1\n0 0 0\n1 1 1 1\n2\n3 0 0 0.5\n2 1 1 1\n3\n0 2 0 0.5 0.5\n3 1 1 1\n4\n0 0 2 0.5 0.5 0.5
+$EndNodes\n$Elements\n1 1 1 1\n3 1 4 1\n1 1 2 3 4\n$EndElements\n";
+    assert_near(info("m.msh", file).json()["measure"].as_f64().unwrap(), 2.0, 1e-14);
 }
 
 #[test]

@@ -1,10 +1,13 @@
 //! A cloud as CSV: `x,y[,z],patch[,nx,ny[,nz]]`, where an empty patch is the interior.
 
+mod columns;
+mod labels;
+
 use super::{Cloud, Contact};
 use crate::bounds::Bounds;
-use crate::space::number;
 use crate::vector::{add, along, dot, norm, scale, unit};
 use crate::{Context, Neighbours, Point, Space};
+use columns::Layout;
 use krook_case::{Diagnostic, Result, Short, text};
 use rustc_hash::FxHashMap;
 use std::io::{self, Write};
@@ -13,8 +16,11 @@ use std::path::Path;
 const COLUMNS: [&str; 7] = ["x", "y", "z", "patch", "nx", "ny", "nz"];
 const PATCH: usize = 3;
 
-/// Lines above the table that may hold a title.
-const MAX_TITLE_LINES: usize = 20;
+/// A first coordinate that counts this many rows, and all of them, is their number.
+const MIN_NUMBERED_ROWS: usize = 10;
+
+const HEADER: &str =
+    "start it with the header x,y,patch or x,y,z,patch, in the order of its columns";
 
 /// Spreadsheets of many countries write a decimal comma, and then separate with something else.
 fn parse_number(field: &str) -> Option<f64> {
@@ -23,52 +29,6 @@ fn parse_number(field: &str) -> Option<f64> {
         .or_else(|_| field.replace(',', ".").replace('−', "-").parse())
         .ok()
         .filter(|&number| crate::is_coordinate(number))
-}
-
-fn split(line: &str, separator: u8) -> Vec<String> {
-    let mut reader = csv::ReaderBuilder::new()
-        .delimiter(separator)
-        .has_headers(false)
-        .from_reader(line.as_bytes());
-    let fields = reader.records().next().and_then(|record| record.ok()).unwrap_or_default();
-    fields
-        .iter()
-        .map(|field| field.trim().trim_matches('"').to_lowercase())
-        .filter(|field| separator != b' ' || !field.is_empty())
-        .collect()
-}
-
-/// The line at which the data starts, the separator, and where each of [`COLUMNS`] is.
-fn layout(text: &str) -> Option<(usize, u8, [Option<usize>; 7])> {
-    let lines = || {
-        text.lines().enumerate().filter(|(_, line)| !line.trim().is_empty()).take(MAX_TITLE_LINES)
-    };
-    let candidates = || {
-        lines().flat_map(|(index, line)| {
-            b";\t, "
-                .map(|separator| (index, separator, split(line.trim_start_matches('#'), separator)))
-        })
-    };
-    let named = candidates().find_map(|(index, separator, fields)| {
-        let places = COLUMNS.map(|name| {
-            fields.iter().position(|field| field.split([' ', '[', '(']).next() == Some(name))
-        });
-        (places[0].is_some() && places[1].is_some()).then_some((index + 1, separator, places))
-    });
-    // With no header, the numbers before the patch tell the dimension.
-    named.or_else(|| {
-        candidates().find_map(|(index, separator, fields)| {
-            match fields.iter().take_while(|field| parse_number(field).is_some()).count() {
-                2 => Some((
-                    index,
-                    separator,
-                    [Some(0), Some(1), None, Some(2), Some(3), Some(4), None],
-                )),
-                3 => Some((index, separator, [0, 1, 2, 3, 4, 5, 6].map(Some))),
-                _ => None,
-            }
-        })
-    })
 }
 
 impl Cloud {
@@ -88,10 +48,10 @@ impl Cloud {
         context: &mut Context,
     ) -> Result<Self> {
         let shown = path.display();
-        let (skipped, separator, places) = layout(text).ok_or_else(|| {
-            Diagnostic::new(format!("{shown} has no columns `x` and `y`"))
-                .help("start it with the header x,y,patch or x,y,z,patch")
-        })?;
+        let Layout { skipped, separator, places, doubt } =
+            columns::layout(text).ok_or_else(|| {
+                Diagnostic::new(format!("{shown} has no columns `x` and `y`")).help(HEADER)
+            })?;
         let body = &text[text.split_inclusive('\n').take(skipped).map(str::len).sum()..];
         let mut reader = csv::ReaderBuilder::new()
             .delimiter(separator)
@@ -101,6 +61,7 @@ impl Cloud {
         let (mut points, mut contacts, mut patches, mut seen) =
             (Vec::new(), Vec::new(), Vec::new(), FxHashMap::default());
         let (mut record, mut repeated) = (csv::StringRecord::new(), Vec::new());
+        let (mut numbers, mut has_interior) = (FxHashMap::<String, u32>::default(), false);
         while reader.read_record(&mut record).map_err(|error| {
             Diagnostic::new(format!("{shown}: {error}")).help("save it again as CSV")
         })? {
@@ -128,19 +89,22 @@ impl Cloud {
                     .map_or("", |field| field.trim_matches('"'))
             };
             let value = |column: usize| match field(column) {
-                "" if column > PATCH || places[column].is_none() => Ok(0.0),
+                _ if places[column].is_none() => Ok(0.0),
+                typed if column > PATCH && labels::is_interior(typed) => Ok(0.0),
                 typed => parse_number(typed).ok_or_else(|| {
                     fault(format!("`{}` is `{typed}`, not a finite number", COLUMNS[column]))
                         .help("give a number, as 0.5 or 1e-3")
                 }),
             };
             let point = scale([value(0)?, value(1)?, value(2)?], factor);
+            let is_interior = labels::is_interior(field(PATCH));
+            has_interior |= is_interior;
             let node = *seen
                 .entry(point.map(|x| (x + 0.0).to_bits().rotate_right(29)))
                 .or_insert(points.len() as u32);
             if node as usize == points.len() {
                 points.push(point);
-            } else if field(PATCH).is_empty() {
+            } else if is_interior {
                 repeated.push(point);
             }
             if field(PATCH).contains('\u{fffd}') {
@@ -149,13 +113,24 @@ impl Cloud {
                     field(PATCH)
                 ))
                 .help("save the file as UTF-8"));
-            } else if !field(PATCH).is_empty() {
-                contacts.push(Contact {
-                    node,
-                    patch: number(&mut patches, field(PATCH)) as u32,
-                    normal: [value(4)?, value(5)?, value(6)?],
+            } else if !is_interior {
+                let name = labels::name(field(PATCH));
+                let patch = numbers.get(name).copied().unwrap_or_else(|| {
+                    patches.push(String::from(name));
+                    *numbers.entry(name.into()).or_insert(patches.len() as u32 - 1)
                 });
+                contacts.push(Contact { node, patch, normal: [value(4)?, value(5)?, value(6)?] });
             }
+        }
+        if is_numbered(&points, factor) {
+            return Err(Diagnostic::new(format!(
+                "the column of {shown} that stands for x only numbers the rows"
+            ))
+            .help("give every column a heading, as in id,x,y,patch"));
+        } else if let Some(doubt) = doubt {
+            (context.warn)(
+                Diagnostic::at("geometry.cloud", format!("{shown}: {doubt}")).help(HEADER),
+            );
         }
         let mut spellings = std::collections::HashMap::new();
         if let Some((first, second)) = patches
@@ -177,6 +152,9 @@ impl Cloud {
             .help("check its columns"));
         } else if dimension == 2 {
             points.iter_mut().chain([&mut min, &mut max]).for_each(|point| point[2] = 0.0);
+        }
+        if !has_interior {
+            take_out_interior(path, &mut patches, &mut contacts)?;
         }
         if let Some(point) = repeated.first() {
             let message = format!(
@@ -201,16 +179,48 @@ impl Cloud {
         let (mut writer, dimension) = (csv::Writer::from_writer(file), self.space.dimension);
         writer
             .write_record([&COLUMNS[..dimension], &COLUMNS[PATCH..=PATCH + dimension]].concat())?;
+        let labels: Vec<_> = self.space.patches.iter().map(|name| labels::label(name)).collect();
         for (node, point) in self.points.iter().enumerate() {
             let contacts = self.contacts(node);
             let normal = unit(contacts.iter().map(|contact| contact.normal).fold([0.0; 3], add));
             let normal = normal.map(|part| contacts.first().map(|_| part + 0.0));
-            let patch =
-                contacts.first().map_or("", |contact| &self.space.patches[contact.patch as usize]);
+            let patch = contacts.first().map_or("", |contact| &labels[contact.patch as usize]);
             writer.serialize((&point[..dimension], patch, &normal[..dimension]))?;
         }
         writer.flush()
     }
+}
+
+/// Whether x goes up by one from each point to the next, before it was scaled by `factor`.
+fn is_numbered(points: &[Point], factor: f64) -> bool {
+    let counts = |pair: &[Point]| ((pair[1][0] - pair[0][0]) / factor - 1.0).abs() < 1e-6;
+    points.len() >= MIN_NUMBERED_ROWS && points.windows(2).all(counts)
+}
+
+/// In a file whose every point has a label, one of the labels has to mean the interior.
+fn take_out_interior(
+    path: &Path,
+    patches: &mut Vec<String>,
+    contacts: &mut Vec<Contact>,
+) -> Result<()> {
+    let mut counts = vec![0; patches.len()];
+    contacts.iter().for_each(|contact| counts[contact.patch as usize] += 1);
+    let commonest = (0..patches.len()).max_by_key(|&patch| counts[patch]).unwrap_or(0);
+    if !labels::may_be_interior(&patches[commonest]) {
+        return Err(Diagnostic::new(format!(
+            "{} has no interior point: all have a patch, and {} have `{}`",
+            path.display(),
+            counts[commonest],
+            patches[commonest]
+        ))
+        .help("leave the patch of the interior points empty"));
+    }
+    patches.remove(commonest);
+    contacts.retain(|contact| contact.patch as usize != commonest);
+    contacts
+        .iter_mut()
+        .for_each(|contact| contact.patch -= u32::from(contact.patch as usize > commonest));
+    Ok(())
 }
 
 /// Finds the normals that the file leaves out, from the nearest points of the same patch, and turns
