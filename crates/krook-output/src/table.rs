@@ -8,10 +8,13 @@ use std::path::{Path, PathBuf};
 const BUFFER: usize = 1 << 16;
 
 /// A CSV file with a header. Numbers are written so that they read back exactly.
+///
+/// The file is open only while it is written: a case may have more monitors than a process may
+/// have open files.
 pub struct Table {
     path: PathBuf,
-    /// None where another rank writes it.
-    file: Option<File>,
+    /// Where another rank writes it.
+    is_silent: bool,
     /// The bytes that are in the file.
     length: u64,
     waiting: Vec<u8>,
@@ -20,8 +23,8 @@ pub struct Table {
 impl Table {
     /// The names of the columns are our own, and need no quotes.
     pub(crate) fn create(path: PathBuf, columns: &[&str]) -> Result<Self> {
-        let file = File::create(&path).map_err(Error::at(&path))?;
-        Ok(Self { path, file: Some(file), length: 0, waiting: (columns.join(",") + "\n").into() })
+        File::create(&path).map_err(Error::at(&path))?;
+        Ok(Self { path, is_silent: false, length: 0, waiting: (columns.join(",") + "\n").into() })
     }
 
     /// Goes on after the first `length` bytes, if the file has so many.
@@ -31,18 +34,17 @@ impl Table {
         }
         let file = File::options().write(true).open(&path).map_err(Error::at(&path))?;
         file.set_len(length).map_err(Error::at(&path))?;
-        Ok(Some(Self { path, file: Some(file), length, waiting: Vec::new() }))
+        Ok(Some(Self { path, is_silent: false, length, waiting: Vec::new() }))
     }
 
     /// One that writes nothing.
     pub(crate) fn silent() -> Self {
-        Self { path: PathBuf::new(), file: None, length: 0, waiting: Vec::new() }
+        Self { path: PathBuf::new(), is_silent: true, length: 0, waiting: Vec::new() }
     }
 
     /// Adds a row.
     pub fn row(&mut self, values: &[f64]) -> Result<()> {
-        for (value, left) in
-            values.iter().zip((0..values.len()).rev()).filter(|_| self.file.is_some())
+        for (value, left) in values.iter().zip((0..values.len()).rev()).filter(|_| !self.is_silent)
         {
             write!(self.waiting, "{value:?}{}", if left > 0 { ',' } else { '\n' })
                 .map_err(Error::at(&self.path))?;
@@ -52,23 +54,26 @@ impl Table {
 
     /// Makes the rows so far visible to readers.
     pub fn flush(&mut self) -> Result<()> {
-        let Some(file) = &mut self.file else { return Ok(()) };
+        if self.waiting.is_empty() { Ok(()) } else { self.write().map(drop) }
+    }
+
+    fn write(&mut self) -> Result<File> {
+        let mut file =
+            File::options().write(true).open(&self.path).map_err(Error::at(&self.path))?;
         let written =
             file.seek(SeekFrom::Start(self.length)).and_then(|_| file.write_all(&self.waiting));
         written.inspect_err(|_| drop(file.set_len(self.length))).map_err(Error::at(&self.path))?;
         self.length += self.waiting.len() as u64;
         self.waiting.clear();
-        Ok(())
+        Ok(file)
     }
 
     /// Makes them outlast a loss of power, and gives their bytes.
     pub fn secure(&mut self) -> Result<u64> {
-        self.flush()?;
-        self.file
-            .as_ref()
-            .map_or(Ok(()), File::sync_data)
-            .map(|()| self.length)
-            .map_err(Error::at(&self.path))
+        if !self.is_silent {
+            self.write()?.sync_data().map_err(Error::at(&self.path))?;
+        }
+        Ok(self.length)
     }
 
     /// Where it is.

@@ -75,3 +75,18 @@ fn memory_stays_flat_over_a_million_steps() {
     });
     assert!(long < short + (2 << 20), "{short} bytes, then {long}");
 }
+
+#[test]
+#[cfg(unix)]
+fn there_may_be_more_monitors_than_open_files() {
+    let monitors: Vec<_> =
+        (0..100).map(|n| format!("{{name='p{n}', points=[[1, 0.5]]}}")).collect();
+    let settings = [&format!("monitor=[{}]", monitors.join(",")), "run.steps=32"];
+    let trial = Trial::new(CHANNEL).set(&settings);
+    let (run, mut limited) = (trial.run_command(), std::process::Command::new("sh"));
+    limited.args(["-c", "ulimit -n 40; exec \"$0\" \"$@\""]).arg(run.get_program());
+    limited.args(run.get_args()).current_dir(trial.path(""));
+    let run = trial.finish(limited).exited(0);
+    assert_eq!(run.column("monitors/p99.history.csv", "time").len(), 3);
+    assert_eq!(run.bytes("monitors/p99.history.csv"), run.bytes("monitors/p0.history.csv"));
+}
