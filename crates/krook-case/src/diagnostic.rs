@@ -1,5 +1,8 @@
 //! What is wrong with the user's input, and how to put it right.
 
+mod synonyms;
+pub(crate) mod units;
+
 use std::fmt;
 use std::ops::Range;
 
@@ -62,10 +65,13 @@ pub fn closest<'k>(name: &str, known: &'k [impl AsRef<str>]) -> Option<&'k str> 
     near.or_else(|| known().filter(|other| other.len().min(name.len()) > 3).find(overlaps))
 }
 
-/// The remedy for an unknown `name`: the likeliest slip, then `introduction` and all of `known`.
+/// The remedy for an unknown `name`: what it is called here or else the likeliest slip, then
+/// `introduction` and all of `known`.
 pub fn suggest(name: &str, introduction: &str, known: &[impl AsRef<str>]) -> String {
-    let guess = closest(name, known).map(|guess| format!("did you mean `{guess}`? "));
-    let list = known.iter().map(AsRef::as_ref).collect::<Vec<_>>().join(", ");
+    let known: Vec<_> = known.iter().map(AsRef::as_ref).collect();
+    let guess = (synonyms::advice(name, &known).map(|advice| format!("{advice}. ")))
+        .or_else(|| closest(name, &known).map(|guess| format!("did you mean `{guess}`? ")));
+    let list = known.join(", ");
     let list = if list.is_empty() { "none" } else { &list };
     format!("{}{introduction}: {list}", guess.unwrap_or_default())
 }

@@ -1,5 +1,7 @@
 //! A case's text and command-line settings, kept so that a fault can be shown where it was typed.
 
+mod syntax;
+
 use crate::overrides::Override;
 use crate::{Case, Diagnostic, GeometryFile, Result, Table, Value, schema, text, validate};
 use codespan_reporting::diagnostic::{self, Label, Severity};
@@ -44,24 +46,14 @@ impl Source {
         for setting in &self.overrides {
             setting.apply(&mut table)?;
         }
-        refuse_undecoded("", &Value::Table(table.clone()))?;
+        refuse_garbled("", &Value::Table(table.clone()))?;
+        validate::refuse_untyped_boundaries(&table)?;
         validate::case(schema::read("", table.into())?, &self.path, open)
     }
 
     fn syntax(&self, error: &toml::de::Error) -> Diagnostic {
         let start = error.span().map_or(0, |span| span.start);
-        let line_start = self.text[..self.text.floor_char_boundary(start)].rfind('\n');
-        let line = self.text[line_start.map_or(0, |at| at + 1)..].lines().next().unwrap_or("");
-        let help = if line.contains(['“', '”', '‘', '’']) {
-            "use straight quotes"
-        } else if line.contains(['\u{a0}', '−', '–']) {
-            "retype the line: it holds a no-break space or a typographic minus"
-        } else if line.contains('\\') {
-            "write a path with / or in single quotes"
-        } else {
-            "a case is TOML: numbers look like 0.5 or 1e-3; words and expressions go in \"quotes\""
-        };
-        Diagnostic { span: error.span(), ..Diagnostic::new(error.message()).help(help) }
+        Diagnostic { span: error.span(), ..syntax::explain(&self.text, start, error.message()) }
     }
 
     /// The text for the terminal: the message, the line at fault and the remedy.
@@ -126,8 +118,12 @@ pub(crate) fn starts_with_key(key: &str, prefix: &str) -> bool {
         && key.strip_prefix(prefix).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
 }
 
-/// A name in a legacy code page could stand for several; a comment in one does no harm.
-fn refuse_undecoded(key: &str, value: &Value) -> Result<()> {
+/// The keys of a geometry whose values name files.
+const FILE_KEYS: [&str; 7] = ["mesh", "cloud", "surface", "stl", "airfoil", "voxels", "file"];
+
+/// Refuses text that is not what was meant. A name in a legacy code page could stand for several,
+/// though a comment in one does no harm; and TOML reads the `\n` of a Windows path as a line break.
+fn refuse_garbled(key: &str, value: &Value) -> Result<()> {
     let under = |name: &str| if key.is_empty() { name.into() } else { format!("{key}.{name}") };
     if key.contains('\u{fffd}') || value.as_str().is_some_and(|text| text.contains('\u{fffd}')) {
         return Err(Diagnostic::at(
@@ -136,14 +132,26 @@ fn refuse_undecoded(key: &str, value: &Value) -> Result<()> {
         )
         .help("save the file as UTF-8"));
     }
+    let is_file = || {
+        key.starts_with("geometry.")
+            && key.rsplit('.').next().is_some_and(|last| FILE_KEYS.contains(&last))
+    };
     match value {
+        Value::String(path) if path.contains(char::is_control) && is_file() => {
+            let typed = path.escape_debug().to_string().replace("u{8}", "b").replace("u{c}", "f");
+            Err(Diagnostic::at(
+                key,
+                format!("a backslash in the path `{typed}` was read as a control character"),
+            )
+            .help(syntax::BACKSLASH))
+        }
         Value::Table(table) => {
-            table.iter().try_for_each(|(name, item)| refuse_undecoded(&under(name), item))
+            table.iter().try_for_each(|(name, item)| refuse_garbled(&under(name), item))
         }
         Value::Array(items) => items
             .iter()
             .enumerate()
-            .try_for_each(|(i, item)| refuse_undecoded(&under(&i.to_string()), item)),
+            .try_for_each(|(i, item)| refuse_garbled(&under(&i.to_string()), item)),
         _ => Ok(()),
     }
 }

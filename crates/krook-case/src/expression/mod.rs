@@ -1,5 +1,6 @@
 //! Arithmetic in `x y z t`.
 
+mod hints;
 mod parser;
 
 use crate::{Point, Result};

@@ -2,7 +2,8 @@
 //!
 //! The expression crates that were tried make `-y^2` positive or `1/2` zero.
 
-use super::{Expression, Op};
+use super::{Expression, Op, hints};
+use crate::diagnostic::units;
 use crate::{AXES, Diagnostic, Result, suggest};
 
 const MAX_DEPTH: usize = 200;
@@ -121,7 +122,19 @@ impl<'a> Parser<'a> {
             }
             _ => "the operators are + - * / ^ < <= > >= == != && ||",
         };
+        let help = self.unit().or_else(|| hints::symbol(&shown)).unwrap_or(help.into());
         Diagnostic::new(format!("expected {wanted} at `{shown}`")).help(help)
+    }
+
+    /// The remedy, if a unit follows a number. A name of the user's is a factor, not a unit.
+    fn unit(&self) -> Option<String> {
+        let is_own = self.names.iter().any(|(name, _)| name == self.rest.trim());
+        match self.ops[..] {
+            [.., Op::Number(number)] | [Op::Number(number), Op::Unary(_)] if !is_own => {
+                units::remedy(number, self.rest)
+            }
+            _ => None,
+        }
     }
 
     /// Parses operands joined by operators that bind at least as tightly as `weakest`.
@@ -198,22 +211,31 @@ impl<'a> Parser<'a> {
         } else {
             let own = self.names.iter().map(|(name, _)| name.as_str());
             let known: Vec<_> = AXES.into_iter().chain(["t", "pi"]).chain(own).collect();
-            return Err(Diagnostic::new(format!("`{name}` is not defined")).help(suggest(
-                name,
-                "Define it under [constants], or use one of",
-                &known,
-            )));
+            let choices = "Define it under [constants], or use one of";
+            let is_function = FUNCTIONS.iter().any(|(known, _)| *known == name);
+            let is_miscased =
+                known.iter().any(|known| *known != "t" && known.eq_ignore_ascii_case(name));
+            let hint = match is_function {
+                true => Some(format!("a function needs its brackets, as in `{name}(x)`")),
+                false => hints::name(name, self.rest, &known).filter(|_| !is_miscased),
+            };
+            let help = match hint {
+                Some(hint) => format!("{hint}. The names are: {}", known.join(", ")),
+                None => suggest(name, choices, &known),
+            };
+            return Err(Diagnostic::new(format!("`{name}` is not defined")).help(help));
         }
         Ok(())
     }
 
     fn call(&mut self, name: &str) -> Result<()> {
         let Some(&(_, op)) = FUNCTIONS.iter().find(|(known, _)| *known == name) else {
-            let help = suggest(
-                name,
-                "A product needs its `*`. The functions are",
-                &FUNCTIONS.map(|f| f.0),
-            );
+            let is_value = is_reserved(name) || self.names.iter().any(|(known, _)| known == name);
+            let product =
+                is_value.then(|| format!("a product needs its `*`, as in `{name}*(...)`"));
+            let help = product.or_else(|| hints::function(name)).unwrap_or_else(|| {
+                suggest(name, "A product needs its `*`. The functions are", &FUNCTIONS.map(|f| f.0))
+            });
             return Err(Diagnostic::new(format!("there is no function `{name}`")).help(help));
         };
         let mut given = 0;
@@ -233,7 +255,11 @@ impl<'a> Parser<'a> {
             return Err(Diagnostic::new(format!(
                 "`{name}` takes {needed} argument{plural}, not {given}"
             ))
-            .help("commas separate arguments; the decimal mark is a point"));
+            .help(match name {
+                "log" => "`log` is natural; for the base b write `log(x)/log(b)`. The decimal mark is a point",
+                "atan" => "for the angle of a point write `atan2(y, x)`. The decimal mark is a point",
+                _ => "commas separate arguments; the decimal mark is a point",
+            }));
         }
         self.ops.extend(std::iter::repeat_n(op, uses));
         Ok(())

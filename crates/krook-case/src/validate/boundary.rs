@@ -1,8 +1,39 @@
 //! `[boundary.NAME]`.
 
 use super::{Reader, choose};
-use crate::{Boundary, BoundaryKind, Diagnostic, Result, closest, schema};
+use crate::{Boundary, BoundaryKind, Diagnostic, Result, Table, Value, closest, schema};
 use std::collections::BTreeMap;
+
+/// Points at what stands in the place of a boundary's `type`. Its other keys are open, so nothing
+/// else would.
+pub(crate) fn refuse_untyped(case: &Table) -> Result<()> {
+    for (patch, value) in case.get("boundary").and_then(Value::as_table).into_iter().flatten() {
+        let key = format!("boundary.{patch}");
+        let is_type = |name: &&String| {
+            closest(name, &["type"]).is_some()
+                || ["kind", "bc", "condition"].contains(&name.as_str())
+        };
+        match value {
+            Value::Table(table) if !table.contains_key("type") => {
+                if let Some(name) = table.keys().find(is_type) {
+                    let key = format!("{key}.{name}");
+                    return Err(Diagnostic::at(&key, format!("unknown key `{key}`"))
+                        .help("did you mean `type`?"));
+                }
+            }
+            Value::String(_) if patch == "type" => {
+                return Err(Diagnostic::at(key, "this boundary names no patch")
+                    .help("start it with [boundary.PATCH], or [boundary.default] for all"));
+            }
+            Value::String(_) => {
+                return Err(Diagnostic::at(&key, format!("`{key}` is text, not a table"))
+                    .help(format!("write `{patch} = {{ type = {} }}`", super::shown(value))));
+            }
+            _ => {}
+        }
+    }
+    Ok(())
+}
 
 pub(super) fn read(
     reader: &Reader,

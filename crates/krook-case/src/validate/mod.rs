@@ -8,6 +8,7 @@ mod solid;
 mod values;
 
 use crate::*;
+pub(crate) use boundary::refuse_untyped as refuse_untyped_boundaries;
 pub use heat::unheated;
 use std::path::Path;
 use values::{Reader, shown};
@@ -77,7 +78,11 @@ fn only_one<T, const N: usize>(key: &str, choices: [(&str, Option<T>); N]) -> Re
 
 /// The file that a case names. The name is made absolute, so that the resolved case finds it.
 fn locate(folder: &Path, name: &mut String) -> std::path::PathBuf {
-    let path = folder.join(name.replace('\\', "/"));
+    let typed = name.replace('\\', "/");
+    // `~` is the home folder, as in a shell, unless the case has a folder of that name.
+    let at_home = typed.strip_prefix("~/").filter(|_| !folder.join("~").is_dir());
+    let at_home = at_home.and_then(|rest| Some(std::env::home_dir()?.join(rest)));
+    let path = at_home.unwrap_or_else(|| folder.join(&typed));
     *name = std::path::absolute(&path).unwrap_or(path.clone()).to_string_lossy().into();
     path
 }
