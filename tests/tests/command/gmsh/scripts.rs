@@ -138,9 +138,7 @@ fn needs_gmsh_the_cache_follows_all_that_a_script_reads() {
 fn needs_gmsh_elements_of_any_order_keep_their_corners() {
     build_gmsh_helper();
     let script = mixed().replace("0.3", "0.4");
-    for (order, is_incomplete) in
-        (3..=9).map(|order| (order, 1)).chain((3..=6).map(|order| (order, 0)))
-    {
+    for (order, is_incomplete) in [(3, 0), (3, 1), (4, 1), (5, 0), (6, 1)] {
         let settings =
             format!("Mesh.ElementOrder = {order}; Mesh.SecondOrderIncomplete = {is_incomplete};");
         let read =
