@@ -92,6 +92,7 @@ impl Scheme for LatticeScheme {
         time_step::warn_if_unsafe(problem, &units)?;
         let mut plan =
             plan.figure("stencil", name).figure("mach", units.mach).figure("tau", units.tau);
+        plan = plan.figure("conserve_mass", if settings.conserves_mass { "on" } else { "off" });
         if let levels @ 1.. = settings.cumulant_levels(problem)? {
             plan = plan.figure("cumulant_levels", Value::Integer(levels.into()));
         }

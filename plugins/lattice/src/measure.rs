@@ -80,10 +80,9 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
 
     /// Visits each share that a patch has in a link, with the link's node and the point where it ends.
     fn for_each_tally(&self, patch: usize, mut visit: impl FnMut(usize, Point, &Site<T>, &Tally)) {
-        for (number, row) in
-            self.rows.iter().enumerate().filter(|(_, row)| row.patches >> (patch % 64) & 1 == 1)
-        {
-            for site in &row.sites {
+        for (number, row) in self.rows.iter().enumerate() {
+            for site in row.patches.candidates(patch, row.sites.len()).map(|site| &row.sites[site])
+            {
                 let whole = [Tally {
                     patch: site.patch as usize,
                     force: V::C[usize::from(site.direction)].map(f64::from),
@@ -111,7 +110,7 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
     pub(crate) fn flow_rate(&self, patch: usize) -> f64 {
         let mut mass = 0.0;
         self.for_each_tally(patch, |node, _, site, tally| {
-            if self.block.is_own(node) {
+            if self.block.is_own(node) && !site.is_tight {
                 mass += tally.flow * (site.exchanged[0].into() - site.exchanged[1].into());
             }
         });

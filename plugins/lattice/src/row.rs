@@ -6,6 +6,7 @@
 #![allow(unsafe_code)]
 
 use crate::block::Block;
+use crate::boundary::conservation::{Conservation, take_back};
 use crate::boundary::rule::Collided;
 use crate::kernel::{Kernel, RowForce};
 use crate::layout::CACHE_LINE;
@@ -58,6 +59,8 @@ pub(crate) struct Site<T> {
     pub(crate) patch: u32,
     /// Only in a corner; elsewhere all counts for `patch`.
     pub(crate) tallies: Option<Box<[Tally]>>,
+    /// Whatever mass it passes is taken back.
+    pub(crate) is_tight: bool,
     /// `g_a` and `f_b` of the last recorded step.
     pub(crate) exchanged: [T; 2],
 }
@@ -68,6 +71,43 @@ pub(crate) struct Tally {
     pub(crate) patch: usize,
     pub(crate) force: [f64; 3],
     pub(crate) flow: f64,
+}
+
+/// Finds the sites of a row that a patch has a share in.
+pub(crate) enum PatchIndex {
+    /// With few patches, the bit of each that has any.
+    Bits(u64),
+    /// With many, the pairs of a patch and a site, sorted.
+    Pairs(Box<[(u32, u32)]>),
+}
+
+impl PatchIndex {
+    pub(crate) fn new<T>(sites: &[Site<T>], patches: usize) -> Self {
+        let pairs = (0..).zip(sites).flat_map(|(number, site)| {
+            let tallied = site.tallies.iter().flatten().map(|tally| tally.patch as u32);
+            tallied.chain([site.patch]).map(move |patch| (patch, number))
+        });
+        if patches <= 64 {
+            return Self::Bits(pairs.fold(0, |bits, (patch, _)| bits | 1 << patch));
+        }
+        Self::Pairs(pairs.collect::<std::collections::BTreeSet<_>>().into_iter().collect())
+    }
+
+    /// Among so many `sites`, in order, at least those of a patch.
+    pub(crate) fn candidates(&self, patch: usize, sites: usize) -> impl Iterator<Item = usize> {
+        let (all, listed) = match self {
+            Self::Bits(bits) => (0..sites * (bits >> patch & 1) as usize, &[][..]),
+            Self::Pairs(pairs) => {
+                (0..0, &pairs[pairs.partition_point(|pair| (pair.0 as usize) < patch)..])
+            }
+        };
+        all.chain(
+            listed
+                .iter()
+                .take_while(move |pair| pair.0 as usize == patch)
+                .map(|pair| pair.1 as usize),
+        )
+    }
 }
 
 /// A part of a link's source that changes. In a corner a link may have one for each surface.
@@ -98,6 +138,7 @@ pub(crate) struct Row<T> {
     /// Those of ghosts come first, since the others may use what they bring.
     pub(crate) links: Box<[Link<T>]>,
     pub(crate) still: StillLinks<T>,
+    pub(crate) conservation: Option<Box<Conservation>>,
     pub(crate) supports: Box<[Support<T>]>,
     /// For the links, and then the still ones.
     pub(crate) sites: Box<[Site<T>]>,
@@ -106,8 +147,7 @@ pub(crate) struct Row<T> {
     pub(crate) driven: Vec<Driven<T>>,
     pub(crate) sponge: Option<Box<Sponge<T>>>,
     pub(crate) seam: Option<Seam<T>>,
-    /// Bit `patch % 64` is set for each patch in its sites.
-    pub(crate) patches: u64,
+    pub(crate) patches: PatchIndex,
     /// The mass that has left through its links since the gauge last asked.
     pub(crate) outflow: f64,
 }
@@ -203,6 +243,9 @@ impl<T: Real> Row<T> {
         outflow = outflow + self.still.receive(lines, step.number);
         // SAFETY: they are this row's.
         self.outflow += (outflow - unsafe { support(&self.supports, lines, force) }).into();
+        if let Some(conservation) = &self.conservation {
+            self.outflow += self.conserve(conservation, lines, step.number).into();
+        }
         if step.records {
             let (sites, still) = self.sites.split_at_mut(self.links.len());
             for (link, site) in self.links.iter().zip(sites) {
@@ -215,6 +258,25 @@ impl<T: Real> Row<T> {
                 .iter_mut()
                 .zip(self.still.exchanged(lines, step.number))
                 .for_each(|(site, exchanged)| site.exchanged = exchanged);
+        }
+    }
+
+    /// Gives the mass that was taken back.
+    #[inline(never)]
+    fn conserve<V: VelocitySet>(
+        &self,
+        conservation: &Conservation,
+        lines: &mut Lines<V, T>,
+        step: u64,
+    ) -> T {
+        // SAFETY: the places are of this row, and `Link::new` has checked the directions.
+        unsafe {
+            let still = self.still.take_back(lines, step, &conservation.cells);
+            conservation.links.iter().map(|&link| &self.links[link]).fold(still, |taken, link| {
+                let gained =
+                    *lines.slot_unchecked(link.place, link.directions[1].into()) - link.held[0];
+                taken + take_back(lines, link.place, gained)
+            })
         }
     }
 

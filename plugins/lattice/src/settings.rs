@@ -20,6 +20,8 @@ pub(crate) struct Settings {
     /// TRT's, on the finest level.
     pub(crate) magic: f64,
     pub(crate) wall: WallRule,
+    /// Whether each cell takes back the mass that its still walls pass.
+    pub(crate) conserves_mass: bool,
     pub(crate) inlet: InletRule,
     /// Whether an outflow extrapolates.
     pub(crate) extrapolates: bool,
@@ -37,6 +39,8 @@ impl Settings {
         let (walls, inlets) =
             (WallRule::NAMED.map(|named| named.0), InletRule::NAMED.map(|named| named.0));
         let coarse = "The collision on coarser levels that do not resolve the flow";
+        let conserve =
+            "Whether still walls pass no mass at all; `auto` is on inside `geometry.surface`";
         let absorber = "The thickness of an absorbing layer inside the open boundaries";
         let precision = "The digits of the populations; f32 is twice as fast";
         let sweep =
@@ -45,6 +49,7 @@ impl Settings {
         Operator::declare(declare_stencil(description), collisions, 0.0)
             .choice("coarse_collision", &["cumulant", "same"], coarse)
             .choice("wall", &walls, "How a wall's distance is taken into account")
+            .choice("conserve_mass", &["auto", "on", "off"], conserve)
             .choice("inlet", &inlets, "What enters through a velocity patch")
             .choice("outlet", &["copied", "extrapolated"], "What enters through an outflow patch")
             .bounded("absorber", 0.0.into(), 0.0..=1e30, absorber)
@@ -89,6 +94,10 @@ impl Settings {
             custom: None,
             magic: magic(problem)?,
             wall: named(&WallRule::NAMED, options.text("wall")?),
+            conserves_mass: match options.text("conserve_mass")? {
+                "auto" => problem.parameters().number("hydraulic_diameter").is_ok(),
+                chosen => chosen == "on",
+            },
             inlet: named(&InletRule::NAMED, options.text("inlet")?),
             extrapolates: options.text("outlet")? == "extrapolated",
             absorber: options.number("absorber")?,

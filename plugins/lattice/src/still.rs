@@ -1,8 +1,9 @@
 //! The links of still walls, which are nearly all links, in the fewest bytes and instructions.
 #![allow(unsafe_code)]
 
+use crate::boundary::conservation::take_back;
 use crate::pages::{List, extent};
-use crate::populations::Lines;
+use crate::populations::{Lines, Place};
 use krook_kinetics::{Real, VelocitySet, prefetch};
 use krook_sdk::Result;
 
@@ -120,6 +121,26 @@ impl<T: Real> StillLinks<T> {
             }
         }
         T::from_f64(0.0) - gained
+    }
+
+    /// Just after [`receive`](Self::receive): takes what the interpolated links have added out of their `cells`, and gives it.
+    ///
+    /// # Safety
+    /// The places are of this row.
+    pub(crate) unsafe fn take_back<V: VelocitySet>(
+        &self,
+        lines: &mut Lines<V, T>,
+        step: u64,
+        cells: &[Option<Place>],
+    ) -> T {
+        let tight = self.blends.iter().zip(cells).filter_map(|(link, cell)| Some((link, (*cell)?)));
+        tight.fold(T::from_f64(0.0), |taken, (link, cell)| {
+            // SAFETY: as in `receive`, and as the caller promises.
+            unsafe {
+                let gained = *lines.numbered(link.slots[step as usize % 2][0]) - link.sent;
+                taken + take_back(lines, cell, gained)
+            }
+        })
     }
 
     /// Just after [`receive`](Self::receive): `g_a` and `f_b` of each link, in order.

@@ -1,6 +1,7 @@
 //! Turns the geometry and its conditions into each row's links.
 
 mod choice;
+pub(crate) mod conservation;
 mod cuts;
 mod drive;
 mod ghost;
@@ -18,11 +19,12 @@ pub(crate) use wall::WallRule;
 use crate::block::Block;
 use crate::mail::{Mail, Memory, Relay, Request};
 use crate::populations::{Place, Populations};
-use crate::row::{Link, Row, Site};
+use crate::row::{Link, PatchIndex, Row, Site};
 use crate::settings::Settings;
 use crate::still::{Form, StillLinks};
 use crate::weight::{self, Support};
 use choice::{Choice, Chooser};
+use conservation::Conservation;
 use cuts::{CellHits, Cut};
 use drive::Demand;
 use krook_kinetics::{Condition, Real, VelocitySet, opposite};
@@ -117,15 +119,17 @@ fn draft<V: VelocitySet, T: Real>(
 
     let (mut links, mut still, mut sites) =
         (Vec::new(), Vec::new(), Vec::with_capacity(cuts.len()));
-    let (mut relays, mut taps, mut demands, mut patches) = (Vec::new(), Vec::new(), Vec::new(), 0);
+    let (mut relays, mut taps, mut demands) = (Vec::new(), Vec::new(), Vec::new());
     let (mut supports, has_weight) = (Vec::new(), weight::varies(block));
     for (node, cell, i, cut) in cuts {
         let is_pressed = has_weight && matches!(cut, Cut::Wall { .. });
         let is_face = i <= 2 * V::D && matches!(cut, Cut::Ghost { .. });
         let Choice { mut rule, needs, own, offset } = chooser.choose::<V>(node, cell, i, cut)?;
-        let tallies = cell.tallies::<V>(i, own, chooser.settings.wall != WallRule::Halfway);
-        let tallied = tallies.iter().flatten().map(|tally| tally.patch);
-        patches |= tallied.chain([own.patch]).fold(0, |bits, patch| bits | 1 << (patch % 64));
+        let (is_exact, conserves) =
+            (chooser.settings.wall != WallRule::Halfway, chooser.settings.conserves_mass);
+        let tallies = cell.tallies::<V>(i, own, [is_exact, is_exact && !conserves]);
+        let is_tight =
+            conserves && needs.is_empty() && chooser.kinds[own.patch] == Condition::StillWall;
         let (x, link) = (chooser.grid.indices(node)[0], links.len() as u32);
         let (place, offset) =
             (Place::new::<V>(populations.runs(row), x), offset.map(|part| part as f32));
@@ -135,6 +139,7 @@ fn draft<V: VelocitySet, T: Real>(
             offset,
             patch: own.patch as u32,
             tallies,
+            is_tight,
             exchanged: [T::from_f64(0.0); 2],
         };
         if is_pressed {
@@ -145,7 +150,7 @@ fn draft<V: VelocitySet, T: Real>(
         if let Some(((form, weight), (b, a))) =
             Form::of(rule.weights).filter(|_| needs.is_empty() && rule.terms.is_empty()).zip(slots)
         {
-            still.push(((form, weight, [b, a]), site));
+            still.push(((form, weight, [b, a]), (site, place)));
             continue;
         }
         if !rule.terms.is_empty() {
@@ -168,8 +173,17 @@ fn draft<V: VelocitySet, T: Real>(
         sites.push(site);
     }
     still.sort_by_cached_key(|((form, ..), _)| *form);
-    let (still, still_sites): (Vec<_>, Vec<_>) = still.into_iter().unzip();
+    let conservation = (chooser.settings.conserves_mass && !cells.is_empty()).then(|| {
+        let interpolated = still.iter().filter(|((form, ..), _)| *form != Form::Bounce);
+        Box::new(Conservation {
+            links: (0..sites.len()).filter(|&link| sites[link].is_tight).collect(),
+            cells: interpolated.map(|(_, (site, place))| site.is_tight.then_some(*place)).collect(),
+        })
+    });
+    let (still, still_sites): (Vec<_>, Vec<_>) =
+        still.into_iter().map(|(link, (site, _))| (link, site)).unzip();
     sites.extend(still_sites);
+    let patches = PatchIndex::new(&sites, chooser.kinds.len());
     // SAFETY: the numbers are this row's.
     #[allow(unsafe_code)]
     let still = unsafe { StillLinks::new(&still) };
@@ -177,6 +191,7 @@ fn draft<V: VelocitySet, T: Real>(
     let row = Row {
         links,
         still,
+        conservation,
         supports: supports.into(),
         sites,
         relays,

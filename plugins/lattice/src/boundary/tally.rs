@@ -6,25 +6,25 @@ use krook_kinetics::VelocitySet;
 use krook_sdk::Hit;
 
 impl CellHits<'_> {
-    /// The tallies of link `i`, unless it simply counts for its `own` surface. With `is_exact`, the
-    /// surfaces are where the links meet them, not halfway.
+    /// The tallies of link `i`, unless it simply counts for its `own` surface. `is_exact` says, for
+    /// the force and for the flow, whether the surfaces are where the links meet them, and not halfway.
     pub(super) fn tallies<V: VelocitySet>(
         &self,
         i: usize,
         own: Hit,
-        is_exact: bool,
+        is_exact: [bool; 2],
     ) -> Option<Box<[Tally]>> {
         if self.hits.iter().flatten().all(|hit| hit.patch == own.patch) {
             return None;
         }
         let (c, mut tallies) = (V::C[i].map(f64::from), Vec::new());
-        let width = |hit: Hit, counts: &dyn Fn(&Hit) -> bool| {
+        let width = |is_exact: bool, hit: Hit, counts: &dyn Fn(&Hit) -> bool| {
             if is_exact { self.width::<V>(hit, counts) } else { 1.0 }
         };
         let mut force = |hit: Hit, axis: usize, share: f64| {
             let is_flat = |other: &Hit| other.normal.iter().any(|n| n.abs() > 0.999);
             let force = std::array::from_fn(|a| {
-                if a == axis { share * c[a] * width(hit, &is_flat) } else { 0.0 }
+                if a == axis { share * c[a] * width(is_exact[0], hit, &is_flat) } else { 0.0 }
             });
             tallies.push(Tally { patch: hit.patch, force, flow: 0.0 });
         };
@@ -58,7 +58,7 @@ impl CellHits<'_> {
         tallies.push(Tally {
             patch: through.patch,
             force: [0.0; 3],
-            flow: width(through, &|_| true),
+            flow: width(is_exact[1], through, &|_| true),
         });
         Some(tallies.into())
     }

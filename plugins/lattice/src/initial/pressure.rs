@@ -81,21 +81,23 @@ pub(super) fn solve<V: VelocitySet, T: Real>(
 }
 
 impl Operator<'_> {
-    /// The nodes across the open faces of the node with these indices, each with its face.
+    /// The node across a face of the one with these indices, round the box if need be.
     #[inline]
+    fn across(&self, node: usize, indices: [usize; 3], face: usize) -> usize {
+        let shape = self.layout.shape;
+        let (stride, last) = ([1, shape[0], shape[0] * shape[1]][face / 2], shape[face / 2] - 1);
+        match (face % 2, indices[face / 2]) {
+            (0, index) if index == last => node - last * stride,
+            (0, _) => node + stride,
+            (_, 0) => node + last * stride,
+            _ => node - stride,
+        }
+    }
+
+    /// Those across its open faces, each with its face.
     fn neighbours(&self, node: usize, indices: [usize; 3]) -> impl Iterator<Item = (usize, usize)> {
-        let (shape, open) = (self.layout.shape, self.open[node]);
-        (0..6).filter(move |face| open >> face & 1 == 1).map(move |face| {
-            let (stride, last) =
-                ([1, shape[0], shape[0] * shape[1]][face / 2], shape[face / 2] - 1);
-            let other = match (face % 2, indices[face / 2]) {
-                (0, index) if index == last => node - last * stride,
-                (0, _) => node + stride,
-                (_, 0) => node + last * stride,
-                _ => node - stride,
-            };
-            (face, other)
-        })
+        let open = (0..6).filter(move |face| self.open[node] >> face & 1 == 1);
+        open.map(move |face| (face, self.across(node, indices, face)))
     }
 
     /// What `a` carries into each cell, as a density.
@@ -148,12 +150,30 @@ impl Operator<'_> {
         self.host.parallel_map(product.chunks_mut(size).enumerate(), |(task, product)| {
             for (first, product) in (task * size..).step_by(count).zip(product.chunks_mut(count)) {
                 let [_, y, z] = self.grid.indices(first);
-                for (x, product) in product.iter_mut().enumerate() {
-                    let node = first + x;
-                    *product = self
-                        .neighbours(node, [x, y, z])
-                        .map(|(_, other)| field[node] - field[other])
-                        .sum();
+                let (own, open) = (&field[first..][..count], &self.open[first..][..count]);
+                if open.iter().all(|&faces| faces == 0) {
+                    product.fill(0.0);
+                    continue;
+                }
+                // Closed faces add zero, since a branch on each would be mispredicted in a porous medium.
+                let flux = |x: usize, face: usize, other: f64| {
+                    f64::from_bits(
+                        (own[x] - other).to_bits() & u64::from(open[x] >> face & 1).wrapping_neg(),
+                    )
+                };
+                let [north, south, top, bottom] =
+                    [2, 3, 4, 5].map(|face| &field[self.across(first, [0, y, z], face)..][..count]);
+                let sum = |x: usize, east: usize, west: usize| {
+                    flux(x, 0, own[east])
+                        + flux(x, 1, own[west])
+                        + flux(x, 2, north[x])
+                        + flux(x, 3, south[x])
+                        + flux(x, 4, top[x])
+                        + flux(x, 5, bottom[x])
+                };
+                (1..count - 1).for_each(|x| product[x] = sum(x, x + 1, x - 1));
+                for x in [0, count - 1] {
+                    product[x] = sum(x, (x + 1) % count, (x + count - 1) % count);
                 }
             }
         });
