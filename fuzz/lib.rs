@@ -10,7 +10,8 @@ pub fn describe(suffix: &str, bytes: &[u8]) {
         gmsh_timeout: Default::default(),
         warn: &mut drop,
     };
-    if let Err(fault) = krook_geometry::describe(file.path(), &mut context) {
+    let wanted = krook_case::Voxels { path: file.path().into(), ..Default::default() };
+    if let Err(fault) = krook_geometry::describe(&wanted, &mut context) {
         assert!(!fault.help.is_empty(), "{fault}");
     }
 }

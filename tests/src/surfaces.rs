@@ -65,3 +65,37 @@ pub fn text_stl(triangles: &[Triangle]) -> String {
         triangles.iter().map(facet).collect::<String>()
     )
 }
+
+/// The wall of a tube of radius 1 along z, from 0 to `length`, with open ends and so many `sides`.
+pub fn tube(sides: usize, rings: usize, length: f64) -> Vec<Triangle> {
+    let corner = |side: usize, ring: usize| {
+        let (sin, cos) = (std::f64::consts::TAU * (side % sides) as f64 / sides as f64).sin_cos();
+        [cos, sin, length * ring as f64 / rings as f64]
+    };
+    let quads = (0..rings).flat_map(|ring| (0..sides).map(move |side| (side, ring)));
+    let halves = |(i, j)| {
+        [
+            [corner(i, j), corner(i + 1, j), corner(i + 1, j + 1)],
+            [corner(i, j), corner(i + 1, j + 1), corner(i, j + 1)],
+        ]
+    };
+    quads.flat_map(halves).collect()
+}
+
+/// The same triangles, with every corner moved.
+pub fn mapped(triangles: &[Triangle], map: impl Fn([f64; 3]) -> [f64; 3]) -> Vec<Triangle> {
+    triangles.iter().map(|triangle| triangle.map(&map)).collect()
+}
+
+/// The same triangles, facing the other way.
+pub fn reversed(triangles: &[Triangle]) -> Vec<Triangle> {
+    triangles.iter().map(|&[a, b, c]| [a, c, b]).collect()
+}
+
+/// A text STL with a solid for each name.
+pub fn named_stl(regions: &[(&str, &[Triangle])]) -> String {
+    regions
+        .iter()
+        .map(|(name, triangles)| text_stl(triangles).replace("vertex test", name))
+        .collect()
+}

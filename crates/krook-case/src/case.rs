@@ -1,6 +1,10 @@
 //! A case that has passed every check that needs neither its geometry nor its scheme.
 
 use crate::{Expression, Geometry, Point, Table, Value, schema};
+use serde::Serialize;
+use std::collections::BTreeMap;
+
+const TABLES_IN_A_PIECE: usize = 100;
 
 /// A flow to compute, in the user's units.
 #[derive(Clone, Debug)]
@@ -42,6 +46,19 @@ impl Case {
     pub fn evaluate(&self, text: &str) -> Option<f64> {
         Expression::parse(text, &self.constants).ok()?.as_constant()
     }
+
+    /// The name of every patch that a boundary or a monitor speaks of.
+    pub fn patch_names(&mut self) -> impl Iterator<Item = &mut String> {
+        let measured = self.monitors.iter_mut().filter_map(|monitor| match &mut monitor.kind {
+            MonitorKind::Force { patch, .. }
+            | MonitorKind::FlowRate(patch)
+            | MonitorKind::Heat(patch)
+            | MonitorKind::Surface(patch) => Some(patch),
+            MonitorKind::Energy | MonitorKind::Points(_) | MonitorKind::Line(_) => None,
+        });
+        self.boundaries.iter_mut().map(|boundary| &mut boundary.patch).chain(measured)
+    }
+
     /// The case as TOML, with every default filled in.
     pub fn resolved(
         &self,
@@ -60,8 +77,35 @@ impl Case {
         });
         file.output.iter_mut().for_each(|output| output.fields = Some(fields.into()));
         file.scheme.insert(self.scheme.name.clone(), Value::Table(options));
-        toml::to_string(&file).expect("what was read from TOML can be written as TOML")
+        // The time that the writer takes grows with the square of a document's tables.
+        fn in_pieces<T: Serialize>(items: &mut Vec<T>, piece: impl Fn(&[T]) -> String) -> String {
+            items
+                .split_off(items.len().min(TABLES_IN_A_PIECE))
+                .chunks(TABLES_IN_A_PIECE)
+                .map(piece)
+                .collect()
+        }
+        let mut boundaries: Vec<_> = std::mem::take(&mut file.boundary).into_iter().collect();
+        let rest = [
+            in_pieces(&mut file.geometry.solid, |solids| {
+                written(&under("geometry", under("solid", solids)))
+            }),
+            in_pieces(&mut file.monitor, |monitors| written(&under("monitor", monitors))),
+            in_pieces(&mut boundaries, |named| {
+                written(&under("boundary", BTreeMap::from_iter(named.iter().cloned())))
+            }),
+        ];
+        file.boundary.extend(boundaries);
+        written(&file) + &rest.concat()
     }
+}
+
+fn under<T>(key: &str, value: T) -> BTreeMap<&str, T> {
+    BTreeMap::from([(key, value)])
+}
+
+fn written(document: &impl Serialize) -> String {
+    toml::to_string(document).expect("what was read from TOML can be written as TOML")
 }
 
 /// How a fluid carries heat.

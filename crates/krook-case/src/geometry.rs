@@ -18,6 +18,8 @@ pub struct Geometry {
     pub solids: Vec<Solid>,
     /// Boxes with a finer spacing.
     pub refinements: Vec<Refinement>,
+    /// Only the fluid that is connected to this point is kept.
+    pub inside: Option<Point>,
     /// Picks one of the clouds that fit the spacings.
     pub seed: u64,
 }
@@ -50,6 +52,8 @@ pub enum Container {
     Box([Point; 2]),
     /// A mesh or a cloud.
     File(GeometryFile),
+    /// A surface round the fluid, and the factor of its coordinates.
+    Surface(PathBuf, f64),
 }
 
 /// A mesh, a Gmsh script or a cloud, and what to make of it.
@@ -101,6 +105,8 @@ pub struct Solid {
     pub placement: Placement,
     /// The fluid is inside.
     pub invert: bool,
+    /// Whether a surface with open ends is a sheet, or else is capped, if the case says.
+    pub sheet: Option<bool>,
     /// How far it has moved from there, in time.
     pub motion: Option<crate::Field>,
     /// The spacing at its surface.
@@ -121,23 +127,43 @@ pub enum Shape {
     Polygon(Vec<[f64; 2]>),
     /// A four-digit profile of unit chord: its camber, the camber's place and its thickness.
     Naca([f64; 3]),
-    /// A closed surface in a file.
-    Stl(PathBuf),
+    /// An outline whose corners are in a file.
+    PolygonFile(PathBuf),
+    /// The same, brought to unit chord.
+    Airfoil(PathBuf),
+    /// Triangles in a file.
+    Surface(PathBuf),
     /// An image.
     Voxels(Voxels),
 }
 
 /// An image of a solid.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Voxels {
-    /// A PNG, or raw bytes.
+    /// A PNG, a TIFF, a NumPy array, raw numbers, or a folder of slices.
     pub path: PathBuf,
     /// The counts of a raw image.
     pub shape: Option<[usize; 3]>,
+    /// The type of a raw image's numbers: one of [`Voxels::TYPES`].
+    pub sample_type: Option<&'static str>,
     /// A voxel's edge, unless the image spans the domain in x.
     pub size: Option<f64>,
     /// Its lowest corner, unless that is the domain's.
     pub origin: Option<Point>,
     /// The value that parts solid from fluid.
     pub threshold: Option<f64>,
+    /// The values that are fluid; with none, the threshold decides.
+    pub fluid: Vec<f64>,
+    /// The first voxel that is kept, and the first beyond those.
+    pub crop: Option<[[usize; 3]; 2]>,
+    /// The axes along which its mirror image is added.
+    pub mirror: [bool; 3],
+}
+
+impl Voxels {
+    /// The types of a raw image's numbers. They are little-endian unless they end in `be`.
+    pub const TYPES: [&str; 14] = [
+        "u8", "i8", "u16", "i16", "u32", "i32", "f32", "f64", "u16be", "i16be", "u32be", "i32be",
+        "f32be", "f64be",
+    ];
 }

@@ -4,8 +4,12 @@ use crate::source::starts_with_key;
 use crate::{Diagnostic, Result, Table, Value};
 
 /// Keys of one table that exclude each other: setting one drops the others.
-const ALTERNATIVES: [(&str, &[&str]); 2] =
-    [("run", &["end_time", "steps"]), ("geometry", &["box", "mesh", "cloud"])];
+/// Each has the first names on the way to it, and the count of all.
+const ALTERNATIVES: [(&[&str], usize, &[&str]); 3] = [
+    (&["run"], 1, &["end_time", "steps"]),
+    (&["geometry"], 1, &["box", "surface", "mesh", "cloud"]),
+    (&["geometry", "solid"], 3, &["surface", "stl"]),
+];
 
 /// One value that replaces the case file's.
 pub(crate) struct Override {
@@ -33,13 +37,11 @@ impl Override {
     }
 
     pub(crate) fn apply(&self, table: &mut Table) -> Result<()> {
-        for (section, keys) in ALTERNATIVES {
-            if matches!(&self.path[..], [first, key] if first == section && keys.contains(&key.as_str()))
-                && let Some(Value::Table(section)) = table.get_mut(section)
-            {
-                section.retain(|key, _| !keys.contains(&key));
-            }
-        }
+        let alternatives = ALTERNATIVES.into_iter().find(|&(section, depth, keys)| {
+            self.path.len() == depth + 1
+                && self.path[..section.len()] == *section
+                && keys.contains(&&*self.path[depth])
+        });
         let mut slot = table.entry(&self.path[0]).or_insert(Table::new().into());
         for (depth, name) in self.path.iter().enumerate().skip(1) {
             let fault = |what: String| {
@@ -50,7 +52,12 @@ impl Override {
                 .help("an entry of a list is addressed by its name, or by its number from 0")
             };
             slot = match slot {
-                Value::Table(table) => table.entry(name).or_insert(Table::new().into()),
+                Value::Table(table) => {
+                    if let Some((.., keys)) = alternatives.filter(|&(_, at, _)| at == depth) {
+                        table.retain(|key, _| !keys.contains(&key));
+                    }
+                    table.entry(name).or_insert(Table::new().into())
+                }
                 Value::Array(items) => {
                     let named =
                         |item: &Value| item.get("name").and_then(Value::as_str) == Some(name);

@@ -7,7 +7,8 @@ use std::collections::BTreeMap;
 pub type Statements = BTreeMap<String, String>;
 
 /// These keys name files, which may move.
-const FILE_KEYS: [&str; 5] = ["mesh", "cloud", "stl", "voxels", "file"];
+pub(crate) const FILE_KEYS: [&str; 8] =
+    ["airfoil", "mesh", "cloud", "surface", "stl", "polygon", "voxels", "file"];
 
 /// Stands for a file's name.
 pub const A_FILE: &str = "a file";

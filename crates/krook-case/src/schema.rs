@@ -43,6 +43,8 @@ tables! {
         r#box: Option<Corners>,
         mesh: Option<String>,
         cloud: Option<String>,
+        surface: Option<String>,
+        inside: Option<Vector>,
         spacing: Option<Number>,
         scale: Option<Number>,
         regions: Option<Vec<Value>>,
@@ -68,12 +70,23 @@ tables! {
         angle: Option<Number>,
     }
 
+    struct Airfoil {
+        file: String,
+        chord: Option<Number>,
+        leading_edge: Option<Vector>,
+        angle: Option<Number>,
+    }
+
     struct Voxels {
         file: String,
         shape: Option<Vector>,
         size: Option<Number>,
         origin: Option<Vector>,
         threshold: Option<Number>,
+        r#type: Option<String>,
+        fluid: Option<Value>,
+        crop: Option<Corners>,
+        mirror: Option<Value>,
     }
 
     struct Rotation {
@@ -94,6 +107,8 @@ tables! {
         r#box: Option<Corners>,
         polygon: Option<Value>,
         naca: Option<Value>,
+        airfoil: Option<Value>,
+        surface: Option<String>,
         stl: Option<String>,
         voxels: Option<Value>,
         scale: Option<Number>,
@@ -103,6 +118,7 @@ tables! {
         spacing: Option<Number>,
         #[serde(default)]
         invert: bool,
+        sheet: Option<bool>,
     }
 
     struct Ball {
@@ -189,6 +205,28 @@ pub(crate) fn read<T: serde::de::DeserializeOwned>(key: &str, table: Value) -> R
         let inner = error.path().to_string().replace('[', ".").replace(']', "");
         explain(format!("{key}.{inner}").trim_matches('.'), error.inner().message())
     })
+}
+
+/// `[boundary.bike.wheel]` is a table within `bike`'s, and means the patch `bike.wheel`.
+pub(crate) fn flatten_parts(file: &mut Table) {
+    if let Some(Value::Table(patches)) = file.get_mut("boundary") {
+        *patches = std::mem::take(patches).into_iter().flat_map(with_parts).collect();
+    }
+}
+
+fn with_parts((name, value): (String, Value)) -> Vec<(String, Value)> {
+    fn is_condition(value: &Value) -> bool {
+        let holds_one =
+            |table: &Table| table.contains_key("type") || table.values().any(is_condition);
+        value.as_table().is_some_and(holds_one)
+    }
+    let Value::Table(table) = value else { return vec![(name, value)] };
+    let (parts, own): (Table, Table) =
+        table.into_iter().partition(|(_, value)| is_condition(value));
+    let own = (parts.is_empty() || !own.is_empty()).then(|| (name.clone(), own.into()));
+    let parts =
+        parts.into_iter().flat_map(|(part, value)| with_parts((format!("{name}.{part}"), value)));
+    own.into_iter().chain(parts).collect()
 }
 
 /// Rewords serde's messages, which quote names in backticks.

@@ -3,6 +3,7 @@
 mod syntax;
 
 use crate::overrides::Override;
+use crate::physics::FILE_KEYS;
 use crate::{Case, Diagnostic, GeometryFile, Result, Table, Value, schema, text, validate};
 use codespan_reporting::diagnostic::{self, Label, Severity};
 use codespan_reporting::{files::SimpleFile, term};
@@ -47,6 +48,7 @@ impl Source {
             setting.apply(&mut table)?;
         }
         refuse_garbled("", &Value::Table(table.clone()))?;
+        schema::flatten_parts(&mut table);
         validate::refuse_untyped_boundaries(&table)?;
         validate::case(schema::read("", table.into())?, &self.path, open)
     }
@@ -117,9 +119,6 @@ pub(crate) fn starts_with_key(key: &str, prefix: &str) -> bool {
     !key.is_empty()
         && key.strip_prefix(prefix).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
 }
-
-/// The keys of a geometry whose values name files.
-const FILE_KEYS: [&str; 7] = ["mesh", "cloud", "surface", "stl", "airfoil", "voxels", "file"];
 
 /// Refuses text that is not what was meant. A name in a legacy code page could stand for several,
 /// though a comment in one does no harm; and TOML reads the `\n` of a Windows path as a line break.

@@ -21,9 +21,19 @@ pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
     if size > limit {
         return Err(too_large());
     }
-    let mut bytes = Vec::with_capacity(size as usize);
+    let mut bytes = room_for(path, size as usize)?;
     file.take(limit + 1).read_to_end(&mut bytes).map_err(|error| cannot(error.to_string()))?;
     if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
+}
+
+/// An empty list with room for `count` items of a file, if the system grants that.
+pub fn room_for<T>(path: &Path, count: usize) -> Result<Vec<T>> {
+    let mut list = Vec::new();
+    list.try_reserve_exact(count).map(|()| list).map_err(|_| {
+        let megabytes = count.saturating_mul(size_of::<T>()) / 1_000_000;
+        Diagnostic::new(format!("cannot allocate {megabytes} MB for {}", path.display()))
+            .help("give the run more memory (see `ulimit -v`), or use a smaller file")
+    })
 }
 
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark, and ends every line with `\n` or

@@ -1,27 +1,36 @@
 //! What a geometry file holds, for `krook mesh info`.
 
 use crate::bounds::Bounds;
+use crate::image::Image;
 use crate::model::read_msh;
-use crate::surface::Surface;
-use crate::vector::{norm, sub};
-use crate::{Cloud, Context, Mesh, Space, mesh, stl};
-use krook_case::{AXES, Diagnostic, GeometryFile, Result};
+use crate::surface::{self, Fluid, Part, PartKind, Surface};
+use crate::vector::{norm, sub, unit};
+use crate::{Cloud, Context, Mesh, Space, file, mesh, outline};
+use krook_case::{AXES, Diagnostic, GeometryFile, Placement, Result, Voxels};
 use rayon::prelude::*;
 use serde_json::{Map, Value, json};
 use std::path::Path;
 
-/// Describes a mesh, a script, an STL or a cloud. The keys are those of `--json`, which users rely on.
-pub fn describe(path: &Path, context: &mut Context) -> Result<Value> {
-    match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-        Some("msh" | "msh2" | "msh4" | "geo") => describe_mesh(path, context),
-        Some("stl") => describe_surface(path),
-        Some("csv" | "txt" | "tsv" | "dat") => {
-            Ok(describe_cloud(&Cloud::read(path, 1.0, context)?))
+/// Describes a file of any kind of geometry. The keys are those of `--json`, which users rely on.
+/// All of `image` but its path applies only to a scan.
+pub fn describe(image: &Voxels, context: &mut Context) -> Result<Value> {
+    let path = &image.path;
+    match &*file::extension(path) {
+        "msh" | "msh2" | "msh4" | "geo" => describe_mesh(path, context),
+        "stl" | "stla" | "stlb" | "obj" | "ply" => describe_surface(path, context),
+        "png" | "tif" | "tiff" | "npy" | "raw" => {
+            Image::read(image, context.memory)?.describe(context)
         }
-        _ => {
-            Err(Diagnostic::new(format!("cannot tell from its name what {} holds", path.display()))
-                .help("give a .msh, .geo, .stl or .csv file"))
+        _ if image.shape.is_some() || path.is_dir() => {
+            Image::read(image, context.memory)?.describe(context)
         }
+        "dat" if let Some(profile) = describe_profile(path, context) => Ok(profile),
+        "csv" | "txt" | "tsv" | "dat" => Ok(describe_cloud(&Cloud::read(path, 1.0, context)?)),
+        _ => Err(Diagnostic::new(format!(
+            "cannot tell from its name what {} holds",
+            path.display()
+        ))
+        .help("give a .msh, .geo, .stl, .obj, .ply, .tif, .npy, .raw, .png, .dat or .csv file")),
     }
 }
 
@@ -88,21 +97,54 @@ fn describe_mesh(path: &Path, context: &mut Context) -> Result<Value> {
     }))
 }
 
-fn describe_surface(path: &Path) -> Result<Value> {
-    let triangles = stl::read(path)?;
-    let surface = Surface::weld(&triangles);
-    let (open, Bounds { min, max }) =
-        (surface.open_edges().len(), Bounds::round(surface.points.iter().copied()));
+fn describe_surface(path: &Path, context: &mut Context) -> Result<Value> {
+    let soup = surface::read(path, context.memory)?;
+    let surface = Surface::new(&soup, Placement::NONE, Fluid::Inside);
+    surface.repairs.report(&path.display().to_string(), true, context.warn);
+    let Bounds { min, max } = Bounds::round(
+        soup.triangles.iter().flat_map(|(corners, _)| corners.map(|at| soup.points[at])),
+    );
+    let listed = |kind: PartKind| {
+        surface::in_order(&surface.parts)
+            .filter(move |part| part.kind == kind && !part.name.is_empty())
+    };
+    let placed = |Part { name, area, centre, normal, .. }: &Part| json!({ "name": name, "center": centre, "normal": unit(*normal), "area": area });
+    let (volume, open) = (surface.volume(), surface.open_edges);
     Ok(json!({
-        "format": "STL",
+        "format": soup.format,
         "dimension": 3,
-        "nodes": surface.vertices(),
-        "elements": triangles.len(),
+        "nodes": surface.vertices,
+        "elements": soup.triangles.len(),
         "area": surface.area(),
-        "measure": (open == 0).then(|| surface.volume()),
+        "measure": (volume > 0.0).then_some(volume),
         "watertight": open == 0,
         "open_edges": open,
         "bounds": { "min": min, "max": max },
+        "sheet_area": surface.sheet_area(),
+        "patches": listed(PartKind::Region).map(|part| &*part.name).collect::<Value>(),
+        "patch_measures": listed(PartKind::Region).map(|part| (&part.name, part.area)).collect::<Value>(),
+        "openings": listed(PartKind::Opening).map(placed).collect::<Value>(),
+        "flat_faces": listed(PartKind::Face(0)).map(placed).collect::<Value>(),
+        "repairs": surface.repairs,
+    }))
+}
+
+/// None unless the file goes once round a slender outline, as a cloud's points would not.
+fn describe_profile(path: &Path, context: &mut Context) -> Option<Value> {
+    let corners = outline::read(path, context.memory).ok()?;
+    let edges = || corners.iter().zip(corners.iter().cycle().skip(1));
+    let Bounds { min, max } = Bounds::round(corners.iter().map(|&[x, y]| [x, y, 0.0]));
+    let length: f64 = edges().map(|(a, b)| (b[0] - a[0]).hypot(b[1] - a[1])).sum();
+    if length > 3.0 * (max[0] - min[0]) {
+        return None;
+    }
+    outline::crossing(&corners).into_iter().for_each(&mut *context.warn);
+    Some(json!({
+        "format": "airfoil",
+        "dimension": 2,
+        "nodes": corners.len(),
+        "measure": edges().map(|(a, b)| (a[0] * b[1] - a[1] * b[0]) / 2.0).sum::<f64>().abs(),
+        "bounds": { "min": min[..2], "max": max[..2] },
     }))
 }
 

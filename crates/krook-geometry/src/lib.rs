@@ -8,24 +8,29 @@ mod cloud;
 mod cursor;
 #[cfg(test)]
 mod damage_tests;
+mod discretise;
 mod domain;
+mod file;
 mod fit;
 mod form;
 mod gmsh;
 mod grid;
 mod image;
 mod info;
+mod inventory;
 mod mesh;
 mod model;
 mod msh;
 mod naca;
 mod neighbours;
+mod outline;
 mod region;
+mod scan;
+mod sets;
 mod sizing;
 mod slice;
 mod solid;
 mod space;
-mod stl;
 mod surface;
 mod tessellation;
 mod traction;
@@ -36,8 +41,9 @@ pub use cloud::{Cloud, Contact};
 pub use domain::Domain;
 pub use fit::Stencil;
 pub use gmsh::{is_script, mesh_script};
-pub use grid::{Block, Grid, Part, Split, Team};
+pub use grid::{Block, Grid, Part, Sealed, Split, Team};
 pub use info::describe;
+pub use inventory::{Inventory, Sample};
 pub use krook_case::Point;
 pub use mesh::Mesh;
 pub use model::Model;
@@ -45,10 +51,11 @@ pub use neighbours::Neighbours;
 pub use region::{Hit, Region};
 pub use slice::{Share, Slice};
 pub use space::{BoundaryPoint, Context, Space};
+pub use surface::{Part as SurfacePart, PartKind};
 pub use tessellation::Tessellation;
 pub use traction::Spot;
 
-/// The largest mesh, STL, cloud or image that is read.
+/// The largest mesh, surface, cloud or image that is read.
 const MAX_FILE_BYTES: u64 = 16 << 30;
 
 /// Whether a number can be a coordinate. Beyond this, volumes overflow.

@@ -1,18 +1,47 @@
 //! A case's geometry with its files read, ready to become a grid, a mesh or a cloud.
 
 use crate::msh::Msh;
-use crate::solid::Solid;
-use crate::{Cloud, Context, Domain, Grid, Mesh, Point, Team, gmsh};
-use krook_case::{AXES, Case, Container, Diagnostic, GeometryFile, Refinement, Result, Source};
+use crate::solid::{Outline, Solid};
+use crate::surface::Surface;
+use crate::{Cloud, Context, Inventory, Mesh, Point, gmsh};
+use krook_case::{
+    AXES, Boundary, BoundaryKind, Case, Container, Diagnostic, FACES, GeometryFile, Refinement,
+    Result, Short, Source,
+};
+use rustc_hash::FxHashMap;
 
 /// A mesh's narrowest side gets at least this many cells of a grid whose spacing is not given.
 const LEAST_CELLS_ACROSS: f64 = 16.0;
+
+/// A surface's hydraulic diameter, 4 volume / area, gets this many.
+const CELLS_IN_DIAMETER: f64 = 12.0;
+
+/// How a patch lets fluid in, or moves it.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Access {
+    None,
+    MovingWall,
+    Inlet,
+    Open,
+}
+
+impl Access {
+    fn of(boundary: &Boundary) -> Self {
+        match boundary.kind {
+            kind if kind.is_open() => Self::Open,
+            BoundaryKind::Velocity => Self::Inlet,
+            _ if boundary.value("velocity").is_some() => Self::MovingWall,
+            _ => Self::None,
+        }
+    }
+}
 
 /// What holds the fluid.
 pub(crate) enum Vessel {
     Box,
     Mesh(Box<Mesh>),
     Cloud(Box<Cloud>),
+    Surface(Box<Solid>, Box<Surface>),
 }
 
 /// The geometry of a case.
@@ -25,6 +54,16 @@ pub struct Model {
     pub(crate) solids: Vec<Solid>,
     pub(crate) refinements: Vec<Refinement>,
     pub(crate) seed: u64,
+    /// Only the fluid that is connected to this point is kept.
+    pub(crate) inside: Option<Point>,
+    /// Whether a grid leaves out the pockets that no flow can reach.
+    pub drops_sealed_pores: bool,
+    /// The periodic axes along which a constant force pushes.
+    pub(crate) is_driven: [bool; 3],
+    /// By the patches that the case names.
+    access: FxHashMap<String, Access>,
+    /// The parts of its surfaces.
+    pub inventory: Inventory,
 }
 
 /// Reads a `.msh`, or meshes a `.geo`.
@@ -40,7 +79,7 @@ impl Model {
     /// Reads a case and the files that it names. They come first, since they tell its dimension.
     pub fn read(source: &Source, context: &mut Context) -> Result<(Case, Self)> {
         let mut vessel = Vessel::Box;
-        let case = source.case(&mut |file| {
+        let mut case = source.case(&mut |file| {
             let blame = |fault: Diagnostic| {
                 if fault.key.is_empty() { fault.under(file.key()) } else { fault }
             };
@@ -60,6 +99,15 @@ impl Model {
         let geometry = &case.geometry;
         let (corners, natural) = match (&geometry.container, &vessel) {
             (Container::Box(corners), _) => (*corners, 0.0),
+            (Container::Surface(path, scale), _) => {
+                let key = "geometry.surface";
+                let (solid, surface) = context.under(key, |context| {
+                    Solid::container(path, *scale, geometry.periodic, context)
+                })?;
+                let (bounds, diameter) = (solid.form.bounds(), surface.hydraulic_diameter());
+                vessel = Vessel::Surface(solid.into(), surface.into());
+                ([bounds.min, bounds.max], diameter / CELLS_IN_DIAMETER)
+            }
             (_, Vessel::Mesh(mesh)) => (mesh.space.corners, mesh.spacing()),
             (_, other) => {
                 (other.space().map(|space| space.corners).unwrap_or_default(), f64::INFINITY)
@@ -68,10 +116,20 @@ impl Model {
         let narrowest = (0..geometry.dimension)
             .map(|axis| corners[1][axis] - corners[0][axis])
             .fold(f64::INFINITY, f64::min);
-        let solid = |(index, solid)| {
-            Solid::load(solid, geometry.dimension, corners, case.run.end)
-                .map_err(|fault| fault.under(format!("geometry.solid.{index}.{}", solid.key)))
+        let solid = |(index, solid): (usize, &krook_case::Solid)| {
+            context.under(&format!("geometry.solid.{index}.{}", solid.key), |context| {
+                let solid = Solid::load(solid, geometry.dimension, corners, case.run.end, context)?;
+                if let Outline::Image(voxels) = &solid.outline {
+                    voxels
+                        .seam(corners, geometry.periodic, solid.invert)
+                        .into_iter()
+                        .for_each(&mut *context.warn);
+                }
+                Ok(solid)
+            })
         };
+        let mut solids =
+            geometry.solids.iter().enumerate().map(solid).collect::<Result<Vec<_>>>()?;
         if let Vessel::Mesh(mesh) = &vessel
             && let Some(axis) =
                 (0..3).find(|&axis| mesh.linked[axis] && !geometry.periodic.contains(&true))
@@ -87,13 +145,49 @@ impl Model {
                 .help(format!("to join those sides, add `periodic = [\"{}\"]`", AXES[axis])),
             );
         }
+        let taken =
+            vessel.space().map_or(FACES.map(String::from).into(), |space| space.patches.clone());
+        let container =
+            if let Vessel::Surface(solid, _) = &mut vessel { Some(&mut **solid) } else { None };
+        let mut inventory = Inventory::new(
+            &mut case,
+            container.into_iter().chain(&mut solids).collect(),
+            &taken,
+            context.warn,
+        );
+        if let (Vessel::Box, [Solid { outline: Outline::Image(voxels), invert, .. }]) =
+            (&vessel, &solids[..])
+        {
+            inventory.sample = voxels.sample(corners, *invert);
+        }
+        if let Vessel::Surface(_, surface) = &vessel {
+            inventory.hydraulic_diameter = Some(surface.hydraulic_diameter());
+        }
+        let (geometry, force) = (&case.geometry, case.acceleration.as_ref());
+        let is_pushed = |axis: usize| {
+            force
+                .and_then(|force| force.components[axis].as_constant())
+                .is_some_and(|part| part != 0.0)
+        };
         let model = Self {
+            inside: geometry.inside,
+            drops_sealed_pores: matches!(vessel, Vessel::Surface(..))
+                || solids.iter().any(|solid| {
+                    solid.sheet_area > 0.0 || matches!(solid.outline, Outline::Image(_))
+                }),
+            is_driven: std::array::from_fn(|axis| geometry.periodic[axis] && is_pushed(axis)),
+            access: case
+                .boundaries
+                .iter()
+                .map(|boundary| (boundary.patch.clone(), Access::of(boundary)))
+                .collect(),
+            inventory,
             dimension: geometry.dimension,
             corners,
             spacing: geometry.spacing.unwrap_or(natural.min(narrowest / LEAST_CELLS_ACROSS)),
             periodic: geometry.periodic,
             vessel,
-            solids: geometry.solids.iter().enumerate().map(solid).collect::<Result<_>>()?,
+            solids,
             refinements: geometry.refinements.clone(),
             seed: geometry.seed,
         };
@@ -105,95 +199,23 @@ impl Model {
         self.spacing
     }
 
-    /// The kinds of discretisation that [`discretise`](Self::discretise) builds.
-    pub const DISCRETISATIONS: [&str; 3] = ["grid", "mesh", "cloud"];
-
-    /// Builds the `grid`, `mesh` or `cloud` that a scheme asks for. `has_levels` lets a grid be refined, and a
-    /// `team` shares it out.
-    pub fn discretise(
-        &self,
-        kind: &str,
-        has_levels: bool,
-        team: Option<&Team>,
-        context: &mut Context,
-    ) -> Result<Domain> {
-        let refuse =
-            |key: &str, message: String, help: &str| Err(Diagnostic::at(key, message).help(help));
-        if kind != "grid" && !matches!(self.vessel, Vessel::Box) && !self.refinements.is_empty() {
-            (context.warn)(
-                Diagnostic::at(
-                    "geometry.refine",
-                    format!("a {kind} from a file is used as it is, so this is not"),
-                )
-                .help("refine it in the program that made it, or use `subdivide`"),
-            );
-        }
-        match (kind, &self.vessel) {
-            ("grid" | "mesh", Vessel::Cloud(_)) => refuse(
-                "geometry.cloud",
-                format!("a point cloud has no surface to build a {kind} in"),
-                "give a `box` or a `mesh`, or choose a scheme that runs on a cloud",
-            ),
-            ("grid", _) if team.is_some() && has_levels && self.is_graded() => refuse(
-                "geometry.spacing",
-                "a refined grid does not run on several ranks".into(),
-                "use one rank with several threads, or remove the finer spacings",
-            ),
-            ("grid", _) if team.is_some() && self.solids.iter().any(|solid| solid.moves) => refuse(
-                "geometry.solid",
-                "a solid that moves does not run on several ranks".into(),
-                "use one rank with several threads",
-            ),
-            ("grid", _) => {
-                if self.is_graded() && !has_levels {
-                    (context.warn)(
-                        Diagnostic::at(
-                            "geometry.spacing",
-                            "this scheme's grid is uniform, so the finer spacings are not used",
-                        )
-                        .help("to resolve those places, lower this spacing"),
-                    );
-                }
-                Ok(Domain::Grid(Grid::new(self, has_levels, team, context)?))
-            }
-            (_, Vessel::Mesh(_) | Vessel::Cloud(_)) if !self.solids.is_empty() => refuse(
-                "geometry.solid.0",
-                format!("a solid cannot be cut out of a {kind} that comes from a file"),
-                "put it into the file, or use a `box`",
-            ),
-            ("mesh", _) => self.mesh(context).map(Domain::Mesh),
-            (_, Vessel::Mesh(_)) => Ok(Domain::Cloud(Cloud::from_mesh(&self.mesh(context)?))),
-            (_, Vessel::Cloud(cloud))
-                if cloud.boundary.is_empty()
-                    && self.periodic[..self.dimension].contains(&false) =>
-            {
-                refuse(
-                    "geometry.cloud",
-                    "no point of the cloud is on a boundary".into(),
-                    "name each boundary point's patch in a column `patch`",
-                )
-            }
-            (_, Vessel::Cloud(cloud)) => Ok(Domain::Cloud(cloud.joined(self.periodic))),
-            (_, Vessel::Box) => Cloud::generate(self, context).map(Domain::Cloud),
-        }
+    pub(crate) fn access(&self, patch: &str) -> Access {
+        let mut names = self.inventory.lineage(patch).chain(["default"]);
+        names.find_map(|name| self.access.get(name).copied()).unwrap_or(Access::None)
     }
 
-    fn mesh(&self, context: &Context) -> Result<Mesh> {
-        let mesh = match &self.vessel {
-            Vessel::Mesh(mesh) => Mesh::clone(mesh),
-            _ if self.solids.is_empty() && !self.is_graded() => {
-                Mesh::block(self.dimension, self.corners, self.spacing, context)?
-            }
-            _ => gmsh::mesh_shapes(self, context)?,
-        };
-        if self.periodic.contains(&true) { mesh.joined(self.periodic) } else { Ok(mesh) }
+    pub(crate) fn outside_the_fluid(&self, point: Point) -> Diagnostic {
+        let [point, min, max] = [&point, &self.corners[0], &self.corners[1]]
+            .map(|point| Short(&point[..self.dimension]));
+        Diagnostic::at("geometry.inside", format!("the point {point} is not in the fluid"))
+            .help(format!("move it a cell or more from any wall; after scaling, the domain runs from {min:.4} to {max:.4}"))
     }
 }
 
 impl Vessel {
-    fn space(&self) -> Option<&crate::Space> {
+    pub(crate) fn space(&self) -> Option<&crate::Space> {
         match self {
-            Self::Box => None,
+            Self::Box | Self::Surface(..) => None,
             Self::Mesh(mesh) => Some(&mesh.space),
             Self::Cloud(cloud) => Some(&cloud.space),
         }

@@ -2,10 +2,13 @@
 
 use crate::bounds::Bounds;
 use crate::form::{Ball, Cuboid, Cylinder, Faceted, Form, Voxels};
-use crate::surface::Surface;
-use crate::vector::{add, along, dot, on_axis, sub, unit};
-use crate::{Point, image, naca, stl};
-use krook_case::{Diagnostic, End, Field, Placement, Result, Shape, Short};
+use crate::image::Image;
+use crate::surface::{self, Capping, Fluid, Part, Soup, Surface};
+use crate::vector::{add, along, dot, on_axis, perpendicular, sub, unit};
+use crate::{Context, Point, naca, outline};
+use krook_case::{Diagnostic, End, Field, Placement, Result, Shape};
+use std::borrow::Cow;
+use std::path::Path;
 use std::sync::Arc;
 
 /// A circle's outline has this many corners; points placed along it are then moved onto the circle.
@@ -19,6 +22,7 @@ pub(crate) enum Outline {
     Box([Point; 2], Placement),
     /// Counter-clockwise.
     Polygon(Vec<[f64; 2]>),
+    Image(Arc<Voxels>),
     /// Known only as a form.
     Other,
 }
@@ -32,28 +36,91 @@ pub(crate) struct Solid {
     pub(crate) path: Option<Bounds>,
     pub(crate) outline: Outline,
     pub(crate) form: Arc<dyn Form>,
-    /// Where a cloud wants points first: the outline in 2-D, sharp edges in 3-D.
-    pub(crate) curves: Vec<Vec<Point>>,
+    /// Its sharp edges, or the stretches of its outline.
+    curves: Vec<Vec<Point>>,
+    /// The parts of a surface, and the patch that each is in.
+    pub(crate) parts: Vec<Part>,
+    pub(crate) patches: Vec<String>,
+    /// The area of its sheets, which have no thickness.
+    pub(crate) sheet_area: f64,
+}
+
+/// Reads a surface and repairs it, and says what that took.
+fn read_surface(
+    path: &Path,
+    place: Placement,
+    fluid: Fluid,
+    context: &mut Context,
+) -> Result<Surface> {
+    let (surface, shown) =
+        (Surface::new(&surface::read(path, context.memory)?, place, fluid), path.display());
+    let holds_fluid = !matches!(fluid, Fluid::Outside(_));
+    if surface.all_facets().next().is_none() && (holds_fluid || surface.sheet_area() == 0.0) {
+        return Err(Diagnostic::new(format!("{shown} encloses nothing")).help(match holds_fluid {
+            true => "a flat sheet has no inside; give it as a solid in a `box`",
+            false => "its triangles have no area; export it again",
+        }));
+    }
+    surface.repairs.report(&shown.to_string(), holds_fluid, context.warn);
+    Ok(surface)
 }
 
 impl Solid {
+    /// The case's own surface, as a solid with the fluid inside and no name.
+    pub(crate) fn container(
+        path: &Path,
+        scale: f64,
+        periodic: [bool; 3],
+        context: &mut Context,
+    ) -> Result<(Self, Surface)> {
+        let surface = read_surface(
+            path,
+            Placement { scale, ..Placement::NONE },
+            Fluid::Contained(periodic),
+            context,
+        )?;
+        let solid = Self {
+            name: String::new(),
+            invert: true,
+            moves: false,
+            spacing: None,
+            path: None,
+            outline: Outline::Other,
+            form: Arc::new(surface.form()),
+            curves: Vec::new(),
+            parts: surface.parts.clone(),
+            patches: Vec::new(),
+            sheet_area: surface.sheet_area(),
+        };
+        Ok((solid, surface))
+    }
+
+    /// Where a cloud wants points first: the outline in 2-D, sharp edges in 3-D.
+    pub(crate) fn curves(&self, dimension: usize) -> Cow<'_, [Vec<Point>]> {
+        match self.outline {
+            Outline::Ball(ball) if dimension == 2 => {
+                vec![circle(ball.center, on_axis(2, 1.0), ball.radius)].into()
+            }
+            _ => self.curves.as_slice().into(),
+        }
+    }
+
     /// `corners` are those of the domain, which an image fills unless it is given a size.
     pub(crate) fn load(
         solid: &krook_case::Solid,
         dimension: usize,
         corners: [Point; 2],
         end: End,
+        context: &mut Context,
     ) -> Result<Self> {
+        let (mut parts, mut sheet_area) = (Vec::new(), 0.0);
         let place = solid.placement;
         let span = corners.map(|corner| corner[2]);
         let polygon = |corners: &[[f64; 2]]| polygon(corners, place, dimension, span);
         let (outline, form, curves): Loaded = match solid.shape {
             Shape::Ball { center, radius } => {
                 let ball = Ball { center: place.apply(center), radius: radius * place.scale };
-                let curves = Vec::from_iter(
-                    (dimension == 2).then(|| circle(ball.center, on_axis(2, 1.0), ball.radius)),
-                );
-                (Outline::Ball(ball), Arc::new(ball), curves)
+                (Outline::Ball(ball), Arc::new(ball), Vec::new())
             }
             Shape::Cylinder { center, axis, radius, length } => {
                 let (center, axis) = (place.apply(center), place.turn(axis));
@@ -76,21 +143,43 @@ impl Solid {
                 polygon(&[[x0, y0], [x1, y0], [x1, y1], [x0, y1]])
             }
             Shape::Box(corners) => cuboid(corners, place, dimension),
-            Shape::Polygon(ref corners) => polygon(corners),
+            Shape::Polygon(ref corners) => polygon(checked(corners, context)),
+            Shape::PolygonFile(ref path) => {
+                polygon(checked(&outline::read(path, context.memory)?, context))
+            }
+            Shape::Airfoil(ref path) => polygon(&outline::with_unit_chord(
+                checked(&outline::read(path, context.memory)?, context).into(),
+            )),
             Shape::Naca(profile) => polygon(&naca::outline(profile)),
-            Shape::Stl(ref path) => {
-                let mut surface = Surface::weld(&stl::read(path)?);
-                if let open @ [[vertex, _], ..] = &surface.open_edges()[..] {
-                    let (shown, point) =
-                        (path.display(), Short(&surface.points[*vertex as usize][..]));
-                    return Err(Diagnostic::new(format!("{shown} is not watertight: {} edges are open, one at {point:.6}", open.len()))
-                        .help("an open surface has no inside; close its holes in a CAD or mesh-repair program"));
+            Shape::Surface(ref path) => {
+                let fluid = match solid.sheet {
+                    _ if solid.invert => Fluid::Inside,
+                    None => {
+                        Fluid::Outside(Capping::Small(solid.motion.is_none().then_some(corners)))
+                    }
+                    Some(is_sheet) => {
+                        Fluid::Outside(if is_sheet { Capping::Never } else { Capping::Always })
+                    }
+                };
+                let surface = read_surface(path, place, fluid, context)?;
+                (parts, sheet_area) = (surface.parts.clone(), surface.sheet_area());
+                if sheet_area > 1e-3 * surface.area() && solid.motion.is_some() {
+                    return Err(Diagnostic::new(format!(
+                        "{} has sheets with no thickness, which cannot move",
+                        path.display()
+                    ))
+                    .help("give them a thickness, or remove `motion`"));
                 }
-                surface.points.iter_mut().for_each(|point| *point = place.apply(*point));
                 faceted(Outline::Other, &surface)
             }
             Shape::Voxels(ref voxels) => {
-                let (shape, solid) = image::read(voxels, dimension)?;
+                let image = Image::read(voxels, context.memory)?;
+                let shape = image.shape;
+                if dimension == 2 && shape[2] > 1 {
+                    let shown = voxels.path.display();
+                    return Err(Diagnostic::new(format!("{shown} has {} layers, but the case is 2-D", shape[2]))
+                        .help("give the box three coordinates, or `crop` the image to use its first layer"));
+                }
                 let size = voxels.size.unwrap_or((corners[1][0] - corners[0][0]) / shape[0] as f64);
                 let placement = Placement {
                     scale: size,
@@ -98,7 +187,8 @@ impl Solid {
                     ..Placement::NONE
                 }
                 .then(place);
-                (Outline::Other, Arc::new(Voxels { shape, solid, placement }), Vec::new())
+                let voxels = Arc::new(Voxels { shape, solid: image.solid(context)?, placement });
+                (Outline::Image(voxels.clone()), voxels, Vec::new())
             }
         };
         Ok(Self {
@@ -110,8 +200,16 @@ impl Solid {
             outline,
             form,
             curves,
+            parts,
+            patches: Vec::new(),
+            sheet_area,
         })
     }
+}
+
+fn checked<'a>(corners: &'a [[f64; 2]], context: &mut Context) -> &'a [[f64; 2]] {
+    outline::crossing(corners).into_iter().for_each(&mut *context.warn);
+    corners
 }
 
 fn path(bounds: Bounds, motion: &Field, end: End) -> Bounds {
@@ -132,8 +230,7 @@ fn path(bounds: Bounds, motion: &Field, end: End) -> Bounds {
 type Loaded = (Outline, Arc<dyn Form>, Vec<Vec<Point>>);
 
 fn circle(center: Point, axis: Point, radius: f64) -> Vec<Point> {
-    let seed = on_axis(usize::from(axis[0].abs() > 0.9), 1.0);
-    let first = unit(along(seed, axis, -dot(seed, axis)));
+    let first = perpendicular(axis);
     let second = crate::vector::cross(axis, first);
     let angles = (0..=CIRCLE_CORNERS)
         .map(|i| std::f64::consts::TAU * (i % CIRCLE_CORNERS) as f64 / CIRCLE_CORNERS as f64);
@@ -145,11 +242,7 @@ fn circle(center: Point, axis: Point, radius: f64) -> Vec<Point> {
 }
 
 fn faceted(outline: Outline, surface: &Surface) -> Loaded {
-    let form = Faceted::new(
-        surface.triangles().map(|triangle| (triangle, 0)).collect(),
-        surface.is_oriented(),
-    );
-    (outline, Arc::new(form), surface.creases().into_iter().map(Vec::from).collect())
+    (outline, Arc::new(surface.form()), surface.creases())
 }
 
 /// The edges of a box, or of a rectangle in 2-D.
@@ -172,10 +265,10 @@ fn cuboid(corners: [Point; 2], place: Placement, dimension: usize) -> Loaded {
             .faces()
             .iter()
             .flat_map(|f| [[f[0], f[1], f[2]], [f[0], f[2], f[3]]]);
-        return faceted(
-            Outline::Box(corners, place),
-            &Surface::weld(&faces.map(|face| face.map(corner)).collect::<Vec<_>>()),
-        );
+        let mut soup = Soup::default();
+        faces.for_each(|face| soup.push_triangle(face.map(corner)));
+        let surface = Surface::new(&soup, Placement::NONE, Fluid::Outside(Capping::Always));
+        return faceted(Outline::Box(corners, place), &surface);
     }
     let [min, max] = corners.map(|corner| place.apply(corner));
     let form = Cuboid((dimension..3).fold(Bounds { min, max }, Bounds::without_end));

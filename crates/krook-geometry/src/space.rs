@@ -64,6 +64,18 @@ pub struct Context<'a> {
 }
 
 impl Context<'_> {
+    /// Blames `key` for the warnings and the fault of some work.
+    pub(crate) fn under<T>(
+        &mut self,
+        key: &str,
+        work: impl FnOnce(&mut Context) -> Result<T>,
+    ) -> Result<T> {
+        let Self { memory, trust_geo, gmsh_timeout, .. } = *self;
+        let warn = &mut |warning: Diagnostic| (self.warn)(warning.under(key));
+        work(&mut Context { memory, trust_geo, gmsh_timeout, warn })
+            .map_err(|fault| fault.under(key))
+    }
+
     /// Refuses a size before it is allocated. Nodes and faces are numbered in 32 bits.
     pub(crate) fn afford(
         &self,

@@ -47,7 +47,7 @@ impl Tessellation {
         self.points.len() - self.copies.len()
     }
 
-    fn node(&self, point: usize) -> usize {
+    pub(crate) fn node(&self, point: usize) -> usize {
         point.checked_sub(self.nodes()).map_or(point, |copy| self.copies[copy] as usize)
     }
 

@@ -51,6 +51,12 @@ pub fn unit(a: Point) -> Point {
     if length > 0.0 { scale(a, 1.0 / length) } else { a }
 }
 
+/// A unit vector at right angles to a unit vector.
+pub(crate) fn perpendicular(axis: Point) -> Point {
+    let seed = on_axis(usize::from(axis[0].abs() > 0.9), 1.0);
+    unit(along(seed, axis, -dot(seed, axis)))
+}
+
 /// The vector that is `length` along one axis.
 #[inline]
 pub(crate) fn on_axis(axis: usize, length: f64) -> Point {

@@ -11,6 +11,7 @@ mod report;
 mod series;
 mod shelf;
 mod table;
+mod view;
 mod vtk;
 
 pub use chart::{Chart, Curve};
@@ -22,3 +23,4 @@ pub use report::{Item, Picture, Report};
 pub use series::{Entry, Series, write_frame};
 pub use shelf::Shelf;
 pub use table::{Table, read_columns};
+pub use view::View;

@@ -1,6 +1,6 @@
 //! `report.html`: one page that needs no other file and no network.
 
-use crate::Chart;
+use crate::{Chart, View};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use std::io::{self, Write};
 
@@ -26,6 +26,10 @@ pub enum Item {
     Text(String),
     /// Rows of cells, under a header if there is one.
     Table(Vec<String>, Vec<Vec<String>>),
+    /// The same, with the colour of a surface of the views before each row.
+    Legend(Vec<String>, Vec<(usize, Vec<String>)>),
+    /// Surfaces by name.
+    View(View),
     /// Lines as they were typed.
     Listing(String),
     /// A field.
@@ -144,7 +148,8 @@ impl Picture {
 }
 
 impl Report {
-    pub(crate) fn write(&self, file: &mut dyn Write) -> io::Result<()> {
+    /// Writes it as HTML.
+    pub fn write(&self, file: &mut dyn Write) -> io::Result<()> {
         let title = escaped(&self.title);
         writeln!(
             file,
@@ -183,6 +188,22 @@ impl Item {
                 row(header, "th"),
                 rows.iter().map(|cells| row(cells, "td")).collect::<String>()
             ),
+            Self::Legend(header, rows) => {
+                let keyed = |(number, cells): &(usize, Vec<String>)| {
+                    let swatch = format!(
+                        "<span class=\"swatch\" style=\"background:#{:x}\"></span> ",
+                        crate::view::colour(*number)
+                    );
+                    row(cells, "td").replacen("<td>", &format!("<td>{swatch}"), 1)
+                };
+                let rows: String = rows.iter().map(keyed).collect();
+                writeln!(
+                    file,
+                    "<div class=\"table\"><table>{}{rows}</table></div>",
+                    row(header, "th")
+                )
+            }
+            Self::View(view) => view.write(file),
             Self::Picture(picture) => picture.write(file),
             Self::Chart(caption, chart) => writeln!(
                 file,

@@ -83,12 +83,14 @@ Examples:
 
 #[derive(Subcommand)]
 pub(crate) enum MeshCommand {
-    /// Show the size, quality and patches of a .msh, .geo, .stl or .csv file
+    /// Show the size, quality and patches of a mesh, a surface, a scan, an airfoil or a cloud
     Info {
         file: PathBuf,
         /// Print JSON
         #[arg(long)]
         json: bool,
+        #[command(flatten)]
+        scan: ScanArguments,
         #[command(flatten)]
         gmsh: GmshArguments,
     },
@@ -106,6 +108,29 @@ pub(crate) enum MeshCommand {
         #[command(flatten)]
         gmsh: GmshArguments,
     },
+}
+
+/// As the keys of `voxels` in a case.
+#[derive(Args)]
+pub(crate) struct ScanArguments {
+    /// The voxels of a raw scan along each axis
+    #[arg(long, value_name = "NX,NY,NZ", value_delimiter = ',')]
+    pub(crate) shape: Vec<usize>,
+    /// The type of a raw scan's numbers
+    #[arg(long = "type", value_name = "TYPE", value_parser = krook_case::Voxels::TYPES)]
+    pub(crate) sample_type: Option<String>,
+    /// The labels of a scan's pores
+    #[arg(long, value_name = "LABELS", value_delimiter = ',', allow_hyphen_values = true)]
+    pub(crate) fluid: Vec<f64>,
+    /// The value that parts a scan's solid from its pores
+    #[arg(long, value_name = "VALUE", conflicts_with = "fluid", allow_hyphen_values = true)]
+    pub(crate) threshold: Option<f64>,
+    /// The first voxel of a scan that is kept, and the first beyond those
+    #[arg(long, value_name = "X0,Y0,Z0,X1,Y1,Z1", value_delimiter = ',')]
+    pub(crate) crop: Vec<usize>,
+    /// Add a scan's mirror image along these axes
+    #[arg(long, value_name = "AXES", value_delimiter = ',', value_parser = krook_case::AXES)]
+    pub(crate) mirror: Vec<String>,
 }
 
 #[derive(Subcommand)]

@@ -1,7 +1,7 @@
 //! `krook init`.
 
 use crate::console::{self, aligned};
-use crate::{scaffold, schema};
+use crate::{scaffold, schema, specimens};
 use krook_case::{Diagnostic, suggest};
 use krook_host::{Registry, Result};
 use std::path::{Path, PathBuf};
@@ -10,21 +10,26 @@ use std::path::{Path, PathBuf};
 struct Example {
     name: &'static str,
     case: &'static str,
-    files: &'static [(&'static str, &'static [u8])],
+    files: &'static [(&'static str, Content)],
 }
 
+type Content = fn() -> Vec<u8>;
+
 macro_rules! examples {
-    ($($name:literal [$($file:literal),*]),*) => {
+    (@content $file:literal) => { || include_bytes!(concat!("../templates/cases/", $file)).into() };
+    (@content $file:literal $made:path) => { $made };
+    ($($name:literal [$($file:literal $(= $made:path)?),*]),*) => {
         &[$(Example {
             name: $name,
             case: include_str!(concat!("../templates/cases/", $name, ".toml")),
-            files: &[$(($file, include_bytes!(concat!("../templates/cases/", $file)))),*],
+            files: &[$(($file, examples!(@content $file $($made)?))),*],
         }),*]
     };
 }
 
 const EXAMPLES: &[Example] = examples![
-    "cylinder" [], "airfoil" [], "stl" ["diamond.stl"], "porous" ["grains.png"], "mesh" ["bend.geo", "bend.msh"],
+    "cylinder" [], "airfoil" [], "stl" ["diamond.stl"], "vessel" ["vessel.obj" = specimens::vessel],
+    "porous" ["grains.png"], "scan" ["rock.npy" = specimens::scan], "mesh" ["bend.geo", "bend.msh"],
     "cloud" ["ring.csv"], "heat" [], "gas" [], "sound" [], "drop" []
 ];
 
@@ -66,7 +71,7 @@ pub(crate) fn run(name: Option<&str>, folder: Option<PathBuf>, registry: &Regist
         ("case.toml".into(), [SCHEMA_LINE, example.case].concat().into()),
         ("case.schema.json".into(), format!("{:#}\n", schema::of_case(registry)).into()),
     ];
-    files.extend(example.files.iter().map(|&(name, bytes)| (name.into(), bytes.into())));
+    files.extend(example.files.iter().map(|&(name, content)| (name.into(), content())));
     scaffold::write(&folder, &files)?;
     let case = folder.join("case.toml").display().to_string();
     let quoted = if case.contains(' ') { format!("\"{case}\"") } else { case.clone() };

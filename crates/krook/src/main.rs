@@ -10,6 +10,7 @@ mod results;
 mod scaffold;
 mod schema;
 mod schemes;
+mod specimens;
 mod verify;
 
 use arguments::{
@@ -174,9 +175,10 @@ fn check(arguments: &CaseArguments, setup: &Setup, console: &Console) -> Result<
         return Ok(0);
     }
     match krook_host::preview(setup, &arguments.out()) {
-        Ok(path) => console::output(&format!(
-            "To see the geometry, open {} in ParaView and colour it by `patch`",
-            path.display()
+        Ok([nodes, page]) => console::output(&format!(
+            "To see the patches, open {} in a browser; or {} in ParaView, and colour it by `patch`",
+            page.display(),
+            nodes.display()
         )),
         // The case is sound all the same.
         Err(Failure::Input(fault) | Failure::System(fault)) => console.warning(&fault),

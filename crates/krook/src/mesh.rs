@@ -1,9 +1,9 @@
 //! `krook mesh`.
 
-use crate::arguments::{GmshArguments, MeshCommand};
+use crate::arguments::{GmshArguments, MeshCommand, ScanArguments};
 use crate::console::{self, Console, aligned};
 use crate::{read_source, with_context};
-use krook_case::{Diagnostic, Short};
+use krook_case::{AXES, Diagnostic, Short, Voxels};
 use krook_geometry::{Cloud, Domain, Model};
 use krook_host::Result;
 use krook_output::write_whole;
@@ -12,14 +12,27 @@ use std::path::Path;
 
 pub(crate) fn run(command: MeshCommand, console: &mut Console) -> Result<()> {
     match command {
-        MeshCommand::Info { file, json, gmsh } => {
+        MeshCommand::Info { file, json, scan, gmsh } => {
+            let image = image(&file, &scan)?;
             let info =
-                with_context(&gmsh, console, |context| krook_geometry::describe(&file, context))?;
+                with_context(&gmsh, console, |context| krook_geometry::describe(&image, context))?;
             let rows: Vec<_> = info
                 .as_object()
                 .into_iter()
                 .flatten()
-                .map(|(key, value)| (key.replace('_', " "), plain(value)))
+                .flat_map(|(key, value)| {
+                    let titles =
+                        [key.replace('_', " ")].into_iter().chain(std::iter::repeat(String::new()));
+                    let entries = value
+                        .as_array()
+                        .filter(|items| items.first().is_some_and(Value::is_object));
+                    titles.zip(
+                        entries
+                            .map_or(std::slice::from_ref(value), Vec::as_slice)
+                            .iter()
+                            .map(plain),
+                    )
+                })
                 .collect();
             console::output(&if json {
                 format!("{info:#}")
@@ -29,10 +42,11 @@ pub(crate) fn run(command: MeshCommand, console: &mut Console) -> Result<()> {
             if info["watertight"] == false {
                 console.warning(
                     &Diagnostic::new(format!(
-                        "{} is not watertight, so it cannot be a solid",
-                        file.display()
+                        "{} is not watertight: {} edges are open",
+                        file.display(),
+                        info["open_edges"]
                     ))
-                    .help("close its holes in a CAD or mesh-repair program"),
+                    .help("a run caps its holes and open ends, and takes what encloses nothing as a sheet"),
                 );
             }
             Ok(())
@@ -41,6 +55,33 @@ pub(crate) fn run(command: MeshCommand, console: &mut Console) -> Result<()> {
             generate(&input, &output, &set, &gmsh, console)
         }
     }
+}
+
+/// A file, with what the arguments say of it if it is a scan.
+fn image(path: &Path, scan: &ScanArguments) -> Result<Voxels> {
+    let padded = |flag: &str, counts: &[usize], fill: usize| match *counts {
+        [x, y] => Ok([x, y, fill]),
+        [x, y, z] => Ok([x, y, z]),
+        _ => Err(Diagnostic::new(format!("{flag} has the wrong count of numbers"))
+            .help("write --shape NX,NY,NZ and --crop X0,Y0,Z0,X1,Y1,Z1; in 2-D, without z")),
+    };
+    let (first, end) = scan.crop.split_at(scan.crop.len() / 2);
+    Ok(Voxels {
+        path: path.into(),
+        shape: (!scan.shape.is_empty()).then(|| padded("--shape", &scan.shape, 1)).transpose()?,
+        sample_type: Voxels::TYPES
+            .into_iter()
+            .find(|name| scan.sample_type.as_deref() == Some(name)),
+        crop: if scan.crop.is_empty() {
+            None
+        } else {
+            Some([padded("--crop", first, 0)?, padded("--crop", end, 1)?])
+        },
+        mirror: AXES.map(|axis| scan.mirror.iter().any(|name| name == axis)),
+        fluid: scan.fluid.clone(),
+        threshold: scan.threshold,
+        ..Voxels::default()
+    })
 }
 
 fn plain(value: &Value) -> String {
@@ -56,12 +97,12 @@ fn plain(value: &Value) -> String {
         Value::Array(items) if !items.is_empty() => {
             items.iter().map(plain).collect::<Vec<_>>().join(", ")
         }
-        Value::Object(entries) => entries
+        Value::Object(entries) if !entries.is_empty() => entries
             .iter()
             .map(|(key, value)| format!("{key} {}", plain(value)))
             .collect::<Vec<_>>()
             .join(", "),
-        Value::Array(_) | Value::Null => "none".into(),
+        Value::Array(_) | Value::Object(_) | Value::Null => "none".into(),
         Value::Number(number) => number.to_string(),
     }
 }

@@ -2,8 +2,11 @@
 
 use crate::console::aligned;
 use krook_case::{Short, Table, Value};
-use krook_geometry::Domain;
+use krook_geometry::{Domain, PartKind, SurfacePart};
 use krook_host::{Level, Setup};
+
+/// A list of patches or parts is cut short after this many.
+const MAX_LISTED: usize = 80;
 
 /// A scheme's value, as a user would read it.
 pub(crate) fn plain(value: &Value) -> String {
@@ -21,6 +24,60 @@ fn listed(table: &Table) -> String {
         .map(|(name, value)| format!("{} = {}", label(name), plain(value)))
         .collect::<Vec<_>>()
         .join(", ")
+}
+
+fn shortened(items: impl Iterator<Item = String>) -> String {
+    let mut items: Vec<_> = items.collect();
+    if items.len() > MAX_LISTED {
+        let more = format!("and {} more", items.len() - MAX_LISTED);
+        items.splice(MAX_LISTED.., [more]);
+    }
+    items.join(", ")
+}
+
+/// The regions that are not yet patches, a line for each opening and flat face, and any sealed fluid.
+fn findings(Setup { domain, inventory, .. }: &Setup) -> Vec<(&'static str, String)> {
+    let space = domain.space();
+    let size = krook_geometry::vector::norm(krook_geometry::vector::sub(
+        space.corners[1],
+        space.corners[0],
+    ));
+    let shown = |vector: [f64; 3], unit: f64| {
+        format!(
+            "{:.5}",
+            Short(&vector.map(|part| if part.abs() < 1e-6 * unit { 0.0 } else { part })[..])
+        )
+    };
+    let placed = |part: &SurfacePart| {
+        let (centre, normal) =
+            (shown(part.centre, size), shown(krook_geometry::vector::unit(part.normal), 1.0));
+        format!("{}: centre {centre}, normal {normal}, area {}", part.name, Short(part.area))
+    };
+    let patches: std::collections::HashSet<_> = space.patches.iter().collect();
+    let regions = inventory
+        .parts()
+        .filter(|part| part.kind == PartKind::Region && !patches.contains(&part.name));
+    let mut rows = vec![("regions", shortened(regions.map(|part| part.name.clone())))];
+    for (title, is_opening) in [("openings", true), ("flat faces", false)] {
+        let parts = inventory.parts().filter(|part| {
+            part.kind != PartKind::Region && (part.kind == PartKind::Opening) == is_opening
+        });
+        rows.extend(
+            [title]
+                .into_iter()
+                .chain(std::iter::repeat(""))
+                .zip(parts.take(MAX_LISTED).map(placed)),
+        );
+    }
+    if let Domain::Grid(grid) = domain
+        && grid.sealed.nodes > 0
+    {
+        rows.push((
+            "sealed",
+            format!("{} nodes that are not connected to the flow are left out", grid.sealed.nodes),
+        ));
+    }
+    rows
 }
 
 /// The Prandtl number and, with buoyancy, the Rayleigh number.
@@ -75,7 +132,7 @@ pub(crate) fn describe(setup: &Setup) -> String {
             scheme.declaration.discretisation.as_str(),
             format!("{nodes} {}, {} fluid nodes", Short(domain.spacing()), setup.fluid_nodes),
         ),
-        ("patches", patches.collect::<Vec<_>>().join(", ")),
+        ("patches", shortened(patches)),
         (
             "flow",
             format!(
@@ -122,6 +179,7 @@ pub(crate) fn describe(setup: &Setup) -> String {
         );
         ("", text)
     };
+    rows.splice(4..4, findings(setup));
     rows.splice(
         3..3,
         setup.levels.iter().enumerate().filter(|_| setup.levels.len() > 1).map(level),

@@ -70,7 +70,7 @@ pub(crate) fn describe(summary: &Summary, out: &Path) -> String {
         let lines = values.as_object().map(monitor).unwrap_or_default();
         rows.extend(lines.into_iter().map(|line| (name.as_str(), line)));
     }
-    rows.extend(summary.permeability.map(|value| ("permeability", format!("{:.5}", Short(value)))));
+    rows.extend(summary.medium());
     if !summary.errors.is_empty() {
         rows.push(("errors", figures(&summary.errors)));
     }

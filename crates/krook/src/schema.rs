@@ -58,10 +58,18 @@ fn solid() -> Value {
         list(vector("A corner"), ""),
     );
     let code = patch("Four digits, such as \"2412\"");
-    let naca = json!({ "code": code, "chord": number("Default 1"), "leading_edge": vector("Default the origin"), "angle": number("Of attack, in degrees") });
+    let profile = |key: &str, source: &Value| json!({ key: source, "chord": number("Default 1"), "leading_edge": vector("Default the origin"), "angle": number("Of attack, in degrees") });
+    let (naca, airfoil) =
+        (profile("code", &code), profile("file", &text("In Selig or Lednicer order")));
+    let one_or_more =
+        |item: Value, description| either(&[item.clone(), list(item, "")], description);
     let voxels = json!({
-        "file": text("A PNG, or raw bytes"),
+        "file": text("A PNG, TIFF, .npy or raw file, or a folder of slices"),
         "shape": vector("The counts of a raw file"),
+        "type": { "type": "string", "examples": krook_case::Voxels::TYPES, "description": "Of a raw file's numbers; default u8" },
+        "fluid": one_or_more(number("A label"), "The labels of the pores"),
+        "crop": corners("The first voxel that is kept, and the first beyond those"),
+        "mirror": one_or_more(json!({ "enum": ["x", "y", "z"] }), "Adds its mirror image along these axes"),
         "size": number("A voxel's edge; by default the image spans the domain in x"),
         "origin": vector("Its lowest corner"),
         "threshold": number("The value that parts solid from fluid"),
@@ -72,9 +80,12 @@ fn solid() -> Value {
         "sphere": ball("In 3-D"),
         "cylinder": table("In 3-D", &["center", "axis", "radius"], json!({ "center": vector("Its centre"), "axis": axis, "radius": number("Its radius"), "length": number("If it ends") })),
         "box": corners("A box"),
-        "polygon": either(&[outline.clone(), table("", &["points"], json!({ "points": outline }))], "An outline in x and y"),
+        "polygon": either(&[outline.clone(), table("", &["points"], json!({ "points": outline })), text("A file of corners")], "An outline in x and y"),
         "naca": either(&[code, table("", &["code"], naca)], "A four-digit profile"),
-        "stl": text("A closed surface in a file"),
+        "airfoil": either(&[text(""), table("", &["file"], airfoil)], "A profile from a file of coordinates"),
+        "surface": text("An STL, OBJ or PLY file, which may be gzipped"),
+        "stl": text("The same as `surface`"),
+        "sheet": { "type": "boolean", "description": "Whether a surface with open ends has fluid on both sides, or else is capped" },
         "voxels": either(&[text(""), table("", &["file"], voxels)], "An image"),
         "scale": number("About the origin"),
         "rotate": either(&[number(""), table("", &["axis", "angle"], json!({ "axis": axis, "angle": number("In degrees") }))], "Degrees about z, or about an axis"),
@@ -96,6 +107,8 @@ fn geometry() -> Value {
         "box": corners("Its faces are the patches xmin, xmax, ymin, ymax, zmin and zmax"),
         "mesh": text("A .msh or .geo file, whose physical groups are the patches"),
         "cloud": text("A CSV file of x,y[,z],patch"),
+        "surface": text("An STL, OBJ or PLY file with the fluid inside"),
+        "inside": vector("Only the fluid that is connected to this point is kept"),
         "spacing": number("The coarsest distance between nodes"),
         "scale": number("Multiplies the coordinates of a file"),
         "regions": list(patch("A group"), "The mesh's groups that are fluid"),
@@ -105,7 +118,7 @@ fn geometry() -> Value {
         "solid": list(solid(), "Bodies in the fluid"),
         "refine": list(refine, "Boxes with a finer spacing"),
     });
-    table("The domain: one of box, mesh and cloud", &[], keys)
+    table("The domain: one of box, surface, mesh and cloud", &[], keys)
 }
 
 fn fluid() -> Value {
@@ -207,12 +220,16 @@ pub(crate) fn of_case(registry: &Registry) -> Value {
         "average_from": number("When means start; default half the end time"),
         "checkpoint_every": number("The time between checkpoints"),
     });
+    // [boundary.bike.wheel] is a table within the solid's.
+    let mut condition = table("A condition", &[], boundary.clone());
+    condition["additionalProperties"] = table("The condition on a part", &["type"], boundary);
+    condition["minProperties"] = 1.into();
     let keys = json!({
         "constants": { "type": "object", "description": "Names for expressions", "additionalProperties": number("") },
         "geometry": geometry(),
         "fluid": fluid(),
         "reference": table("The scales for Re, Mach and coefficients", &[], reference),
-        "boundary": { "type": "object", "description": "By patch; `default` serves the rest", "additionalProperties": table("A condition", &["type"], boundary) },
+        "boundary": { "type": "object", "description": "By patch; `default` serves the rest", "additionalProperties": condition },
         "initial": open("The fields at time zero; default rest", fields.clone().into()),
         "scheme": open("The method, and each one's options", scheme),
         "run": table("When to stop", &[], run),

@@ -6,7 +6,7 @@ use krook_tests::surfaces::{binary_stl, cuboid, sphere, text_stl};
 use krook_tests::{Outcome, Trial, assert_near};
 
 /// A creeping flow round the solid, in a periodic box of 16 cells a side.
-fn array(dimension: usize, solid: &str) -> Trial {
+pub(crate) fn array(dimension: usize, solid: &str) -> Trial {
     let force = ["0.1", "0.05", "0.02"][..dimension].join(", ");
     tank(dimension).set(&[
         format!("geometry.periodic={:?}", &["x", "y", "z"][..dimension]),
@@ -76,11 +76,7 @@ fn an_stl_is_measured_and_its_faults_are_named() {
         info("s.stl", text_stl(&outer[1..])).said(&["not watertight"]).json()["watertight"],
         false
     );
-    array(3, "stl='s.stl'")
-        .file("s.stl", text_stl(&outer[1..]))
-        .attempt()
-        .exited(2)
-        .said(&["not watertight: 3 edges are open"]);
+    info("s.stl", text_stl(&outer[1..])).said(&["not watertight: 3 edges are open"]);
     info("s.stl", &binary_stl(&outer)[..400])
         .exited(2)
         .said(&["declares 12 triangles, but holds only 6"]);
@@ -150,6 +146,13 @@ fn a_naca_profile_has_its_area_and_turns_the_flow_down_when_pitched() {
     };
     assert!(upwash("'0012'").abs() < 1e-12 && upwash("{code=12, angle=10}") < -0.01);
     array(2, "naca='23012'").attempt().exited(2).said(&["not a four-digit"]);
+}
+
+#[test]
+fn the_porosity_reaches_to_where_the_links_end() {
+    // The nodes alone would make it 10 cells wide, and 3 high.
+    let run = array(2, "box={min=[0.2, 0.41], max=[0.8, 0.62]}").set(&["run.steps=0"]).run();
+    assert_near(run.number("/porosity"), 1.0 - 0.6 * 0.21, 1e-3);
 }
 
 #[test]

@@ -38,6 +38,11 @@ pub(super) fn read(
         periodic,
         solids: table.solid.iter_mut().enumerate().map(solid).collect::<Result<_>>()?,
         refinements: table.refine.iter().enumerate().map(refinement).collect::<Result<_>>()?,
+        inside: table
+            .inside
+            .as_ref()
+            .map(|point| reader.point("geometry.inside", point))
+            .transpose()?,
         seed: table
             .seed
             .as_ref()
@@ -53,15 +58,15 @@ fn container(
     scale: Option<f64>,
     open: &mut dyn FnMut(&GeometryFile) -> Result<usize>,
 ) -> Result<Container> {
-    let (is_cloud, has_stl) =
-        (table.cloud.is_some(), table.solid.iter().any(|solid| solid.stl.is_some()));
+    let (is_cloud, is_surface) = (table.cloud.is_some(), table.surface.is_some());
+    let has_surface = table.solid.iter().any(solid::is_surface);
     let needless = [
         ("regions", table.regions.is_some() && table.mesh.is_none(), "a `mesh`"),
         ("subdivide", table.subdivide.is_some() && table.mesh.is_none(), "a `mesh`"),
         (
             "scale",
-            scale.is_some() && table.r#box.is_some() && !has_stl,
-            "a mesh, a cloud or an STL",
+            scale.is_some() && table.r#box.is_some() && !has_surface,
+            "a mesh, a cloud or a surface file",
         ),
     ];
     if let Some((key, _, needed)) = needless.into_iter().find(|(_, is_needless, _)| *is_needless) {
@@ -75,8 +80,13 @@ fn container(
         ("box", table.r#box.as_ref().map(Err)),
         ("mesh", table.mesh.as_mut().map(Ok)),
         ("cloud", table.cloud.as_mut().map(Ok)),
+        ("surface", table.surface.as_mut().map(Ok)),
     ];
     let name = match only_one("geometry", given)? {
+        Ok(name) if is_surface => {
+            reader.dimension = 3;
+            return Ok(Container::Surface(locate(folder, name), scale.unwrap_or(1.0)));
+        }
         Ok(name) => name,
         Err(r#box) => {
             reader.dimension = r#box

@@ -9,7 +9,11 @@ use std::path::Path;
 
 const Z: Point = [0.0, 0.0, 1.0];
 
-/// `file_scale` is the geometry's, which an STL has unless it gives its own.
+pub(super) fn is_surface(table: &schema::Solid) -> bool {
+    table.surface.is_some() || table.stl.is_some()
+}
+
+/// `file_scale` is the geometry's, which a surface has unless it gives its own.
 pub(super) fn read(
     reader: &Reader,
     key: &str,
@@ -25,7 +29,17 @@ pub(super) fn read(
         .help("give the name that its patch should have"));
     }
     let under = |name: &str| format!("{key}.{name}");
-    let mut placement = placement(reader, key, table, file_scale.filter(|_| table.stl.is_some()))?;
+    let mut placement = placement(reader, key, table, file_scale.filter(|_| is_surface(table)))?;
+    if table.sheet.is_some() && (table.invert || !is_surface(table)) {
+        return Err(Diagnostic::at(
+            under("sheet"),
+            "`sheet` applies to a `surface` with the fluid outside it",
+        )
+        .help("remove it"));
+    }
+    let surface = |key: &str, name: &mut String| {
+        require_dimension(reader, &under(key), 3).map(|()| Shape::Surface(locate(folder, name)))
+    };
     let shapes = [
         ("circle", table.circle.as_ref().map(|table| ball(reader, &under("circle"), 2, table))),
         ("sphere", table.sphere.as_ref().map(|table| ball(reader, &under("sphere"), 3, table))),
@@ -37,18 +51,23 @@ pub(super) fn read(
             "box",
             table.r#box.as_ref().map(|table| corners(reader, &under("box"), table).map(Shape::Box)),
         ),
-        ("polygon", table.polygon.as_ref().map(|value| polygon(reader, &under("polygon"), value))),
+        (
+            "polygon",
+            table.polygon.as_mut().map(|value| polygon(reader, &under("polygon"), value, folder)),
+        ),
         (
             "naca",
             table.naca.as_ref().map(|value| naca(reader, &under("naca"), value, &mut placement)),
         ),
         (
-            "stl",
-            table.stl.as_mut().map(|name| {
-                require_dimension(reader, &under("stl"), 3)
-                    .map(|()| Shape::Stl(locate(folder, name)))
-            }),
+            "airfoil",
+            table
+                .airfoil
+                .as_mut()
+                .map(|value| airfoil(reader, &under("airfoil"), value, folder, &mut placement)),
         ),
+        ("surface", table.surface.as_mut().map(|name| surface("surface", name))),
+        ("stl", table.stl.as_mut().map(|name| surface("stl", name))),
         (
             "voxels",
             table.voxels.as_mut().map(|value| voxels(reader, &under("voxels"), value, folder)),
@@ -57,12 +76,12 @@ pub(super) fn read(
     let (shape_key, shape) =
         only_one(key, shapes.map(|(name, shape)| (name, shape.map(|shape| (name, shape)))))?;
     let shape = shape?;
-    if matches!(shape, Shape::Polygon(_) | Shape::Naca(_)) && placement.turn(Z)[2].abs() != 1.0 {
+    if ["polygon", "naca", "airfoil"].contains(&shape_key) && placement.turn(Z)[2].abs() != 1.0 {
         return Err(Diagnostic::at(
             under("rotate"),
-            format!("a `{shape_key}` runs along z, and can only turn about it"),
+            format!("this `{shape_key}` runs along z, and can only turn about it"),
         )
-        .help("give it as an STL"));
+        .help("give it as a `surface`"));
     }
     let spacing = reader.optional(&under("spacing"), &table.spacing)?;
     let motion =
@@ -81,6 +100,7 @@ pub(super) fn read(
         shape,
         placement,
         invert: table.invert,
+        sheet: table.sheet,
         spacing,
     })
 }
@@ -144,43 +164,105 @@ fn naca(reader: &Reader, key: &str, value: &Value, placement: &mut Placement) ->
             Diagnostic::at(key, format!("{} is not a four-digit NACA profile", shown(&table.code)))
                 .help("write it as \"0012\" or \"2412\"")
         })?;
-    let attack = table
-        .angle
-        .as_ref()
-        .map_or(Ok(0.0), |angle| reader.number(&format!("{key}.angle"), angle))?;
-    let own = Placement {
-        scale: reader.optional(&format!("{key}.chord"), &table.chord)?.unwrap_or(1.0),
-        shift: table.leading_edge.as_ref().map_or(Ok([0.0; 3]), |point| {
+    *placement =
+        pose(reader, key, [&table.chord, &table.leading_edge, &table.angle])?.then(*placement);
+    Ok(Shape::Naca(profile))
+}
+
+fn airfoil(
+    reader: &Reader,
+    key: &str,
+    value: &mut Value,
+    folder: &Path,
+    placement: &mut Placement,
+) -> Result<Shape> {
+    let mut table: schema::Airfoil = in_full(key, value, "file")?;
+    *placement =
+        pose(reader, key, [&table.chord, &table.leading_edge, &table.angle])?.then(*placement);
+    let path = locate(folder, &mut table.file);
+    *value = Value::try_from(table).expect("what was read from TOML can be written as TOML");
+    Ok(Shape::Airfoil(path))
+}
+
+/// Places a profile of unit chord whose leading edge is the origin.
+fn pose(
+    reader: &Reader,
+    key: &str,
+    [chord, leading_edge, angle]: [&Option<Value>; 3],
+) -> Result<Placement> {
+    let attack =
+        angle.as_ref().map_or(Ok(0.0), |angle| reader.number(&format!("{key}.angle"), angle))?;
+    Ok(Placement {
+        scale: reader.optional(&format!("{key}.chord"), chord)?.unwrap_or(1.0),
+        shift: leading_edge.as_ref().map_or(Ok([0.0; 3]), |point| {
             reader.coordinates(&format!("{key}.leading_edge"), point, 2)
         })?,
         ..Placement::turning(Z, -attack)
-    };
-    *placement = own.then(*placement);
-    Ok(Shape::Naca(profile))
+    })
 }
 
 fn voxels(reader: &Reader, key: &str, value: &mut Value, folder: &Path) -> Result<Shape> {
     let mut table: schema::Voxels = in_full(key, value, "file")?;
-    let shape = |shape: &Value| {
-        let counts =
-            Reader::entries(&format!("{key}.shape"), shape, reader.dimension, |key, count| {
-                reader.whole(key, count, 1, 1 << 20)
-            })?;
-        Ok(std::array::from_fn(|axis| counts.get(axis).map_or(1, |&count| count as usize)))
+    let under = |name: &str| format!("{key}.{name}");
+    // In 2-D, the one layer has the index 0.
+    let indices = |name: &str, value: &Value, least: u64| {
+        let given = Reader::entries(&under(name), value, reader.dimension, |key, index| {
+            reader.whole(key, index, least, 1 << 20)
+        })?;
+        Ok(std::array::from_fn(|axis| *given.get(axis).unwrap_or(&least) as usize))
     };
+    let crop = |crop: &schema::Corners| {
+        corners(reader, &under("crop"), crop)?;
+        Ok([indices("crop.min", &crop.min, 0)?, indices("crop.max", &crop.max, 1)?])
+    };
+    let sample_type = |name: &String| {
+        let name = name.replace("uint", "u").replace("int", "i").replace("float", "f");
+        choose(&under("type"), "a type of number", &name, &Voxels::TYPES)
+            .map(|at| Voxels::TYPES[at])
+    };
+    let mut mirror = [false; 3];
+    for axis in one_or_more(&table.mirror) {
+        let name = axis.as_str().map_or(shown(axis), String::from);
+        mirror
+            [choose(&under("mirror"), "an axis of this case", &name, &AXES[..reader.dimension])?] =
+            true;
+    }
+    if table.fluid.is_some() && (table.threshold.is_some() || one_or_more(&table.fluid).is_empty())
+    {
+        return Err(Diagnostic::at(
+            under("fluid"),
+            "`fluid` needs a label, and no `threshold` beside it",
+        )
+        .help("give either the labels of the pores, as in `fluid = [0]`, or a `threshold`"));
+    }
+    let labels =
+        one_or_more(&table.fluid).iter().map(|label| reader.number(&under("fluid"), label));
     let voxels = Voxels {
+        fluid: labels.collect::<Result<_>>()?,
         path: locate(folder, &mut table.file),
-        shape: table.shape.as_ref().map(shape).transpose()?,
-        size: reader.optional(&format!("{key}.size"), &table.size)?,
+        shape: table.shape.as_ref().map(|shape| indices("shape", shape, 1)).transpose()?,
+        sample_type: table.r#type.as_ref().map(sample_type).transpose()?,
+        size: reader.optional(&under("size"), &table.size)?,
         origin: table
             .origin
             .as_ref()
-            .map(|origin| reader.point(&format!("{key}.origin"), origin))
+            .map(|origin| reader.point(&under("origin"), origin))
             .transpose()?,
-        threshold: reader.optional(&format!("{key}.threshold"), &table.threshold)?,
+        threshold: table
+            .threshold
+            .as_ref()
+            .map(|value| reader.number(&under("threshold"), value))
+            .transpose()?,
+        crop: table.crop.as_ref().map(crop).transpose()?,
+        mirror,
     };
     *value = Value::try_from(table).expect("what was read from TOML can be written as TOML");
     Ok(Shape::Voxels(voxels))
+}
+
+/// The entries of a list, whose brackets may be left out round a single one.
+fn one_or_more(value: &Option<Value>) -> &[Value] {
+    value.as_ref().and_then(Value::as_array).map_or(value.as_slice(), Vec::as_slice)
 }
 
 fn require_dimension(reader: &Reader, key: &str, dimension: usize) -> Result<()> {
@@ -228,7 +310,10 @@ fn cylinder(reader: &Reader, key: &str, table: &schema::Cylinder) -> Result<Shap
     })
 }
 
-fn polygon(reader: &Reader, key: &str, value: &Value) -> Result<Shape> {
+fn polygon(reader: &Reader, key: &str, value: &mut Value, folder: &Path) -> Result<Shape> {
+    if let Value::String(name) = value {
+        return Ok(Shape::PolygonFile(locate(folder, name)));
+    }
     let listed =
         value.get("points").filter(|_| value.as_table().is_some_and(|table| table.len() == 1));
     let points = match listed {

@@ -67,15 +67,19 @@ fn scatter(model: &Model, region: &Region, sizing: &Sizing) -> Vec<Point> {
     let mut generator = Pcg64Mcg::seed_from_u64(model.seed);
     let mut random = move || (generator.next_u64() >> 11) as f64 / (1u64 << 53) as f64;
     let (mut room, mut points) = (random(), Vec::new());
-    sizing.walk(&|_| true, &|leaf, _| leaf.nodes(model.dimension) < 0.6, &mut |leaf| {
-        room += leaf.nodes(model.dimension);
-        if room >= 1.0 {
-            room -= 1.0;
-            points.push(std::array::from_fn(|axis| {
-                leaf.centre[axis] + (random() - 0.5) * leaf.sides[axis]
-            }));
-        }
-    });
+    sizing.walk(
+        &|leaf| leaf.may_hold_fluid(model, region),
+        &|leaf, _| leaf.nodes(model.dimension) < 0.6,
+        &mut |leaf| {
+            room += leaf.nodes(model.dimension);
+            if room >= 1.0 {
+                room -= 1.0;
+                points.push(std::array::from_fn(|axis| {
+                    leaf.centre[axis] + (random() - 0.5) * leaf.sides[axis]
+                }));
+            }
+        },
+    );
     points.into_par_iter().filter(|&point| has_room(region, point, sizing.at(point))).collect()
 }
 

@@ -1,5 +1,6 @@
 //! Points with no cells between them.
 
+mod connected;
 mod delaunay;
 mod fill;
 mod generate;

@@ -1,10 +1,12 @@
 //! Points on the boundary: corners first, then curves, then surfaces.
 
 use super::tree::{Leaf, Sizing};
+use crate::model::Vessel;
 use crate::solid::box_edges;
 use crate::vector::{add, along, dot, norm, sub};
 use crate::{Model, Neighbours, Point, Region};
 use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A curve is followed in steps of this share of the spacing.
 const CURVE_STEP: f64 = 0.2;
@@ -23,9 +25,16 @@ struct Shell<'a> {
 /// Well-spaced points that cover the boundary.
 pub(super) fn points(model: &Model, region: &Region, sizing: &Sizing) -> Vec<Point> {
     let mut shell = Shell { region, sizing, candidates: Vec::new() };
-    box_edges(model.corners, model.dimension).iter().for_each(|edge| shell.follow(edge, [0.0; 3]));
+    let edges = match &model.vessel {
+        Vessel::Surface(_, surface) => surface.curves(),
+        _ => box_edges(model.corners, model.dimension),
+    };
+    edges.iter().for_each(|edge| shell.follow(edge, [0.0; 3]));
     for (solid, shift) in region.solid_copies() {
-        model.solids[solid].curves.iter().for_each(|curve| shell.follow(curve, shift));
+        model.solids[solid]
+            .curves(model.dimension)
+            .iter()
+            .for_each(|curve| shell.follow(curve, shift));
     }
     let is_near = |leaf: &Leaf| region.patch_near(leaf.centre, norm(leaf.sides) / 2.0).is_some();
     let mut leaves = Vec::new();
@@ -45,29 +54,28 @@ pub(super) fn points(model: &Model, region: &Region, sizing: &Sizing) -> Vec<Poi
 
 /// For each solid with a finer spacing, that spacing and points on its surface at it.
 pub(crate) fn fine_surfaces(model: &Model, region: &Region) -> Vec<(f64, Vec<Point>)> {
-    let finer = || {
-        model
-            .solids
+    let finer = model
+        .solids
+        .iter()
+        .filter_map(|solid| Some((solid, solid.spacing.filter(|&fine| fine < model.spacing)?)));
+    let Some(finest) = finer.clone().map(|(_, fine)| fine).reduce(f64::min) else {
+        return Vec::new();
+    };
+    let mut by_name = FxHashMap::<&str, Vec<Point>>::default();
+    for point in points(model, region, &Sizing::new(model, region)) {
+        let contacts = region.contacts(point, 1e-3 * finest);
+        let mut names: Vec<_> = contacts
             .iter()
-            .filter_map(|solid| Some((solid, solid.spacing.filter(|&fine| fine < model.spacing)?)))
-    };
-    let all = if finer().next().is_some() {
-        points(model, region, &Sizing::new(model, region))
-    } else {
-        Vec::new()
-    };
-    let on = |name: &str, fine: f64| -> Vec<Point> {
-        let is_on = |&point: &Point| {
-            region
-                .contacts(point, 1e-3 * fine)
-                .iter()
-                .any(|(patch, _)| region.space.patches[*patch] == name)
-        };
-        all.iter().copied().filter(is_on).collect()
-    };
-    finer()
-        .map(|(solid, fine)| (fine, on(&solid.name, fine)))
-        .filter(|(_, points)| !points.is_empty())
+            .filter_map(|(patch, _)| model.inventory.lineage(&region.space.patches[*patch]).last())
+            .collect();
+        names.dedup();
+        names.into_iter().for_each(|name| by_name.entry(name).or_default().push(point));
+    }
+    // Solids that share a name and a spacing share their points.
+    let mut seen = FxHashSet::default();
+    let distinct = finer.filter(|(solid, fine)| seen.insert((&solid.name, fine.to_bits())));
+    distinct
+        .filter_map(|(solid, fine)| Some((fine, by_name.get(solid.name.as_str())?.clone())))
         .collect()
 }
 

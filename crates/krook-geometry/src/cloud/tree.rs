@@ -1,5 +1,7 @@
 //! Boxes that cover the domain, each a share of the local spacing in size.
 
+use crate::model::Vessel;
+use crate::sizing::FineSolids;
 use crate::vector::{add, norm, on_axis};
 use crate::{Model, Point, Region};
 
@@ -11,6 +13,14 @@ pub(super) struct Leaf {
 }
 
 impl Leaf {
+    /// A vessel fills little of the box round it.
+    pub(super) fn may_hold_fluid(&self, model: &Model, region: &Region) -> bool {
+        !matches!(model.vessel, Vessel::Surface(..))
+            || self.nodes(model.dimension) < 8.0
+            || region.contains(self.centre)
+            || region.patch_near(self.centre, norm(self.sides) / 2.0).is_some()
+    }
+
     /// The nodes that belong in it.
     pub(super) fn nodes(&self, dimension: usize) -> f64 {
         self.sides[..dimension].iter().map(|side| side / self.spacing).product()
@@ -21,6 +31,7 @@ impl Leaf {
 pub(super) struct Sizing<'a> {
     model: &'a Model,
     shifts: Vec<Point>,
+    fine_solids: FineSolids<'a>,
 }
 
 impl<'a> Sizing<'a> {
@@ -40,11 +51,11 @@ impl<'a> Sizing<'a> {
                 })
                 .collect();
         }
-        Self { model, shifts }
+        Self { model, shifts, fine_solids: model.fine_solids() }
     }
 
     pub(super) fn at(&self, point: Point) -> f64 {
-        self.model.spacing_at(point, &self.shifts)
+        self.model.spacing_at(point, &self.shifts, &self.fine_solids)
     }
 
     /// Halves the box along its longest side until `is_done`, and visits the leaves so that each
@@ -84,8 +95,11 @@ pub(crate) fn estimate(model: &Model, region: &Region) -> f64 {
     let smallest =
         norm(crate::vector::sub(max, min)) / if model.dimension == 2 { 400.0 } else { 60.0 };
     let is_done = |leaf: &Leaf, side: f64| side < smallest.max(4.0 * leaf.spacing);
-    Sizing::new(model, region)
-        .walk(&|_| true, &is_done, &mut |leaf| count += leaf.nodes(model.dimension));
+    Sizing::new(model, region).walk(
+        &|leaf| leaf.may_hold_fluid(model, region),
+        &is_done,
+        &mut |leaf| count += leaf.nodes(model.dimension),
+    );
     // A very fine surface slips between the leaves.
     let surfaces = model.solids.iter().filter_map(|solid| {
         Some(solid.form.bounds().diagonal().min(400.0 * smallest) / solid.spacing?)

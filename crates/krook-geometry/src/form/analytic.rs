@@ -105,7 +105,7 @@ impl Analytic for Ball {
     fn spots(&self, point: Point, visit: &mut dyn FnMut(Spot)) {
         let normal =
             if point == self.center { on_axis(0, 1.0) } else { unit(sub(point, self.center)) };
-        visit(Spot { point: along(self.center, normal, self.radius), normal, part: 0 });
+        visit(Spot::new(along(self.center, normal, self.radius), normal, 0));
     }
 
     fn roots(&self, start: Point, step: Point, visit: &mut dyn FnMut(f64)) {
@@ -149,18 +149,18 @@ impl Analytic for Cylinder {
             along(along(self.center, self.axis, axial), unit(radial), radius)
         };
         if norm(radial) > 0.0 {
-            visit(Spot {
-                point: at(axial.clamp(-self.half_length, self.half_length), self.radius),
-                normal: unit(radial),
-                part: 0,
-            });
+            visit(Spot::new(
+                at(axial.clamp(-self.half_length, self.half_length), self.radius),
+                unit(radial),
+                0,
+            ));
         }
         for sense in [-1.0, 1.0].into_iter().filter(|_| self.half_length.is_finite()) {
-            visit(Spot {
-                point: at(sense * self.half_length, norm(radial).min(self.radius)),
-                normal: scale(self.axis, sense),
-                part: 0,
-            });
+            visit(Spot::new(
+                at(sense * self.half_length, norm(radial).min(self.radius)),
+                scale(self.axis, sense),
+                0,
+            ));
         }
     }
 
@@ -205,7 +205,7 @@ impl Analytic for Cuboid {
                 let point = std::array::from_fn(|a| {
                     if a == axis { level } else { point[a].clamp(min[a], max[a]) }
                 });
-                visit(Spot { point, normal: on_axis(axis, [-1.0, 1.0][part % 2]), part });
+                visit(Spot::new(point, on_axis(axis, [-1.0, 1.0][part % 2]), part));
             }
         }
     }

@@ -96,9 +96,20 @@ impl Facet for [Point; 3] {
     }
 }
 
+/// Where a line along x passes through a closed surface.
+pub(crate) struct Crossing {
+    /// Measured from the line's point.
+    pub(crate) x: f64,
+    /// 1 where it leaves, and −1 where it enters.
+    pub(crate) sense: i32,
+    pub(crate) part: usize,
+}
+
 /// A closed surface of facets, each with the label of its part.
 pub(crate) struct Faceted<F> {
     facets: Vec<(F, usize)>,
+    /// Those from this one on are the sides of sheets: each stops what comes against its normal.
+    first_sheet: usize,
     index: BoundsIndex,
     bounds: Bounds,
     /// Whether the facets agree on which side is out. If so, bodies may overlap; if not, a point is
@@ -108,9 +119,36 @@ pub(crate) struct Faceted<F> {
 
 impl<F: Facet> Faceted<F> {
     pub(crate) fn new(facets: Vec<(F, usize)>, oriented: bool) -> Self {
+        Self::with_sheets(facets, Vec::new(), oriented)
+    }
+
+    pub(crate) fn with_sheets(
+        mut facets: Vec<(F, usize)>,
+        sides: Vec<(F, usize)>,
+        oriented: bool,
+    ) -> Self {
+        let first_sheet = facets.len();
+        facets.extend(sides);
         let boxes = || facets.iter().map(|(facet, _)| facet.bounds());
         let bounds = Bounds::round(boxes().flat_map(|bounds| [bounds.min, bounds.max]));
-        Self { index: BoundsIndex::new(boxes()), bounds, facets, oriented }
+        Self { index: BoundsIndex::new(boxes()), bounds, facets, first_sheet, oriented }
+    }
+
+    fn pierce(&self, number: usize, point: Point) -> Option<(f64, i32)> {
+        self.facets[..self.first_sheet].get(number)?.0.pierce(point)
+    }
+
+    pub(crate) fn crossings_along_x(&self, point: Point) -> Vec<Crossing> {
+        let mut crossings = Vec::new();
+        self.index.overlapping(Bounds::round([point]).without_end(0), |number| {
+            let part = self.facets[number].1;
+            crossings.extend(self.pierce(number, point).map(|(x, sense)| Crossing {
+                x: x - point[0],
+                sense,
+                part,
+            }));
+        });
+        crossings
     }
 
     fn side_of_winding(&self, winding: i32) -> Side {
@@ -131,7 +169,7 @@ impl<F: Facet> Form for Faceted<F> {
         let mut winding = 0;
         let ray = Bounds::round([point, [f64::NEG_INFINITY, point[1], point[2]]]);
         self.index.overlapping(ray, |number| {
-            let pierced = self.facets[number].0.pierce(point).filter(|&(x, _)| x < point[0]);
+            let pierced = self.pierce(number, point).filter(|&(x, _)| x < point[0]);
             winding += pierced.map_or(0, |(_, sense)| sense);
         });
         self.side_of_winding(winding)
@@ -142,7 +180,12 @@ impl<F: Facet> Form for Faceted<F> {
             let (ref facet, part) = self.facets[number];
             let nearest = facet.nearest(point);
             if part != SEAM && norm(sub(nearest, point)) <= reach {
-                visit(Spot { point: nearest, normal: facet.plane().1, part });
+                visit(Spot {
+                    point: nearest,
+                    normal: facet.plane().1,
+                    part,
+                    is_sheet: number >= self.first_sheet,
+                });
             }
         });
     }
@@ -162,10 +205,14 @@ impl<F: Facet> Form for Faceted<F> {
                 let (height, descent) = (dot(sub(anchor, start), normal), dot(step, normal));
                 let through = Some(height / descent).filter(|t| (0.0..=1.0).contains(t));
                 let ending = ((height - descent).abs() <= tolerance).then_some(AT_END);
-                for t in through.into_iter().chain(ending).filter(|_| part != SEAM) {
+                let is_sheet = number >= self.first_sheet;
+                let stops = part != SEAM && !(is_sheet && descent > 0.0);
+                // What runs along a sheet does not pass through it.
+                let through = through.filter(|_| !is_sheet || descent < -tolerance);
+                for t in through.into_iter().chain(ending).filter(|_| stops) {
                     let point = along(start, step, t.min(1.0));
                     if facet.distance(point) <= tolerance {
-                        visit(t, Spot { point, normal, part });
+                        visit(t, Spot { point, normal, part, is_sheet });
                     }
                 }
             },
@@ -184,7 +231,7 @@ impl<F: Facet> Form for Faceted<F> {
                 near[index] |= height <= reach;
                 on[index] |= height <= tolerance && facet.distance(row.point(index)) <= tolerance;
             }
-            if let Some((x, sense)) = facet.pierce(row.start) {
+            if let Some((x, sense)) = self.pierce(number, row.start) {
                 turns[(((x - row.start[0]) / row.spacing).ceil() as usize).min(row.count)] += sense;
             }
         });

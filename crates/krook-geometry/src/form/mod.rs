@@ -31,6 +31,15 @@ pub(crate) struct Spot {
     pub(crate) normal: Point,
     /// Which part of the surface: a box's face, or a facet's label.
     pub(crate) part: usize,
+    /// It has no thickness, so there may be fluid behind it too.
+    pub(crate) is_sheet: bool,
+}
+
+impl Spot {
+    /// One on the surface of a volume.
+    pub(crate) fn new(point: Point, normal: Point, part: usize) -> Self {
+        Self { point, normal, part, is_sheet: false }
+    }
 }
 
 /// Points at equal steps along x.
@@ -54,7 +63,7 @@ impl Row {
     }
 }
 
-/// A closed surface. A point within `tolerance` of it is on it.
+/// A closed surface, which may have sheets too. A point within `tolerance` of it is on it.
 pub(crate) trait Form: Send + Sync {
     fn bounds(&self) -> Bounds;
 

@@ -17,7 +17,7 @@ pub(crate) struct Voxels {
 }
 
 impl Voxels {
-    fn axes(&self) -> usize {
+    pub(crate) fn axes(&self) -> usize {
         if self.shape[2] == 1 { 2 } else { 3 }
     }
 
@@ -85,7 +85,7 @@ impl Form for Voxels {
                 });
                 if !self.is_solid(beside) && norm(sub(nearest, place)) <= reach {
                     let normal = self.placement.turn(on_axis(axis, (2 * high - 1) as f64));
-                    visit(Spot { point: self.placement.apply(nearest), normal, part: 0 });
+                    visit(Spot::new(self.placement.apply(nearest), normal, 0));
                 }
             }
         }
@@ -112,7 +112,7 @@ impl Form for Voxels {
                     .placement
                     .turn(scale(on_axis(axis, 1.0), (from[axis] - to[axis]).signum()));
                 if t.is_finite() {
-                    visit(t, Spot { point: along(start, step, t), normal, part: 0 });
+                    visit(t, Spot::new(along(start, step, t), normal, 0));
                 }
             }
         }

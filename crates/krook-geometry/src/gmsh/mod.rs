@@ -15,6 +15,7 @@ mod program;
 mod sandbox;
 mod saved;
 mod script;
+mod surface;
 mod tokens;
 
 #[cfg(not(target_os = "linux"))]
@@ -31,10 +32,12 @@ mod sandbox {
 }
 
 use crate::msh::Msh;
+use crate::surface::Surface;
 use crate::vector::along;
 use crate::{Context, Mesh, Model, Point, Region};
 use inputs::Inputs;
 use krook_case::{Diagnostic, GeometryFile, Result};
+use script::Frame;
 use std::path::Path;
 
 /// Whether a file is a Gmsh script.
@@ -79,8 +82,35 @@ pub(crate) fn mesh_shapes(model: &Model, context: &Context) -> Result<Mesh> {
                 .help("check the solids' sizes and `invert`"),
         ));
     }
-    let mut cells = crate::Cells::default();
-    for block in file.blocks_of(model.dimension) {
+    let patch = |corners: &[Point]| region.patch_under(corners);
+    assemble(&file, frame, &region, patch).map_err(blame)
+}
+
+/// Meshes the inside of the case's own surface. Its faces are named in the same way.
+pub(crate) fn mesh_surface(model: &Model, surface: &Surface, context: &Context) -> Result<Mesh> {
+    let region = Region::new(model, model.corners, model.spacing);
+    let (text, triangles, frame) = surface::write(model, surface, &region, context)?;
+    let blame = |fault: Diagnostic| {
+        fault.under("geometry.surface").help("try a lower spacing; or give a mesh of the fluid, or choose a scheme on a grid or a cloud")
+    };
+    let file =
+        mesh_generated(&text, &[(surface::FILE, triangles.as_bytes())], context).map_err(blame)?;
+    if file.dimension() < 3 {
+        return Err(blame(Diagnostic::new("Gmsh could not fill the surface")));
+    }
+    let mesh = assemble(&file, frame, &region, |corners| region.patch_beside(corners));
+    mesh.map_err(blame)
+}
+
+/// A generated mesh in the case's coordinates. `patch` gives that of a face with some corners.
+fn assemble(
+    file: &Msh,
+    frame: Frame,
+    region: &Region,
+    patch: impl Fn(&[Point]) -> Option<usize>,
+) -> Result<Mesh> {
+    let (dimension, mut cells) = (region.space.dimension, crate::Cells::default());
+    for block in file.blocks_of(dimension) {
         block
             .nodes
             .chunks(block.element.nodes)
@@ -92,10 +122,8 @@ pub(crate) fn mesh_shapes(model: &Model, context: &Context) -> Result<Mesh> {
         .map(|&point| region.snap(along(frame.origin, point, frame.size)))
         .collect();
     let label = |face: &[u32], points: &[Point]| {
-        region
-            .patch_under(&face.iter().map(|&node| points[node as usize]).collect::<Vec<_>>())
+        patch(&face.iter().map(|&node| points[node as usize]).collect::<Vec<_>>())
             .map(|patch| patch as u32)
     };
-    Mesh::assemble(model.dimension, points, cells, region.space.patches.clone(), label)
-        .map_err(blame)
+    Mesh::assemble(dimension, points, cells, region.space.patches.clone(), label)
 }

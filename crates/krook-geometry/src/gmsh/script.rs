@@ -8,7 +8,7 @@ use crate::{Context, Model, Point, Region, cloud};
 use krook_case::{Diagnostic, Placement, Result};
 
 /// Gmsh needs about this many bytes for each node.
-const BYTES_PER_NODE: u64 = 2000;
+pub(super) const BYTES_PER_NODE: u64 = 2000;
 
 /// A smooth stretch of an outline with more corners than this is meshed as a spline through them.
 const MAX_STRAIGHT_CORNERS: usize = 16;
@@ -20,8 +20,8 @@ pub(super) struct Frame {
     pub(super) size: f64,
 }
 
-struct Script {
-    text: String,
+pub(super) struct Script {
+    pub(super) text: String,
     frame: Frame,
     dimension: usize,
     fields: usize,
@@ -41,8 +41,8 @@ pub(super) fn write(model: &Model, region: &Region, context: &Context) -> Result
         "raise the spacings",
     )?;
     let frame = Frame { origin: min, size: Bounds { min, max }.diagonal() };
-    let mut script =
-        Script { text: "SetFactory(\"OpenCASCADE\");\n".into(), frame, dimension, fields: 0 };
+    let mut script = Script::new(frame, dimension);
+    script.line("SetFactory(\"OpenCASCADE\");");
     let body = if dimension == 2 { "Surface" } else { "Volume" };
     script.block([min, max], Placement::NONE);
     script.line("fluid() = {s};");
@@ -52,7 +52,7 @@ pub(super) fn write(model: &Model, region: &Region, context: &Context) -> Result
             Diagnostic::at(
                 format!("geometry.solid.{index}"),
                 format!(
-                    "`{}` is an STL or an image, which Gmsh cannot cut out of a box",
+                    "`{}` is a surface or an image, which Gmsh cannot cut out of a box",
                     solid.name
                 ),
             )
@@ -70,7 +70,11 @@ pub(super) fn write(model: &Model, region: &Region, context: &Context) -> Result
 }
 
 impl Script {
-    fn line(&mut self, line: &str) {
+    pub(super) fn new(frame: Frame, dimension: usize) -> Self {
+        Self { text: String::new(), frame, dimension, fields: 0 }
+    }
+
+    pub(super) fn line(&mut self, line: &str) {
         self.text.extend([line, "\n"]);
     }
 
@@ -176,7 +180,7 @@ impl Script {
                     self.extrude(on_axis(2, max[2] - min[2] + 2.0 * size));
                 }
             }
-            Outline::Other => return None,
+            Outline::Image(_) | Outline::Other => return None,
         }
         Some(())
     }
@@ -218,7 +222,7 @@ EndFor",
             .for_each(|(name, value)| self.line(&format!("Field[{number}].{name} = {value};")));
     }
 
-    fn sizes(&mut self, model: &Model, region: &Region) {
+    pub(super) fn sizes(&mut self, model: &Model, region: &Region) {
         let size = self.frame.size;
         let length = |length: f64| format!("{:?}", length / size);
         let (coarse, mut limits) = (model.spacing, Vec::new());

@@ -20,6 +20,9 @@ pub(crate) enum Cell {
     Border = 2,
 }
 
+/// The bits that hold a [`Cell`].
+pub(super) const CLASS: u8 = 3;
+
 /// The ABI's bits for a cell that is another level's.
 pub(super) const FINER: u8 = 4;
 pub(super) const COARSER: u8 = 8;
@@ -88,8 +91,7 @@ impl Block {
                 region.space.periods[a].is_some() && shape[a] == level.shape[a]
             }),
         };
-        let mut cells =
-            vec![0; block.split.as_ref().map_or(shape, |split| split.window()[1]).iter().product()];
+        let mut cells = vec![0; block.stored_shape().iter().product()];
         cells.par_chunks_mut(shape[0]).enumerate().for_each(|(row, cells)| {
             let (first, is_halo) = block
                 .split
@@ -148,6 +150,24 @@ impl Block {
                 split.stored(node).map_or(Cell::Solid as u8, |place| self.cells[place] & !HALO)
             }
         }
+    }
+
+    /// How many cells this rank stores along each axis.
+    pub(super) fn stored_shape(&self) -> [usize; 3] {
+        self.split.as_ref().map_or(self.shape, |split| split.window()[1])
+    }
+
+    /// The axes along which the last stored cell lies beside the first.
+    pub(super) fn stored_wraps(&self) -> [bool; 3] {
+        let is_whole = |a: usize| {
+            a == 0
+                || self.split.as_ref().is_none_or(|split| split.own()[a - 1].len() == self.shape[a])
+        };
+        std::array::from_fn(|a| self.periodic[a] && is_whole(a))
+    }
+
+    pub(super) fn stored_position(&self, stored: usize) -> Point {
+        self.position(self.split.as_ref().map_or(stored, |split| split.node(stored).0))
     }
 
     /// Its nodes that this rank holds.

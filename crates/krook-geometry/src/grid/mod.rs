@@ -1,21 +1,24 @@
 //! Cubic cells over a region, with a node at the centre of each. Finer levels lie in nested blocks.
 
 mod block;
+mod components;
 mod dual;
 mod gradient;
 mod layout;
 mod nesting;
+mod pores;
 mod sample;
 mod split;
 mod wishes;
 
 pub use block::Block;
 pub(crate) use block::Cell;
+pub use pores::Sealed;
 pub use split::{Part, Split, Team};
 
-use crate::vector::along;
+use crate::vector::{along, dot, sub, unit};
 use crate::{BoundaryPoint, Context, Model, Point, Region};
-use krook_case::Result;
+use krook_case::{FACES, Result};
 
 /// No scheme holds a cell in fewer bytes, so a larger grid is refused before it is built.
 const LEAST_BYTES_PER_CELL: u64 = 32;
@@ -27,6 +30,8 @@ pub struct Grid {
     blocks: Vec<Block>,
     /// The patch of each solid that moves, the space round it, and its corners.
     pub(crate) movers: Vec<(usize, Region, [Point; 2])>,
+    /// The fluid that no flow can reach, which is solid here.
+    pub sealed: Sealed,
 }
 
 impl Grid {
@@ -46,21 +51,18 @@ impl Grid {
                 region.space.patches.iter().position(|name| *name == solid.name)?,
                 solid.form.bounds(),
             );
-            solid.moves.then(|| {
-                (
-                    patch,
-                    region.round(solid),
-                    [bounds.min, bounds.max].map(|corner| corner.map(|x| x.clamp(-1e30, 1e30))),
-                )
-            })
+            let corners =
+                [bounds.min, bounds.max].map(|corner| corner.map(|x| x.clamp(-1e30, 1e30)));
+            Some((patch, region.round(solid), corners))
         };
         let wishes = if has_levels {
             wishes::gather(model, &region, &coarsest, context)?
         } else {
             Vec::new()
         };
-        Ok(Self {
-            movers: model.solids.iter().filter_map(mover).collect(),
+        let mut grid = Self {
+            sealed: Sealed::default(),
+            movers: model.solids.iter().filter(|solid| solid.moves).filter_map(mover).collect(),
             blocks: match team {
                 Some(team) => {
                     vec![Block::of_rank(&region, &coarsest, Split::new(&region, &coarsest, team)?)]
@@ -68,7 +70,8 @@ impl Grid {
                 None => nesting::blocks(&region, coarsest, &wishes, max_cells)?,
             },
             region,
-        })
+        };
+        grid.keep_connected(model, team, context).map(|()| grid)
     }
 
     /// The exact shape that it covers.
@@ -129,6 +132,23 @@ impl Grid {
             self.close_joints(&mut points);
         }
         points
+    }
+
+    /// The fluid between the faces of its cells and the solids, which is negative where cells reach into them.
+    /// Each axis counts with the square of the normal's share in it. Cells already reach to the faces of the box.
+    pub fn volume_beyond_cells(&self, boundary: &[BoundaryPoint]) -> f64 {
+        let is_face: Vec<_> =
+            self.region.space.patches.iter().map(|name| FACES.contains(&name.as_str())).collect();
+        let beyond = |place: &BoundaryPoint| {
+            let (block, node) = self.locate(place.node);
+            let face = along(block.position(node), unit(place.area), block.spacing / 2.0);
+            let mut gap = sub(place.point, face);
+            for (gap, period) in gap.iter_mut().zip(self.region.space.periods) {
+                *gap -= period.map_or(0.0, |period| period * (*gap / period).round());
+            }
+            dot(gap, place.area) * dot(unit(place.area), place.normal).powi(2)
+        };
+        boundary.iter().filter(|place| !is_face[place.patch]).map(beyond).sum()
     }
 
     /// Where a surface passes from one level to another, their staircases do not quite meet, and a

@@ -169,6 +169,17 @@ impl Split {
         rows.into_iter().flat_map(|first| first..first + nx).collect()
     }
 
+    /// How many periods a stored cell lies from its node, along y and z.
+    pub(super) fn periods_to(&self, stored: usize) -> [i64; 2] {
+        let counts = self.window()[1];
+        let indices = [stored / counts[0] % counts[1], stored / counts[0] / counts[1]];
+        std::array::from_fn(|side| {
+            let index =
+                (self.own()[side].start + indices[side]) as i64 - self.halos[side][0] as i64;
+            index.div_euclid(self.shape[side + 1] as i64)
+        })
+    }
+
     /// The node at a place among the stored ones, and whether that is in the halo.
     pub fn node(&self, stored: usize) -> (usize, bool) {
         let ([first, counts], [nx, ny, nz]) = (self.window(), self.shape);

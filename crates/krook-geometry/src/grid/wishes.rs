@@ -46,12 +46,13 @@ pub(super) fn gather<'a>(
             shifts.clone(),
         )
     });
+    let mut copies = vec![Vec::new(); model.solids.len()];
+    region.solid_copies().for_each(|(solid, shift)| copies[solid].push(shift));
     let solids = model.solids.iter().enumerate().filter_map(|(index, solid)| {
         let (key, spacing) = (format!("geometry.solid.{index}.spacing"), solid.spacing?);
-        let copies = region.solid_copies().filter(|copy| copy.0 == index).map(|copy| copy.1);
         Some(match solid.path {
             Some(path) => (key, spacing, path, None, shifts.clone()),
-            None => (key, spacing, solid.form.bounds(), Some(&*solid.form), copies.collect()),
+            None => (key, spacing, solid.form.bounds(), Some(&*solid.form), copies[index].clone()),
         })
     });
     let ([low, high], mut wishes) = (region.space.corners, Vec::new());

@@ -1,6 +1,7 @@
 //! A mesh of linear elements, with its boundary in patches.
 
 mod block;
+mod connected;
 mod import;
 mod periodic;
 mod plane;

@@ -9,6 +9,7 @@ use crate::space::number;
 use crate::vector::{add, norm, on_axis};
 use crate::{Element, Mesh, Model, Point, Space};
 use krook_case::FACES;
+use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 impl Region {
@@ -19,12 +20,24 @@ impl Region {
             Space { dimension: model.dimension, corners: [min, max], periods, patches: Vec::new() };
         let (form, patches) = match &model.vessel {
             Vessel::Mesh(mesh) => skin(mesh, &mut space),
+            Vessel::Surface(shell, _) => (
+                shell.form.clone(),
+                shell.patches.iter().map(|name| number(&mut space.patches, name)).collect(),
+            ),
             _ => walls(&mut space),
         };
+        let mut numbers: FxHashMap<_, _> = space.patches.iter().cloned().zip(0..).collect();
         let mut bodies =
             vec![Body { form, shift: [0.0; 3], holds_fluid: true, solid: None, patches }];
         for (index, solid) in model.solids.iter().enumerate() {
-            let patches = vec![number(&mut space.patches, &solid.name)];
+            let mut number = |name: &String| {
+                *numbers.entry(name.clone()).or_insert_with(|| {
+                    space.patches.push(name.clone());
+                    space.patches.len() - 1
+                })
+            };
+            let whole = number(&solid.name);
+            let patches = solid.patches.iter().map(number).chain([whole]).collect();
             if solid.moves {
                 continue;
             }

@@ -124,6 +124,28 @@ impl Region {
         touched.map(|(body, spot)| self.bodies[body].patch(spot))
     }
 
+    /// Gives a test of whether one of the patches that `are_wanted` is within some reach of a point.
+    pub(crate) fn nearness<'a>(
+        &'a self,
+        are_wanted: &'a [bool],
+    ) -> impl Fn(Point, f64) -> bool + 'a {
+        let has_one =
+            |body: &Body| body.patches.iter().any(|&patch| are_wanted.get(patch) == Some(&true));
+        let has_one: Vec<_> = self.bodies.iter().map(has_one).collect();
+        move |point, reach| {
+            let mut is_near = false;
+            self.index.overlapping(Bounds::round([point]).grown(reach), |number| {
+                let body = &self.bodies[number];
+                if has_one[number] {
+                    body.form.near(sub(point, body.shift), reach, &mut |spot| {
+                        is_near |= are_wanted[body.patch(spot)]
+                    });
+                }
+            });
+            is_near
+        }
+    }
+
     /// Where the segment from `start`, in the fluid, to `end` first leaves it.
     ///
     /// The surfaces cut the segment into pieces, and the middle of each is tested. That stays right
@@ -139,15 +161,17 @@ impl Region {
         };
         let all = self.cuts(start, step);
         let (cuts, endings) = all.split_at(all.partition_point(|cut| cut.0 < AT_END));
-        for (place, &(t, _)) in cuts.iter().enumerate() {
+        for (place, &(t, cut)) in cuts.iter().enumerate() {
+            if let Some((body, spot)) = cut.filter(|(_, spot)| spot.is_sheet) {
+                return Some(hit(t, body, spot));
+            }
             let next = cuts.get(place + 1).map_or(1.0, |cut| cut.0);
             if next - t > slack
                 && let Some(body) = self.blocker(along(start, step, (t + next) / 2.0))
             {
                 let own =
                     cuts[..=place].iter().rev().find_map(|cut| cut.1.filter(|cut| cut.0 == body));
-                let seam =
-                    Spot { point: along(start, step, t), normal: unit(step), part: usize::MAX };
+                let seam = Spot::new(along(start, step, t), unit(step), usize::MAX);
                 return Some(hit(t, body, own.map_or(seam, |own| own.1)));
             }
         }

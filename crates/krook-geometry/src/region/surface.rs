@@ -3,7 +3,7 @@
 use super::Region;
 use crate::Point;
 use crate::bounds::Bounds;
-use crate::vector::{add, along, dot, norm, scale, sub, unit};
+use crate::vector::{add, along, cross, dot, norm, scale, sub, unit};
 
 impl Region {
     /// The bodies that may be within `reach`, the container first.
@@ -111,6 +111,23 @@ impl Region {
             .touch(sub(centre, body.shift), size)
             .filter(|_| !is_seam)
             .map(|spot| body.patch(spot))
+    }
+
+    /// The patch of the container that is nearest to a triangle with its corners on it. The triangle
+    /// cuts across curves, so at a sharp edge only a face that lies the same way counts.
+    pub(crate) fn patch_beside(&self, corners: &[Point]) -> Option<usize> {
+        let [a, b, c] = *corners else { return None };
+        let (centre, normal) =
+            (scale(add(add(a, b), c), 1.0 / 3.0), unit(cross(sub(b, a), sub(c, a))));
+        let (size, mut best) = (Bounds::round([a, b, c]).diagonal(), (f64::INFINITY, None));
+        self.bodies[0].form.near(centre, size / 2.0, &mut |spot| {
+            let misfit =
+                norm(sub(spot.point, centre)) / size + 0.2 * (1.0 - dot(spot.normal, normal).abs());
+            if misfit < best.0 {
+                best = (misfit, Some(self.bodies[0].patch(spot)));
+            }
+        });
+        best.1
     }
 
     /// How far `point` is outside the box.

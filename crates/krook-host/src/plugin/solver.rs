@@ -116,10 +116,23 @@ impl<'a> Solver<'a> {
         })
     }
 
-    /// An integral over a patch.
-    pub(crate) fn read_patch<const N: usize>(&self, name: &str, patch: usize) -> Result<[f64; N]> {
-        let recalled = self.recalled.iter().find(|(own, place, _)| own == name && *place == patch);
-        if let Some(values) = recalled.and_then(|(.., values)| values[..].try_into().ok()) {
+    /// An integral over some patches together.
+    pub(crate) fn read_patches<const N: usize>(
+        &self,
+        name: &str,
+        patches: &[usize],
+    ) -> Result<[f64; N]> {
+        patches.iter().try_fold([0.0; N], |sum, &patch| {
+            self.read_patch::<N>(name, patch).map(|part| std::array::from_fn(|i| sum[i] + part[i]))
+        })
+    }
+
+    fn read_patch<const N: usize>(&self, name: &str, patch: usize) -> Result<[f64; N]> {
+        let recalled =
+            self.recalled.binary_search_by_key(&(name, patch), |(name, patch, _)| (name, *patch));
+        if let Some(values) =
+            recalled.ok().and_then(|place| self.recalled[place].2[..].try_into().ok())
+        {
             return Ok(values);
         }
         let (mut arena, mut values) = (Arena::default(), [0.0; N]);
@@ -130,8 +143,8 @@ impl<'a> Solver<'a> {
         spread::sum(self.domain(), values)
     }
 
-    /// All that the scheme can give for so many patches.
-    pub(crate) fn integrals(&self, patches: usize) -> Vec<Integral> {
+    /// All that the scheme can give for some patches.
+    pub(crate) fn integrals(&self, patches: &[usize]) -> Vec<Integral> {
         let declared = [
             ("forces", "force"),
             ("forces", "flow_rate"),
@@ -150,13 +163,14 @@ impl<'a> Solver<'a> {
             values.iter().all(|value| value.is_finite()).then(|| (name.into(), patch, values))
         };
         names
-            .flat_map(|(_, name)| (0..patches).filter_map(move |patch| read(name, patch)))
+            .flat_map(|(_, name)| patches.iter().filter_map(move |&patch| read(name, patch)))
             .collect()
     }
 
     /// Gives these until the next step.
     pub(crate) fn recall(&mut self, integrals: Vec<Integral>) {
         self.recalled = integrals;
+        self.recalled.sort_by(|a, b| (&a.0, a.1).cmp(&(&b.0, b.1)));
     }
 
     /// The scheme's figures of its present state.

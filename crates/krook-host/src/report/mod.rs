@@ -2,10 +2,13 @@
 
 mod convergence;
 mod curves;
+mod patches;
 mod pictures;
+mod splats;
 
 pub(crate) use convergence::Convergence;
 pub(crate) use curves::charts;
+pub(crate) use patches::page as of_patches;
 pub(crate) use pictures::pictures;
 
 use crate::{Setup, Summary};
@@ -73,9 +76,7 @@ fn figures(setup: &Setup, summary: &Summary) -> Item {
             [name.clone(), listed(figures.as_object().into_iter().flatten())]
         }),
     );
-    rows.extend(
-        summary.permeability.map(|value| ["permeability".into(), format!("{:.5}", Short(value))]),
-    );
+    rows.extend(summary.medium().into_iter().map(|(name, text)| [name.into(), text]));
     rows.push(["errors".into(), listed(&summary.errors)]);
     let mut numerics = serde_json::json!(summary.figures);
     (numerics["max_mach"], numerics["mass_drift"]) =

@@ -1,7 +1,7 @@
 //! The end of a run: its last results, and its summary.
 
 use super::checkpoint::Checkpoint;
-use super::{Ending, Observer, Run, Status, Summary, measures, not_finite};
+use super::{Ending, Observer, Run, Status, Summary, measures, not_finite, porous};
 use crate::{Result, Solver, ranks, report};
 use krook_case::{Diagnostic, End, Short};
 
@@ -23,11 +23,12 @@ impl<'a> Run<'a> {
         let (mut summary, mut saved) = (Summary::new(setup, step, self.seconds()), Ok(()));
         self.started = None;
         self.seconds_before = summary.seconds;
+        [summary.porosity, summary.connected_porosity] = porous::porosity(setup)?;
         let mean = measures::mean_velocity(setup, &self.solver)?;
         match ending.and_then(|status| Ok((status, mean.map_err(|node| not_finite(Some(node)))?))) {
             Ok((status, mean)) => {
                 summary.status = status;
-                summary.permeability = measures::permeability(setup, &mean);
+                summary.permeability = porous::permeability(setup, &mean);
                 summary.mean_velocity = mean;
                 summary.errors = measures::errors(setup, &self.solver, summary.time)?;
                 // A resumed run replaces the frame of an interruption, and keeps that of an end.

@@ -185,14 +185,20 @@ impl<'a> Frames<'a> {
 }
 
 /// Writes the nodes into `out`, with an array `patch`: 0 inside, and on or beside the boundary the
-/// patch's place, counted from 1. A refined grid also has `level`.
-pub fn preview(setup: &Setup, out: &Path) -> Result<PathBuf> {
-    let mut patches = vec![0.0; setup.domain.nodes()];
-    setup.domain.boundary().iter().for_each(|point| patches[point.node] = point.patch as f32 + 1.0);
+/// patch's place, counted from 1. A refined grid also has `level`. Gives that file, and a page with
+/// pictures of the patches.
+pub fn preview(setup: &Setup, out: &Path) -> Result<[PathBuf; 2]> {
+    let (mut patches, boundary) = (vec![0.0; setup.domain.nodes()], setup.domain.boundary());
+    boundary.iter().for_each(|point| patches[point.node] = point.patch as f32 + 1.0);
     let mut frame = Frame { time: 0.0, fields: vec![("patch".into(), 1, Array::Single(patches))] };
     if let (Domain::Grid(grid), [_, _, ..]) = (&setup.domain, &setup.levels[..]) {
         let levels = (0..setup.domain.nodes()).map(|node| grid.locate(node).0.level as f32);
         frame.fields.push(("level".into(), 1, Array::Single(levels.collect())));
     }
-    Ok(krook_output::write_frame(&out.join("geometry"), &support(&setup.domain), frame)?)
+    let nodes = krook_output::write_frame(&out.join("geometry"), &support(&setup.domain), frame)?;
+    let page = out.join("geometry.html");
+    krook_output::write_whole(&page, |file| {
+        crate::report::of_patches(setup, &boundary).write(file)
+    })?;
+    Ok([nodes, page])
 }

@@ -30,14 +30,14 @@ pub(super) fn columns(setup: &Setup, from_stress: bool) -> Vec<String> {
 pub(super) fn row(
     setup: &Setup,
     solver: &Solver,
-    (patch, about): (usize, Point),
+    (patches, about): (&[usize], Point),
     spots: Option<&[Spot]>,
     time: f64,
 ) -> Result<Vec<f64>> {
     let ([has_parts, has_torque], dimension, reference) =
         (extras(setup, spots.is_some()), setup.case.geometry.dimension, setup.reference);
     let read = |name, is_there: bool| {
-        if is_there { solver.read_patch::<3>(name, patch) } else { Ok([0.0; 3]) }
+        if is_there { solver.read_patches::<3>(name, patches) } else { Ok([0.0; 3]) }
     };
     let [force, pressure, torque] = match spots {
         Some(spots) => surface::integrate(setup, solver, spots, time)?,

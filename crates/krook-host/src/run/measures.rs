@@ -27,22 +27,6 @@ pub(super) fn mean_velocity(
     Ok(broken.map_or(Ok(sum.iter().map(|sum| sum / volume).collect()), Err))
 }
 
-/// Darcy's `ν u / g` along a constant force that drives a periodic medium, with no moving boundary.
-pub(super) fn permeability(setup: &Setup, mean_velocity: &[f64]) -> Option<f64> {
-    let (force, periods) = (setup.case.acceleration.as_ref()?, setup.domain.space().periods);
-    let parts = force
-        .components
-        .iter()
-        .zip(periods)
-        .map(|(part, period)| Some(part.as_constant()? * f64::from(period.is_some())));
-    let force = parts.collect::<Option<Vec<_>>>()?;
-    let inner = |a: &[f64]| a.iter().zip(&force).map(|(a, g)| a * g).sum::<f64>();
-    let is_still = !setup.boundaries.is_empty()
-        && setup.boundaries.iter().all(|boundary| boundary.values.is_empty());
-    (is_still && inner(&force) > 0.0)
-        .then(|| setup.case.viscosity * inner(mean_velocity) / inner(&force))
-}
-
 /// The mean of `u²/2` over the fluid.
 pub(super) fn kinetic_energy(setup: &Setup, solver: &Solver) -> Result<f64> {
     let (mut energy, mut total) = (0.0, 0.0);

@@ -8,6 +8,7 @@ mod forces;
 mod measures;
 mod monitors;
 mod piece;
+mod porous;
 mod samples;
 mod statistics;
 mod steady;
@@ -237,7 +238,7 @@ impl<'a> Run<'a> {
         }
         let record = Record {
             sums: Vec::new(),
-            integrals: self.solver.integrals(setup.boundaries.len()),
+            integrals: self.solver.integrals(&setup.patches_to_store()),
             convergence: self.convergence.points.clone(),
             past: Past::of(setup, step),
             seconds: self.seconds(),

@@ -32,8 +32,8 @@ pub(super) fn rows(
     before: Option<[f64; 2]>,
 ) -> Result<Vec<Vec<f64>>> {
     Ok(match *target {
-        Target::Force { patch, about, ref spots } => {
-            vec![forces::row(setup, solver, (patch, about), spots.as_deref(), time)?]
+        Target::Force { ref patches, about, ref spots } => {
+            vec![forces::row(setup, solver, (patches, about), spots.as_deref(), time)?]
         }
         Target::Energy => {
             let energy = measures::kinetic_energy(setup, solver)?;
@@ -42,9 +42,11 @@ pub(super) fn rows(
                 before.map_or(0.0, |[then, before]| (before - energy) / (time - then)),
             ]]
         }
-        Target::FlowRate(patch) => vec![solver.read_patch::<1>("flow_rate", patch)?.into()],
-        Target::Heat { patch, area } => {
-            let ([heat], reference) = (solver.read_patch("heat", patch)?, setup.reference);
+        Target::FlowRate(ref patches) => {
+            vec![solver.read_patches::<1>("flow_rate", patches)?.into()]
+        }
+        Target::Heat { ref patches, area } => {
+            let ([heat], reference) = (solver.read_patches("heat", patches)?, setup.reference);
             let unit = conductivity(setup.case) * reference.temperature_difference
                 / reference.length
                 * area;

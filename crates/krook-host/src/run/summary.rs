@@ -1,7 +1,7 @@
 //! `summary.json`.
 
 use crate::{BlowUp, Level, Setup};
-use krook_case::{Diagnostic, Table};
+use krook_case::{Diagnostic, Short, Table};
 use serde::Serialize;
 use serde_json::{Map, Value};
 
@@ -64,6 +64,10 @@ pub struct Summary {
     pub mean_velocity: Vec<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub permeability: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub porosity: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub connected_porosity: Option<f64>,
     pub errors: Map<String, Value>,
     pub monitors: Map<String, Value>,
     /// The scheme's other figures, apart so that their names cannot clash with ours.
@@ -97,12 +101,30 @@ impl Summary {
             max_mach: None,
             mean_velocity: vec![f64::NAN; setup.case.geometry.dimension],
             permeability: None,
+            porosity: None,
+            connected_porosity: None,
             errors: Map::new(),
             monitors: Map::new(),
             figures: setup.figures.clone(),
             divergence: None,
             pictures: Vec::new(),
         }
+    }
+
+    /// The figures of a porous medium by name, if it is one.
+    pub fn medium(&self) -> Vec<(&'static str, String)> {
+        let porosity = self.porosity.and_then(|porosity| match self.connected_porosity {
+            Some(connected) if connected < porosity => {
+                Some(format!("{porosity:.4}, and {connected:.4} without sealed pores"))
+            }
+            Some(_) => Some(format!("{porosity:.4}")),
+            None => self.permeability.map(|_| format!("{porosity:.4}")),
+        });
+        let permeability = self.permeability.map(|value| format!("{:.5}", Short(value)));
+        [("porosity", porosity), ("permeability", permeability)]
+            .into_iter()
+            .filter_map(|(name, text)| Some((name, text?)))
+            .collect()
     }
 
     pub(super) fn add_figures(&mut self, mut figures: Table) {

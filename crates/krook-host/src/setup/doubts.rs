@@ -1,7 +1,7 @@
 //! Warnings of what a case allows, but can hardly mean.
 
 use krook_case::{Case, Diagnostic, Expression, Reference, Short};
-use krook_geometry::Grid;
+use krook_geometry::{Grid, Inventory};
 
 pub(super) fn warn_of_idle_values(case: &Case, spacing: f64, warn: &mut dyn FnMut(Diagnostic)) {
     let on_patches = case.boundaries.iter().flat_map(|boundary| &boundary.values);
@@ -24,6 +24,22 @@ pub(super) fn warn_of_idle_values(case: &Case, spacing: f64, warn: &mut dyn FnMu
                     .help("give the coarsest spacing under [geometry], and finer ones in boxes"),
             );
         }
+    }
+}
+
+pub(super) fn warn_of_lost_voxels(
+    inventory: &Inventory,
+    grid: &Grid,
+    warn: &mut dyn FnMut(Diagnostic),
+) {
+    if let Some(sample) =
+        inventory.sample.filter(|sample| grid.finest().spacing > 1.01 * sample.voxel)
+    {
+        let (spacing, voxel) = (Short(grid.finest().spacing), Short(sample.voxel));
+        warn(
+            Diagnostic::at("geometry.spacing", format!("a spacing of {spacing} is coarser than the scan's voxels of {voxel}, so narrow pores are lost"))
+                .help("make it the size of a voxel, and `crop` the scan if that is too large"),
+        );
     }
 }
 

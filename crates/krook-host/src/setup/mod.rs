@@ -24,7 +24,7 @@ pub(crate) use probes::{Probe, Target};
 use crate::plugin::{Binding, Plan, Posed};
 use crate::{Registry, Result, Scheme, Solver, ranks, spread};
 use krook_case::{Boundary, Case, Diagnostic, End, Reference, Short, Source, Table};
-use krook_geometry::{Context, Domain, Model, Team};
+use krook_geometry::{Context, Domain, Inventory, Model, Team};
 use krook_sdk::Values;
 use survey::Survey;
 
@@ -36,10 +36,14 @@ pub struct Setup<'a> {
     pub scheme: &'a Scheme,
     /// The nodes.
     pub domain: Domain,
-    /// How many of them are in the fluid.
+    /// The parts of its surfaces, and any scan.
+    pub inventory: Inventory,
+    /// How many of the nodes are in the fluid.
     pub fluid_nodes: usize,
     /// Those by level.
     pub levels: Vec<Level>,
+    /// On a grid, this rank's fluid between the faces of its cells and the solids.
+    pub(crate) volume_beyond_cells: f64,
     /// The scales, stated or derived.
     pub reference: Reference<f64>,
     /// The time step and the last step.
@@ -65,13 +69,14 @@ pub struct Setup<'a> {
     parameters: Values,
     option_values: Values,
     fingerprint: f64,
+    drops_sealed_pores: bool,
 }
 
 impl<'a> Setup<'a> {
     /// Does all but allocate the scheme's state. A run that is resumed has a `past`.
     pub fn new(
         case: &'a Case,
-        model: Model,
+        mut model: Model,
         registry: &'a Registry,
         past: Option<&Past>,
         context: &mut Context,
@@ -81,6 +86,7 @@ impl<'a> Setup<'a> {
         let option_values = options::resolve(case, &scheme.declaration, registry, context.warn)?;
 
         past.map_or(Ok(()), |past| past.check_case(case, model.spacing()))?;
+        model.drops_sealed_pores &= past.is_none_or(|past| past.drops_sealed_pores);
         let has_levels = scheme.declaration.has("levels");
         let gather =
             |mine: &[f64]| ranks::gather(mine).map_err(|_| Diagnostic::new(ranks::ELSEWHERE));
@@ -99,6 +105,8 @@ impl<'a> Setup<'a> {
             )?,
             model.spacing(),
         );
+        let (drops_sealed_pores, inventory) =
+            (model.drops_sealed_pores, std::mem::take(&mut model.inventory));
         drop(model);
         let (installed, warn) = (context.memory, &mut *context.warn);
         let levels = levels::of(&domain)?;
@@ -112,8 +120,9 @@ impl<'a> Setup<'a> {
             .into());
         }
         let surface = domain.boundary();
-        let boundaries = patches::assign(case, &domain, &surface, warn)?;
-        let targets = probes::locate(case, &domain, &surface, &boundaries)?;
+        let names = patches::Names::new(domain.space(), &inventory);
+        let boundaries = patches::assign(case, &domain, &names, &surface, warn)?;
+        let targets = probes::locate(case, &domain, &names, &surface, &boundaries)?;
 
         heat::warn_of_inlets(case, &boundaries, warn);
         doubts::warn_of_idle_values(case, spacing, warn);
@@ -123,6 +132,9 @@ impl<'a> Setup<'a> {
             let survey = Survey::take(case, &domain, &boundaries, &surface, horizon)?;
             let reference = survey.reference(case)?;
             let mut parameters = machine::with_caches(survey.parameters(case, reference));
+            if let Some(diameter) = inventory.hydraulic_diameter {
+                parameters = parameters.with("hydraulic_diameter", diameter);
+            }
             for (patch, boundary) in boundaries.iter().enumerate() {
                 if let Some((_, corners)) = domain.mover(patch) {
                     parameters = parameters.with(
@@ -172,6 +184,7 @@ impl<'a> Setup<'a> {
         }
         if let Domain::Grid(grid) = &domain {
             doubts::warn_of_resolution(spacing, grid, reference, warn);
+            doubts::warn_of_lost_voxels(&inventory, grid, warn);
         }
 
         let memory =
@@ -191,9 +204,15 @@ impl<'a> Setup<'a> {
             figures: plan.figures,
             single_precision: plan.single_precision,
             settled: settling::time(case, &domain, &boundaries, &surface, clock.end_time)?,
+            volume_beyond_cells: domain
+                .tessellation()
+                .err()
+                .map_or(0.0, |grid| grid.volume_beyond_cells(&surface)),
             case,
             scheme,
             domain,
+            inventory,
+            drops_sealed_pores,
             spacing,
             fluid_nodes,
             levels,
@@ -226,6 +245,16 @@ impl<'a> Setup<'a> {
     /// The case as TOML, with every default filled in.
     pub(crate) fn resolved(&self) -> String {
         self.case.resolved(self.spacing, self.reference, self.options.clone(), &self.fields)
+    }
+
+    /// The patches whose integrals a checkpoint keeps, for a monitor that is added on resuming: the first, and
+    /// any that are monitored. Each costs a pass over the boundary.
+    pub(crate) fn patches_to_store(&self) -> Vec<usize> {
+        const FIRST: usize = 64;
+        let monitored = self.targets.iter().flat_map(Target::patches).copied();
+        let patches: std::collections::BTreeSet<_> =
+            (0..self.boundaries.len().min(FIRST)).chain(monitored).collect();
+        patches.into_iter().collect()
     }
 
     /// When means and peaks start to count.

@@ -25,6 +25,9 @@ pub struct Past {
     options: Statements,
     nodes: [usize; 2],
     fingerprint: f64,
+    /// The first release kept them, and its checkpoints have their nodes.
+    #[serde(default)]
+    pub(super) drops_sealed_pores: bool,
 }
 
 fn options(setup: &Setup) -> Statements {
@@ -65,6 +68,7 @@ impl Past {
             options: options(setup),
             nodes: [setup.domain.nodes(), setup.fluid_nodes],
             fingerprint: setup.fingerprint,
+            drops_sealed_pores: setup.drops_sealed_pores,
         }
     }
 

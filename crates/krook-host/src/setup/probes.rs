@@ -1,6 +1,6 @@
 //! Finds what each monitor looks at.
 
-use super::patches;
+use super::patches::Names;
 use crate::{Result, spread};
 use krook_case::{Boundary, BoundaryKind, Case, Diagnostic, MonitorKind, Point, Short};
 use krook_geometry::vector::{add, along, dot, norm, scale};
@@ -10,15 +10,15 @@ use rayon::prelude::*;
 /// A monitor's place in the geometry.
 pub(crate) enum Target {
     Force {
-        patch: usize,
+        patches: Vec<usize>,
         about: Point,
         /// If the stress is to be integrated.
         spots: Option<Vec<Spot>>,
     },
     Energy,
-    FlowRate(usize),
+    FlowRate(Vec<usize>),
     Heat {
-        patch: usize,
+        patches: Vec<usize>,
         area: f64,
     },
     Surface(Vec<Spot>),
@@ -26,6 +26,16 @@ pub(crate) enum Target {
 }
 
 impl Target {
+    /// Those that it integrates over.
+    pub(crate) fn patches(&self) -> &[usize] {
+        match self {
+            Self::Force { patches, .. } | Self::FlowRate(patches) | Self::Heat { patches, .. } => {
+                patches
+            }
+            Self::Energy | Self::Surface(_) | Self::Points(_) => &[],
+        }
+    }
+
     /// Whether a sample has a row for each of some places.
     pub(crate) fn has_many_rows(&self) -> bool {
         matches!(self, Self::Surface(_) | Self::Points(_))
@@ -43,6 +53,7 @@ pub(crate) struct Probe {
 pub(super) fn locate(
     case: &Case,
     domain: &Domain,
+    names: &Names,
     surface: &[BoundaryPoint],
     boundaries: &[Boundary],
 ) -> Result<Vec<Target>> {
@@ -67,47 +78,47 @@ pub(super) fn locate(
         })?;
         Ok(Probe { point, stencil, wall: patch.filter(sets_velocity) })
     };
-    let spots = |key: &str, surface: &[BoundaryPoint], patch: usize| match domain.mover(patch) {
-        Some(_) => Err(Diagnostic::at(key, "the stress is not sampled on a solid that moves")
-            .help("use a plain `force` monitor")
-            .into()),
-        None => Result::Ok(domain.spots(surface, patch, sets_velocity(&patch))),
+    let spots =
+        |key: &str, surface: &[BoundaryPoint], patches: &[usize]| match domain.mover(patches[0]) {
+            Some(_) => Err(Diagnostic::at(key, "the stress is not sampled on a solid that moves")
+                .help("use a plain `force` monitor")
+                .into()),
+            None => Result::Ok(
+                patches
+                    .iter()
+                    .flat_map(|patch| domain.spots(surface, *patch, sets_velocity(patch)))
+                    .collect::<Vec<_>>(),
+            ),
+        };
+    let on_patches = by_patch(surface, boundaries.len());
+    let places = |patches: &[usize]| -> Vec<BoundaryPoint> {
+        patches.iter().flat_map(|&patch| &on_patches[patch]).map(|&place| surface[place]).collect()
     };
     let targets = case.monitors.iter().map(|monitor| match &monitor.kind {
         MonitorKind::Energy => Ok(Target::Energy),
         MonitorKind::Force { patch, from_stress, about } => {
-            let patch = patches::find(space, &monitor.key, "patch", patch)?;
-            let spots = from_stress.then(|| spots(&monitor.key, surface, patch)).transpose()?;
+            let patches = names.find(&monitor.key, "patch", patch)?;
+            let places = places(patches);
             Ok(Target::Force {
-                patch,
-                about: about.map_or_else(|| centre(domain, surface, patch), Ok)?,
-                spots,
+                spots: from_stress.then(|| spots(&monitor.key, &places, patches)).transpose()?,
+                about: about.map_or_else(|| centre(domain, &places, patches[0]), Ok)?,
+                patches: patches.into(),
             })
         }
         MonitorKind::FlowRate(patch) => {
-            patches::find(space, &monitor.key, "patch", patch).map(Target::FlowRate)
+            Ok(Target::FlowRate(names.find(&monitor.key, "patch", patch)?.into()))
         }
         MonitorKind::Heat(patch) => {
-            let patch = patches::find(space, &monitor.key, "patch", patch)?;
-            let places = surface.iter().filter(|place| place.patch == patch);
-            Ok(Target::Heat {
-                patch,
-                area: spread::sum(
-                    domain,
-                    [places.map(|place| dot(place.area, place.normal)).sum()],
-                )?[0],
-            })
+            let patches = names.find(&monitor.key, "patch", patch)?;
+            let area = places(patches).iter().map(|place| dot(place.area, place.normal)).sum();
+            Ok(Target::Heat { patches: patches.into(), area: spread::sum(domain, [area])?[0] })
         }
         MonitorKind::Surface(patch) => {
             // Every rank has the whole patch in one order, and works out its own places.
-            let patch = patches::find(space, &monitor.key, "patch", patch)?;
-            let mut places = spread::share(
-                domain,
-                surface.iter().copied().filter(|place| place.patch == patch).collect::<Vec<_>>(),
-            )?
-            .concat();
+            let patches = names.find(&monitor.key, "patch", patch)?;
+            let mut places = spread::share(domain, places(patches))?.concat();
             domain.split().inspect(|_| places.sort_by_key(|place| place.node));
-            let mut spots = spots(&monitor.key, &places, patch)?;
+            let mut spots = spots(&monitor.key, &places, patches)?;
             for spot in spots.iter_mut().filter(|spot| domain.place(spot.place.node).is_none()) {
                 (spot.value.nodes, spot.value.weights, spot.slopes) = Default::default();
             }
@@ -125,13 +136,19 @@ pub(super) fn locate(
     targets.collect()
 }
 
-/// The middle of a patch's area, or of the box round a solid that moves.
-fn centre(domain: &Domain, surface: &[BoundaryPoint], patch: usize) -> Result<Point> {
+/// The places in `surface` of each patch's points.
+fn by_patch(surface: &[BoundaryPoint], patches: usize) -> Vec<Vec<usize>> {
+    let mut places = vec![Vec::new(); patches];
+    surface.iter().enumerate().for_each(|(place, point)| places[point.patch].push(place));
+    places
+}
+
+/// The middle of the area of some places, or of the box round a `patch` that moves.
+fn centre(domain: &Domain, places: &[BoundaryPoint], patch: usize) -> Result<Point> {
     if let Some((_, [min, max])) = domain.mover(patch) {
         return Ok(scale(add(min, max), 0.5));
     }
-    let places = surface.iter().filter(|place| place.patch == patch);
-    let (sum, area) = places.fold(([0.0; 3], 0.0), |(sum, area), place| {
+    let (sum, area) = places.iter().fold(([0.0; 3], 0.0), |(sum, area), place| {
         (along(sum, place.point, norm(place.area)), area + norm(place.area))
     });
     let [x, y, z, area] = spread::sum(domain, [sum[0], sum[1], sum[2], area])?;
@@ -145,8 +162,19 @@ pub(super) fn walls(
     surface: &[BoundaryPoint],
     boundaries: &[Boundary],
 ) -> Vec<Spot> {
-    let is_wanted = fields.iter().any(|field| field == crate::run::WALL_SHEAR);
-    let walls = (0..boundaries.len())
-        .filter(|&patch| is_wanted && boundaries[patch].kind == BoundaryKind::Wall);
-    walls.flat_map(|patch| domain.spots(surface, patch, true)).collect()
+    if !fields.iter().any(|field| field == crate::run::WALL_SHEAR) {
+        return Vec::new();
+    }
+    let walls = by_patch(surface, boundaries.len())
+        .into_iter()
+        .enumerate()
+        .filter(|&(patch, _)| boundaries[patch].kind == BoundaryKind::Wall);
+    let spots = |(patch, places): (usize, Vec<usize>)| {
+        domain.spots(
+            &places.into_iter().map(|place| surface[place]).collect::<Vec<_>>(),
+            patch,
+            true,
+        )
+    };
+    walls.flat_map(spots).collect()
 }
