@@ -29,7 +29,10 @@ fn viscous_pressure(problem: &Problem) -> Result<f64> {
     let [min, max] = problem.bounds();
     let narrowest = closed_axes().map(|axis| max[axis] - min[axis]).fold(f64::INFINITY, f64::min);
     let has_inlet = problem.patches().iter().any(|patch| patch.kind() == "velocity");
-    let channel = if has_inlet { 12.0 * longest_side(problem) / narrowest.powi(2) } else { 0.0 };
+    // A vessel is far narrower than the box round it. These are Poiseuille's factors for a pipe and a slit.
+    let (factor, width) =
+        number("hydraulic_diameter").map_or((12.0, narrowest), |diameter| (32.0, diameter));
+    let channel = if has_inlet { factor * longest_side(problem) / width.powi(2) } else { 0.0 };
     Ok(number("viscosity")?
         * number("reference_velocity")?
         * channel.max(10.0 / number("reference_length")?))

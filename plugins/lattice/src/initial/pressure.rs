@@ -14,6 +14,12 @@ use krook_sdk::{Grid, Host, Owner, Result};
 
 const NODES_PER_TASK: usize = 1 << 14;
 
+/// A grid of more cells than this, with walls at more than that share of its fluid, is a large porous medium. There the
+/// solve would cost thousands of steps, and friction kills sound anyway; so it only smooths a linear guess.
+const LARGE_GRID: usize = 1 << 20;
+const POROUS_SHARE: f64 = 0.15;
+const SMOOTHING_ITERATIONS: usize = 32;
+
 /// The Laplacian on the fluid cells.
 struct Operator<'a> {
     host: Host<'a>,
@@ -60,7 +66,7 @@ pub(super) fn solve<V: VelocitySet, T: Real>(
     }
     let (block, whole) = (initial.block, grid.whole_shape());
     let mut halo = Halo::of_numbers(block, 1)?;
-    let apply = |field: &mut [f64], product: &mut [f64]| {
+    let mut apply = |field: &mut [f64], product: &mut [f64]| {
         halo.iter_mut()
             .try_for_each(|halo| halo.fill(block, field))
             .map(|()| operator.apply(field, product))
@@ -77,10 +83,53 @@ pub(super) fn solve<V: VelocitySet, T: Real>(
             });
         operator.host.sum(sums.iter().flatten().copied())
     };
-    solve_poisson(source, [whole.iter().product(), 3 * whole.iter().sum::<usize>()], apply, inner)
+    let unknowns = whole.iter().product();
+    let is_vessel = block.problem.parameters().number("hydraulic_diameter").is_ok();
+    if unknowns <= LARGE_GRID || is_vessel || !operator.is_porous::<V>()? {
+        return solve_poisson(source, [unknowns, 3 * whole.iter().sum::<usize>()], apply, inner);
+    }
+    let (mut guess, mut product) = (linear_guess(&operator, &openings)?, vec![0.0; source.len()]);
+    apply(&mut guess, &mut product)?;
+    source.iter_mut().zip(product).for_each(|(source, product)| *source -= product);
+    let change = solve_poisson(source, [unknowns, SMOOTHING_ITERATIONS], apply, inner)?;
+    Ok(guess.into_iter().zip(change).map(|(guess, change)| guess + change).collect())
+}
+
+/// The straight line, along one axis, that fits the densities of the open boundaries best.
+fn linear_guess(Operator { host, grid, .. }: &Operator, openings: &[&Opening]) -> Result<Vec<f64>> {
+    let sum =
+        |term: &dyn Fn(&Opening) -> f64| host.sum(openings.iter().map(|opening| term(opening)));
+    let count = sum(&|_| 1.0)?.max(1.0);
+    let level = sum(&|opening| opening.density)? / count;
+    let (mut explained, mut line) = (0.0, (0, 0.0, 0.0));
+    for axis in 0..3 {
+        let centre = sum(&|opening| grid.position(opening.node)[axis])? / count;
+        let offset = |opening: &Opening| grid.position(opening.node)[axis] - centre;
+        let covariance = sum(&|opening| offset(opening) * (opening.density - level))?;
+        let slope = covariance
+            / sum(&|opening| offset(opening).powi(2))?.max(count * grid.spacing().powi(2));
+        if slope * covariance > explained {
+            (explained, line) = (slope * covariance, (axis, centre, slope));
+        }
+    }
+    let (axis, centre, slope) = line;
+    let at = |node: usize| {
+        f64::from(grid.is_fluid(node)) * (level + slope * (grid.position(node)[axis] - centre))
+    };
+    Ok((0..grid.nodes()).map(at).collect())
 }
 
 impl Operator<'_> {
+    fn is_porous<V: VelocitySet>(&self) -> Result<bool> {
+        let count = |counts: fn(u8) -> bool| {
+            self.host
+                .sum([self.open.iter().filter(|&&faces| counts(faces)).count() as f64].into_iter())
+        };
+        let (fluid, bulk) =
+            (count(|faces| faces != 0)?, count(|faces| faces == (1 << (2 * V::D)) - 1)?);
+        Ok(fluid - bulk > POROUS_SHARE * fluid)
+    }
+
     /// The node across a face of the one with these indices, round the box if need be.
     #[inline]
     fn across(&self, node: usize, indices: [usize; 3], face: usize) -> usize {
