@@ -27,6 +27,10 @@ impl Bounds {
         crate::vector::norm(crate::vector::sub(self.max, self.min))
     }
 
+    pub(crate) fn holds(self, other: Self) -> bool {
+        (0..3).all(|a| self.min[a] <= other.min[a] && other.max[a] <= self.max[a])
+    }
+
     pub(crate) fn grown(self, margin: f64) -> Self {
         Self { min: self.min.map(|x| x - margin), max: self.max.map(|x| x + margin) }
     }

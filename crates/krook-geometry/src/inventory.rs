@@ -136,7 +136,8 @@ impl Inventory {
     fn is_listed(&self, parts: &[Part], part: &Part) -> bool {
         let is_alone = part.kind == PartKind::Region
             && parts.get(1).is_none_or(|next| next.kind != PartKind::Region);
-        !part.name.is_empty() && !(is_alone && self.parents.contains_key(&part.name))
+        let is_whole_solid = is_alone && self.parents.contains_key(&part.name);
+        !part.name.is_empty() && !is_whole_solid
     }
 
     /// The part within `reach` of a place on the boundary, and nearest to it. The `normal` out of the

@@ -2,7 +2,7 @@
 
 use crate::dirty_surfaces::gzip;
 use crate::meshes::info;
-use krook_tests::{Outcome, Trial, assert_near};
+use krook_tests::{Outcome, Trial, assert_near, root};
 use serde_json::json;
 use std::process::Command;
 use tiff::encoder::{Compression, TiffEncoder, colortype};
@@ -191,6 +191,24 @@ fn a_mirrored_scan_has_the_permeability_between_two_pressures() {
     );
 }
 
+/// Slits of 4 voxels in a grid of over a million. The pressure between them falls along a line from the start.
+#[test]
+fn a_large_scan_starts_with_its_pressure() {
+    let file = npy(
+        "|u1",
+        "96, 2",
+        false,
+        &(0..192).map(|at| u8::from(at / 2 % 6 > 3)).collect::<Vec<_>>(),
+    );
+    let run = sample("file = 'a.npy'")
+        .file("a.npy", file)
+        .set(&["geometry.box={min=[0, 0, 0], max=[2e-6, 96e-6, 5500e-6]}", "geometry.periodic=['x']", "run.steps=0", "output.fields=[]"])
+        .set(&["boundary={zmin={type='pressure', pressure=2}, zmax={type='pressure'}, default={type='wall'}}"])
+        .set(&["monitor=[{name='p', points=[[1e-6, 50e-6, 1375e-6]]}]"])
+        .run();
+    assert_near(run.number("/monitors/p/p/0"), 1.5, 1e-3);
+}
+
 #[test]
 fn a_sample_that_does_not_percolate_says_so() {
     let plugged = |at: [usize; 3]| slit(at).max(u8::from(at[0] == 6));
@@ -203,6 +221,20 @@ fn a_sample_that_does_not_percolate_says_so() {
         // Its pores touch both faces, and still do not go round.
         periodic(trial()).run().said(&["does not percolate", "period in x"]);
     }
+}
+
+/// The first release kept sealed pores, so its checkpoints have their nodes.
+#[test]
+fn a_checkpoint_with_a_sealed_pore_still_opens() {
+    let (folder, name) =
+        (root().join("tests/fixtures/sealed-pore-1"), "0000000000000010.checkpoint");
+    let trial = || Trial::at(&folder.join("case.toml")).set(&["run.steps=20"]);
+    let stopped = trial().args(&["--resume"]);
+    std::fs::create_dir_all(stopped.path("out/checkpoints")).unwrap();
+    std::fs::copy(folder.join(name), stopped.path("out/checkpoints").join(name)).unwrap();
+    let (resumed, fresh) = (stopped.run().said(&["Resuming"]), trial().run());
+    assert_eq!([resumed.number("/nodes"), fresh.number("/nodes")], [33.0, 32.0]);
+    assert_near(resumed.number("/permeability") / fresh.number("/permeability"), 1.0, 0.01);
 }
 
 #[test]
@@ -254,7 +286,8 @@ fn winding([x, y, z]: [usize; 3]) -> u8 {
         (3..9, 14) => z == 8,
         _ => false,
     };
-    u8::from(!is_passage && !(x == 6 && (1..12).contains(&y) && (2..8).contains(&z)))
+    let is_sealed = x == 6 && (1..12).contains(&y) && !is_across_the_face;
+    u8::from(!is_passage && !is_sealed)
 }
 
 #[test]

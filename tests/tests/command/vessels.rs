@@ -170,6 +170,18 @@ fn open_ends_are_listed_by_falling_area_and_cracks_are_not() {
     );
 }
 
+#[test]
+fn pipes_that_overlap_are_one_vessel() {
+    // A short stub starts within the pipe, and leaves it along x.
+    let stub = mapped(&tube(SIDES, 1, 1.0), |[x, y, z]| [0.5 + z, 0.5 * x, 1.5 + 0.5 * y]);
+    let described = info("s.stl", text_stl(&[tube(SIDES, 1, 3.0), stub].concat())).json();
+    assert_eq!(
+        (described["openings"].as_array().unwrap().len(), &described["sheet_area"]),
+        (3, &json!(0.0))
+    );
+    assert_near(described["openings"][2]["center"][0].as_f64().unwrap(), 1.5, 1e-9);
+}
+
 /// Between radii a and 1, `Q = π G / 8μ (1 − a⁴ − (1 − a²)² / ln(1/a))`.
 #[test]
 fn a_tube_within_a_tube_is_an_obstacle() {

@@ -17,11 +17,13 @@ output.fields = []";
 type Job = fn(f64) -> Result<(Trial, &'static [&'static str])>;
 
 pub(super) fn run() -> Result<String> {
-    let jobs: [(&str, Job); 4] = [
+    let jobs: [(&str, Job); 6] = [
         ("`mesh info` on 1,000,000 hexahedra, MSH text", mesh),
         ("`mesh generate` of 1,000,000 points in 3-D, with their neighbours", generation),
         ("`mesh info` on that cloud: reading, normals and neighbours", cloud),
         ("`run` up to the first step: an STL of 500,000 triangles on 256³", surface),
+        ("`run` of two steps round 10,000 discs, each with its own name", named_solids),
+        ("`check` of a cloud round 1,000 discs", solids_in_a_cloud),
     ];
     let mut rows = Vec::new();
     for (title, job) in jobs {
@@ -79,4 +81,32 @@ fn surface(share: f64) -> Result<(Trial, &'static [&'static str])> {
     let sphere = surfaces::sphere((500_000.0 * share / 8.0).sqrt().round() as usize);
     std::fs::File::create(trial.path("ball.stl"))?.write_all(&surfaces::binary_stl(&sphere))?;
     Ok((trial, &["run", "case.toml"]))
+}
+
+/// A square array of discs, one in each unit cell.
+fn discs(count: f64, spacing: f64, name: fn(usize) -> String) -> Trial {
+    let side = count.sqrt().ceil() as usize;
+    let disc = |number: usize| {
+        let [x, y] = [number % side, number / side].map(|index| index as f64 + 0.5);
+        format!(
+            "{{ name = '{}', circle = {{ center = [{x}, {y}], radius = 0.27 }} }},\n",
+            name(number)
+        )
+    };
+    Trial::new(format!(
+        "geometry = {{ box = {{ min = [0, 0], max = [{side}, {side}] }}, spacing = {spacing}, solid = [\n{}] }}
+         fluid.viscosity = 1
+         reference = {{ length = 1, velocity = 1 }}
+         boundary.default.type = 'wall'
+         run.steps = 2",
+        (0..count as usize).map(disc).collect::<String>()
+    ))
+}
+
+fn named_solids(share: f64) -> Result<(Trial, &'static [&'static str])> {
+    Ok((discs(1e4 * share, 0.25, |number| format!("disc{number}")), &["run", "case.toml"]))
+}
+
+fn solids_in_a_cloud(share: f64) -> Result<(Trial, &'static [&'static str])> {
+    Ok((discs(1e3 * share, 0.25, |_| "discs".into()), &["check", "case.toml", "--scheme", "mlpg"]))
 }

@@ -53,6 +53,9 @@ impl<A: Analytic> Form for A {
         tolerance: f64,
         visit: &mut dyn FnMut(f64, Spot),
     ) {
+        if self.distance(start).abs() > norm(step) + 4.0 * tolerance {
+            return;
+        }
         // At an edge a point may be within the tolerance of two faces' planes, and further from both.
         let mut report = |t: f64, at: f64| {
             self.touch(along(start, step, at), 2.0 * tolerance).map(|spot| visit(t, spot))

@@ -5,6 +5,7 @@ use crate::Point;
 use crate::bounds::Bounds;
 use crate::vector::{along, norm, on_axis, scale, sub};
 use krook_case::Placement;
+use std::ops::RangeInclusive;
 
 /// Where a cell's reach spans more voxels than this, it is not worth finding out if they are alike.
 const MAX_SCANNED_REACH: f64 = 4.0;
@@ -29,21 +30,39 @@ impl Voxels {
             && self.solid[(x + nx * (y + ny * z)) as usize]
     }
 
-    /// The voxels within `reach` of a place, both in voxels, and at most one layer beyond the image.
+    /// The voxels that the box between two places touches, once it is grown by `reach`; all in voxels,
+    /// and at most one layer beyond the image.
+    #[inline]
+    fn between(&self, a: Point, b: Point, reach: f64) -> [RangeInclusive<i64>; 3] {
+        std::array::from_fn(|axis| {
+            // Truncation rounds a positive number down, without a call to `floor`.
+            let index = |x: f64| if x < 0.0 { -1 } else { (x as i64).min(self.shape[axis] as i64) };
+            if axis < self.axes() {
+                index(a[axis].min(b[axis]) - reach)..=index(a[axis].max(b[axis]) + reach)
+            } else {
+                0..=0
+            }
+        })
+    }
+
     fn around(&self, place: Point, reach: f64) -> impl Iterator<Item = [i64; 3]> + use<> {
-        let range = |axis: usize| {
-            let index = |x: f64| {
-                if axis < self.axes() {
-                    (x.floor() as i64).clamp(-1, self.shape[axis] as i64)
-                } else {
-                    0
-                }
-            };
-            index(place[axis] - reach)..=index(place[axis] + reach)
-        };
-        let [xs, ys, zs] = [0, 1, 2].map(range);
+        let [xs, ys, zs] = self.between(place, place, reach);
         zs.flat_map(move |z| ys.clone().map(move |y| (y, z)))
             .flat_map(move |(y, z)| xs.clone().map(move |x| [x, y, z]))
+    }
+
+    /// Inside if some voxels are all solid, outside if none is, and otherwise on the surface.
+    #[inline]
+    fn side_of(&self, [xs, ys, zs]: [RangeInclusive<i64>; 3]) -> Side {
+        let first = self.is_solid([*xs.start(), *ys.start(), *zs.start()]);
+        for z in *zs.start()..zs.end() + 1 {
+            for y in *ys.start()..ys.end() + 1 {
+                if (*xs.start()..xs.end() + 1).any(|x| self.is_solid([x, y, z]) != first) {
+                    return Side::On;
+                }
+            }
+        }
+        if first { Side::Inside } else { Side::Outside }
     }
 }
 
@@ -56,15 +75,8 @@ impl Form for Voxels {
     }
 
     fn side(&self, point: Point, tolerance: f64) -> Side {
-        let mut solid = self
-            .around(self.placement.undo(point), tolerance / self.placement.scale)
-            .map(|voxel| self.is_solid(voxel));
-        let first = solid.next() == Some(true);
-        match first {
-            _ if solid.any(|other| other != first) => Side::On,
-            true => Side::Inside,
-            false => Side::Outside,
-        }
+        let place = self.placement.undo(point);
+        self.side_of(self.between(place, place, tolerance / self.placement.scale))
     }
 
     fn near(&self, point: Point, reach: f64, visit: &mut dyn FnMut(Spot)) {
@@ -100,6 +112,12 @@ impl Form for Voxels {
     ) {
         let end = along(start, step, 1.0);
         let [from, to] = [start, end].map(|point| self.placement.undo(point));
+        let reach = tolerance / self.placement.scale;
+        if norm(step) < MAX_SCANNED_REACH * self.placement.scale
+            && self.side_of(self.between(from, to, reach)) != Side::On
+        {
+            return;
+        }
         for axis in 0..self.axes() {
             let (low, high) = (
                 from[axis].min(to[axis]).ceil().max(0.0),
@@ -116,7 +134,9 @@ impl Form for Voxels {
                 }
             }
         }
-        self.near(end, tolerance, &mut |spot| visit(super::AT_END, spot));
+        if self.side_of(self.between(to, to, reach)) == Side::On {
+            self.near(end, tolerance, &mut |spot| visit(super::AT_END, spot));
+        }
     }
 
     fn scan(&self, row: Row, tolerance: f64, reach: f64, visit: &mut dyn FnMut(usize, Side, bool)) {

@@ -8,7 +8,7 @@ use crate::{Context, Model, Point, Region, cloud};
 use krook_case::{Diagnostic, Placement, Result};
 
 /// Gmsh needs about this many bytes for each node.
-pub(super) const BYTES_PER_NODE: u64 = 2000;
+const BYTES_PER_NODE: u64 = 2000;
 
 /// A smooth stretch of an outline with more corners than this is meshed as a spline through them.
 const MAX_STRAIGHT_CORNERS: usize = 16;
@@ -18,6 +18,15 @@ const MAX_STRAIGHT_CORNERS: usize = 16;
 pub(super) struct Frame {
     pub(super) origin: Point,
     pub(super) size: f64,
+}
+
+impl Frame {
+    /// That of a model, unless its mesh would not fit the memory.
+    pub(super) fn new(model: &Model, region: &Region, context: &Context) -> Result<Self> {
+        let ([min, max], nodes) = (model.corners, cloud::estimate(model, region));
+        context.afford("geometry.spacing", nodes, "nodes", BYTES_PER_NODE, "raise the spacings")?;
+        Ok(Self { origin: min, size: Bounds { min, max }.diagonal() })
+    }
 }
 
 pub(super) struct Script {
@@ -33,14 +42,7 @@ fn list(numbers: impl IntoIterator<Item = f64>) -> String {
 
 pub(super) fn write(model: &Model, region: &Region, context: &Context) -> Result<(String, Frame)> {
     let (dimension, [min, max]) = (model.dimension, model.corners);
-    context.afford(
-        "geometry.spacing",
-        cloud::estimate(model, region),
-        "nodes",
-        BYTES_PER_NODE,
-        "raise the spacings",
-    )?;
-    let frame = Frame { origin: min, size: Bounds { min, max }.diagonal() };
+    let frame = Frame::new(model, region, context)?;
     let mut script = Script::new(frame, dimension);
     script.line("SetFactory(\"OpenCASCADE\");");
     let body = if dimension == 2 { "Surface" } else { "Volume" };

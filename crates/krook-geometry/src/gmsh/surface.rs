@@ -1,10 +1,9 @@
 //! The case's own surface as a Gmsh script, which covers it with new triangles and fills it.
 
-use super::script::{BYTES_PER_NODE, Frame, Script};
-use crate::bounds::Bounds;
+use super::script::{Frame, Script};
 use crate::surface::Surface;
 use crate::vector::{scale, sub};
-use crate::{Context, Model, Region, cloud};
+use crate::{Context, Model, Region};
 use krook_case::{Diagnostic, Result};
 use rustc_hash::FxHashMap;
 use std::fmt::Write;
@@ -33,22 +32,14 @@ pub(super) fn write(
             "Gmsh needs a clean surface, and this one has parts that overlap or share edges",
         );
     }
-    context.afford(
-        "geometry.spacing",
-        cloud::estimate(model, region),
-        "nodes",
-        BYTES_PER_NODE,
-        "raise the spacings",
-    )?;
-    let [min, max] = model.corners;
-    let frame = Frame { origin: min, size: Bounds { min, max }.diagonal() };
+    let frame = Frame::new(model, region, context)?;
     let (mut numbers, mut nodes, mut elements, mut count) =
         (FxHashMap::default(), String::new(), String::new(), 0);
     for (corners, part) in surface.all_facets() {
         let [a, b, c] = corners.map(|corner| {
             let next = numbers.len() + 1;
             *numbers.entry(corner.map(f64::to_bits)).or_insert_with(|| {
-                let [x, y, z] = scale(sub(corner, min), 1.0 / frame.size);
+                let [x, y, z] = scale(sub(corner, frame.origin), 1.0 / frame.size);
                 _ = writeln!(nodes, "{next} {x:?} {y:?} {z:?}");
                 next
             })

@@ -20,11 +20,12 @@ pub(super) fn parse(mut bytes: Vec<u8>, limit: usize) -> Result<Samples, String>
     let stated = |key: &str| {
         description.lines().find_map(|line| line.strip_prefix(key)?.parse::<usize>().ok())
     };
-    if stated("images=").is_some_and(|count| count > pages.len())
-        || stated("channels=").is_some_and(|count| count > 1)
-    {
+    // Python's tifffile calls the slices of a plain stack channels.
+    let axes = ["channels=", "slices=", "frames="].into_iter().filter(|key| stated(key) > Some(1));
+    if stated("images=") > Some(pages.len()) || axes.count() > 1 {
         return Err(
-            "it is an ImageJ stack of several channels, or one whose pages are not listed".into()
+            "it is an ImageJ stack with channels or times too, or one whose pages are not listed"
+                .into(),
         );
     }
     pages.iter().for_each(|page| _ = keep_stored_values(&mut bytes, page.0 as usize));

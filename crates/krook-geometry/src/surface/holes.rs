@@ -4,6 +4,7 @@ use super::manifolds::{self, Manifold};
 use super::polygon;
 use super::triangulation::{Edge, Triangle, Triangulation};
 use crate::Point;
+use crate::bounds::Bounds;
 use crate::vector::{cross, dot, norm, sub, unit};
 use rustc_hash::FxHashMap;
 
@@ -25,7 +26,7 @@ const ORDERED_ROUNDS: usize = 8;
 pub(crate) enum Capping {
     /// If its holes are small, not counting those on or beyond a face of this box.
     Small(Option<[Point; 2]>),
-    /// The same, and its largest manifold always: that one holds the fluid.
+    /// If its holes are small; and always its largest manifold, which holds the fluid, and any that reach beyond that.
     Largest,
     Always,
     Never,
@@ -123,7 +124,19 @@ pub(super) fn cap(surface: &mut Triangulation, regions: usize, capping: Capping)
     for round in 0.. {
         let (manifolds, owners) = manifolds::split(surface);
         let holes: Vec<_> = manifolds.iter().map(|manifold| holes_of(surface, manifold)).collect();
-        let largest = manifolds.iter().map(|manifold| manifold.area).fold(0.0, f64::max);
+        let bounds = |manifold: &Manifold| {
+            Bounds::round(manifold.triangles.iter().flat_map(|&at| surface.corners(at)))
+        };
+        let largest = manifolds
+            .iter()
+            .max_by(|a, b| a.area.total_cmp(&b.area))
+            .map(|largest| (largest.area, bounds(largest)));
+        let holds_fluid = |manifold: &Manifold| {
+            largest.is_some_and(|(area, round)| {
+                manifold.area == area
+                    || !round.grown(1e-4 * round.diagonal()).holds(bounds(manifold))
+            })
+        };
         let openness = |(manifold, holes): (&Manifold, &Vec<Hole>)| {
             let is_marked = marks_sheets
                 && manifold.triangles.iter().all(|&at| surface.triangles[at].is_two_sided());
@@ -134,7 +147,7 @@ pub(super) fn cap(surface: &mut Triangulation, regions: usize, capping: Capping)
                 _ if manifold.rim.iter().all(|&(_, is_open)| !is_open) => 0.0,
                 _ if manifold.is_one_sided || fullness(surface, manifold, holes) < FLAT => f64::MAX,
                 Capping::Always => 0.0,
-                Capping::Largest if manifold.area == largest => 0.0,
+                Capping::Largest if holds_fluid(manifold) => 0.0,
                 _ if is_marked => f64::MAX,
                 Capping::Never => 1.0 + share(&|_| true),
                 Capping::Small(Some(domain)) => share(&|hole| !hole.is_beyond(domain)),

@@ -41,7 +41,7 @@ const NO_AREA: f64 = 1e-12;
 const STRAY_SLIVER: f64 = 1e-5;
 
 /// Sheets with less than this share of the area may be left over from an edit.
-const FEW_SHEETS: f64 = 0.01;
+const FEW_SHEETS: f64 = 0.1;
 
 /// The part of a triangle on a periodic face.
 const ON_SEAM: u32 = u32::MAX;
@@ -145,6 +145,9 @@ impl Surface {
             open_edges,
         };
         surface.drop_stray_triangles();
+        if !matches!(fluid, Fluid::Outside(Capping::Never)) {
+            surface.repairs.sheets = surface.sheets.len();
+        }
         if surface.sheets.is_empty() {
             surface.open_edges = open_edges.min(capped.edges);
         }
@@ -157,7 +160,8 @@ impl Surface {
 
     /// Drops a few sheets that lie in the shells, where they would cover part of an inlet.
     fn drop_stray_triangles(&mut self) {
-        if self.sheets.is_empty() || self.sheet_area() > FEW_SHEETS * self.area() {
+        let shell_area = (0..self.closed.triangles.len()).map(|at| norm(self.closed.area(at)));
+        if self.sheets.is_empty() || self.sheet_area() > FEW_SHEETS * shell_area.sum::<f64>() {
             return;
         }
         let (shells, before) = (Faceted::new(self.facets().collect(), true), self.sheets.len());

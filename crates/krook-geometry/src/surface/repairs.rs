@@ -15,6 +15,9 @@ pub(crate) struct Repairs {
     pub(crate) holes: usize,
     #[serde(skip)]
     pub(crate) openings: usize,
+    /// The triangles that enclose nothing, unless the case has said so.
+    #[serde(skip)]
+    pub(crate) sheets: usize,
     /// The centre and area of a hole that was too large to cap.
     #[serde(skip)]
     pub(crate) leak: Option<(Point, f64)>,
@@ -32,6 +35,7 @@ impl Repairs {
             (self.crack_edges, "closed cracks and T-junctions along", "edge"),
             (self.holes, "filled", "small hole"),
             (openings, "capped", "open end"),
+            (self.sheets, "made sheets with no thickness of", "triangle"),
         ];
         let done: Vec<_> = done
             .into_iter()

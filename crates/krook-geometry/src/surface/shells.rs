@@ -155,8 +155,7 @@ fn surrounding(surface: &Triangulation, shells: &Shells) -> Vec<Vec<usize>> {
     let around = |(number, shell): (usize, &Vec<Triangle>)| {
         let (mut larger, own) = (Vec::new(), boxes[number]);
         index.overlapping(own, |other| {
-            let Bounds { min, max } = boxes[other].grown(1e-4 * own.diagonal());
-            let holds = (0..3).all(|a| min[a] <= own.min[a] && own.max[a] <= max[a]);
+            let holds = boxes[other].grown(1e-4 * own.diagonal()).holds(own);
             larger.extend((holds && boxes[other].diagonal() > own.diagonal()).then_some(other));
         });
         if larger.is_empty() {
