@@ -1,6 +1,7 @@
 //! The collision of a row's cells, with the widest vectors that the processor has.
 #![allow(unsafe_code)]
 
+use crate::bounds::Bounds;
 use crate::layout::CACHE_LINE;
 use crate::populations::{Lines, MAX_LANES};
 use krook_kinetics::{
@@ -215,6 +216,7 @@ pub(crate) struct Cells<'a, T, S> {
     simd: S,
     /// Moved on to the first cell.
     base: *mut T,
+    bounds: Bounds,
     origins: &'a [usize],
 }
 
@@ -228,8 +230,11 @@ impl<'a, T: Real, S: Simd> Cells<'a, T, S> {
         run: usize,
         x: usize,
     ) -> Self {
+        debug_assert!(
+            lines.runs()[run].start <= x && x + Pack::<T, S>::WIDTH <= lines.runs()[run].end
+        );
         let (base, origins) = lines.origins(run);
-        Self { simd, base: opaque(base.wrapping_add(x)), origins }
+        Self { simd, base: opaque(base.wrapping_add(x)), bounds: lines.bounds, origins }
     }
 
     /// Starts to load the slots two batches on; those of the next row follow this one's. Two vectors
@@ -251,22 +256,21 @@ impl<'a, T: Real, S: Simd> Cells<'a, T, S> {
 
     #[inline(always)]
     fn load(&self, slot: usize) -> Pack<T, S> {
+        let first = self.base.wrapping_add(self.origins[slot]);
         // SAFETY: the vector is within its run, whose slots are this row's.
         Pack::load(self.simd, unsafe {
-            std::slice::from_raw_parts(
-                self.base.wrapping_add(self.origins[slot]),
-                Pack::<T, S>::WIDTH,
-            )
+            self.bounds.check_vector(first, Pack::<T, S>::WIDTH, false);
+            std::slice::from_raw_parts(first, Pack::<T, S>::WIDTH)
         })
     }
 
     #[inline(always)]
     fn store(&mut self, slot: usize, value: Pack<T, S>) {
+        let first = self.base.wrapping_add(self.origins[slot]);
         // SAFETY: as for `load`.
         unsafe {
-            self.base
-                .wrapping_add(self.origins[slot])
-                .copy_from_nonoverlapping(value.values().as_ptr(), Pack::<T, S>::WIDTH)
+            self.bounds.check_vector(first, Pack::<T, S>::WIDTH, true);
+            first.copy_from_nonoverlapping(value.values().as_ptr(), Pack::<T, S>::WIDTH)
         };
     }
 }

@@ -4,6 +4,7 @@
 use crate::block::Block;
 use crate::body_force::BodyForce;
 use crate::boundary::{self, Boundaries, Drive, Opening, WallRule};
+use crate::bounds::Bounds;
 use crate::halo::Exchange;
 use crate::heat::Heat;
 use crate::initial::Initial;
@@ -53,15 +54,17 @@ pub(crate) struct Lattice<'a, V: VelocitySet, T: Real> {
 pub(crate) type Runaway = Option<(u64, usize)>;
 
 /// The rows, shared out by a sweep.
-pub(crate) struct SharedRows<T>(*mut Row<T>);
+pub(crate) struct SharedRows<T>(*mut Row<T>, Bounds);
 
 impl<T> SharedRows<T> {
     pub(crate) fn of(rows: &mut [Row<T>]) -> Self {
-        Self(rows.as_mut_ptr())
+        let bounds = Bounds::of(rows.as_ptr(), rows.len());
+        Self(rows.as_mut_ptr(), bounds)
     }
 
     #[inline]
     pub(crate) fn at(&self, number: usize) -> *mut Row<T> {
+        self.1.check(self.0.wrapping_add(number), 1);
         self.0.wrapping_add(number)
     }
 }

@@ -8,6 +8,7 @@
 mod block;
 mod body_force;
 mod boundary;
+mod bounds;
 mod halo;
 mod heat;
 mod initial;

@@ -1,6 +1,7 @@
 //! Large arrays that the rows of a sweep share, on large pages.
 #![allow(unsafe_code)]
 
+use crate::bounds::Bounds;
 use krook_kinetics::Real;
 use krook_sdk::{Error, Result};
 use memmap2::MmapMut;
@@ -28,6 +29,11 @@ impl<T: Real> Memory<T> {
     #[inline(always)]
     pub(crate) fn first(&self) -> *mut T {
         self.first
+    }
+
+    #[inline(always)]
+    pub(crate) fn bounds(&self) -> Bounds {
+        Bounds::of(self.first, self.count)
     }
 
     #[inline]

@@ -2,6 +2,7 @@
 #![allow(unsafe_code)]
 
 use crate::block::Block;
+use crate::bounds::Bounds;
 use crate::layout::{Slots, StandIn};
 use crate::pages::Memory;
 use krook_kinetics::{Real, VelocitySet, opposite, prefetch};
@@ -63,6 +64,7 @@ impl<V: VelocitySet, T: Real> Populations<V, T> {
         (
             Lines {
                 base: self.memory.first(),
+                bounds: self.memory.bounds(),
                 runs: &runs[run..last_run],
                 origins,
                 set: PhantomData,
@@ -95,6 +97,7 @@ impl<V: VelocitySet, T: Real> Populations<V, T> {
         work: impl FnOnce(&mut Lines<V, T>) -> R,
     ) -> R {
         let (mut lines, stand_ins) = self.lines(row, step);
+        debug_assert!(stand_ins.as_flattened().iter().all(|&slot| slot < self.slots.count));
         // SAFETY: both slots are in a line that is this row's alone in this step.
         stand_ins.iter().for_each(|&[spare, real]| unsafe {
             *self.memory.first().add(spare) = *self.memory.first().add(real)
@@ -126,6 +129,7 @@ impl<V: VelocitySet, T: Real> Populations<V, T> {
                     .take_while(|_| is_edge)
                     .find(|[spare, _]| *spare == slot)
                     .map_or(slot, |&[_, real]| real);
+                debug_assert!(real < self.slots.count);
                 // SAFETY: the slot is in the array, and nobody writes during a read: see `with_row`.
                 collided[opposite(i)] = unsafe { *lines.base.add(real) };
             }
@@ -166,6 +170,7 @@ impl Place {
 /// A row's slots in one step, those of idle lanes included.
 pub(crate) struct Lines<'a, V, T> {
     base: *mut T,
+    pub(crate) bounds: Bounds,
     runs: &'a [Range<usize>],
     origins: &'a [usize],
     set: PhantomData<V>,
@@ -193,6 +198,7 @@ impl<'a, V: VelocitySet, T: Real> Lines<'a, V, T> {
     /// The number is of this row, in this step.
     #[inline(always)]
     pub(crate) unsafe fn numbered(&mut self, number: u32) -> &mut T {
+        self.bounds.check(self.base.wrapping_add(number as usize), 1);
         // SAFETY: the row's slots are ours while `self` lives.
         unsafe { &mut *self.base.add(number as usize) }
     }
@@ -204,20 +210,27 @@ impl<'a, V: VelocitySet, T: Real> Lines<'a, V, T> {
     #[inline(always)]
     pub(crate) unsafe fn slot_unchecked(&mut self, place: Place, i: usize) -> &mut T {
         // SAFETY: the row's slots are ours while `self` lives.
-        unsafe { &mut *self.slots(place, i) }
+        unsafe { &mut *self.slots(place, i, 1) }
     }
 
-    /// The same, followed by those of the rest of its run.
+    /// The same for so many `cells` from there on.
     ///
     /// # Safety
-    /// As for [`slot_unchecked`](Self::slot_unchecked).
+    /// As for [`slot_unchecked`](Self::slot_unchecked), and the cells are of one run.
     #[inline(always)]
-    pub(crate) unsafe fn slots(&self, place: Place, i: usize) -> *mut T {
+    pub(crate) unsafe fn slots(&self, place: Place, i: usize, cells: usize) -> *mut T {
+        debug_assert!(
+            i < V::Q && {
+                let run = &self.runs[place.table as usize / V::Q];
+                run.start <= place.x() && place.x() + cells <= run.end
+            }
+        );
         // SAFETY: a run has an origin for each direction.
-        unsafe {
-            self.base
-                .add(self.origins.get_unchecked(place.table as usize + i).wrapping_add(place.x()))
-        }
+        let origin = unsafe { self.origins.get_unchecked(place.table as usize + i) };
+        let slot = origin.wrapping_add(place.x());
+        self.bounds.check(self.base.wrapping_add(slot), cells);
+        // SAFETY: the slots of a run's cells are in the array.
+        unsafe { self.base.add(slot) }
     }
 
     /// The populations of the cell at `x`, once it has collided.

@@ -115,7 +115,7 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
                     .flat_map(|cells| (0..V::Q).map(move |i| (cells.clone(), i)))
                 {
                     put(cast_slice(std::slice::from_raw_parts(
-                        lines.slots(lines.place(cells.start), opposite(i)),
+                        lines.slots(lines.place(cells.start), opposite(i), cells.len()),
                         cells.len(),
                     )));
                 }
@@ -155,7 +155,7 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
                     .flat_map(|cells| (0..V::Q).map(move |i| (cells.clone(), i)))
                 {
                     take(cast_slice_mut(std::slice::from_raw_parts_mut(
-                        lines.slots(lines.place(cells.start), opposite(i)),
+                        lines.slots(lines.place(cells.start), opposite(i), cells.len()),
                         cells.len(),
                     )));
                 }

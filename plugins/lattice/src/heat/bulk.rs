@@ -5,6 +5,7 @@
 #![allow(unsafe_code)]
 
 use super::{ADVECTION, Heat};
+use crate::bounds::Bounds;
 use krook_kinetics::{Lanes, Pack, Real};
 use pulp::{Simd, WithSimd};
 use std::ops::Range;
@@ -29,6 +30,7 @@ pub(super) struct Stencil<T> {
     /// The shares of this step's advection, and of the last one's.
     pub(super) shares: [f64; 2],
     diffusivity: T,
+    bounds: Bounds,
 }
 
 impl<T: Real> Heat<T> {
@@ -52,6 +54,7 @@ impl<T: Real> Heat<T> {
             advection: self.line(row, ADVECTION),
             shares: if step == 1 { [-1.0 / 12.0, 0.0] } else { [-1.5 / 12.0, 0.5 / 12.0] },
             diffusivity: self.diffusivity,
+            bounds: self.values.bounds(),
         }
     }
 }
@@ -69,7 +72,7 @@ impl<T: Real> Stencil<T> {
         velocities: &[T],
         new: *mut T,
     ) {
-        let (&Self { own, beside, advection, shares, diffusivity, .. }, width) =
+        let (&Self { own, beside, advection, shares, diffusivity, bounds, .. }, width) =
             (self, Pack::<T, S>::WIDTH);
         let (diffusivity, nothing, stride) = (
             Pack::filled(simd, diffusivity),
@@ -81,22 +84,30 @@ impl<T: Real> Stencil<T> {
             for x in run.clone().step_by(width) {
                 // SAFETY: as the caller vouches, and the assertion covers the velocities.
                 unsafe {
-                    let (own, mut bend, mut carried) = (load(simd, own, x), nothing, nothing);
+                    let (own, mut bend, mut carried) =
+                        (load(simd, bounds, own, x), nothing, nothing);
                     for axis in 0..D {
                         let [a, b, c, d] = beside[axis];
-                        let u = load(simd, velocities.as_ptr(), axis * stride + x);
+                        let u = load(
+                            simd,
+                            Bounds::of(velocities.as_ptr(), velocities.len()),
+                            velocities.as_ptr(),
+                            axis * stride + x,
+                        );
                         let [second, part] = differences(
                             own,
-                            [load(simd, a, x), load(simd, b, x)],
-                            [load(simd, c, x), load(simd, d, x)],
+                            [load(simd, bounds, a, x), load(simd, bounds, b, x)],
+                            [load(simd, bounds, c, x), load(simd, bounds, d, x)],
                             u,
                         );
                         (bend, carried) = (bend + second, carried + part);
                     }
                     let change = carried.scale_plus(
                         shares[0],
-                        load(simd, advection, x).scale_plus(shares[1], bend * diffusivity),
+                        load(simd, bounds, advection, x).scale_plus(shares[1], bend * diffusivity),
                     );
+                    bounds.check_vector(new.wrapping_add(x), width, true);
+                    bounds.check_vector(advection.wrapping_add(x), width, true);
                     new.add(x).copy_from_nonoverlapping((own + change).values().as_ptr(), width);
                     advection.add(x).copy_from_nonoverlapping(carried.values().as_ptr(), width);
                 }
@@ -106,9 +117,17 @@ impl<T: Real> Stencil<T> {
 }
 
 #[inline(always)]
-pub(super) unsafe fn load<T: Real, S: Simd>(simd: S, line: *const T, x: usize) -> Pack<T, S> {
+pub(super) unsafe fn load<T: Real, S: Simd>(
+    simd: S,
+    bounds: Bounds,
+    line: *const T,
+    x: usize,
+) -> Pack<T, S> {
     // SAFETY: the caller vouches for a vector there.
-    Pack::load(simd, unsafe { std::slice::from_raw_parts(line.add(x), Pack::<T, S>::WIDTH) })
+    Pack::load(simd, unsafe {
+        bounds.check_vector(line.wrapping_add(x), Pack::<T, S>::WIDTH, false);
+        std::slice::from_raw_parts(line.add(x), Pack::<T, S>::WIDTH)
+    })
 }
 
 /// `forces = others + lift × temperatures` along one axis. The others are a line, or one value for all.

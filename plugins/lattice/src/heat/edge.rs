@@ -82,7 +82,8 @@ impl<T: Real> Heat<T> {
             // SAFETY: as the caller vouches.
             sum = sum
                 + Pack::filled(simd, weight)
-                    * (unsafe { load(simd, line.offset(place), shift) } - own);
+                    * (unsafe { load(simd, self.values.bounds(), line.offset(place), shift) }
+                        - own);
         }
         sum
     }
@@ -104,9 +105,11 @@ impl<T: Real> Heat<T> {
         let (zero, diffusivity) =
             (Pack::filled(simd, T::from_f64(0.0)), Pack::filled(simd, self.diffusivity));
         let (mut change, mut carried, mut stiffness) = (zero, zero, zero);
+        let bounds = self.values.bounds();
         // SAFETY: the stencil's lines hold the cells.
-        let (own, earlier) =
-            unsafe { (load(simd, stencil.own, x), load(simd, stencil.advection, x)) };
+        let (own, earlier) = unsafe {
+            (load(simd, bounds, stencil.own, x), load(simd, bounds, stencil.advection, x))
+        };
         for axis in 0..self.dimension {
             let u = Pack::load(simd, &velocities[axis * self.stride + x..]);
             let Some(cut) = edge.cuts[axis] else {
@@ -115,8 +118,8 @@ impl<T: Real> Heat<T> {
                 let [second, part] = unsafe {
                     differences(
                         own,
-                        [load(simd, a, x), load(simd, b, x)],
-                        [load(simd, c, x), load(simd, d, x)],
+                        [load(simd, bounds, a, x), load(simd, bounds, b, x)],
+                        [load(simd, bounds, c, x), load(simd, bounds, d, x)],
                         u,
                     )
                 };

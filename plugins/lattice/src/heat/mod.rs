@@ -179,7 +179,9 @@ impl<T: Real> Heat<T> {
     /// The first cell of one of a row's lines.
     #[inline(always)]
     fn line(&self, row: usize, line: usize) -> *mut T {
-        self.values.first().wrapping_add((row * LINES + line) * self.stride + LEAD)
+        let start = self.values.first().wrapping_add((row * LINES + line) * self.stride);
+        self.values.bounds().check(start, self.stride);
+        start.wrapping_add(LEAD)
     }
 
     /// What `step` left at a place.
@@ -360,11 +362,13 @@ impl<T: Real, const D: usize> pulp::WithSimd for Update<'_, T, D> {
             stencil.step::<S, D>(simd, runs, velocities, new);
             for edge in &edges.list {
                 for x in edge.cells.clone() {
+                    debug_assert!(x < heat.layout.pitch());
                     (*new.add(x), *stencil.advection.add(x)) =
                         (results[x], results[heat.stride + x]);
                 }
             }
             for x in edges.idle.iter().cloned().flatten() {
+                debug_assert!(x < heat.layout.pitch());
                 [*new.add(x), *stencil.advection.add(x)] = [T::from_f64(0.0); 2];
             }
             heat.wrap(new);

@@ -217,11 +217,11 @@ impl<T: Real> Seam<T> {
         unsafe {
             for feed in single {
                 let value = *inbox.get_unchecked(feed.start as usize);
-                (*lines.slots(feed.place, feed.what.into()), left) = (value, left - value);
+                (*lines.slots(feed.place, feed.what.into(), 1), left) = (value, left - value);
             }
             for &Stretch { place, cells, what, start, .. } in long {
-                let slots =
-                    std::slice::from_raw_parts_mut(lines.slots(place, what.into()), cells as usize);
+                let first = lines.slots(place, what.into(), cells as usize);
+                let slots = std::slice::from_raw_parts_mut(first, cells as usize);
                 slots.iter_mut().enumerate().for_each(|(x, slot)| {
                     *slot = *inbox.get_unchecked(start as usize + width::<V>() * x)
                 });
@@ -239,7 +239,8 @@ impl<T: Real> Seam<T> {
     pub(crate) fn send<V: VelocitySet>(&mut self, lines: &mut Lines<V, T>) {
         // SAFETY: as `feed` demands.
         let sent = |place, direction: u8, cells: u32| unsafe {
-            std::slice::from_raw_parts(lines.slots(place, direction.into()), cells as usize)
+            let cells = cells as usize;
+            std::slice::from_raw_parts(lines.slots(place, direction.into(), cells), cells)
         };
         let [single, long, ..] = self.parts();
         let singles = single
@@ -288,10 +289,12 @@ impl<T: Real> Seam<T> {
             for &Stretch { place, cells, what, start, .. } in *notes {
                 let (bundle, mut slots) =
                     (&port.bundles[usize::from(what)], [std::ptr::null_mut(); size_of::<Bundle>()]);
+                debug_assert!(start as usize + width::<V>() * cells as usize <= port.outbox.len());
                 // SAFETY: as `note` demands.
                 unsafe {
-                    (0..width::<V>())
-                        .for_each(|k| slots[k] = lines.slots(place, slot(bundle[k].into())));
+                    (0..width::<V>()).for_each(|k| {
+                        slots[k] = lines.slots(place, slot(bundle[k].into()), cells as usize)
+                    });
                     let outbox = UnsafeCell::raw_get(port.outbox.as_ptr().add(start as usize));
                     for x in 0..cells as usize {
                         for k in 0..width::<V>() {
