@@ -1,6 +1,6 @@
 """Print the best rate, in MLUPS, of lbmpy's bare kernel: no boundaries and no halo exchange.
 
-python peer.py STENCIL COLLISION PRECISION CELLS_PER_SIDE, with the threads in OMP_NUM_THREADS.
+python peer.py STENCIL COLLISION EQUILIBRIUM PRECISION CELLS_PER_SIDE, with the threads in OMP_NUM_THREADS.
 It measures once for each line of its input.
 """
 
@@ -16,11 +16,11 @@ from lbmpy.advanced_streaming.utility import get_timesteps
 
 # The in-place patterns; with two arrays lbmpy runs at less than half their rate.
 PATTERNS = ("aa", "esopull")
-METHODS = {"bgk": lbmpy.Method.SRT, "cumulant": lbmpy.Method.CUMULANT}
+METHODS = {"bgk": lbmpy.Method.SRT, "trt": lbmpy.Method.TRT, "cumulant": lbmpy.Method.CUMULANT}
 SECONDS = 1.5
 
 
-def compile_steps(stencil: Any, method: Any, dtype: str, pattern: str) -> list[Any]:
+def compile_steps(stencil: Any, method: Any, compressible: bool, dtype: str, pattern: str) -> list[Any]:
     """The kernels of an even and an odd step, vectorised for this processor."""
     field = pystencils.fields(f"f({stencil.Q}): {dtype}[{stencil.D}D]", layout="fzyx")
     options = pystencils.CreateKernelConfig(
@@ -34,7 +34,7 @@ def compile_steps(stencil: Any, method: Any, dtype: str, pattern: str) -> list[A
                 stencil=stencil,
                 method=method,
                 relaxation_rate=1.8,
-                compressible=True,
+                compressible=compressible,
                 streaming_pattern=pattern,
                 timestep=parity,
             ),
@@ -58,8 +58,11 @@ def rate(stencil: Any, dtype: str, side: int, steps: list[Any]) -> float:
 
 
 if __name__ == "__main__":
-    name, collision, precision, cells = sys.argv[1:]
+    name, collision, equilibrium, precision, cells = sys.argv[1:]
     number_type, velocities = precision.replace("f", "float"), lbmpy.LBStencil(name)
-    kernels = [compile_steps(velocities, METHODS[collision], number_type, pattern) for pattern in PATTERNS]
+    kernels = [
+        compile_steps(velocities, METHODS[collision], equilibrium == "compressible", number_type, pattern)
+        for pattern in PATTERNS
+    ]
     for _ in sys.stdin:
         print(max(rate(velocities, number_type, int(cells), steps) for steps in kernels), flush=True)

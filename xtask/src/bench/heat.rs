@@ -41,7 +41,7 @@ pub(super) fn gas() -> Result<String> {
         Trial::new(example("compressible-convection"))
             .set(&["constants.ratio=1.5", "output.fields=[]"])
     };
-    let runs = compare(convection(), "thermal27,maccormack", "0.01")?;
+    let runs = compare(convection, "thermal27,maccormack", "0.01")?;
     let cube = [
         "geometry={box={min=[0, 0, 0], max=[1, 1, 1]}, spacing=0.0078125, periodic=['x', 'z']}",
         "fluid.acceleration=[0, '-g', 0]",

@@ -10,10 +10,12 @@ use std::process::{Child, Stdio};
 use std::time::Instant;
 
 /// The stencil and its number of velocities, the collision, the precision, and the cells along a side.
-const CAVITIES: [(&str, f64, &str, &str, u32); 4] = [
+/// The first two are Krook's defaults.
+const CAVITIES: [(&str, f64, &str, &str, u32); 5] = [
+    ("D2Q9", 9.0, "trt", "f64", 4096),
+    ("D3Q19", 19.0, "trt", "f64", 192),
+    ("D3Q19", 19.0, "trt", "f32", 192),
     ("D3Q19", 19.0, "bgk", "f32", 192),
-    ("D3Q19", 19.0, "bgk", "f64", 192),
-    ("D2Q9", 9.0, "bgk", "f64", 4096),
     ("D3Q27", 27.0, "cumulant", "f32", 160),
 ];
 
@@ -23,13 +25,20 @@ pub(super) fn run() -> Result<String> {
     install_python("requirements-bench.txt")?;
     let mut rows = Vec::new();
     for (stencil, velocities, collision, precision, side) in CAVITIES {
-        let (dimension, mut lbmpy) = (
-            if stencil == "D2Q9" { 2 } else { 3 },
-            Peer::start(&[stencil, collision, precision, &side.to_string()])?,
-        );
+        // Both programs get the same. lbmpy has cumulants only with the compressible one.
+        let equilibrium = if collision == "cumulant" { "compressible" } else { "incompressible" };
+        let (dimension, case) = if stencil == "D2Q9" { (2, "cavity") } else { (3, "cubic-cavity") };
+        let mut lbmpy =
+            Peer::start(&[stencil, collision, equilibrium, precision, &side.to_string()])?;
+        let settings = [
+            format!("geometry.spacing=1/{side}"),
+            format!("run={{steps={STEPS}}}"),
+            format!(
+                "scheme.lattice={{stencil='{stencil}', collision='{collision}', equilibrium='{equilibrium}', precision='{precision}'}}"
+            ),
+        ];
         let [ours, peer, ratio, bandwidth, bytes] = medians(|| {
-            let trial = Trial::new(example(if dimension == 3 { "cubic-cavity" } else { "cavity" })).set(&[
- format!("geometry.spacing=1/{side}"), format!("run={{steps={STEPS}}}"), format!("scheme.lattice={{stencil='{stencil}', collision='{collision}', precision='{precision}'}}")]);
+            let trial = Trial::new(example(case)).set(&settings);
             let (peer, [ours, bytes]) = (lbmpy.rate()?, run_cost(trial)?);
             Ok([
                 ours,
@@ -45,6 +54,7 @@ pub(super) fn run() -> Result<String> {
                 "{stencil} {collision} {precision}, {side}{}",
                 if dimension == 3 { "³" } else { "²" }
             ),
+            equilibrium.into(),
             format!("{ours:.0}"),
             format!("{peer:.0}"),
             format!("{ratio:.2}"),
@@ -55,6 +65,7 @@ pub(super) fn run() -> Result<String> {
     }
     let header = [
         "Cavity",
+        "Equilibrium",
         "Krook, MLUPS",
         "lbmpy, MLUPS",
         "Ratio",

@@ -24,7 +24,7 @@ pub(super) fn run() -> Result<String> {
         let [ours, bytes] = step(317, 200)?;
         Ok([ours, 1e3 * seconds, 1e3 * seconds / ours, bytes])
     })?;
-    let [large, large_bytes] = step(1000, 10)?;
+    let [large, large_bytes] = medians(|| step(1000, 10))?;
     let rows = [
         vec![
             "100,489, Cholesky".into(),

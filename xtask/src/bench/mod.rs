@@ -49,8 +49,10 @@ pub(crate) fn run(only: &[String]) -> Result<()> {
         .into_iter()
         .filter(|(name, _)| only.is_empty() || only.iter().any(|only| only == name))
     {
-        let text =
-            format!("{}\nMeasured on {}, with {THREADS} threads.\n", benchmark()?, processor());
+        let (table, processor) = (benchmark()?, processor());
+        let text = format!(
+            "{table}\nMeasured on {processor}, with {THREADS} threads; medians of {ROUNDS} rounds.\n"
+        );
         println!("{text}");
         page::rewrite(
             match name {
@@ -67,13 +69,16 @@ pub(crate) fn run(only: &[String]) -> Result<()> {
 
 fn processor() -> String {
     let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
-    let model = info
-        .lines()
-        .find_map(|line| Some(line.strip_prefix("model name")?.split_once(':')?.1.trim()));
+    let field = |name: &str| {
+        info.lines().find_map(|line| Some(line.strip_prefix(name)?.split_once(':')?.1.trim()))
+    };
     let vectors = [("avx512f", " (AVX-512)"), ("avx2", " (AVX2)")]
         .into_iter()
         .find(|(flag, _)| info.contains(flag));
-    format!("{}{}", model.unwrap_or(std::env::consts::ARCH), vectors.map_or("", |(_, name)| name))
+    // A virtual machine may give one name to every generation.
+    let family = field("cpu family").map_or(String::new(), |family| format!(", family {family}"));
+    let model = field("model name").unwrap_or(std::env::consts::ARCH);
+    format!("{model}{family}{}", vectors.map_or("", |(_, name)| name))
 }
 
 /// The median of each figure over the rounds.

@@ -1,6 +1,6 @@
 //! `krook compare`, for the page on choosing a scheme.
 
-use super::THREADS;
+use super::{ROUNDS, THREADS, median};
 use crate::page;
 use anyhow::Result;
 use krook_case::Short;
@@ -9,33 +9,34 @@ use krook_tests::{Trial, example};
 /// The drag of the cylinder in a channel (Nabh 1998).
 const DRAG: f64 = 5.5795;
 
-/// The lines of `compare.csv`, each as a way to look up its columns.
+/// The lines of `compare.csv`, each as a way to look up its columns. The seconds are medians.
 pub(super) fn compare(
-    trial: Trial,
+    trial: impl Fn() -> Trial,
     schemes: &str,
     spacings: &str,
-) -> Result<Vec<impl Fn(&str) -> String + use<>>> {
+) -> Result<Vec<impl Fn(&str) -> String>> {
     let arguments =
         ["compare", "case.toml", "--out", "out", "--schemes", schemes, "--spacings", spacings];
-    let table = String::from_utf8(
-        trial
-            .args(&["--threads", &THREADS.to_string()])
-            .call(&arguments)
-            .exited(0)
-            .bytes("compare.csv"),
-    )?;
+    let round = |_| trial().args(&["--threads", &THREADS.to_string()]).call(&arguments).exited(0);
+    let rounds: Vec<_> = (0..ROUNDS).map(round).collect();
+    let seconds: Vec<_> = rounds.iter().map(|run| run.column("compare.csv", "seconds")).collect();
+    let table = String::from_utf8(rounds[0].bytes("compare.csv"))?;
     let mut lines = table.lines().map(|line| line.split(',').map(String::from).collect::<Vec<_>>());
     let header = lines.next().unwrap_or_default();
-    let row = |line: Vec<String>| {
-        let header = header.clone();
-        move |name: &str| {
-            header
-                .iter()
-                .position(|column| column == name)
-                .map_or(String::new(), |place| line[place].clone())
+    let row = |(number, line): (usize, Vec<String>)| {
+        let (header, seconds) =
+            (header.clone(), median(seconds.iter().map(|round| round[number]).collect()));
+        move |name: &str| match header.iter().position(|column| column == name) {
+            Some(_) if name == "seconds" => seconds.to_string(),
+            Some(place) => line[place].clone(),
+            None => String::new(),
         }
     };
-    Ok(lines.map(row).collect())
+    Ok(lines.enumerate().map(row).collect())
+}
+
+fn graded() -> Trial {
+    Trial::new(example("cylinder-graded")).set(&["output.fields=[]"])
 }
 
 pub(super) fn run() -> Result<String> {
@@ -52,14 +53,13 @@ pub(super) fn run() -> Result<String> {
     };
 
     let turning =
-        compare(Trial::new(example("taylor-couette")), "lattice,lsfe,mlpg", "0.2,0.1,0.05")?;
+        compare(|| Trial::new(example("taylor-couette")), "lattice,lsfe,mlpg", "0.2,0.1,0.05")?;
     let turning: Vec<_> = turning
         .iter()
         .map(|row| [common(row), vec![short(row("velocity_l2")), short(row("order"))]].concat())
         .collect();
 
-    let graded = || Trial::new(example("cylinder-graded")).set(&["output.fields=[]"]);
-    let cylinder = compare(graded(), "lattice,lsfe,mlpg", "0.04,0.028,0.02")?;
+    let cylinder = compare(graded, "lattice,lsfe,mlpg", "0.04,0.028,0.02")?;
     let drag = |row: &dyn Fn(&str) -> String| {
         let drag: f64 = row("drag.cd").parse().unwrap_or(f64::NAN);
         [common(row), vec![format!("{drag:.4}"), format!("{:+.2}%", 100.0 * (drag / DRAG - 1.0))]]
@@ -88,8 +88,8 @@ pub(super) fn time_to_accuracy() -> Result<String> {
         ("mlpg", [0.02, 0.016, 0.012]),
     ] {
         for spacing in spacings {
-            let trial = Trial::new(example("cylinder-graded")).set(&["output.fields=[]"]);
-            let row = compare(trial, scheme, &spacing.to_string())?.swap_remove(0);
+            let spacing = spacing.to_string();
+            let row = compare(graded, scheme, &spacing)?.swap_remove(0);
             let (miss, seconds) = (
                 100.0 * (row("drag.cd").parse::<f64>()? / DRAG - 1.0),
                 row("seconds").parse::<f64>()?,
