@@ -1,7 +1,17 @@
 //! Runs the built `krook` command in a scratch folder and reads what it leaves.
 
+mod convergence;
+pub mod drops;
+mod frame;
+mod miss;
+pub mod pins;
+pub mod reference;
 pub mod strip;
 pub mod surfaces;
+
+pub use convergence::{extrapolated, grid_offsets, mean_over_offsets, observed_order};
+pub use frame::Frame;
+pub use miss::KnownMiss;
 
 use serde_json::Value;
 use std::path::{Path, PathBuf};
@@ -75,7 +85,9 @@ pub fn example(name: &str) -> String {
 
 /// A scratch folder with a `case.toml`, and the arguments to run it with.
 pub struct Trial {
-    folder: TempDir,
+    folder: PathBuf,
+    /// Removes the folder, unless it is kept.
+    _scratch: Option<TempDir>,
     case: PathBuf,
     program: PathBuf,
     arguments: Vec<String>,
@@ -89,8 +101,15 @@ impl Trial {
 
     /// A case that stays where it is.
     pub fn at(case: &Path) -> Self {
-        let folder = tempfile::tempdir().expect("a scratch folder can be made");
-        Self { folder, case: case.into(), program: executable().into(), arguments: Vec::new() }
+        let scratch = tempfile::tempdir().expect("a scratch folder can be made");
+        let trial = Self::kept_in(scratch.path(), case);
+        Self { _scratch: Some(scratch), ..trial }
+    }
+
+    /// The same in a folder that outlives the trial.
+    pub fn kept_in(folder: &Path, case: &Path) -> Self {
+        let (folder, case, program) = (folder.into(), case.into(), executable().into());
+        Self { folder, _scratch: None, case, program, arguments: Vec::new() }
     }
 
     /// Puts a file beside the case.
@@ -126,7 +145,7 @@ impl Trial {
 
     /// A path in the scratch folder.
     pub fn path(&self, name: &str) -> PathBuf {
-        self.folder.path().join(name)
+        self.folder.join(name)
     }
 
     /// `krook` with these first arguments, in the scratch folder.
@@ -135,7 +154,7 @@ impl Trial {
         command
             .args(first)
             .args(&self.arguments)
-            .current_dir(self.folder.path())
+            .current_dir(&self.folder)
             .env_remove("KROOK_PLUGIN_PATH")
             .env("KROOK_CACHE", self.path("cache"));
         command
@@ -161,7 +180,7 @@ impl Trial {
             ])
             .arg(mpi_executable())
             .args(run.get_args())
-            .current_dir(self.folder.path())
+            .current_dir(&self.folder)
             .env_remove("KROOK_PLUGIN_PATH")
             .env("KROOK_CACHE", self.path("cache"))
             .envs([
@@ -183,10 +202,15 @@ impl Trial {
     pub fn ended(self, output: &Output) -> Outcome {
         let [stdout, stderr] = [&output.stdout, &output.stderr]
             .map(|bytes| String::from_utf8_lossy(bytes).into_owned());
+        self.left(output.status.code(), stdout, stderr)
+    }
+
+    /// The same, from its exit status and what it printed.
+    pub fn left(self, status: Option<i32>, stdout: String, stderr: String) -> Outcome {
         let summary = std::fs::read(self.path("out/summary.json"))
             .map(|bytes| serde_json::from_slice(&bytes));
         let summary = summary.unwrap_or(Ok(Value::Null)).expect("the summary is JSON");
-        Outcome { status: output.status.code(), stdout, stderr, summary, trial: self }
+        Outcome { status, stdout, stderr, summary, trial: self }
     }
 
     /// Runs `krook` with these first arguments, however it ends.
@@ -290,12 +314,4 @@ pub fn assert_near(actual: f64, expected: f64, tolerance: f64) {
         (actual - expected).abs() <= tolerance,
         "{actual} is not within {tolerance:e} of {expected}"
     );
-}
-
-/// The slope of the logarithm of `errors` against that of the spacing, which is 1 / `cells`.
-pub fn observed_order(cells: &[f64], errors: &[f64]) -> f64 {
-    let mean = cells.iter().map(|n| n.ln()).sum::<f64>() / cells.len() as f64;
-    let covariance: f64 =
-        cells.iter().zip(errors).map(|(n, error)| (n.ln() - mean) * error.ln()).sum();
-    -covariance / cells.iter().map(|n| (n.ln() - mean).powi(2)).sum::<f64>()
 }

@@ -6,6 +6,8 @@ mod header;
 mod meshes;
 mod page;
 mod pictures;
+mod pin;
+mod sanitize;
 mod test;
 mod tools;
 mod validate;
@@ -19,10 +21,11 @@ enum Chore {
     /// Install what the tests need, then check format and lints and run every test
     Test,
     /// Run the cases against their published or exact figures, and rewrite docs/validation.md
-    Validate {
-        /// Run and rewrite only the checks whose title or file holds one of these
-        only: Vec<String>,
-    },
+    Validate(validate::Arguments),
+    /// Pin the results of the small runs in tests/pins that are new or have moved
+    Pin,
+    /// Run the lattice's tests under ThreadSanitizer, with a check on each unchecked index
+    Sanitize,
     /// Time Krook beside its peers, and rewrite docs/performance.md
     Bench {
         /// Run and rewrite only these tables
@@ -47,7 +50,9 @@ enum Chore {
 fn main() -> anyhow::Result<()> {
     match Chore::parse() {
         Chore::Test => test::run(),
-        Chore::Validate { only } => validate::run(&only),
+        Chore::Validate(arguments) => validate::run(&arguments),
+        Chore::Pin => pin::run(),
+        Chore::Sanitize => sanitize::run(),
         Chore::Bench { only } => bench::run(&only),
         Chore::Dist { install } => dist::build(install),
         Chore::Header => header::run(),

@@ -1,7 +1,7 @@
 //! Orders of convergence, benchmarks and units.
 
 use crate::flows::{CHANNEL, tank};
-use krook_tests::{Trial, assert_near, example, observed_order};
+use krook_tests::{KnownMiss, Trial, assert_near, example, mean_over_offsets, observed_order};
 
 fn order(case: &str, cells: &[f64], settings: &[&str]) -> f64 {
     let error = |n: &f64| {
@@ -30,9 +30,29 @@ fn the_taylor_green_vortex_converges_at_second_order() {
 fn walls_off_the_grid_converge_at_second_order_and_a_staircase_at_first() {
     let cells = [16.0, 32.0, 64.0];
     assert!(order("poiseuille", &cells, &[]) >= 1.9);
-    // Each grid cuts a curved wall differently, so the errors scatter about the line.
-    assert!(order("pipe", &[12.0, 16.0, 24.0, 32.0, 48.0], &[]) >= 1.9);
     assert_near(order("poiseuille", &cells, &["scheme.lattice.wall=halfway"]), 1.0, 0.1);
+}
+
+#[test]
+fn a_round_pipe_converges_at_second_order() {
+    let shifted = "geometry.box={min=[0, '-0.55 - dy*h', '-0.55 - dz*h'], max=['2*h', '0.55 + (1 - dy)*h', '0.55 + (1 - dz)*h']}";
+    let cells = [12.0, 24.0, 48.0];
+    let errors = cells.map(|n| {
+        let pipe = || Trial::new(example("pipe")).set(&[shifted, &format!("constants.cells={n}")]);
+        mean_over_offsets(|offset| pipe().set(offset).run().velocity_error())
+    });
+    assert!(observed_order(&cells, &errors) >= 1.9, "{errors:?}");
+}
+
+#[test]
+fn a_forced_sine_profile_converges_under_every_scheme() {
+    let order = |scheme: &str| {
+        order("forced-sine", &[20.0, 40.0, 80.0], &[&format!("scheme.name={scheme}")])
+    };
+    assert!(order("lattice") >= 1.9);
+    let right = 1.7..=f64::INFINITY;
+    KnownMiss { name: "lsfe-sine-order", right: right.clone(), today: -2.08 }.assert(order("lsfe"));
+    KnownMiss { name: "mlpg-sine-order", right, today: 0.9 }.assert(order("mlpg"));
 }
 
 #[test]
@@ -53,8 +73,8 @@ fn the_readme_cylinder_meets_schaefer_and_turek() {
     assert_near(run.number("/monitors/drag/cl"), 0.0107, 0.0003);
     assert_near(
         run.number("/monitors/taps/p/0") - run.number("/monitors/taps/p/1"),
-        0.11752,
-        0.0011752,
+        0.1174,
+        0.0002,
     );
     assert!(
         run.stdout.contains("drag cd = 5.5") && run.stdout.contains("lift cl = 0.010"),

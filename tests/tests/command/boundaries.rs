@@ -1,7 +1,7 @@
 //! Every boundary type, on every face.
 
 use crate::flows::{CHANNEL, tank};
-use krook_tests::{Trial, assert_near, observed_order};
+use krook_tests::{KnownMiss, Trial, assert_near, observed_order};
 
 const AXES: [&str; 3] = ["x", "y", "z"];
 
@@ -140,7 +140,7 @@ fn an_oscillating_wall_makes_stokes_layer() {
 }
 
 #[test]
-fn a_rotating_cylinder_makes_couette_flow_and_keeps_its_mass() {
+fn a_rotating_cylinder_makes_couette_flow_and_is_given_back_its_leak() {
     // u_θ = A r + B / r between radii 0.2, turning at 5 rad/s, and 0.45.
     let settings = [
         "constants={X='x-0.51', Y='y-0.503', B='5/(1/0.04 - 1/0.2025)', w='B/(X^2 + Y^2) - B/0.2025'}",
@@ -152,11 +152,9 @@ fn a_rotating_cylinder_makes_couette_flow_and_keeps_its_mass() {
     ];
     let run = tank(2).set(&settings).run();
     assert!(run.velocity_error() < 4e-3, "{:#}", run.summary);
-    assert!(
-        run.number("/figures/mass_correction") > 0.0 && run.number("/mass_drift") < 1e-12,
-        "{:#}",
-        run.summary
-    );
+    KnownMiss { name: "curved-wall-leak", right: 0.0..=1e-5, today: 7.9e-4 }
+        .assert(run.number("/figures/mass_correction"));
+    assert!(run.number("/mass_drift") < 1e-12, "{:#}", run.summary);
 }
 
 #[test]

@@ -75,3 +75,10 @@ boundary.default.type = "wall"
 run.steps = 157
 monitor = [{ name = "ball", force = "ball" }]
 "#;
+
+/// A box round the two circles of `annulus.toml` and `taylor-couette.toml`, on a grid of spacing `h` that is
+/// shifted by the constants `dx` and `dy`.
+pub(crate) const SHIFTED_SQUARE: [&str; 2] = [
+    "geometry.spacing=h",
+    "geometry.box={min=['-2.1 - dx*h', '-2.1 - dy*h'], max=['2.1 + (1 - dx)*h', '2.1 + (1 - dy)*h']}",
+];

@@ -74,7 +74,6 @@ fn waves_have_the_viscosity_the_diffusivity_and_the_speed_of_sound() {
             "initial={velocity=['U + c*wave', 0], temperature='0.5 + wave/3', density='1 + wave'}",
             &[("ux", sound), ("p", 1.0)],
         );
-        println!("{settings:?}: {viscosity} {diffusivity} {speed}");
         assert_near(viscosity / 0.1, 1.0, 0.003);
         assert_near(diffusivity * prandtl / 0.1, 1.0, 0.006);
         assert_near((speed - stream) / sound, 1.0, 0.004);
@@ -227,6 +226,7 @@ fn noise_fades_in_three_dimensions_at_a_low_viscosity() {
             .set(&[format!("fluid={{gas_constant=1, viscosity={viscosity}, thermal_diffusivity={viscosity}}}")])
             .set(&[format!("initial={{temperature='0.54 - y/100', velocity=[{noise}, 0, {noise}]}}")])
             .run();
-        assert!(run.number("/max_mach") < 1e-3, "{viscosity}");
+        // It starts at Mach 1.6e-3, and the slowest wave keeps exp(−ν (π/8)² t) of itself, 6% at most.
+        assert!(run.number("/max_mach") < 1e-4, "{viscosity}: {}", run.number("/max_mach"));
     }
 }

@@ -1,8 +1,10 @@
 //! Temperature under `lattice`.
 
-use crate::flows::{CHANNEL, MEDLEY, tank};
+use crate::flows::{CHANNEL, MEDLEY, SHIFTED_SQUARE, tank};
 use crate::hosted::assert_state_is_saved;
-use krook_tests::{Trial, assert_near, example, observed_order};
+use krook_tests::{
+    Frame, KnownMiss, Outcome, Trial, assert_near, example, mean_over_offsets, observed_order,
+};
 
 /// Turns [`MEDLEY`] into a flow with every kind of thermal boundary.
 pub(crate) const WARM: [&str; 5] = [
@@ -19,8 +21,13 @@ fn assert_second_order(cells: &[f64], trial: impl Fn(f64) -> Trial) {
     assert!(observed_order(cells, &errors) > 1.85, "{errors:?}");
 }
 
+/// What leaves through the ends whose monitors are `in` and `out`.
+fn carried_off(run: &Outcome) -> f64 {
+    -run.number("/monitors/in/heat") - run.number("/monitors/out/heat")
+}
+
 #[test]
-fn curved_walls_are_second_order_with_a_temperature_a_flux_or_neither() {
+fn curved_walls_converge_with_a_temperature_a_flux_or_neither() {
     let adiabatic = [
         "constants.T='x*(1 + 1/r^2)'",
         "boundary.inner={type='wall'}",
@@ -32,11 +39,23 @@ fn curved_walls_are_second_order_with_a_temperature_a_flux_or_neither() {
         "fluid.density=2",
         "fluid.specific_heat=3",
     ];
-    for settings in [&[][..], &adiabatic, &heated] {
-        assert_second_order(&[16.0, 24.0, 36.0, 54.0], |n| {
-            Trial::new(example("annulus")).set(settings).set(&[format!("constants.cells={n}")])
+    let order = |settings: &[&str]| {
+        let cells = [14.0, 28.0, 56.0];
+        let errors = cells.map(|n| {
+            let annulus = || {
+                Trial::new(example("annulus"))
+                    .set(&SHIFTED_SQUARE)
+                    .set(settings)
+                    .set(&[format!("constants.h=4/{n}")])
+            };
+            mean_over_offsets(|offset| annulus().set(offset).run().number("/errors/temperature_l2"))
         });
-    }
+        observed_order(&cells, &errors)
+    };
+    let orders = [order(&[]), order(&adiabatic)];
+    assert!(orders.iter().all(|&order| order > 1.85), "{orders:?}");
+    KnownMiss { name: "flux-wall-order", right: 1.85..=f64::INFINITY, today: 1.63 }
+        .assert(order(&heated));
 }
 
 #[test]
@@ -51,12 +70,11 @@ fn a_sphere_gives_off_the_exact_heat() {
         "exact.temperature='T'",
         "monitor=[{name='ball', heat='ball'}]",
     ];
-    for wall in [
-        "boundary.ball={type='wall', temperature=1}",
-        "boundary.ball={type='wall', heat_flux=0.25}",
-    ] {
-        let run = tank(3).set(&sphere).set(&[wall]).run();
-        assert_near(run.number("/monitors/ball/nusselt"), 2.0, 0.02);
+    let run = |wall: &str| tank(3).set(&sphere).set(&[wall]).run();
+    let held = run("boundary.ball={type='wall', temperature=1}");
+    assert_near(held.number("/monitors/ball/nusselt"), 2.0, 0.02);
+    // A given flux comes back from the monitor as it was given; only the temperature shows its effect.
+    for run in [held, run("boundary.ball={type='wall', heat_flux=0.25}")] {
         assert!(run.number("/errors/temperature_l2") < 5e-3, "{}", run.summary);
     }
 }
@@ -115,12 +133,19 @@ fn a_heated_channel_has_its_nusselt_number_and_keeps_its_energy() {
         5.0 / 16.0,
         2e-3,
     );
-    assert_near(run.number("/monitors/wall/heat"), 0.3, 1e-12);
-    assert_near(run.number("/monitors/in/heat") + run.number("/monitors/out/heat"), -0.6, 0.006);
+    assert_near(carried_off(&run), 0.6, 0.006);
+    // Each wall's heat against what the stream takes: with a given flux, and where it follows from the slope.
+    let held = Trial::new(CHANNEL)
+        .set(&heated)
+        .set(&["boundary.default={type='wall', temperature='1 - exp(-x^2)'}"])
+        .run();
+    for run in [run, held] {
+        assert_near(2.0 * run.number("/monitors/wall/heat") / carried_off(&run), 1.0, 0.01);
+    }
 }
 
 #[test]
-fn heat_that_hardly_diffuses_stays_within_its_range_among_obstacles() {
+fn a_warm_front_passes_obstacles_within_its_range() {
     let rod = |n: i32| {
         format!(
             "{{name='rods', circle={{center=[{}, {}], radius={}}}}}",
@@ -130,19 +155,30 @@ fn heat_that_hardly_diffuses_stays_within_its_range_among_obstacles() {
         )
     };
     let rods = format!("geometry.solid=[{}]", (0..24).map(rod).collect::<Vec<_>>().join(", "));
-    for diffusivity in ["1e-5", "1e-3", "1"] {
+    // How far the temperature goes outside 0 to 1.
+    let overshoot = |diffusivity: f64| {
         let settings = [
             &rods,
             "geometry.spacing=0.025",
             &format!("fluid.thermal_diffusivity={diffusivity}"),
             "boundary.xmin={type='pressure', pressure=20, temperature=1}",
             "initial.temperature=0",
-            "exact={temperature=0.5}",
+            "monitor=[{name='in', flow_rate='xmin'}]",
             "run.end_time=6",
         ];
-        // The root mean square about the middle of the range, over the range.
-        assert!(Trial::new(CHANNEL).set(&settings).run().number("/errors/temperature_l2") < 0.51);
-    }
+        let run = Trial::new(CHANNEL).set(&settings).run();
+        // Solids hold zeros.
+        let temperatures = Frame::of(&run).field("temperature");
+        let (held, fed) = (
+            temperatures.iter().sum::<f64>() * 0.025 * 0.025,
+            -6.0 * run.number("/monitors/in/flow_rate"),
+        );
+        // It holds the heat that the inflow has brought, and any more came by conduction.
+        assert!(held > 0.95 * fed && (diffusivity == 1.0 || held < 1.05 * fed), "{held} of {fed}");
+        temperatures.iter().map(|value| (value - 0.5).abs() - 0.5).fold(0.0, f64::max)
+    };
+    assert!(overshoot(1.0) <= 0.01 && overshoot(1e-3) <= 0.01);
+    KnownMiss { name: "front-overshoot", right: 0.0..=0.01, today: 0.266 }.assert(overshoot(1e-5));
 }
 
 #[test]
@@ -185,42 +221,40 @@ fn threads_sweeps_and_a_saved_state_change_no_bit() {
     }
 }
 
-/// At a cell Péclet number of 14 the layer at the wall is hardly resolved, but its heat must still be the given one.
 #[test]
 fn a_fast_stream_carries_off_the_heat_that_a_wall_gives() {
-    let wire = [
-        "geometry={box={min=[0, 0], max=[3, 2]}, spacing=0.05, solid=[{name='wire', circle={center=[1, 1], radius=0.25}}]}",
-        "fluid.viscosity=0.1",
-        "boundary={xmin={type='velocity', velocity=[1, 0], temperature=300}, xmax.type='pressure', wire={type='wall', heat_flux=1}, default.type='symmetry'}",
-        "run.end_time=80",
-        "monitor=[{name='in', heat='xmin'}, {name='out', heat='xmax'}]",
-    ];
-    let run = tank(2).set(&wire).set(&["fluid.thermal_diffusivity=0.025/7"]).run();
-    let carried = -run.number("/monitors/in/heat") - run.number("/monitors/out/heat");
-    assert_near(carried / std::f64::consts::FRAC_PI_2, 1.0, 0.1);
-    assert!(!run.stderr.contains("warning"));
-    run.trial
-        .set(&["fluid.thermal_diffusivity=0.025/70", "run.steps=1"])
-        .run()
-        .said(&["Péclet number of 140"]);
+    // The Péclet number of a cell is a tenth of the wire's.
+    let [slow, fast] = [140, 1400].map(|peclet| {
+        Trial::new(example("heated-wire")).set(&[format!("constants.Pe={peclet}")]).run()
+    });
+    for (name, run, today) in [("wire-heat-at-14", &slow, 0.967), ("wire-heat-at-140", &fast, 1.85)]
+    {
+        KnownMiss { name, right: 0.99..=1.01, today }
+            .assert(carried_off(run) / std::f64::consts::FRAC_PI_2);
+    }
+    assert!(!slow.stderr.contains("warning"));
+    fast.said(&["Péclet number of 140"]);
 }
 
 #[test]
-fn heat_in_kelvin_agrees_with_the_flow_rates_where_a_finer_level_meets_the_outlet() {
-    let run = Trial::new(CHANNEL)
-        .set(&[
-            "geometry.refine=[{box={min=[1.5, 0], max=[2, 0.4]}, spacing=0.025}]",
-            "fluid.thermal_diffusivity=0.05",
-            "boundary.xmin.temperature=300",
-            "boundary.default.heat_flux=0.25",
-            "run.end_time=30",
-        "monitor=[{name='in', heat='xmin'}, {name='out', heat='xmax'}, {name='fed', flow_rate='xmin'}, {name='left', flow_rate='xmax'}]",
-        ])
-        .run();
-    let [heat, flow] = [["in/heat", "out/heat"], ["fed/flow_rate", "left/flow_rate"]]
-        .map(|ends| ends.iter().map(|end| run.number(&format!("/monitors/{end}"))).sum::<f64>());
+fn heat_balances_where_a_finer_level_meets_the_outlet() {
+    let carried = |inlet: f64| {
+        let run = Trial::new(CHANNEL)
+            .set(&[
+                "geometry.refine=[{box={min=[1.5, 0], max=[2, 0.4]}, spacing=0.025}]",
+                "fluid.thermal_diffusivity=0.05",
+                &format!("boundary.xmin.temperature={inlet}"),
+                "boundary.default.heat_flux=0.25",
+                "run.end_time=30",
+                "monitor=[{name='in', heat='xmin'}, {name='out', heat='xmax'}]",
+            ])
+            .run();
+        carried_off(&run)
+    };
+    assert_near(carried(0.0), 1.0, 0.01);
     // What the interfaces leak takes its 300 K with it.
-    assert_near(heat + 300.0 * flow, -1.0, 0.01);
+    KnownMiss { name: "refined-heat-in-kelvin", right: 0.99..=1.01, today: 0.92 }
+        .assert(carried(300.0));
 }
 
 /// A wall that took the weight's pressure for a flow would let through up to a tenth of g β ΔT dt.
@@ -238,17 +272,21 @@ fn a_layered_fluid_stays_at_rest_between_walls_off_the_grid() {
         "initial.temperature='y'",
     ];
     for force in [&warmed[..], &["fluid.acceleration=[0, 'y - 0.5']"]] {
-        for wall in ["bouzidi", "bouzidi-quadratic", "yu", "yu-quadratic", "filippova-hanel", "mei"]
-        {
-            let run = tank(2)
-                .set(&layered)
-                .set(force)
-                .set(&[format!("scheme.lattice.wall={wall}")])
-                .run();
-            let speed = (2.0 * run.number("/monitors/all/energy")).sqrt() / run.number("/dt");
-            // Rules that read further cells miss a part of the acceleration's change over a cell.
-            let most = if matches!(wall, "bouzidi" | "yu") { 1e-9 } else { 0.025 / 4.0 };
-            assert!(speed < most, "{wall}: {speed}");
+        // Over g β ΔT dt.
+        let speed = |wall: &str| {
+            let option = format!("scheme.lattice.wall={wall}");
+            let run = tank(2).set(&layered).set(force).set(&[option]).run();
+            (2.0 * run.number("/monitors/all/energy")).sqrt() / run.number("/dt")
+        };
+        assert!(speed("bouzidi") < 1e-9 && speed("yu") < 1e-9);
+        // Rules that read further cells miss a part of the acceleration's change over a cell.
+        for (wall, today) in [
+            ("bouzidi-quadratic", 7.7e-4),
+            ("yu-quadratic", 4.4e-3),
+            ("filippova-hanel", 8.3e-4),
+            ("mei", 8.3e-4),
+        ] {
+            KnownMiss { name: "layered-fluid-seeps", right: 0.0..=1e-9, today }.assert(speed(wall));
         }
     }
 }

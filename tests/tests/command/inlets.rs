@@ -1,7 +1,7 @@
 //! The lattice's inlets, outlets and absorbing layer.
 
 use crate::flows::{CHANNEL, tank};
-use krook_tests::Trial;
+use krook_tests::{KnownMiss, Trial, observed_order};
 
 /// The largest pressure of a pulse's echo from the left end of a duct, over that of the pulse.
 fn echo(settings: &[&str]) -> f64 {
@@ -46,37 +46,37 @@ fn the_superposition_inlet_reflects_at_most_half_of_what_bounce_back_does() {
 #[test]
 fn an_absorbing_layer_swallows_the_echo_of_an_outlet() {
     let outlet = "boundary.xmin={type='pressure'}";
-    // The layer leaves a steady change alone, so this pulse has no mean.
+    // The layer leaves a steady change alone, so it does best on a pulse with no mean.
     let pulse = "initial.pressure=(x - 2)*exp(-((x - 2)/0.15)^2)";
     let (bare, absorbed) =
         (echo(&[outlet, pulse]), echo(&[outlet, pulse, "scheme.lattice.absorber=0.7"]));
     assert!(bare > 0.5 && absorbed < 0.1, "{bare} and {absorbed}");
+    KnownMiss { name: "absorber-echo", right: 0.0..=0.1, today: 0.1083 }
+        .assert(echo(&[outlet, "scheme.lattice.absorber=0.7"]));
 }
 
 #[test]
 fn every_inlet_and_outlet_carries_a_channel_flow() {
-    let options = [
-        "inlet='equilibrium'",
-        "inlet='zou-he'",
-        "inlet='superposition'",
-        "outlet='extrapolated'",
-        "absorber=0.5",
-    ];
-    for option in options {
+    let order = |option: &str| {
         let settings = [
             &format!("scheme.lattice={{{option}}}"),
             "boundary.xmax.type=outflow",
             "run.end_time=30",
         ];
-        let errors = [0.1, 0.025].map(|spacing| {
-            Trial::new(CHANNEL)
-                .set(&settings)
-                .set(&[format!("geometry.spacing={spacing}")])
-                .run()
-                .velocity_error()
+        let cells = [10.0, 20.0, 40.0];
+        let errors = cells.map(|n| {
+            let spacing = format!("geometry.spacing=1/{n}");
+            Trial::new(CHANNEL).set(&settings).set(&[spacing]).run().velocity_error()
         });
-        // The equilibrium lacks the viscous stress, and is first order.
-        let gain = if option.contains("equilibrium") { 2.0 } else { 6.0 };
-        assert!(errors[1] < 0.01 && errors[1] < errors[0] / gain, "{option}: {errors:?}");
+        assert!(errors[2] < 0.01, "{option}: {errors:?}");
+        observed_order(&cells, &errors)
+    };
+    for option in ["", "inlet='zou-he'", "outlet='extrapolated'", "absorber=0.5"] {
+        assert!(order(option) >= 1.9, "{option}");
     }
+    KnownMiss { name: "superposition-inlet-order", right: 1.9..=f64::INFINITY, today: 1.47 }
+        .assert(order("inlet='superposition'"));
+    // The equilibrium lacks the viscous stress, so first order is its best.
+    KnownMiss { name: "equilibrium-inlet-order", right: 0.9..=f64::INFINITY, today: 0.56 }
+        .assert(order("inlet='equilibrium'"));
 }

@@ -14,7 +14,7 @@ exact.velocity = ["sin(2*pi*y)*exp(-0.4*pi^2*t)", 0]
 "#;
 
 #[track_caller]
-fn succeed(command: &mut Command) {
+pub(crate) fn succeed(command: &mut Command) {
     let output = command.output().unwrap();
     assert!(
         output.status.success(),
@@ -50,6 +50,20 @@ fn project(language: &str, [right, wrong]: [&str; 2]) -> (Trial, String) {
     (trial, format!("target/release/{DLL_PREFIX}my_lbm{DLL_SUFFIX}"))
 }
 
+/// For the case of a new project.
+pub(crate) fn assert_poiseuille_flow(trial: Trial, library: &str) {
+    let run = trial.args(&["--plugin", library]).run();
+    assert!(run.velocity_error() < 0.01);
+    // Each wall bears half of the force on the fluid.
+    assert_near(run.number("/monitors/friction/fx"), 0.1, 1e-4);
+    let couette = [
+        "fluid.acceleration=[0, 0]",
+        "boundary.ymax={type='wall', velocity=[1, 0]}",
+        "exact.velocity=['y', 0]",
+    ];
+    assert!(run.trial.set(&couette).run().velocity_error() < 1e-4);
+}
+
 #[test]
 fn a_new_project_builds_verifies_and_gives_poiseuille_flow() {
     for language in ["rust", "c"] {
@@ -58,17 +72,7 @@ fn a_new_project_builds_verifies_and_gives_poiseuille_flow() {
         let verified = trial.call(&["plugin", "verify", &library]).exited(0);
         assert!(!verified.stdout.contains("skipped"), "{}", verified.stdout);
         let again = verified.trial.call(&["plugin", "new", "other", "--lang", language, "."]);
-        let run =
-            again.exited(2).said(&["is there already"]).trial.args(&["--plugin", &library]).run();
-        assert!(run.velocity_error() < 0.01);
-        // Each wall bears half of the force on the fluid.
-        assert_near(run.number("/monitors/friction/fx"), 0.1, 1e-4);
-        let couette = [
-            "fluid.acceleration=[0, 0]",
-            "boundary.ymax={type='wall', velocity=[1, 0]}",
-            "exact.velocity=['y', 0]",
-        ];
-        assert!(run.trial.set(&couette).run().velocity_error() < 1e-4);
+        assert_poiseuille_flow(again.exited(2).said(&["is there already"]).trial, &library);
     }
     Trial::new("")
         .call(&["plugin", "new", "a\"b", "--lang", "c"])
@@ -180,19 +184,25 @@ fn a_library_that_cannot_be_used_says_why() {
         .said(&["two plugins are named `frozen`", "a.so is used"]);
 }
 
-#[test]
-fn a_collision_in_an_outside_crate_gives_bingham_flow() {
-    let source = std::fs::read_to_string(root().join("examples/bingham/src/lib.rs")).unwrap();
-    assert!(source.lines().count() < 100);
-    // A plug of half-width τ₀/ρg in the middle, and parabolas beside it.
-    let run = Trial::new(krook_tests::example("poiseuille"))
-        .args(&["--plugin", &built("bingham"), "--scheme", "bingham"])
+/// For `poiseuille.toml`: a plug of half-width τ₀/ρg in the middle, and parabolas beside it.
+pub(crate) fn assert_bingham_flow(trial: Trial, library: &str) -> Outcome {
+    let run = trial
+        .args(&["--plugin", library, "--scheme", "bingham"])
         .set(&[
             "scheme.bingham.yield_stress=0.16",
             "exact.velocity=['4*(0.3^2 - max(abs(y - 0.5) - 0.2, 0)^2)', 0]",
         ])
         .run();
     assert!(run.velocity_error() < 0.02, "{}", run.velocity_error());
+    run
+}
+
+#[test]
+fn a_collision_in_an_outside_crate_gives_bingham_flow() {
+    let source = std::fs::read_to_string(root().join("examples/bingham/src/lib.rs")).unwrap();
+    assert!(source.lines().count() < 100);
+    let run =
+        assert_bingham_flow(Trial::new(krook_tests::example("poiseuille")), &built("bingham"));
     run.trial
         .set(&["scheme.bingham.smagorinsky=0.1"])
         .attempt()

@@ -1,4 +1,5 @@
-//! The product, through the built command. Expected values are exact solutions or published.
+//! The product, through the built command. Expected values are exact solutions or published; only `pins`
+//! holds Krook's own.
 
 mod accuracy;
 mod airfoils;
@@ -24,9 +25,12 @@ mod mlpg;
 mod motion;
 mod multiphase;
 mod nodal;
+mod pins;
 mod plugins;
 mod ranks;
+mod reference;
 mod refinement;
+mod released;
 mod results;
 mod resume;
 mod scans;

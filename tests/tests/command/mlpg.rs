@@ -57,7 +57,7 @@ fn couette_flow_and_the_rotated_cylinder_converge() {
 }
 
 #[test]
-fn the_corners_of_a_lid_leak_no_mass() {
+fn a_coarse_cavity_has_its_return_flow() {
     // Ghia, Ghia and Shin (1982), at Re 100.
     let lid = [
         "boundary.ymax={type='wall', velocity=[1, 0]}",

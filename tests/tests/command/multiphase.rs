@@ -1,7 +1,7 @@
 //! `multiphase`, against Laplace's law, Maxwell's rule and Young's angle.
 
-use crate::hosted::with_setup;
-use krook_tests::{Trial, assert_near, example};
+use krook_tests::drops::{contact_angle, radius_and_jump};
+use krook_tests::{Frame, KnownMiss, Outcome, Trial, assert_near, example};
 
 /// A drop in lattice units: the step comes to 1.
 const DROP: &str = r#"
@@ -17,86 +17,41 @@ run.steps = 4000
 /// Of an interface, in cells.
 const HALF_WIDTH: f64 = 1.5;
 
-/// The fields at the end, on a grid.
-struct Fields {
-    points: Vec<[f64; 3]>,
-    phase: Vec<f64>,
-    pressure: Vec<f64>,
-    density: Vec<f64>,
-    tension: f64,
-}
-
-fn settle(case: &str, settings: &[&str]) -> Fields {
-    let run =
-        with_setup(&[krook_multiphase::plugin()], "case.toml".as_ref(), case, settings, |setup| {
-            let (mut solver, nodes) = (setup.start()?, 0..setup.domain.nodes());
-            assert!(solver.advance(setup.clock.steps)?.is_none());
-            let [phase, pressure, density] = ["phase", "pressure", "density"].map(|name| {
-                let mut values = Vec::new();
-                solver.read_range(name, nodes.clone(), &mut values).unwrap();
-                values
-            });
-            let tension = setup
-                .figures
-                .get("surface_tension")
-                .unwrap_or(&setup.options["surface_tension"])
-                .as_float()
-                .unwrap();
-            Ok(Fields {
-                points: nodes.map(|node| setup.domain.position(node)).collect(),
-                phase,
-                pressure,
-                density,
-                tension,
-            })
-        });
-    run.unwrap()
-}
-
-impl Fields {
-    fn middle(&self) -> usize {
-        self.points.iter().position(|point| point.iter().all(|x| (0.0..1.0).contains(x))).unwrap()
-    }
-
-    /// The volume of a drop in the middle, and the jump of pressure into it.
-    fn drop(&self) -> [f64; 2] {
-        let ([inside, outside], middle) =
-            ([self.phase[self.middle()], self.phase[0]], self.middle());
-        let volume = self.phase.iter().map(|phase| (phase - outside) / (inside - outside)).sum();
-        [volume, self.pressure[middle] - self.pressure[0]]
-    }
+/// That of a flat interface, as the run states it.
+fn tension(run: &Outcome) -> f64 {
+    let case: toml::Table = toml::from_slice(&run.bytes("case.resolved.toml")).unwrap();
+    case["scheme"]["multiphase"]["surface_tension"].as_float().unwrap()
 }
 
 #[test]
 fn the_pressure_in_a_drop_follows_laplace() {
-    for components in ["scheme.multiphase.components=1", "scheme.multiphase.components=2"] {
-        let drops = [11, 14, 18, 22]
-            .map(|radius| settle(DROP, &[components, &format!("constants.r={radius}")]));
-        let [x, y] = [0, 1].map(|k| {
-            let values = drops.each_ref().map(|fields| {
-                [(std::f64::consts::PI / fields.drop()[0]).sqrt(), fields.drop()[1]][k]
-            });
-            values.map(|value| value - values.iter().sum::<f64>() / 4.0)
-        });
+    for (components, name, today) in
+        [(1, "laplace-slope-of-a-liquid", 0.8875), (2, "laplace-slope-of-two-fluids", 1.113)]
+    {
+        let drop = || Trial::new(DROP).set(&[format!("scheme.multiphase.components={components}")]);
+        let runs =
+            [11, 14, 18, 22].map(|radius| drop().set(&[format!("constants.r={radius}")]).run());
+        let drops = runs.each_ref().map(|run| radius_and_jump(&Frame::of(run)));
+        let [x, y] = [drops.map(|[radius, _]| 1.0 / radius), drops.map(|[_, jump]| jump)]
+            .map(|values| values.map(|value| value - values.iter().sum::<f64>() / 4.0));
         let inner = |a: [f64; 4], b: [f64; 4]| (0..4).map(|i| a[i] * b[i]).sum::<f64>();
-        let (fit, slope) =
-            (inner(x, y).powi(2) / inner(x, x) / inner(y, y), inner(x, y) / inner(x, x));
-        println!("{components}: R² = {fit}, slope over tension {}", slope / drops[0].tension);
-        assert!(fit > 0.999);
-        // The tension is that of a flat interface, and a radius is only known to within that interface's half-width.
-        for fields in &drops {
-            let radius = (fields.drop()[0] / std::f64::consts::PI).sqrt();
-            assert_near(fields.tension / fields.drop()[1], radius, HALF_WIDTH);
+        assert!(inner(x, y).powi(2) / inner(x, x) / inner(y, y) > 0.999);
+        // Δp = σ / R.
+        KnownMiss { name, right: 0.98..=1.02, today }
+            .assert(inner(x, y) / inner(x, x) / tension(&runs[0]));
+        // A radius is only known to within the interface's half-width.
+        for [radius, jump] in drops {
+            assert_near(tension(&runs[0]) / jump, radius, HALF_WIDTH);
         }
 
         let cube = [
             "geometry.box={min=[-18, -18, -18], max=[18, 18, 18]}",
             "geometry.periodic=['x', 'y', 'z']",
+            "run.steps=1200",
         ];
-        let ball = settle(DROP, &[components, cube[0], cube[1], "run.steps=1200"]);
-        let radius = (0.75 * ball.drop()[0] / std::f64::consts::PI).cbrt();
-        println!("3-D: {}", ball.drop()[1] * radius / 2.0 / ball.tension);
-        assert_near(2.0 * ball.tension / ball.drop()[1], radius, HALF_WIDTH);
+        let ball = drop().set(&cube).run();
+        let [radius, jump] = radius_and_jump(&Frame::of(&ball));
+        assert_near(2.0 * tension(&ball) / jump, radius, HALF_WIDTH);
     }
 }
 
@@ -108,13 +63,13 @@ fn phases_coexist_as_the_theory_says() {
         let start = format!(
             "initial={{density='0.95 - (0.95 - 1.3/{ratio})*(1 + tanh((abs(y) - 24)/3))/2'}}"
         );
-        let fields = settle(
-            DROP,
-            &[layer[0], layer[1], &start, &format!("scheme.multiphase.density_ratio={ratio}")],
-        );
-        println!("{ratio}: {} {}", fields.density[fields.middle()], fields.density[0] * ratio);
-        assert_near(fields.density[fields.middle()], 1.0, 0.03);
-        assert_near(fields.density[0] * ratio, 1.0, 0.03);
+        let run = Trial::new(DROP)
+            .set(&layer)
+            .set(&[start, format!("scheme.multiphase.density_ratio={ratio}")])
+            .run();
+        let density = Frame::of(&run).field("density");
+        assert_near(density[density.len() / 2], 1.0, 0.03);
+        assert_near(density[0] * ratio, 1.0, 0.03);
     }
 }
 
@@ -123,29 +78,14 @@ fn a_drop_meets_a_wall_at_the_angle_asked_for() {
     for (components, angle) in
         [1, 2].into_iter().flat_map(|count| [60.0, 90.0, 120.0].map(|angle| (count, angle)))
     {
-        let settings = [
-            format!("scheme.multiphase.components={components}"),
-            format!("constants.angle={angle}"),
-        ];
-        let Fields { points, phase, .. } = settle(
-            &example("drop"),
-            &[&settings[0], &settings[1], "geometry.spacing=0.02", "run.end_time=12"],
-        );
-        // A circular cap: its height, and its half-width at a third of that.
-        let crossings = |nodes: Vec<usize>, axis: usize| {
-            let pair = nodes
-                .windows(2)
-                .find(|pair| phase[pair[0]] >= 0.5 && phase[pair[1]] < 0.5)
-                .unwrap();
-            points[pair[0]][axis]
-                + 0.02 * (phase[pair[0]] - 0.5) / (phase[pair[0]] - phase[pair[1]])
-        };
-        let height = crossings((50..points.len()).step_by(100).collect(), 1);
-        let row = (height / 3.0 / 0.02) as usize * 100;
-        let (width, depth) = (crossings((row..row + 100).collect(), 0), height - points[row][1]);
-        let radius = (width * width + depth * depth) / (2.0 * depth);
-        println!("{components} {angle}: {}", (1.0 - height / radius).acos().to_degrees());
-        assert_near((1.0 - height / radius).acos().to_degrees(), angle, 5.0);
+        let run = Trial::new(example("drop"))
+            .set(&[
+                format!("scheme.multiphase.components={components}"),
+                format!("constants.angle={angle}"),
+            ])
+            .set(&["geometry.spacing=0.02", "run.end_time=12"])
+            .run();
+        assert_near(contact_angle(&Frame::of(&run)), angle, 5.0);
     }
 }
 

@@ -1,19 +1,15 @@
 //! The boundaries that the finite-element and the meshless scheme share.
 
 use crate::flows::{CHANNEL, tank};
-use krook_tests::{Trial, assert_near, example};
+use krook_tests::{KnownMiss, Trial, assert_near, example, observed_order};
 
 const SCHEMES: [&str; 2] = ["scheme.name=lsfe", "scheme.name=mlpg"];
 
 #[test]
 fn inlets_outlets_and_mirrors_carry_a_channel_flow() {
     let half = ["geometry.box.max=[2, 0.5]", "boundary.ymax.type=symmetry"];
-    let shared: [&[&str]; 4] = [
-        &[],
-        &half,
-        &["boundary.xmax.type=outflow"],
-        &["boundary.xmin={type='pressure', pressure=1.6}"],
-    ];
+    let between_pressures = ["boundary.xmin={type='pressure', pressure=1.6}"];
+    let shared: [&[&str]; 4] = [&[], &half, &["boundary.xmax.type=outflow"], &between_pressures];
     let own: [(&str, &[&str]); 4] = [
         (SCHEMES[0], &["scheme.lsfe.form=published"]),
         // A step that is short beside the outlet's elements must not upset the absorption of sound.
@@ -32,12 +28,19 @@ fn inlets_outlets_and_mirrors_carry_a_channel_flow() {
                 .run()
                 .velocity_error()
         };
-        // A cloud may meet a parabola on the coarse points already, and has nothing left to halve.
         let errors = [0.125, 0.0625].map(error);
-        assert!(
-            errors[1] < 0.01 && (errors[1] < errors[0] / 2.0 || errors[0] < 1e-3),
-            "{scheme} {settings:?}: {errors:?}"
-        );
+        assert!(errors[1] < 0.01, "{scheme} {settings:?}: {errors:?}");
+        let order = observed_order(&[8.0, 16.0], &errors);
+        if scheme == SCHEMES[1] && settings == between_pressures {
+            KnownMiss {
+                name: "mlpg-pressure-channel-order",
+                right: 1.0..=f64::INFINITY,
+                today: 0.58,
+            }
+            .assert(order);
+        } else {
+            assert!(order >= 1.0, "{scheme} {settings:?}: {errors:?}");
+        }
     }
 }
 

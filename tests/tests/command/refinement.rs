@@ -4,7 +4,7 @@ use crate::collisions::{COLLISIONS, STENCILS};
 use crate::flows::{CHANNEL, MEDLEY, tank};
 use crate::hosted::assert_state_is_saved;
 use crate::results::read_with_vtk;
-use krook_tests::{Outcome, Trial, assert_near, example, observed_order};
+use krook_tests::{KnownMiss, Outcome, Trial, assert_near, example, observed_order};
 
 fn refine(boxes: &[(&str, &str, &str)]) -> String {
     let entry = |(min, max, spacing): &(&str, &str, &str)| {
@@ -42,6 +42,27 @@ fn every_collision_is_second_order_with_interfaces_across_a_forced_shear() {
         let errors = cells.map(error);
         assert!(observed_order(&cells, &errors) > 1.85, "{collision}: {errors:?}");
     }
+}
+
+#[test]
+fn the_taylor_green_vortex_converges_with_a_finer_box() {
+    let cells = [32.0, 64.0, 128.0];
+    let errors = cells.map(|n| {
+        let settings =
+            [refine(&[("1, 0.5", "3.3, 2.7", "pi/cells")]), format!("constants.cells={n}")];
+        Trial::new(example("taylor-green")).set(&settings).run().velocity_error()
+    });
+    KnownMiss { name: "refined-vortex-order", right: 1.9..=f64::INFINITY, today: 1.76 }
+        .assert(observed_order(&cells, &errors));
+}
+
+#[test]
+fn what_enters_a_channel_with_a_finer_block_leaves_it() {
+    let monitors = "monitor=[{name='in', flow_rate='xmin'}, {name='out', flow_rate='xmax'}]";
+    let boxes = refine(&[("1.5, 0", "2, 0.4", "0.025")]);
+    let run = Trial::new(CHANNEL).set(&[monitors, &boxes, "run.end_time=30"]).run();
+    let lost = 1.0 + run.number("/monitors/out/flow_rate") / run.number("/monitors/in/flow_rate");
+    KnownMiss { name: "refined-channel-leak", right: -1e-5..=1e-5, today: 3.95e-4 }.assert(lost);
 }
 
 #[test]
@@ -144,7 +165,9 @@ fn refined_corners_calm_the_cavity_and_are_joined_smoothly() {
         let [(a, low), (b, middle), (c, high)] = [three[0], three[1], three[2]];
         assert_near(middle / (low + (high - low) * (b - a) / (c - a)), 1.0, 0.02);
     }
-    assert!(refined.number("/mass_drift") < 1e-5);
+    KnownMiss { name: "refined-cavity-leak", right: 0.0..=1e-5, today: 4.6e-4 }
+        .assert(refined.number("/figures/mass_correction"));
+    assert!(refined.number("/mass_drift") < 1e-5, "the leak is given back");
 }
 
 #[test]

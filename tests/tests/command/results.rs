@@ -1,7 +1,7 @@
 //! The files and messages that users and their scripts rely on.
 
 use crate::flows::{CHANNEL, MEDLEY, tank};
-use krook_tests::{Trial, assert_near, python, root};
+use krook_tests::{Frame, Trial, assert_near, python, root};
 use serde_json::Value;
 use std::process::{Command, Stdio};
 
@@ -27,6 +27,35 @@ fn monitors_have_their_columns_and_the_exact_values() {
         assert_near(u, 4.0 * y * (1.0 - y), 2e-3);
     }
     run.column("monitors/cut.csv", "p").into_iter().for_each(|p| assert_near(p, 1.6, 5e-3));
+}
+
+#[test]
+fn the_stress_the_wall_shear_and_the_means_are_those_of_an_exact_flow() {
+    // Couette flow of unit shear, along an axis on which all of it speeds up: u = y + t.
+    let couette = [
+        "geometry.periodic=['x']",
+        "fluid={viscosity=0.1, density=2, acceleration=[1, 0]}",
+        "boundary.default.velocity=['y + t', 0]",
+        "initial.velocity=['y', 0]",
+        "run.end_time=4",
+        "output={fields=['stress', 'wall_shear', 'mean_velocity'], average_from=2}",
+    ];
+    let frame = Frame::of(&tank(2).set(&couette).run());
+    let [stress, shear, mean] =
+        ["stress", "wall_shear", "mean_velocity"].map(|name| frame.field(name));
+    for node in 0..16 * 16 {
+        for (part, exact) in [0.0, 0.0, 0.0, 0.2, 0.0, 0.0].into_iter().enumerate() {
+            assert_near(stress[6 * node + part], exact, 1e-3);
+        }
+        let on_wall = match node / 16 {
+            0 => 0.2,
+            15 => -0.2,
+            _ => 0.0,
+        };
+        assert_near(shear[3 * node], on_wall, 1e-3);
+        // Half of the time between two samples.
+        assert_near(mean[3 * node], frame.position(node)[1] + 3.0, 0.05);
+    }
 }
 
 #[test]

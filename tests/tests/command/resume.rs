@@ -1,7 +1,7 @@
 //! Checkpoints, and all that may stop a run.
 
 use crate::flows::{CHANNEL, MEDLEY, diverging};
-use krook_tests::{Outcome, Trial, example, root};
+use krook_tests::{Outcome, Trial, example, pins, root};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -244,12 +244,14 @@ fn only_the_end_and_the_output_may_change() {
         .said(&["`geometry.cloud` gives has changed"]);
 }
 
-/// Each folder has a case, and the checkpoint that the first format left halfway through it.
+/// Each folder has a case, and the checkpoint that the first format left at its step 40.
 #[test]
 fn the_checkpoints_of_format_1_still_open() {
-    let folders = std::fs::read_dir(root().join("tests/fixtures/checkpoints-1")).unwrap();
-    let folders: Vec<_> = folders.map(|entry| entry.unwrap().path()).collect();
-    assert!(folders.len() >= 6);
+    let folders = ["checkpoints-1", "release-1/checkpoints"]
+        .map(|name| std::fs::read_dir(root().join("tests/fixtures").join(name)).unwrap());
+    let folders: Vec<_> =
+        folders.into_iter().flatten().map(|entry| entry.unwrap().path()).collect();
+    assert!(folders.len() >= 9);
     for folder in folders {
         let (trial, name) = (Trial::at(&folder.join("case.toml")), "0000000000000040.checkpoint");
         std::fs::create_dir_all(trial.path("out/checkpoints")).unwrap();
@@ -260,12 +262,19 @@ fn the_checkpoints_of_format_1_still_open() {
             Trial::at(&folder.join("case.toml")).run(),
         );
         // Processors differ in the last digits.
+        let tolerance = if folder.ends_with("single-precision") { 1e-4 } else { 1e-7 };
         for figure in ["/mean_velocity/0", "/monitors/taps/ux/0", "/monitors/taps/p/0"] {
             assert!(
-                (resumed.number(figure) / alone.number(figure) - 1.0).abs() < 1e-7,
+                (resumed.number(figure) / alone.number(figure) - 1.0).abs() < tolerance,
                 "{folder:?}: {figure}"
             );
         }
+        // A force's statistics come from its table, which is not among the fixtures.
+        let mut figures = pins::figures(&alone);
+        figures
+            .retain(|name, _| !["_mean", "_peak", "strouhal"].iter().any(|it| name.ends_with(it)));
+        let moved = pins::moved(&resumed, &figures, tolerance);
+        assert!(moved.is_empty(), "{folder:?}: {moved:?}");
     }
 }
 

@@ -1,7 +1,7 @@
 //! The monitor of pressure and shear along a patch.
 
-use crate::flows::CHANNEL;
-use krook_tests::{Trial, assert_near, example};
+use crate::flows::{CHANNEL, SHIFTED_SQUARE};
+use krook_tests::{KnownMiss, Trial, assert_near, example, mean_over_offsets, observed_order};
 
 #[test]
 fn a_channel_wall_has_the_exact_shear_and_pressure_in_order() {
@@ -60,17 +60,24 @@ fn energy_and_permeability_are_those_of_exact_flows() {
 
 #[test]
 fn the_integral_of_the_stress_gives_the_torque_of_couette_flow() {
-    let miss = |spacing: f64| {
+    let cells = [20.0, 40.0];
+    let misses = cells.map(|n| {
         let settings = [
-            &format!("geometry.spacing={spacing}"),
-            "monitor=[{name='s', force='inner', method='stress'}]",
+            &format!("constants.h=1/{n}"),
+            "monitor=[{name='s', force='inner', method='stress', every=6}]",
         ];
-        let torque =
-            Trial::new(example("taylor-couette")).set(&settings).run().number("/monitors/s/tz");
-        (torque / (-1.6 * std::f64::consts::PI / 3.0) - 1.0).abs()
-    };
-    let misses = [0.05, 0.025].map(miss);
+        mean_over_offsets(|offset| {
+            let run = Trial::new(example("taylor-couette"))
+                .set(&SHIFTED_SQUARE)
+                .set(&settings)
+                .set(offset)
+                .run();
+            (run.number("/monitors/s/tz") / (-1.6 * std::f64::consts::PI / 3.0) - 1.0).abs()
+        })
+    });
     assert!(misses.iter().all(|&miss| miss < 0.01), "{misses:?}");
+    KnownMiss { name: "stress-torque-order", right: 1.0..=f64::INFINITY, today: -0.06 }
+        .assert(observed_order(&cells, &misses));
 }
 
 #[test]

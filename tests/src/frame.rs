@@ -1,0 +1,64 @@
+//! The fields of a run on a uniform grid, from its `.vti` file.
+
+use crate::Outcome;
+use base64::Engine;
+
+/// The last frame of a run. Nodes are numbered along x, then y, then z.
+pub struct Frame {
+    /// The nodes along each axis.
+    pub shape: [usize; 3],
+    /// The distance between nodes.
+    pub spacing: f64,
+    origin: [f64; 3],
+    xml: String,
+}
+
+/// The value of the first attribute of this name.
+fn attribute<'a>(xml: &'a str, name: &str) -> &'a str {
+    let (_, rest) = xml.split_once(&format!(" {name}=\"")).expect("the attribute exists");
+    &rest[..rest.find('"').expect("its quotes are closed")]
+}
+
+impl Frame {
+    /// Reads it from the results.
+    pub fn of(run: &Outcome) -> Self {
+        let text = |name| String::from_utf8(run.bytes(name)).expect("it is text");
+        let series = text("fields.pvd");
+        let xml = text(attribute(&series[series.rfind("<DataSet").expect("a frame")..], "file"));
+        let numbers = |name| -> Vec<f64> {
+            attribute(&xml, name).split(' ').map(|word| word.parse().expect("a number")).collect()
+        };
+        let [extent, origin, spacing] = ["WholeExtent", "Origin", "Spacing"].map(numbers);
+        Self {
+            shape: [1, 3, 5].map(|end| extent[end] as usize + 1),
+            spacing: spacing[0],
+            origin: [origin[0], origin[1], origin[2]],
+            xml,
+        }
+    }
+
+    /// Where a node is.
+    pub fn position(&self, node: usize) -> [f64; 3] {
+        let [nx, ny, _] = self.shape;
+        let indices = [node % nx, node / nx % ny, node / nx / ny];
+        std::array::from_fn(|axis| self.origin[axis] + self.spacing * indices[axis] as f64)
+    }
+
+    /// A field at all nodes; the components of a node follow each other.
+    pub fn field(&self, name: &str) -> Vec<f64> {
+        let array = (self.xml.split("<DataArray").skip(1))
+            .find(|array| attribute(array, "Name") == name)
+            .unwrap_or_else(|| panic!("the frame has no `{name}`"));
+        let encoded = array.split(['>', '<']).nth(1).expect("the array has content").trim();
+        let bytes = base64::prelude::BASE64_STANDARD.decode(encoded).expect("it is base64");
+        // A count of eight bytes comes first.
+        let values = &bytes[8..];
+        match attribute(array, "type") {
+            "Float64" => values.as_chunks().0.iter().map(|&x| f64::from_le_bytes(x)).collect(),
+            "Float32" => {
+                values.as_chunks().0.iter().map(|&x| f32::from_le_bytes(x).into()).collect()
+            }
+            other => panic!("`{name}` is of type {other}"),
+        }
+    }
+}
