@@ -20,16 +20,22 @@ pub(crate) fn run() -> Result<()> {
     let rustc = Command::new("rustc").args(["--print", "host-tuple"]).output()?;
     let (host, folder) =
         (String::from_utf8(rustc.stdout)?.trim().to_string(), target().join("sanitize"));
-    // With `--target`, build scripts and macros are spared the flags.
-    let mut build = cargo();
-    build
-        .args(["build", "--locked", "-p", "krook", "-p", "krook-plugin-lattice"])
-        .args(["--no-default-features", "--target", &host, "--target-dir"])
-        .arg(&folder)
-        // A stable compiler ships the sanitizer, and takes its flag only with this.
-        .envs([("RUSTC_BOOTSTRAP", "1"), ("RUSTFLAGS", FLAGS)])
-        .envs([("CARGO_PROFILE_DEV_DEBUG", "line-tables-only"), ("CARGO_INCREMENTAL", "0")]);
-    tools::run(&mut build).context("it needs a toolchain that has ThreadSanitizer")?;
+    let build = |what: &[&str], last: &[&str]| {
+        // With `--target`, build scripts and macros are spared the flags.
+        let mut build = cargo();
+        build
+            .args(what)
+            .args(["--locked", "--no-default-features", "--target", &host, "--target-dir"])
+            .arg(&folder)
+            .args(last)
+            // A stable compiler ships the sanitizer, and takes its flag only with this.
+            .envs([("RUSTC_BOOTSTRAP", "1"), ("RUSTFLAGS", FLAGS)])
+            .envs([("CARGO_PROFILE_DEV_DEBUG", "line-tables-only"), ("CARGO_INCREMENTAL", "0")]);
+        tools::run(&mut build).context("it needs a toolchain that has ThreadSanitizer")
+    };
+    build(&["build", "-p", "krook", "-p", "krook-plugin-lattice"], &[])?;
+    // The plugin finds the sanitizer's runtime in the command, which must export it.
+    build(&["rustc", "-p", "krook"], &["--", "-Clink-arg=-rdynamic"])?;
 
     // A report ends the run, with a status that no test expects.
     let suppressions = root().join("xtask/sanitizer-suppressions.txt");
