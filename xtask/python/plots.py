@@ -69,7 +69,7 @@ def draw(panels: list[Panel], picture: Path) -> None:
     for place, panel in enumerate(panels):
         axes = figure.add_subplot(rows, columns, place + 1)
         KINDS[panel["kind"]](axes, panel)
-        title = textwrap.fill(f"{panel['title']}: {'met' if panel['met'] else 'missed'}", 48)
+        title = textwrap.fill(f"{panel['title']}: {'met' if panel['met'] else 'missed'}", 40)
         axes.set_title(title, fontsize=10, color=REFERENCE if panel["met"] else MISSED)
         axes.legend(fontsize=8, framealpha=0.6)
     figure.savefig(picture, dpi=90, metadata={"Software": None})
