@@ -135,6 +135,15 @@ impl Past {
             let key = format!("scheme.{name}.{}", option.name);
             now.retain(|own, _| self.options.contains_key(own) || !own.starts_with(&key));
         }
+        // A default that the scheme works out may be rounded otherwise on another processor.
+        for (key, value) in &mut now {
+            if let Some(then) = self.options.get(key)
+                && let (Ok(old), Ok(new)) = (then.parse::<f64>(), value.parse::<f64>())
+                && (new - old).abs() <= 1e-10 * old.abs()
+            {
+                value.clone_from(then);
+            }
+        }
         refuse_changes(&self.options, &now)?;
         let slack = 1e-6 + 1e-10 * self.fingerprint.abs();
         if self.nodes == [setup.domain.nodes(), setup.fluid_nodes]
