@@ -204,6 +204,17 @@ fn a_damaged_checkpoint_falls_back_to_the_one_before() {
 }
 
 #[test]
+fn an_option_that_differs_by_rounding_is_no_change() {
+    let run = long_run().set(&["run.end_time=1", "scheme.lattice.magic=0.2"]).run();
+    let rounded = ["run.end_time=2", "scheme.lattice.magic=0.2000000000001"];
+    let run = resume(run.trial.set(&rounded)).exited(0);
+    assert_eq!(run.number("/time"), 2.0);
+    resume(run.trial.set(&["run.end_time=3", "scheme.lattice.magic=0.200001"]))
+        .exited(2)
+        .said(&["`scheme.lattice.magic` was 0.2, and is 0.200001"]);
+}
+
+#[test]
 fn only_the_end_and_the_output_may_change() {
     let mut trial = long_run().set(&["run.end_time=2"]).run().trial;
     for (setting, difference) in [
