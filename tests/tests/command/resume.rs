@@ -211,7 +211,7 @@ fn an_option_that_differs_by_rounding_is_no_change() {
     assert_eq!(run.number("/time"), 2.0);
     resume(run.trial.set(&["run.end_time=3", "scheme.lattice.magic=0.200001"]))
         .exited(2)
-        .said(&["`scheme.lattice.magic` was 0.2, and is 0.200001"]);
+        .said(&["`scheme.lattice.magic` was 0.2000000000001, and is 0.200001"]);
 }
 
 #[test]
