@@ -3,7 +3,7 @@
 use crate::flows::tank;
 use crate::meshes::info;
 use krook_tests::surfaces::{Triangle, cuboid, mapped, named_stl, text_stl, tube};
-use krook_tests::{Outcome, Trial, assert_near, build_gmsh_helper};
+use krook_tests::{KnownMiss, Outcome, Trial, assert_near, build_gmsh_helper};
 use serde_json::json;
 use std::f64::consts::{PI, TAU};
 
@@ -97,6 +97,7 @@ fn needs_gmsh_a_pipe_has_poiseuilles_flow_on_a_mesh() {
         (run.number("/monitors/out/flow_rate") / poiseuille() - 1.0).abs()
     });
     assert!(errors[1] < errors[0] / 1.4, "{errors:?}");
+    KnownMiss { name: "lsfe-pipe-flow", right: 0.0..=0.05, today: 0.0574 }.assert(errors[1]);
     let overlapping =
         text_stl(&[cuboid([[0.0; 3], [2.0; 3]]), cuboid([[1.0; 3], [3.0; 3]])].concat());
     pipe(overlapping, ["face_1", "face_2"])
