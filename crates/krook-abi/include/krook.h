@@ -87,6 +87,9 @@
 // An element of 5 nodes.
 #define KROOK_PYRAMID 14
 
+// The layers of a halo along x, which hold whole SIMD vectors.
+#define KROOK_HALO_ALONG_X 16
+
 // Stands for a node that is not known.
 #define KROOK_NO_NODE UINT64_MAX
 
@@ -285,7 +288,8 @@ typedef struct KrookPatch {
 // beyond its own ones, or to the end of the domain. At least eight own cells lie between a finer
 // and a coarser level.
 //
-// On several ranks, each gets one block: whole rows along x, with a halo round them. It may reach round a periodic
+// On several ranks, each gets one block: a box with a halo round it, of whole rows along x unless the scheme has a
+// `row_cut`. It may reach round a periodic
 // axis, where indices are taken modulo `whole`. The host numbers nodes within that block, asks only for the rank's
 // own, and adds up what the ranks give for a patch.
 typedef struct KrookGrid {
@@ -465,8 +469,8 @@ typedef struct KrookArchive {
   KrookStatus (*read)(void *context, const char *name, uint64_t part, uint8_t *data, uint64_t count);
 } KrookArchive;
 
-// One scheme: what it can do, and its functions. Only `read_patch`, `figures`, `save` and `load`
-// may be null.
+// One scheme: what it can do, and its functions. `plan`, `create`, `advance`, `read_field` and `destroy` are
+// needed; the others may be null.
 typedef struct KrookPlugin {
   // The size of this struct.
   size_t size;
@@ -531,6 +535,26 @@ typedef struct KrookPlugin {
   const char *patch_values;
   // With the feature `ranks` on a grid, the least layers of halo that it needs.
   uint32_t halo;
+  // Replaces a field at the nodes given as for `read_field`, and leaves the other fields as they are. Values at
+  // solid nodes are ignored. On several ranks all call it, each for its own nodes. It gives `KROOK_ABSENT` if the
+  // scheme cannot write that field.
+  KrookStatus (*write_field)(void *instance,
+                             const char *name,
+                             const uint64_t *nodes,
+                             uint64_t first,
+                             uint64_t count,
+                             const double *values);
+  // Gives the length of the state vector: all the numbers that a step reads, in the scheme's own units and order.
+  // On a grid, each rank has those of its own nodes. It gives `KROOK_ABSENT` if the scheme offers none.
+  KrookStatus (*state_size)(void *instance, uint64_t *count);
+  // Writes the `count` numbers of the state vector.
+  KrookStatus (*read_state)(void *instance, uint64_t count, double *values);
+  // Replaces the state by a vector from `read_state`, or by a weighted mean of several that were read an even
+  // number of steps apart. The time stays. On several ranks all call it.
+  KrookStatus (*write_state)(void *instance, uint64_t count, const double *values);
+  // If not zero, ranks may share a grid out along an x that is not periodic: at any multiple of this many cells
+  // that leaves at least as many after it. The halo there has `KROOK_HALO_ALONG_X` layers.
+  uint32_t row_cut;
 } KrookPlugin;
 
 // Returns the plugin's table, which stays valid for the life of the process.
@@ -548,7 +572,7 @@ typedef const struct KrookPlugin *(*KrookEntry)(void);
 // The solution left the range in which it means anything.
 #define KROOK_DIVERGED 3
 
-// `save` only: the scheme keeps no state, as if the function were null.
+// From `save`, `write_field` and `state_size`: the scheme does not offer that, as if the function were null.
 #define KROOK_ABSENT 4
 
 // The one symbol that a plugin exports.

@@ -52,7 +52,7 @@ pub const KROOK_FAILED: KrookStatus = 1;
 pub const KROOK_BAD_INPUT: KrookStatus = 2;
 /// The solution left the range in which it means anything.
 pub const KROOK_DIVERGED: KrookStatus = 3;
-/// `save` only: the scheme keeps no state, as if the function were null.
+/// From `save`, `write_field` and `state_size`: the scheme does not offer that, as if the function were null.
 pub const KROOK_ABSENT: KrookStatus = 4;
 
 /// This contract in C.

@@ -23,7 +23,8 @@ pub const KROOK_CELL_HALO: u8 = 16;
 /// beyond its own ones, or to the end of the domain. At least eight own cells lie between a finer
 /// and a coarser level.
 ///
-/// On several ranks, each gets one block: whole rows along x, with a halo round them. It may reach round a periodic
+/// On several ranks, each gets one block: a box with a halo round it, of whole rows along x unless the scheme has a
+/// `row_cut`. It may reach round a periodic
 /// axis, where indices are taken modulo `whole`. The host numbers nodes within that block, asks only for the rank's
 /// own, and adds up what the ranks give for a patch.
 #[repr(C)]

@@ -3,8 +3,8 @@
 use crate::{KrookHost, KrookProblem, KrookStatus, KrookValue};
 use std::ffi::{c_char, c_void};
 
-/// One scheme: what it can do, and its functions. Only `read_patch`, `figures`, `save` and `load`
-/// may be null.
+/// One scheme: what it can do, and its functions. `plan`, `create`, `advance`, `read_field` and `destroy` are
+/// needed; the others may be null.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct KrookPlugin {
@@ -98,6 +98,35 @@ pub struct KrookPlugin {
     pub patch_values: *const c_char,
     /// With the feature `ranks` on a grid, the least layers of halo that it needs.
     pub halo: u32,
+    /// Replaces a field at the nodes given as for `read_field`, and leaves the other fields as they are. Values at
+    /// solid nodes are ignored. On several ranks all call it, each for its own nodes. It gives `KROOK_ABSENT` if the
+    /// scheme cannot write that field.
+    pub write_field: Option<
+        unsafe extern "C" fn(
+            instance: *mut c_void,
+            name: *const c_char,
+            nodes: *const u64,
+            first: u64,
+            count: u64,
+            values: *const f64,
+        ) -> KrookStatus,
+    >,
+    /// Gives the length of the state vector: all the numbers that a step reads, in the scheme's own units and order.
+    /// On a grid, each rank has those of its own nodes. It gives `KROOK_ABSENT` if the scheme offers none.
+    pub state_size:
+        Option<unsafe extern "C" fn(instance: *mut c_void, count: *mut u64) -> KrookStatus>,
+    /// Writes the `count` numbers of the state vector.
+    pub read_state: Option<
+        unsafe extern "C" fn(instance: *mut c_void, count: u64, values: *mut f64) -> KrookStatus,
+    >,
+    /// Replaces the state by a vector from `read_state`, or by a weighted mean of several that were read an even
+    /// number of steps apart. The time stays. On several ranks all call it.
+    pub write_state: Option<
+        unsafe extern "C" fn(instance: *mut c_void, count: u64, values: *const f64) -> KrookStatus,
+    >,
+    /// If not zero, ranks may share a grid out along an x that is not periodic: at any multiple of this many cells
+    /// that leaves at least as many after it. The halo there has `KROOK_HALO_ALONG_X` layers.
+    pub row_cut: u32,
 }
 
 /// A field that a scheme can be asked for.
@@ -159,6 +188,9 @@ pub struct KrookOutcome {
     /// After `KROOK_DIVERGED`, the node where it began, or `KROOK_NO_NODE`.
     pub node: u64,
 }
+
+/// The layers of a halo along x, which hold whole SIMD vectors.
+pub const KROOK_HALO_ALONG_X: u32 = 16;
 
 /// Stands for a node that is not known.
 pub const KROOK_NO_NODE: u64 = u64::MAX;

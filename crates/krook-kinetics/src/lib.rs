@@ -26,20 +26,13 @@ macro_rules! for_each_pair {
 
 mod collision;
 mod condition;
+mod constants;
+mod density_offset;
 mod equilibrium;
-#[doc(hidden)]
-pub mod gas;
-mod gauge;
-mod lanes;
 mod moments;
-#[doc(hidden)]
-pub mod nodal;
 mod node;
-mod padded;
-mod poisson;
 mod stencil;
 mod units;
-pub mod vector;
 mod velocity_set;
 
 pub use collision::{
@@ -47,36 +40,25 @@ pub use collision::{
     WithCollision,
 };
 pub use condition::{Condition, boundary_values, constant_acceleration, varies_in_time};
+pub use constants::{MAX_SPEED_SQUARED, SOUND_SPEED_SQUARED, relaxation_time, sound_speed};
 pub use equilibrium::{equilibrium, viscous_part};
-pub use lanes::{Lanes, Pack, Real};
+pub use krook_numerics::{Lanes, Pack, Real, pulp, vector};
 pub use moments::Moments;
 pub use node::Node;
-pub use padded::{Index, Padded};
 pub use stencil::{WithStencil, declare_stencil, stencil, with_stencil};
 pub use units::{Units, least_lattice_speed, outflow_length};
 pub use velocity_set::{D2Q9, D3Q15, D3Q19, D3Q27, VelocitySet, opposite};
 
 #[doc(hidden)]
 pub use {
-    collision::Survey, gauge::Gauge, gauge::smooth_step, lanes::prefetch, poisson::solve_poisson,
+    collision::Survey,
+    density_offset::{DensityOffset, smooth_step},
 };
 
-/// The version that [`Pack`] is built on. Name it through here, as it may change.
-pub use pulp;
+/// A dense array of `f64` on one rank.
+#[deprecated = "use a `Field` of `krook-grid`"]
+pub type Padded = krook_deprecated::Padded;
 
-/// A fluid that is faster than its populations has left the range of the method.
-pub const MAX_SPEED_SQUARED: f64 = 1.0;
-
-/// The square of the speed of sound.
-pub const SOUND_SPEED_SQUARED: f64 = 1.0 / 3.0;
-
-/// The speed of sound, `c`. A wave that runs inwards through a boundary carries `u·n − c δρ`, with `n` out of the
-/// fluid, and one that runs outwards leaves that alone.
-pub fn sound_speed() -> f64 {
-    SOUND_SPEED_SQUARED.sqrt()
-}
-
-/// The relaxation time that gives a viscosity: `ν = (τ − 1/2) / 3`.
-pub fn relaxation_time(viscosity: f64) -> f64 {
-    0.5 + viscosity / SOUND_SPEED_SQUARED
-}
+/// The indices of a cell of a `Padded`.
+#[deprecated = "use a `Field` of `krook-grid`"]
+pub type Index = krook_deprecated::Index;

@@ -9,7 +9,7 @@ use crate::{Lanes, Node, VelocitySet};
 pub struct Moments<L> {
     /// The deviation of the density from 1; the pressure is a third of it.
     pub density: L,
-    /// The momentum, which is the velocity in the incompressible model; see [`Units::inertia`](crate::Units::inertia).
+    /// The momentum, which is the velocity in the incompressible model; see [`Units::rho`](crate::Units::rho).
     pub velocity: [L; 3],
 }
 

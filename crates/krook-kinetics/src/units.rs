@@ -122,11 +122,17 @@ impl Units {
         (pressure - self.rest_pressure(point)) / self.pressure
     }
 
-    /// The momentum of a unit velocity, for a deviation of the density: one, unless the option
-    /// `equilibrium` is `compressible`.
+    /// The `ρ` of the momentum `ρ u`, for a deviation of the density: one, unless the option `equilibrium` is
+    /// `compressible`.
     #[inline]
-    pub fn inertia(&self, density: f64) -> f64 {
+    pub fn rho(&self, density: f64) -> f64 {
         if self.is_compressible { 1.0 + density } else { 1.0 }
+    }
+
+    /// The same as [`rho`](Self::rho).
+    #[deprecated = "use `rho`"]
+    pub fn inertia(&self, density: f64) -> f64 {
+        self.rho(density)
     }
 
     /// A velocity in lattice units.

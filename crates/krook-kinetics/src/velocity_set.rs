@@ -40,8 +40,8 @@ pub trait VelocitySet: Copy + Send + Sync + 'static {
     /// `a · b`.
     #[inline(always)]
     fn inner<L: Lanes>(a: [L; 3], b: [L; 3]) -> L {
-        let plane = a[0].times_plus(b[0], a[1] * b[1]);
-        if Self::D == 3 { a[2].times_plus(b[2], plane) } else { plane }
+        let plane = a[0].mul_add(b[0], a[1] * b[1]);
+        if Self::D == 3 { a[2].mul_add(b[2], plane) } else { plane }
     }
 }
 

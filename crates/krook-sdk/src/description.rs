@@ -38,6 +38,7 @@ pub struct Description {
     features: String,
     patch_values: String,
     halo: Option<u32>,
+    row_cut: u32,
     pub(crate) fields: Vec<(String, u32)>,
     options: Vec<SchemeOption>,
 }
@@ -68,6 +69,7 @@ impl Description {
             features: String::new(),
             patch_values: String::new(),
             halo: None,
+            row_cut: 0,
             fields: vec![("velocity".into(), 3), ("pressure".into(), 1)],
             options: Vec::new(),
         }
@@ -117,6 +119,12 @@ impl Description {
     #[must_use]
     pub fn ranks(self, halo: u32) -> Self {
         Self { halo: Some(halo), ..self }
+    }
+
+    /// Lets ranks share a grid out along x too, at multiples of so many `cells`, as [`KrookPlugin::row_cut`] describes.
+    #[must_use]
+    pub fn row_cut(self, cells: u32) -> Self {
+        Self { row_cut: cells, ..self }
     }
 
     /// Adds a field that [`Solver::read_field`](crate::Solver::read_field) can give.
@@ -202,6 +210,7 @@ impl Description {
                 self.halo.map_or("", |_| "ranks")
             )),
             halo: self.halo.unwrap_or(0),
+            row_cut: self.row_cut,
             patch_values: arena.text(&self.patch_values),
             fields: arena.list(fields),
             options: arena.list(options),

@@ -1,6 +1,6 @@
 //! Why a call could not be done.
 
-use krook_abi::{KROOK_BAD_INPUT, KROOK_DIVERGED, KROOK_FAILED, KrookStatus};
+use krook_abi::{KROOK_ABSENT, KROOK_BAD_INPUT, KROOK_DIVERGED, KROOK_FAILED, KrookStatus};
 
 /// The result of a scheme's call.
 pub type Result<T> = std::result::Result<T, Error>;
@@ -48,6 +48,11 @@ impl Error {
     #[must_use]
     pub fn help(self, help: impl Into<String>) -> Self {
         Self { help: help.into(), ..self }
+    }
+
+    /// The scheme does not offer what was asked for.
+    pub fn absent(message: impl Into<String>) -> Self {
+        Self { status: KROOK_ABSENT, ..Self::failed(message) }
     }
 }
 

@@ -1,6 +1,7 @@
 //! Turns a [`Scheme`] into the C function table. No panic passes these functions.
 #![allow(unsafe_code)]
 
+use crate::scheme::no_state_vector;
 use crate::{Archive, Error, Host, Nodes, Problem, Result, Scheme, Solver, Values};
 use krook_abi::*;
 use std::ffi::{c_char, c_void};
@@ -24,6 +25,10 @@ impl Plugin {
             save: Some(save),
             load: Some(load),
             destroy: Some(destroy),
+            write_field: Some(write_field),
+            state_size: Some(state_size),
+            read_state: Some(read_state),
+            write_state: Some(write_state),
             ..S::describe().to_abi(arena)
         };
         Self(arena.array(vec![table]))
@@ -54,6 +59,30 @@ struct Instance {
     host: Host<'static>,
     fields: Vec<(String, u32)>,
     solver: Box<dyn Solver>,
+}
+
+impl Instance {
+    fn components(&self, field: &str) -> Result<usize> {
+        let declared = self.fields.iter().find(|(name, _)| name == field);
+        declared
+            .map(|&(_, components)| components as usize)
+            .ok_or_else(|| Error::failed(format!("the scheme has no field `{field}`")))
+    }
+
+    fn check_state_size(&self, count: u64) -> Result<usize> {
+        match self.solver.state_size().ok_or_else(no_state_vector)? {
+            size if size as u64 == count => Ok(size),
+            size => Err(Error::failed(format!("the state has {size} numbers, not {count}"))),
+        }
+    }
+}
+
+/// # Safety
+/// `list` is null or has `count` numbers, which outlive the result.
+unsafe fn nodes_from_abi<'a>(list: *const u64, first: u64, count: u64) -> Nodes<'a> {
+    // SAFETY: as the caller vouches.
+    let list = (!list.is_null()).then(|| unsafe { read_array(list, count as usize) });
+    Nodes { list, range: first as usize..(first + count) as usize }
 }
 
 /// Runs a scheme's code, and reports its error or panic.
@@ -165,13 +194,65 @@ unsafe extern "C" fn read_field(
     // SAFETY: the ABI gives room for the declared components of `count` nodes.
     unsafe {
         on_instance(instance, |instance| {
-            let (name, first, count) = (read_text(name), first as usize, count as usize);
-            let Some((_, components)) = instance.fields.iter().find(|field| field.0 == name) else {
-                return Err(Error::failed(format!("the scheme has no field `{name}`")));
-            };
-            let list = (!nodes.is_null()).then(|| read_array(nodes, count));
-            let values = std::slice::from_raw_parts_mut(values, count * *components as usize);
-            instance.solver.read_field(&name, Nodes { list, range: first..first + count }, values)
+            let (name, nodes) = (read_text(name), nodes_from_abi(nodes, first, count));
+            let length = nodes.count() * instance.components(&name)?;
+            instance.solver.read_field(&name, nodes, std::slice::from_raw_parts_mut(values, length))
+        })
+    }
+}
+
+unsafe extern "C" fn write_field(
+    instance: *mut c_void,
+    name: *const c_char,
+    nodes: *const u64,
+    first: u64,
+    count: u64,
+    values: *const f64,
+) -> KrookStatus {
+    // SAFETY: the ABI gives the declared components of `count` nodes.
+    unsafe {
+        on_instance(instance, |instance| {
+            let (name, nodes) = (read_text(name), nodes_from_abi(nodes, first, count));
+            let length = nodes.count() * instance.components(&name)?;
+            instance.solver.write_field(&name, nodes, read_array(values, length))
+        })
+    }
+}
+
+unsafe extern "C" fn state_size(instance: *mut c_void, count: *mut u64) -> KrookStatus {
+    // SAFETY: the arguments are as the ABI describes.
+    unsafe {
+        on_instance(instance, |instance| {
+            count.write(instance.solver.state_size().ok_or_else(no_state_vector)? as u64);
+            Ok(())
+        })
+    }
+}
+
+unsafe extern "C" fn read_state(
+    instance: *mut c_void,
+    count: u64,
+    values: *mut f64,
+) -> KrookStatus {
+    // SAFETY: the ABI gives room for `count` values.
+    unsafe {
+        on_instance(instance, |instance| {
+            let count = instance.check_state_size(count)?;
+            instance.solver.read_state(std::slice::from_raw_parts_mut(values, count))
+        })
+    }
+}
+
+unsafe extern "C" fn write_state(
+    instance: *mut c_void,
+    count: u64,
+    values: *const f64,
+) -> KrookStatus {
+    // SAFETY: the ABI gives `count` values.
+    unsafe {
+        on_instance(instance, |instance| {
+            let count = instance.check_state_size(count)?;
+            instance.solver.write_state(read_array(values, count))
         })
     }
 }

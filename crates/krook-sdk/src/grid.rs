@@ -127,7 +127,8 @@ impl Grid<'_> {
         [node % self.shape[0], row % self.shape[1], row / self.shape[1]]
     }
 
-    /// The layers of other ranks' cells below and above its own along an axis. There are none along x.
+    /// The layers of other ranks' cells below and above its own along an axis. Along x there are none unless the
+    /// scheme [allows it](crate::Description::row_cut).
     pub fn halo(&self, axis: usize) -> [usize; 2] {
         [0, 1].map(|side| self.halo[2 * axis + side] as usize)
     }

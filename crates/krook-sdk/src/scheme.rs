@@ -42,10 +42,7 @@ pub trait Solver: Send {
 
     /// Writes all that [`load`](Self::load) needs to continue bit for bit.
     fn save(&self, _archive: &mut Archive) -> Result<()> {
-        Err(Error {
-            status: krook_abi::KROOK_ABSENT,
-            ..Error::failed("this scheme saves no state")
-        })
+        Err(Error::absent("this scheme saves no state"))
     }
 
     /// Replaces the state of a solver that was created from the same problem. The integrals over
@@ -53,6 +50,33 @@ pub trait Solver: Send {
     fn load(&mut self, _archive: &mut Archive) -> Result<()> {
         Err(Error::failed("this scheme cannot load a state"))
     }
+
+    /// Replaces a declared field at `nodes`, from values laid out as in [`read_field`](Self::read_field). The other
+    /// fields stay, and values at solid nodes are ignored. On several ranks all call it, each for its own nodes.
+    fn write_field(&mut self, name: &str, _nodes: Nodes, _values: &[f64]) -> Result<()> {
+        Err(Error::absent(format!("this scheme cannot write `{name}`")))
+    }
+
+    /// The length of the state vector, if the scheme offers one: all the numbers that a step reads, in its own units
+    /// and order. On a grid, each rank has those of its own nodes.
+    fn state_size(&self) -> Option<usize> {
+        None
+    }
+
+    /// Writes the state vector.
+    fn read_state(&self, _values: &mut [f64]) -> Result<()> {
+        Err(no_state_vector())
+    }
+
+    /// Replaces the state by such a vector, or by a weighted mean of several that were read an even number of steps
+    /// apart. The time stays. On several ranks all call it.
+    fn write_state(&mut self, _values: &[f64]) -> Result<()> {
+        Err(no_state_vector())
+    }
+}
+
+pub(crate) fn no_state_vector() -> Error {
+    Error::absent("this scheme offers no state vector")
 }
 
 /// The nodes at which a field is wanted.

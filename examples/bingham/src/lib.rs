@@ -73,8 +73,8 @@ impl Collision for Bingham {
             stress[a][a] = stress[a][a] - mean;
             square = V::inner(stress[a], stress[a]).scale_plus(0.5, square);
         }
-        let yielded = zero.splat(1.0) - zero.splat(self.yield_stress) / square.root();
-        let kept = zero.splat(1.0) - yielded.larger(zero.splat(CREEP)).scale(self.rate);
+        let yielded = zero.splat(1.0) - zero.splat(self.yield_stress) / square.sqrt();
+        let kept = zero.splat(1.0) - yielded.max(zero.splat(CREEP)).scale(self.rate);
         node.set(0, force[0].scale_plus(0.5, balanced[0]));
         for_each_pair!(V, |i| {
             let along = [V::dot(i, stress[0]), V::dot(i, stress[1]), V::dot(i, stress[2])];

@@ -4,7 +4,7 @@ use crate::block::Block;
 use crate::kernel::RowForce;
 use krook_kinetics::Real;
 use krook_kinetics::Units;
-use krook_kinetics::vector::{along, scaled};
+use krook_numerics::vector::{along, scaled};
 use krook_sdk::{Error, Point, Problem, Result};
 use std::ops::RangeInclusive;
 

@@ -6,8 +6,9 @@ use crate::layout::CACHE_LINE;
 use crate::populations::{Lines, MAX_LANES};
 use krook_kinetics::{
     Collision, CustomCollision, Lanes, MAX_SPEED_SQUARED, Node, Operator, Pack, Real, Units,
-    VelocitySet, WithCollision, WithStencil, opposite, prefetch, with_stencil,
+    VelocitySet, WithCollision, WithStencil, opposite, with_stencil,
 };
+use krook_numerics::prefetch;
 use krook_sdk::{Error, Problem, Result};
 use pulp::{Arch, Simd, WithSimd};
 use std::any::Any;
@@ -183,7 +184,7 @@ impl<V: VelocitySet, T: Real, C: Collision, F: Force<T>> WithSimd for Pass<'_, V
                         .write(self.collision.survey::<V, _>(&cells, self.force.load(simd, x)))
                         .moments
                         .velocity;
-                    fastest = V::inner(velocity, velocity).larger(fastest);
+                    fastest = V::inner(velocity, velocity).max(fastest);
                     if stride > 0 {
                         for axis in 0..V::D {
                             self.velocities[axis * stride + x..][..width]

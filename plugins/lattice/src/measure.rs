@@ -2,8 +2,8 @@
 
 use crate::lattice::Lattice;
 use crate::row::{Site, Tally};
-use krook_kinetics::vector::{along, cross, scaled};
 use krook_kinetics::{Moments, Real, SOUND_SPEED_SQUARED, VelocitySet};
+use krook_numerics::vector::{along, cross, scaled};
 use krook_sdk::{Point, Result};
 
 pub(crate) const NODES_PER_TASK: usize = 4096;
@@ -38,7 +38,7 @@ impl<V: VelocitySet, T: Real> Lattice<'_, V, T> {
                 .accelerated(along(force.at(node - first), buoyancy, 1.0), -0.5);
             Some(Moments::new(
                 carried.density,
-                scaled(carried.velocity, 1.0 / self.block.units.inertia(carried.density)),
+                scaled(carried.velocity, 1.0 / self.block.units.rho(carried.density)),
             ))
         }
     }

@@ -8,8 +8,8 @@
 use crate::boundary::WallRule;
 use crate::boundary::rule::{Blend, Collided, Reach};
 use crate::lattice::Lattice;
-use krook_kinetics::vector::{along, dot, scaled};
 use krook_kinetics::{Moments, Real, VelocitySet, equilibrium, opposite};
+use krook_numerics::vector::{along, dot, scaled};
 use krook_sdk::{Cover, Error, Point, Problem, Result, Value};
 use std::collections::HashSet;
 

@@ -17,7 +17,8 @@ use crate::refine::{Port, Seam};
 use crate::sponge::Sponge;
 use crate::still::StillLinks;
 use crate::weight::{Support, support};
-use krook_kinetics::{MAX_SPEED_SQUARED, Moments, Real, VelocitySet, opposite, prefetch};
+use krook_kinetics::{MAX_SPEED_SQUARED, Moments, Real, VelocitySet, opposite};
+use krook_numerics::prefetch;
 
 /// With `a` out of the fluid and `b` its opposite, what returns is
 /// `f_b = weights · (g_a, g_b, f_a) + source`. Here `g` is the cell's collided population of the

@@ -6,17 +6,17 @@ use crate::lattice::{Lattice, Runaway};
 use crate::measure::{NODES_PER_TASK, join_surveys};
 use crate::refine::{self, Joint};
 use crate::settings::Settings;
-use krook_kinetics::vector::along;
-use krook_kinetics::{Gauge, Real, VelocitySet, sound_speed};
+use krook_kinetics::{DensityOffset, Real, VelocitySet, sound_speed};
+use krook_numerics::vector::along;
 use krook_sdk::{Archive, Error, Nodes, Owner, Point, Problem, Result, Solver, Values};
 
 pub(crate) struct Levels<'a, V: VelocitySet, T: Real> {
     /// The whole box comes first, and a parent before its children.
     pub(crate) lattices: Vec<Lattice<'a, V, T>>,
     pub(crate) joints: Vec<Joint<T>>,
-    pub(crate) gauge: Gauge,
+    pub(crate) gauge: DensityOffset,
     /// The gauge as the last call left it. On several ranks, working that out takes them all.
-    present: Gauge,
+    present: DensityOffset,
     /// Of the active cells, in those of the coarsest level.
     volume: f64,
     /// The mean lattice density at time zero.
@@ -82,8 +82,13 @@ impl<'a, V: VelocitySet, T: Real> Levels<'a, V, T> {
             .iter()
             .filter(|_| !joints.is_empty())
             .map(|lattice| lattice.openings.len() as f64 * lattice.block.size(V::D - 1));
-        let gauge =
-            Gauge::new(problem, &whole.units, volume, finely_open.fold(open_area, f64::max), 1.0);
+        let gauge = DensityOffset::new(
+            problem,
+            &whole.units,
+            volume,
+            finely_open.fold(open_area, f64::max),
+            1.0,
+        );
         let mut levels =
             Self { lattices, joints, gauge, present: gauge, volume, initial_density: 0.0, gaps };
         for joint in 0..levels.joints.len() {
@@ -151,7 +156,7 @@ impl<'a, V: VelocitySet, T: Real> Levels<'a, V, T> {
             steps
         };
         for left in (0..steps / at_once).rev() {
-            let levels = [self.gauge.level, if has_movers { self.gauge()?.level } else { 0.0 }];
+            let levels = [self.gauge.value, if has_movers { self.gauge()?.value } else { 0.0 }];
             let (lattice, records) = (&mut self.lattices[number], records && left == 0);
             if let Some((step, node)) = lattice.advance(at_once, levels, records)? {
                 let grid = lattice.block.grid;
@@ -181,7 +186,7 @@ impl<'a, V: VelocitySet, T: Real> Levels<'a, V, T> {
     }
 
     /// The gauge as it is at this very step.
-    fn gauge(&self) -> Result<Gauge> {
+    fn gauge(&self) -> Result<DensityOffset> {
         Ok(if self.gauge.is_closed() { self.gauge.after_leak(self.outflow()?) } else { self.gauge })
     }
 
@@ -198,7 +203,7 @@ impl<'a, V: VelocitySet, T: Real> Levels<'a, V, T> {
     fn adjust_gauge(&mut self) -> Result<()> {
         // The links' sums count the cells where levels overlap twice.
         let outflow = match self.gauge.is_closed() && !self.joints.is_empty() {
-            true => (self.initial_density + self.gauge.level - self.survey()?.0) * self.volume,
+            true => (self.initial_density + self.gauge.value - self.survey()?.0) * self.volume,
             false => self.outflow()?,
         };
         self.lattices
@@ -224,7 +229,7 @@ impl<'a, V: VelocitySet, T: Real> Levels<'a, V, T> {
     }
 
     fn patch_force(&self, patch: usize) -> Result<[Point; 2]> {
-        let (level, mut sums, mut joints) = (self.present.level, [[0.0; 3]; 2], [0.0; 2]);
+        let (level, mut sums, mut joints) = (self.present.value, [[0.0; 3]; 2], [0.0; 2]);
         for lattice in &self.lattices {
             sums = add(sums, lattice.patch_force(patch, level)?, 1.0);
             if !self.gaps.is_empty() {
@@ -266,7 +271,7 @@ impl<V: VelocitySet, T: Real> Solver for Levels<'_, V, T> {
 
     fn read_field(&self, name: &str, nodes: Nodes, values: &mut [f64]) -> Result<()> {
         let (components, level) =
-            if name == "velocity" { (3, 0.0) } else { (1, self.present.level) };
+            if name == "velocity" { (3, 0.0) } else { (1, self.present.value) };
         let tasks = values.chunks_mut(NODES_PER_TASK * components).enumerate();
         self.lattices[0].block.problem.host().parallel_map(tasks, |(task, values)| {
             let (mut within, mut read) = (0..0, self.lattices[0].field(name, level));
@@ -314,7 +319,7 @@ impl<V: VelocitySet, T: Real> Solver for Levels<'_, V, T> {
         let ((density, speed), gauge) =
             (self.survey().unwrap_or((f64::NAN, f64::NAN)), self.present);
         let figures = Values::default()
-            .with("mass_drift", (density - gauge.level - self.initial_density).abs())
+            .with("mass_drift", (density - gauge.value - self.initial_density).abs())
             .with("max_mach", speed / sound_speed());
         let figures = self.lattices[0]
             .halo

@@ -12,7 +12,7 @@ use std::ops::Range;
 impl<V: VelocitySet, T: Real> Levels<'_, V, T> {
     pub(crate) fn write_state(&self, archive: &mut Archive) -> Result<()> {
         archive.write("step", &self.step().to_le_bytes())?;
-        archive.write("gauge", cast_slice(&[self.gauge.level, self.gauge.returned]))?;
+        archive.write("gauge", cast_slice(&[self.gauge.value, self.gauge.returned]))?;
         for values in self.joints.iter().flat_map(|joint| joint.down.memory()) {
             archive.write("joints", cast_slice(values))?;
         }
@@ -23,7 +23,7 @@ impl<V: VelocitySet, T: Real> Levels<'_, V, T> {
         let (mut step, mut gauge) = ([0; 8], [0.0; 2]);
         archive.read("step", &mut step)?;
         archive.read("gauge", cast_slice_mut(&mut gauge))?;
-        [self.gauge.level, self.gauge.returned] = gauge;
+        [self.gauge.value, self.gauge.returned] = gauge;
         for values in self.joints.iter_mut().flat_map(|joint| joint.down.memory_mut()) {
             archive.read("joints", cast_slice_mut(values))?;
         }

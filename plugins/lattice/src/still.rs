@@ -4,7 +4,8 @@
 use crate::boundary::conservation::take_back;
 use crate::pages::{List, extent};
 use crate::populations::{Lines, Place};
-use krook_kinetics::{Real, VelocitySet, prefetch};
+use krook_kinetics::{Real, VelocitySet};
+use krook_numerics::prefetch;
 use krook_sdk::Result;
 
 /// The bytes by which loading the links runs ahead, into the rows that follow.

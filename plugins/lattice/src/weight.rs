@@ -9,8 +9,8 @@ use crate::block::Block;
 use crate::boundary::rule::{Blend, Rule};
 use crate::kernel::RowForce;
 use crate::populations::{Lines, Place};
-use krook_kinetics::vector::{along, norm, scaled};
 use krook_kinetics::{Real, VelocitySet, opposite};
+use krook_numerics::vector::{along, norm, scaled};
 
 /// Whether the block's acceleration varies in space.
 pub(crate) fn varies(block: &Block) -> bool {

@@ -8,8 +8,8 @@
 use crate::element::Sample;
 use crate::settings::{Method, Settings};
 use crate::space::Space;
-use krook_kinetics::vector::dot;
 use krook_linalg::{Analysis, Batch, Cholesky, ConjugateGradients, Error, WIDTH};
+use krook_numerics::vector::dot;
 use krook_sdk::Point;
 
 /// The operator `value + slope c·∇`.

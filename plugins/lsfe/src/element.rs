@@ -1,7 +1,7 @@
 //! Linear shape functions and Gauss rules, for every kind of element from one formula: an element
 //! is a simplex, swept along its remaining axes.
 
-use krook_kinetics::vector::{cross, dot};
+use krook_numerics::vector::{cross, dot};
 use krook_sdk::{Point, Shape};
 
 /// The most nodes of an element.
@@ -84,7 +84,7 @@ impl Rule {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use krook_kinetics::vector::along;
+    use krook_numerics::vector::along;
 
     #[test]
     fn every_element_integrates_squares_and_differentiates_lines_exactly() {

@@ -14,11 +14,11 @@ mod state;
 mod step;
 mod surface;
 
-use krook_kinetics::nodal::CustomCollider;
 use krook_kinetics::{
     Condition, CustomCollision, Customisable, Units, VelocitySet, WithStencil, stencil,
     with_stencil,
 };
+use krook_offlattice::CustomCollider;
 use krook_sdk::{Description, Discretisation, Plan, Plugin, Problem, Result, Scheme, Solver};
 use settings::{Method, Settings};
 use solver::Lsfe;

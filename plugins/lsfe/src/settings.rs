@@ -1,7 +1,7 @@
 //! `[scheme.lsfe]`, and the choices that follow from it and the mesh.
 
 use crate::space::node_sizes;
-use krook_kinetics::{Operator, SOUND_SPEED_SQUARED, Units, declare_stencil, nodal};
+use krook_kinetics::{Operator, SOUND_SPEED_SQUARED, Units, declare_stencil};
 use krook_linalg::{Batch, WIDTH};
 use krook_sdk::{Description, Error, Problem, Result, Value};
 
@@ -100,7 +100,7 @@ impl Settings {
             sizes.iter().sum::<f64>() / sizes.len() as f64,
         );
         let diffusion = problem.parameters().number("viscosity")? / SOUND_SPEED_SQUARED;
-        let lattice_speed = nodal::lattice_speed(problem, mean)?;
+        let lattice_speed = krook_offlattice::lattice_speed(problem, mean)?;
         let relaxation = diffusion / (lattice_speed * lattice_speed);
         let max_dt = match options.number("courant")? {
             0.0 => (COURANT * finest / lattice_speed)

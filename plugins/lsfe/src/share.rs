@@ -6,8 +6,8 @@ use crate::settings::Settings;
 use crate::solver::linear_failure;
 use crate::space::Space;
 use krook_kinetics::VelocitySet;
-use krook_kinetics::nodal::{Delivery, Flow};
 use krook_linalg::{Batch, Error, WIDTH};
+use krook_offlattice::{Delivery, Flow};
 use krook_sdk::{Host, Result};
 
 /// It keeps the squares in the iteration from underflowing.

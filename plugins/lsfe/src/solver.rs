@@ -5,10 +5,10 @@ use crate::settings::{Method, Settings};
 use crate::share::Share;
 use crate::space::Space;
 use crate::state::{Populations, Published, Unknowns};
-use krook_kinetics::nodal::{Collider, CustomCollider, Flow};
-use krook_kinetics::vector::{along, dot, scaled};
 use krook_kinetics::{Moments, Units, VelocitySet};
 use krook_linalg::{Analysis, WIDTH};
+use krook_numerics::vector::{along, dot, scaled};
+use krook_offlattice::{Collider, CustomCollider, Flow};
 use krook_sdk::{Archive, Error, Nodes, Point, Problem, Result, Solver, Values};
 
 pub(crate) struct Lsfe<'a, V: VelocitySet> {
@@ -76,7 +76,7 @@ impl<'a, V: VelocitySet> Lsfe<'a, V> {
             advections: advections::<V>(flow.problem(), &settings, &units, &space)?,
             collider: match custom {
                 Some(custom) => custom.make(flow.problem(), &units)?,
-                None => Collider::of(krook_kinetics::nodal::operator(
+                None => Collider::of(krook_offlattice::operator(
                     flow.problem(),
                     &units,
                     settings.finest,

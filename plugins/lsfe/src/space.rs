@@ -1,9 +1,9 @@
 //! The finite-element space: one unknown for each node that is not a periodic copy.
 
 use crate::element::{MAX_NODES, Rule, Sample};
-use krook_kinetics::nodal::Sites;
-use krook_kinetics::vector::{along, dot};
 use krook_linalg::Pattern;
+use krook_numerics::vector::{along, dot};
+use krook_offlattice::Sites;
 use krook_sdk::{Error, Mesh, Point, Result, Shape};
 
 const SHAPES: [Shape; 5] =

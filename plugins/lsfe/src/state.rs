@@ -1,8 +1,8 @@
 //! A value for each direction at each unknown, kept in the batches that are solved together.
 
-use krook_kinetics::nodal::State;
 use krook_kinetics::{Moments, VelocitySet};
 use krook_linalg::{Batch, WIDTH};
+use krook_offlattice::State;
 use std::marker::PhantomData;
 
 /// Unknowns in one task.

@@ -2,8 +2,8 @@
 
 use crate::solver::{Lsfe, linear_failure};
 use crate::state::{CHUNK, Published};
-use krook_kinetics::vector::along;
 use krook_kinetics::{Bgk, Collision, MAX_SPEED_SQUARED, Moments, VelocitySet, equilibrium};
+use krook_numerics::vector::along;
 use krook_sdk::Result;
 
 /// Unknowns that are collided at once.

@@ -1,8 +1,8 @@
 //! The boundary as its nodes see it: which patches meet at each, and with what normal.
 
 use crate::space::Space;
-use krook_kinetics::nodal::Contact;
-use krook_kinetics::vector::{along, cross, dot, unit};
+use krook_numerics::vector::{along, cross, dot, unit};
+use krook_offlattice::Contact;
 
 /// Sorted by unknown. An area is the integral of the node's shape function times the normal.
 pub(crate) fn contacts(space: &Space) -> Vec<Contact> {

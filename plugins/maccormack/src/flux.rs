@@ -1,15 +1,15 @@
 //! The mass, momentum and energy that pass between two cells.
 
+use krook_gas::{GasUnits, HEAT_CAPACITIES, Primitive};
 use krook_kinetics::Lanes;
-use krook_kinetics::gas::{GasUnits, HEAT_CAPACITIES, Primitive};
 
 /// Mass, the three momenta and the total energy.
 pub(crate) type Conserved<L> = [L; 5];
 
 #[inline(always)]
 fn kinetic<L: Lanes, const D: usize>(u: [L; 3]) -> L {
-    let plane = u[0].times_plus(u[0], u[1] * u[1]);
-    if D == 3 { u[2].times_plus(u[2], plane) } else { plane }.scale(0.5)
+    let plane = u[0].mul_add(u[0], u[1] * u[1]);
+    if D == 3 { u[2].mul_add(u[2], plane) } else { plane }.scale(0.5)
 }
 
 #[inline(always)]
@@ -67,9 +67,9 @@ pub(crate) fn flux<L: Lanes, const D: usize, const AXIS: usize>(
             }
         }
         let friction = strain.scale(-units.viscosity);
-        flux[1 + b] = mass.times_plus(donor.velocity[b], friction);
-        flux[4] = (low.velocity[b] + high.velocity[b]).times_plus(friction.scale(0.5), flux[4]);
+        flux[1 + b] = mass.mul_add(donor.velocity[b], friction);
+        flux[4] = (low.velocity[b] + high.velocity[b]).mul_add(friction.scale(0.5), flux[4]);
     }
-    flux[1 + AXIS] = donor.density.times_plus(donor.temperature, flux[1 + AXIS]);
+    flux[1 + AXIS] = donor.density.mul_add(donor.temperature, flux[1 + AXIS]);
     flux
 }

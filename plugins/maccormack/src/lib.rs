@@ -4,8 +4,8 @@
 mod flux;
 mod stage;
 
-use krook_kinetics::Padded;
-use krook_kinetics::gas::{self, Chamber, GasUnits, HEAT_CAPACITIES, Primitive, sound_speed};
+use krook_deprecated::Padded;
+use krook_gas::{self as gas, Chamber, GasUnits, HEAT_CAPACITIES, Primitive, sound_speed};
 use krook_sdk::{
     Archive, Description, Nodes, Plan, Plugin, Problem, Result, Scheme, Solver, Values,
 };

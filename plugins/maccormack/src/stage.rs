@@ -3,8 +3,8 @@
 #![allow(unsafe_code)]
 
 use crate::flux::{conserved, flux, primitive};
-use krook_kinetics::gas::{GasUnits, Primitive};
-use krook_kinetics::{Index, Padded};
+use krook_deprecated::{Index, Padded};
+use krook_gas::{GasUnits, Primitive};
 use krook_kinetics::{Lanes, Pack};
 use krook_sdk::Host;
 use pulp::{Simd, WithSimd};

@@ -1,7 +1,7 @@
 //! Radial point interpolation with polynomials (Eqs. 20–22 and 32), in units of the local spacing.
 
-use krook_kinetics::vector::{along, dot};
 use krook_linalg::solve_dense;
+use krook_numerics::vector::{along, dot};
 use krook_sdk::Point;
 
 /// A monomial that the lower ones give to within this share is not determined by the support.

@@ -10,9 +10,9 @@ use crate::basis::Basis;
 use crate::points::{Points, in_parallel};
 use crate::settings::Settings;
 use crate::support::{Neighbour, visible};
-use krook_kinetics::nodal::Sites;
-use krook_kinetics::vector::{along, dot, norm, scaled, unit};
 use krook_kinetics::{Condition, Moments, VelocitySet};
+use krook_numerics::vector::{along, dot, norm, scaled, unit};
+use krook_offlattice::Sites;
 use krook_sdk::{Point, Problem, Result};
 use std::f64::consts::PI;
 

@@ -17,11 +17,11 @@ mod streaming;
 mod support;
 mod weights;
 
-use krook_kinetics::nodal::CustomCollider;
 use krook_kinetics::{
     Condition, CustomCollision, Customisable, Units, VelocitySet, WithStencil, stencil,
     with_stencil,
 };
+use krook_offlattice::CustomCollider;
 use krook_sdk::{
     Description, Discretisation, Plan, Plugin, Problem, Result, Scheme, Solver, Value,
 };

@@ -4,8 +4,8 @@
 //! populations, and its values are interpolated. The others are the sites.
 
 use crate::support::Neighbour;
-use krook_kinetics::nodal::{Contact, Sites};
-use krook_kinetics::vector::{along, dot, norm, scaled, unit};
+use krook_numerics::vector::{along, dot, norm, scaled, unit};
+use krook_offlattice::{Contact, Sites};
 use krook_sdk::{Cloud, Error, Point, Problem, Result};
 use std::ops::Range;
 

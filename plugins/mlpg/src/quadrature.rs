@@ -1,6 +1,6 @@
 //! Gauss quadrature of the test function over a control volume, a ball that walls clip (Eq. 27).
 
-use krook_kinetics::vector::{along, cross, dot, scaled, unit};
+use krook_numerics::vector::{along, cross, dot, scaled, unit};
 use krook_sdk::Point;
 use std::f64::consts::TAU;
 

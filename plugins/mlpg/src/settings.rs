@@ -2,7 +2,7 @@
 
 use crate::basis::{Multiquadric, monomial_count};
 use crate::points::raw_spacing;
-use krook_kinetics::{Operator, SOUND_SPEED_SQUARED, Units, declare_stencil, nodal};
+use krook_kinetics::{Operator, SOUND_SPEED_SQUARED, Units, declare_stencil};
 use krook_sdk::{Description, Error, Problem, Result, Value};
 
 /// A population's travel in a step over the finest spacing: the default, and where failures start.
@@ -90,7 +90,7 @@ impl Settings {
         let finest = spacings().fold(f64::INFINITY, f64::min);
         let mean = spacings().sum::<f64>() / cloud.points.len() as f64;
 
-        let lattice_speed = nodal::lattice_speed(problem, mean)?;
+        let lattice_speed = krook_offlattice::lattice_speed(problem, mean)?;
         let cell_reynolds = problem.parameters().number("peak_speed")? * mean
             / problem.parameters().number("viscosity")?;
         let degree = match options.number("degree")? as usize {

@@ -4,7 +4,7 @@
 use crate::points::NODES_PER_TASK;
 use crate::streaming::Block;
 use krook_kinetics::VelocitySet;
-use krook_kinetics::nodal::{Delivery, Flow};
+use krook_offlattice::{Delivery, Flow};
 use krook_sdk::Result;
 
 /// What a rank does with a block.

@@ -7,9 +7,9 @@ use crate::settings::Settings;
 use crate::share::{Role, Share};
 use crate::streaming::{Block, Rounded, batches, round};
 use crate::weights::Weights;
-use krook_kinetics::nodal::{Collider, CustomCollider, Flow, State};
-use krook_kinetics::vector::{along, dot, scaled};
 use krook_kinetics::{Moments, SOUND_SPEED_SQUARED, Units, VelocitySet};
+use krook_numerics::vector::{along, dot, scaled};
+use krook_offlattice::{Collider, CustomCollider, Flow, State};
 use krook_sdk::{Archive, Error, Nodes, Point, Problem, Result, Solver, Values};
 use std::collections::HashMap;
 
@@ -152,7 +152,7 @@ impl<'a, V: VelocitySet> Mlpg<'a, V> {
             share,
             collider: match custom {
                 Some(custom) => custom.make(flow.problem(), &units)?,
-                None => Collider::of(krook_kinetics::nodal::operator(
+                None => Collider::of(krook_offlattice::operator(
                     flow.problem(),
                     &units,
                     settings.finest,

@@ -8,8 +8,8 @@
 use crate::basis::PAIRS;
 use crate::support::Neighbour;
 use crate::weights::Weights;
-use krook_kinetics::vector::{along, dot, duals, norm, unit};
 use krook_kinetics::{Lanes, Pack, VelocitySet};
+use krook_numerics::vector::{along, dot, duals, norm, unit};
 
 use krook_sdk::Point;
 use pulp::{Simd, WithSimd};
@@ -216,7 +216,7 @@ impl<V: VelocitySet> WithSimd for Pass<'_, V> {
                         &rounded[columns[entry] as usize * count + batch].0[start..],
                     ) - own;
                     sum = Pack::load(simd, &floats[entry * count + batch][start..])
-                        .times_plus(rise, sum);
+                        .mul_add(rise, sum);
                 }
                 // Stored whole, or the compiler would cut the vector up.
                 let changes = std::hint::black_box(sum);

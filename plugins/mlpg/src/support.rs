@@ -1,7 +1,7 @@
 //! Which sites a point interpolates from.
 
 use crate::points::Points;
-use krook_kinetics::vector::{along, dot, norm};
+use krook_numerics::vector::{along, dot, norm};
 use krook_sdk::{Point, Problem, Result};
 
 /// A boundary site blocks the view through a disc of this many of its spacings.

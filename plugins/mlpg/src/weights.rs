@@ -8,8 +8,8 @@ use crate::points::{Points, place};
 use crate::quadrature::{self, Wall};
 use crate::settings::{Order, Settings};
 use crate::support::{Neighbour, visible};
-use krook_kinetics::nodal::Contact;
-use krook_kinetics::vector::{along, dot, norm, unit};
+use krook_numerics::vector::{along, dot, norm, unit};
+use krook_offlattice::Contact;
 use krook_sdk::{Error, Point, Problem, Result};
 
 /// Within this many spacings of the boundary, a support is one-sided, and takes the lower degree.

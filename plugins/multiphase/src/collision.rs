@@ -2,9 +2,8 @@
 //! which the phases do not depend on the viscosity.
 
 use crate::settings::Settings;
-use krook_kinetics::{
-    Bgk, Collision, Index, Lanes, Moments, Pack, Padded, VelocitySet, for_each_pair,
-};
+use krook_deprecated::{Index, Padded};
+use krook_kinetics::{Bgk, Collision, Lanes, Moments, Pack, VelocitySet, for_each_pair};
 use pulp::{Simd, WithSimd};
 use std::marker::PhantomData;
 
@@ -79,8 +78,8 @@ impl<V: VelocitySet> WithSimd for Pass<'_, V> {
                     V::filled(zero),
                 );
                 for i in 0..V::Q {
-                    f[i] = Pack::load(simd, &lines[i * pitch..])
-                        .times_plus(volume, zero.splat(-V::W[i]));
+                    f[i] =
+                        Pack::load(simd, &lines[i * pitch..]).mul_add(volume, zero.splat(-V::W[i]));
                 }
                 Bgk::new(settings.tau).relax::<V, _>(
                     &mut f,

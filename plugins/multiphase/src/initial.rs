@@ -1,7 +1,7 @@
 //! The densities and the velocity at time zero.
 
 use crate::settings::Settings;
-use krook_kinetics::{Index, Padded};
+use krook_deprecated::{Index, Padded};
 use krook_sdk::{Error, Problem, Result};
 
 /// A phase with a sharp edge is smoothed this often along each axis, to about the width of an interface.

@@ -12,7 +12,8 @@ mod settings;
 mod solver;
 mod walls;
 
-use krook_kinetics::{D2Q9, D3Q19, Padded, VelocitySet};
+use krook_deprecated::Padded;
+use krook_kinetics::{D2Q9, D3Q19, VelocitySet};
 use krook_sdk::{Description, Discretisation, Plan, Plugin, Problem, Result, Scheme, Solver};
 use settings::Settings;
 use solver::Multiphase;

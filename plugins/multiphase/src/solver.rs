@@ -4,8 +4,9 @@ use crate::collision::{Pass, VELOCITY};
 use crate::model::Pair;
 use crate::settings::Settings;
 use crate::walls::Walls;
-use krook_kinetics::vector::{along, norm};
-use krook_kinetics::{Moments, Padded, VelocitySet, equilibrium, sound_speed};
+use krook_deprecated::Padded;
+use krook_kinetics::{Moments, VelocitySet, equilibrium, sound_speed};
+use krook_numerics::vector::{along, norm};
 use krook_sdk::{Archive, Error, Grid, Host, Nodes, Point, Problem, Result, Solver, Value, Values};
 use std::marker::PhantomData;
 

@@ -4,8 +4,9 @@
 //! than the one in front of it. Giving it those densities makes that angle the one at rest.
 
 use crate::settings::Settings;
-use krook_kinetics::vector::{along, dot};
-use krook_kinetics::{Index, Padded, VelocitySet, opposite};
+use krook_deprecated::{Index, Padded};
+use krook_kinetics::{VelocitySet, opposite};
+use krook_numerics::vector::{along, dot};
 use krook_sdk::{Cell, Error, Problem, Result};
 use std::collections::BTreeMap;
 

@@ -7,8 +7,8 @@
 
 use crate::model::{Model, Populations, add_times};
 use crate::moments::Moments;
+use krook_gas::{GasUnits, Primitive};
 use krook_kinetics::Lanes;
-use krook_kinetics::gas::{GasUnits, Primitive};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Collision {
@@ -68,7 +68,7 @@ impl Collision {
                 (u[a] + one.splat(self.kick[a]), u[a] + one.splat(2.0 * self.kick[a]));
             let mut work = u[a].scale(-1.0) * pressure;
             for b in 0..M::D {
-                work = u[b].times_plus(sums.p[a.min(b)][a.max(b)] - u[a] * sums.j[b], work);
+                work = u[b].mul_add(sums.p[a.min(b)][a.max(b)] - u[a] * sums.j[b], work);
             }
             let share = work * (even - odd).scale(2.0 / 5.0);
             moments.q[a] = [share; 3];
@@ -82,8 +82,8 @@ impl Collision {
         );
         let (own, other, mut collided) = ((even + odd).scale(0.5), (even - odd).scale(0.5), *f);
         for_each_velocity!(M, |i| {
-            collided[i] = f[i]
-                .times_plus(own, f[M::OPPOSITE[i]].times_plus(other, M::population(i, &moments)));
+            collided[i] =
+                f[i].mul_add(own, f[M::OPPOSITE[i]].mul_add(other, M::population(i, &moments)));
         });
         (Primitive { density, velocity, temperature }, collided)
     }

@@ -3,8 +3,8 @@
 
 use crate::collision::Collision;
 use crate::model::{MAX_Q, Model};
-use krook_kinetics::gas::Primitive;
-use krook_kinetics::{Index, Padded};
+use krook_deprecated::{Index, Padded};
+use krook_gas::Primitive;
 use krook_kinetics::{Lanes, Pack};
 use pulp::{Simd, WithSimd};
 use std::marker::PhantomData;

@@ -25,8 +25,8 @@ mod settings;
 mod solver;
 mod walls;
 
-use krook_kinetics::Padded;
-use krook_kinetics::gas::{self, Chamber, Primitive};
+use krook_deprecated::Padded;
+use krook_gas::{self as gas, Chamber, Primitive};
 use krook_sdk::{Description, Plan, Plugin, Problem, Result, Scheme, Solver};
 use model::{Model, Velocities21, Velocities27};
 use settings::Settings;

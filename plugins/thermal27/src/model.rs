@@ -4,8 +4,8 @@
 //! population, which is stored once.
 
 use crate::moments::Moments;
+use krook_gas::{HEAT_CAPACITIES, Primitive};
 use krook_kinetics::Lanes;
-use krook_kinetics::gas::{HEAT_CAPACITIES, Primitive};
 
 pub(crate) const MAX_Q: usize = 27;
 
@@ -146,7 +146,7 @@ impl<const D: usize> Model for Velocities27<D> {
     #[inline(always)]
     fn free<L: Lanes>(t: L, _: L) -> L {
         let energy = t.scale(HEAT_CAPACITIES[0]);
-        energy.scale_plus(0.693, t.splat(-1.248)).times_plus(energy, t.splat(0.903))
+        energy.scale_plus(0.693, t.splat(-1.248)).mul_add(energy, t.splat(0.903))
     }
 
     #[inline(always)]

@@ -38,32 +38,30 @@ impl<L: Lanes> Moments<L> {
     /// Adds a Maxwellian, whose even and odd moments each have a density of their own.
     #[inline(always)]
     pub(crate) fn add_maxwellian<M: Model>(&mut self, [even, odd]: [L; 2], u: [L; 3], t: L) {
-        let square = u[0].times_plus(
-            u[0],
-            if M::D == 3 { u[1].times_plus(u[1], u[2] * u[2]) } else { u[1] * u[1] },
-        );
+        let square = u[0]
+            .mul_add(u[0], if M::D == 3 { u[1].mul_add(u[1], u[2] * u[2]) } else { u[1] * u[1] });
         let (pressure, stretch) = (even * t, t.scale_plus(7.0, square));
         self.mass = self.mass + even;
-        self.free = even.times_plus(M::free(t, square), self.free);
-        self.xyz = (odd * u[0]).times_plus(u[1] * u[2], self.xyz);
+        self.free = even.mul_add(M::free(t, square), self.free);
+        self.xyz = (odd * u[0]).mul_add(u[1] * u[2], self.xyz);
         for a in 0..3 {
             self.p[a][a] = self.p[a][a] + pressure;
-            self.r[a][a] = pressure.times_plus(t.scale_plus(5.0, square), self.r[a][a]);
+            self.r[a][a] = pressure.mul_add(t.scale_plus(5.0, square), self.r[a][a]);
         }
         for a in 0..M::D {
             let momentum = odd * u[a];
             self.j[a] = self.j[a] + momentum;
             for b in 0..3 {
                 let spread = if a == b { t.scale(3.0) } else { t };
-                self.q[a][b] = momentum.times_plus(
-                    if b < M::D { u[b].times_plus(u[b], spread) } else { spread },
+                self.q[a][b] = momentum.mul_add(
+                    if b < M::D { u[b].mul_add(u[b], spread) } else { spread },
                     self.q[a][b],
                 );
             }
             for b in a..M::D {
                 let flux = even * u[a] * u[b];
                 (self.p[a][b], self.r[a][b]) =
-                    (self.p[a][b] + flux, flux.times_plus(stretch, self.r[a][b]));
+                    (self.p[a][b] + flux, flux.mul_add(stretch, self.r[a][b]));
             }
         }
     }

@@ -1,6 +1,6 @@
 //! `[scheme.thermal27]`, and the mapping of the case's temperatures into the stable window.
 
-use krook_kinetics::gas::{GasUnits, HEAT_CAPACITIES, sound_speed};
+use krook_gas::{GasUnits, HEAT_CAPACITIES, sound_speed};
 use krook_sdk::{Description, Problem, Result};
 
 /// By Courant number, the internal energies at which a gas at rest is stable: with 27 velocities in 2-D and in

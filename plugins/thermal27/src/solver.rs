@@ -4,8 +4,8 @@ use crate::collision::Collision;
 use crate::kernel::{Pass, lax_wendroff};
 use crate::model::Model;
 use crate::walls::Walls;
-use krook_kinetics::Padded;
-use krook_kinetics::gas::{Chamber, Primitive};
+use krook_deprecated::Padded;
+use krook_gas::{Chamber, Primitive};
 use krook_sdk::{Archive, Nodes, Result, Solver, Values};
 use std::marker::PhantomData;
 

@@ -4,9 +4,9 @@
 //! That would leak mass, so the ghosts behind each node then share a change of density that cancels their leak.
 
 use crate::model::{MAX_Q, Model, Populations};
-use krook_kinetics::gas::{Chamber, HEAT_CAPACITIES, Primitive};
-use krook_kinetics::vector::{along, norm};
-use krook_kinetics::{Index, Padded};
+use krook_deprecated::{Index, Padded};
+use krook_gas::{Chamber, HEAT_CAPACITIES, Primitive};
+use krook_numerics::vector::{along, norm};
 use std::collections::BTreeMap;
 
 /// Columns in one task.

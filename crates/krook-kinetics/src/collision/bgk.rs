@@ -29,10 +29,10 @@ impl Collision for Bgk {
         // Subtracted after rounding, so that the two shares add up to one and mass is kept.
         let kept = rate.splat(1.0) - rate;
         let target = Target::new::<V>(moments, None, acceleration, [rate; 2]);
-        f.set(0, f.rest().times_plus(kept, target.rest::<V>()));
+        f.set(0, f.rest().mul_add(kept, target.rest::<V>()));
         for_each_pair!(V, |i| {
             let ([even, odd], [forth, back]) = (target.pair::<V>(i), f.pair(i));
-            f.set_pair(i, [forth.times_plus(kept, even + odd), back.times_plus(kept, even - odd)]);
+            f.set_pair(i, [forth.mul_add(kept, even + odd), back.mul_add(kept, even - odd)]);
         });
     }
 }

@@ -31,14 +31,14 @@ impl Cumulant {
         second: Stress<L>,
         acceleration: Option<[L; 3]>,
     ) -> Gaussian<L> {
-        let (j, density, [inertia, lightness]) =
-            (moments.velocity, moments.density, self.fluid.inertia(moments.density));
-        let (u, one) = ([j[0] * lightness, j[1] * lightness, j[2] * lightness], inertia.splat(1.0));
+        let (j, density, [rho, inv_rho]) =
+            (moments.velocity, moments.density, self.fluid.rho_and_inverse(moments.density));
+        let (u, one) = ([j[0] * inv_rho, j[1] * inv_rho, j[2] * inv_rho], rho.splat(1.0));
         let stress = second.beyond_equilibrium(moments, u, acceleration);
-        let shear = self.fluid.shear_rate::<V, L>(stress, lightness);
+        let shear = self.fluid.shear_rate::<V, L>(stress, inv_rho);
         let spread =
-            stress.scaled::<V>((one - shear) * lightness, (one - self.bulk.at(shear)) * lightness);
-        Gaussian { density, inertia, velocity: u, spread }
+            stress.scaled::<V>((one - shear) * inv_rho, (one - self.bulk.at(shear)) * inv_rho);
+        Gaussian { density, rho, velocity: u, spread }
     }
 }
 

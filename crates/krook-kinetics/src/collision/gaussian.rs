@@ -20,7 +20,7 @@ const AT_REST: [f64; 3] = [2.0 / 3.0, 1.0 / 6.0, 1.0 / 6.0];
 pub(super) struct Gaussian<L> {
     pub(super) density: L,
     /// The density that has the momentum.
-    pub(super) inertia: L,
+    pub(super) rho: L,
     pub(super) velocity: [L; 3],
     /// Its covariance, less `I/3`.
     pub(super) spread: Stress<L>,
@@ -41,7 +41,7 @@ impl<L: Lanes> Axis<L> {
         Self {
             half_mean: mean.scale(0.5),
             twice_mean: mean + mean,
-            excess: mean.times_plus(mean, spread).scale(0.5),
+            excess: mean.mul_add(mean, spread).scale(0.5),
         }
     }
 
@@ -49,11 +49,9 @@ impl<L: Lanes> Axis<L> {
     /// instead of `p`. That keeps the weights, and their rounding, out of the result.
     #[inline(always)]
     fn line(&self, still: L, [p, q, r]: [L; 3]) -> [L; 3] {
-        let odd = p.times_plus(self.half_mean, q);
-        let even = p.times_plus(
-            self.excess,
-            still.scale_plus(AT_REST[1], q.times_plus(self.twice_mean, r)),
-        );
+        let odd = p.mul_add(self.half_mean, q);
+        let even =
+            p.mul_add(self.excess, still.scale_plus(AT_REST[1], q.mul_add(self.twice_mean, r)));
         [even.scale_plus(-2.0, still), even + odd, even - odd]
     }
 }
@@ -61,8 +59,7 @@ impl<L: Lanes> Axis<L> {
 impl<L: Lanes> Gaussian<L> {
     #[inline(always)]
     pub(super) fn write<V: VelocitySet>(&self, f: &mut impl Node<L>, acceleration: Option<[L; 3]>) {
-        let Self { density, inertia, velocity: u, spread: Stress { normal, shear: [c, b, a] } } =
-            *self;
+        let Self { density, rho, velocity: u, spread: Stress { normal, shear: [c, b, a] } } = *self;
         let (zero, one) = (density.splat(0.0), density.splat(1.0));
         let (x, y, z) =
             (Axis::new(u[0], normal[0]), Axis::new(u[1], normal[1]), Axis::new(u[2], normal[2]));
@@ -74,11 +71,11 @@ impl<L: Lanes> Gaussian<L> {
             [one; 2],
         )));
         let (mut leaving, missing) =
-            (Leaving::<V, L> { half, folded: V::filled(zero.splat(-0.0)) }, inertia - density);
+            (Leaving::<V, L> { half, folded: V::filled(zero.splat(-0.0)) }, rho - density);
         let (a, b, c) = (a.scale(0.5), b.scale(0.5), c.scale(0.5));
-        let (bent_b, bent_c) = (b * inertia, c * inertia);
+        let (bent_b, bent_c) = (b * rho, c * rho);
         let (ab, ac, aa) = (a * (b + b), a * (c + c), a * (a + a));
-        let planes = z.line(density, [inertia, zero.splat(-0.0), zero.splat(-0.0)]);
+        let planes = z.line(density, [rho, zero.splat(-0.0), zero.splat(-0.0)]);
         for_each_axis!(|k| {
             if V::D == 3 || k == 0 {
                 let (still, weight) =
@@ -86,8 +83,8 @@ impl<L: Lanes> Gaussian<L> {
                 let value = missing.scale_plus(weight, still);
                 let (slope, bend) = match (V::D, k) {
                     (2, _) => (zero, 0.0),
-                    (_, 0) => (z.twice_mean.scale(-1.0) * inertia, -2.0),
-                    _ => (inertia.scale_plus(0.5 * f64::from(SPEEDS[k]), u[2] * inertia), 1.0),
+                    (_, 0) => (z.twice_mean.scale(-1.0) * rho, -2.0),
+                    _ => (rho.scale_plus(0.5 * f64::from(SPEEDS[k]), u[2] * rho), 1.0),
                 };
                 let (bb, bc, cc) = (
                     (bent_b * b).scale(2.0 * bend),
@@ -96,8 +93,8 @@ impl<L: Lanes> Gaussian<L> {
                 );
                 let stills = y.line(still, [value, c * slope, cc]);
                 let slopes =
-                    y.line(b * slope, [b * slope, value.times_plus(a.scale(0.5), bc), ac * slope]);
-                let bends = y.line(bb, [bb, ab * slope, value.times_plus(aa, bc * a.scale(8.0))]);
+                    y.line(b * slope, [b * slope, value.mul_add(a.scale(0.5), bc), ac * slope]);
+                let bends = y.line(bb, [bb, ab * slope, value.mul_add(aa, bc * a.scale(8.0))]);
                 for_each_axis!(|j| {
                     let value = missing.scale_plus(weight * AT_REST[j], stills[j]);
                     let line = x.line(stills[j], [value, slopes[j], bends[j]]);

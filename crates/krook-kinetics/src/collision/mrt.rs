@@ -71,15 +71,15 @@ impl Collision for Mrt {
         moments: Moments<L>,
         acceleration: Option<[L; 3]>,
     ) {
-        let (j, [inertia, lightness]) = (moments.velocity, self.fluid.inertia(moments.density));
-        let u = [j[0] * lightness, j[1] * lightness, j[2] * lightness];
+        let (j, [rho, inv_rho]) = (moments.velocity, self.fluid.rho_and_inverse(moments.density));
+        let u = [j[0] * inv_rho, j[1] * inv_rho, j[2] * inv_rho];
         let stress = Stress::of::<V>(f, moments, u, acceleration);
-        let shear = self.fluid.shear_rate::<V, L>(stress, lightness);
+        let shear = self.fluid.shear_rate::<V, L>(stress, inv_rho);
         let (bulk, odd, even) =
             (self.rates[0].at(shear), self.rates[1].at(shear), self.rates[2].at(shear));
         let target = Target::new::<V>(
             Moments::new(moments.density, u),
-            Some(inertia),
+            Some(rho),
             acceleration,
             [even, odd],
         );

@@ -35,7 +35,7 @@ impl Fluid {
 
     /// The density that has the momentum, and its inverse.
     #[inline(always)]
-    pub(super) fn inertia<L: Lanes>(&self, density: L) -> [L; 2] {
+    pub(super) fn rho_and_inverse<L: Lanes>(&self, density: L) -> [L; 2] {
         let one = density.splat(1.0);
         if self.is_compressible { [one + density, one / (one + density)] } else { [one; 2] }
     }
@@ -43,20 +43,16 @@ impl Fluid {
     /// The rate of the shear. With an eddy viscosity, `τ = τ₀ + 3 ℓ² |S|` and `|S| = 3 |Π| / (√2 ρ τ)`
     /// (Hou, Sterling, Chen and Doolen 1996).
     #[inline(always)]
-    pub(super) fn shear_rate<V: VelocitySet, L: Lanes>(
-        &self,
-        stress: Stress<L>,
-        lightness: L,
-    ) -> L {
+    pub(super) fn shear_rate<V: VelocitySet, L: Lanes>(&self, stress: Stress<L>, inv_rho: L) -> L {
         if self.smagorinsky == 0.0 {
-            return lightness.splat(1.0 / self.tau);
+            return inv_rho.splat(1.0 / self.tau);
         }
-        let Stress { normal, shear } = stress.scaled::<V>(lightness, lightness.splat(0.0));
+        let Stress { normal, shear } = stress.scaled::<V>(inv_rho, inv_rho.splat(0.0));
         let across = if V::D == 3 { V::inner(shear, shear) } else { shear[2] * shear[2] };
         let (size, tau) =
-            (across.scale_plus(2.0, V::inner(normal, normal)).root(), lightness.splat(self.tau));
+            (across.scale_plus(2.0, V::inner(normal, normal)).sqrt(), inv_rho.splat(self.tau));
         let factor = 18.0 * std::f64::consts::SQRT_2 * self.smagorinsky * self.smagorinsky;
-        tau.splat(2.0) / (tau + size.scale_plus(factor, tau * tau).root())
+        tau.splat(2.0) / (tau + size.scale_plus(factor, tau * tau).sqrt())
     }
 }
 
@@ -122,10 +118,10 @@ impl<L: Lanes> Stress<L> {
         for_each_axis!(|a| {
             let (b, c) = ((a + 1) % 3, (a + 2) % 3);
             (normal[a], shear[a]) =
-                (normal[a] - j[a].times_plus(u[a], pressure), shear[a] - j[b] * u[c]);
+                (normal[a] - j[a].mul_add(u[a], pressure), shear[a] - j[b] * u[c]);
             if let Some(g) = acceleration {
-                normal[a] = u[a].times_plus(g[a], normal[a]);
-                shear[a] = u[b].times_plus(g[c], u[c] * g[b]).scale_plus(0.5, shear[a]);
+                normal[a] = u[a].mul_add(g[a], normal[a]);
+                shear[a] = u[b].mul_add(g[c], u[c] * g[b]).scale_plus(0.5, shear[a]);
             }
         });
         Self { normal, shear }
@@ -143,7 +139,7 @@ impl<L: Lanes> Stress<L> {
         let mean = self.trace::<V>() * (trace - traceless).scale(1.0 / V::D as f64);
         for_each_axis!(|a| {
             (self.normal[a], self.shear[a]) =
-                (self.normal[a].times_plus(traceless, mean), self.shear[a] * traceless);
+                (self.normal[a].mul_add(traceless, mean), self.shear[a] * traceless);
         });
         self
     }

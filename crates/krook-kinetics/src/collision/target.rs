@@ -21,34 +21,34 @@ enum Terms<L> {
 }
 
 impl<L: Lanes> Target<L> {
-    /// For even and odd parts that relax at `rates`. `inertia` is the density that has the momentum, if
+    /// For even and odd parts that relax at `rates`. `rho` is the density that has the momentum, if
     /// it is not one, and `moments` holds the velocity.
     #[inline(always)]
     pub(crate) fn new<V: VelocitySet>(
         Moments { density, velocity: u }: Moments<L>,
-        inertia: Option<L>,
+        rho: Option<L>,
         acceleration: Option<[L; 3]>,
         rates: [L; 2],
     ) -> Self {
-        let [even, odd] = match inertia {
-            Some(inertia) => [rates[0] * inertia, rates[1] * inertia],
+        let [even, odd] = match rho {
+            Some(rho) => [rates[0] * rho, rates[1] * rho],
             None => rates,
         };
         let Some(a) = acceleration else {
-            let isotropic = V::inner(u, u).times_plus(even.scale(-1.5), density * rates[0]);
+            let isotropic = V::inner(u, u).mul_add(even.scale(-1.5), density * rates[0]);
             return Self { isotropic, velocity: u, terms: Terms::Scaled([even, odd]) };
         };
         let (twice, once) =
             (density.splat(2.0) - rates[0], rates[1].scale_plus(-0.5, density.splat(1.0)));
         let q = [
-            u[0].times_plus(even, a[0] * twice),
-            u[1].times_plus(even, a[1] * twice),
-            u[2].times_plus(even, a[2] * twice),
+            u[0].mul_add(even, a[0] * twice),
+            u[1].mul_add(even, a[1] * twice),
+            u[2].mul_add(even, a[2] * twice),
         ];
         let p = [
-            u[0].times_plus(odd, a[0] * once),
-            u[1].times_plus(odd, a[1] * once),
-            u[2].times_plus(odd, a[2] * once),
+            u[0].mul_add(odd, a[0] * once),
+            u[1].mul_add(odd, a[1] * once),
+            u[2].mul_add(odd, a[2] * once),
         ];
         Self {
             isotropic: V::inner(u, q).scale_plus(-1.5, density * rates[0]),
@@ -69,7 +69,7 @@ impl<L: Lanes> Target<L> {
         let (w, cu) = (V::W[i], V::dot(i, self.velocity));
         match self.terms {
             Terms::Scaled([even, odd]) => [
-                (cu * cu).times_plus(even.scale(4.5 * w), self.isotropic.scale(w)),
+                (cu * cu).mul_add(even.scale(4.5 * w), self.isotropic.scale(w)),
                 cu * odd.scale(3.0 * w),
             ],
             Terms::Vectors([q, p]) => [

@@ -48,12 +48,11 @@ pub(super) fn relax_by_parity<V: VelocitySet, L: Lanes>(
     let one = rates[0].splat(1.0);
     let (even_kept, odd_kept) = ((one - rates[0]).scale(0.5), (one - rates[1]).scale(0.5));
     let rest = target.rest::<V>();
-    f.set(0, f.rest().times_plus(one - rates[0], Stress::add_population::<V>(stress, 0, rest)));
+    f.set(0, f.rest().mul_add(one - rates[0], Stress::add_population::<V>(stress, 0, rest)));
     for_each_pair!(V, |i| {
         let ([even, odd], [forth, back]) = (target.pair::<V>(i), f.pair(i));
-        let even =
-            (forth + back).times_plus(even_kept, Stress::add_population::<V>(stress, i, even));
-        let odd = (forth - back).times_plus(odd_kept, odd);
+        let even = (forth + back).mul_add(even_kept, Stress::add_population::<V>(stress, i, even));
+        let odd = (forth - back).mul_add(odd_kept, odd);
         f.set_pair(i, [even + odd, even - odd]);
     });
 }

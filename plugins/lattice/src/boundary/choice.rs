@@ -5,8 +5,8 @@ use super::ghost::Ghost;
 use super::rule::{Reach, Rule};
 use crate::layout::Layout;
 use crate::settings::Settings;
-use krook_kinetics::vector::{along, dot, norm};
 use krook_kinetics::{Condition, Units, VelocitySet, boundary_values, opposite, outflow_length};
+use krook_numerics::vector::{along, dot, norm};
 use krook_sdk::{Grid, Hit, Point, Problem, Result};
 
 /// A surface's values at `offset` cells from the node, and their factors in a link.

@@ -3,8 +3,8 @@
 use super::Opening;
 use crate::block::Block;
 use crate::row::{Driven, Row};
-use krook_kinetics::vector::dot;
 use krook_kinetics::{Condition, Real, Units, boundary_values, smooth_step, varies_in_time};
+use krook_numerics::vector::dot;
 use krook_sdk::{Error, Point, Problem, Result};
 use std::ops::RangeInclusive;
 

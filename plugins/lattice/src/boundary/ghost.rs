@@ -3,8 +3,8 @@
 
 use super::cuts::{Face, direction_of};
 use super::rule::{Blend, Rule};
-use krook_kinetics::vector::{along, dot, scaled};
 use krook_kinetics::{VelocitySet, opposite, sound_speed};
+use krook_numerics::vector::{along, dot, scaled};
 
 /// A ghost behind a face.
 pub(super) struct Ghost<'a> {

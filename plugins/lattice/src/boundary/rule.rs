@@ -3,8 +3,8 @@
 //! Throughout, `a` points from the fluid cell `x` to the surface and `b` is its opposite. `g` is a
 //! collided population of the step before.
 
-use krook_kinetics::vector::{dot, scaled};
 use krook_kinetics::{Moments, VelocitySet, equilibrium, opposite};
+use krook_numerics::vector::{dot, scaled};
 use krook_sdk::Point;
 use std::cell::OnceCell;
 

@@ -17,7 +17,7 @@ pub(super) fn differences<L: Lanes>(own: L, near: [L; 2], far: [L; 2], u: L) -> 
     let second = (near[0] - own) + (near[1] - own);
     let fourth = second.scale_plus(-4.0, (far[0] - own) + (far[1] - own));
     let slope = (near[1] - near[0]).scale_plus(8.0, far[0] - far[1]);
-    [second, u.times_plus(slope, u.larger(u.scale(-1.0)) * fourth)]
+    [second, u.mul_add(slope, u.max(u.scale(-1.0)) * fourth)]
 }
 
 /// Where a row finds what its step reads, by the cell at x = 0.

@@ -134,7 +134,7 @@ impl<T: Real> Heat<T> {
             let pulls =
                 [u * Pack::filled(simd, arms[1].span), zero - u * Pack::filled(simd, arms[0].span)];
             let (twice, scale) = (
-                diffusivity.scale(2.0).larger(zero - pulls[0]).larger(zero - pulls[1]),
+                diffusivity.scale(2.0).max(zero - pulls[0]).max(zero - pulls[1]),
                 Pack::filled(simd, T::from_f64(1.0) / (arms[0].span + arms[1].span)),
             );
             for side in 0..2 {
@@ -169,7 +169,7 @@ impl<T: Real> Heat<T> {
         );
         // A cell that is very near a wall would overshoot; it gets the wall's temperature a step late instead.
         results[x..][..width]
-            .copy_from_slice((own + change / stiffness.larger(zero.splat(1.0))).values());
+            .copy_from_slice((own + change / stiffness.max(zero.splat(1.0))).values());
         results[self.stride + x..][..width].copy_from_slice(carried.values());
     }
 }

@@ -4,7 +4,7 @@ use super::edge::{Arm, Edge, Edges, Site};
 use super::{Heat, tangent};
 use crate::block::Block;
 use krook_kinetics::Real;
-use krook_kinetics::vector::along;
+use krook_numerics::vector::along;
 use krook_sdk::{Cell, Hit, Point, Result};
 
 /// A wall that is nearer than this many cells is taken to be so near.

@@ -4,7 +4,7 @@
 //! to the flux. Without it the wall would be a staircase, and of first order.
 
 use crate::block::Block;
-use krook_kinetics::vector::{along, dot, norm, scaled};
+use krook_numerics::vector::{along, dot, norm, scaled};
 use krook_sdk::{Hit, Point, Result};
 
 /// The cells within this square of the distance take part.

@@ -7,8 +7,8 @@ use crate::body_force;
 use crate::boundary::Opening;
 use crate::heat;
 use crate::row::Row;
-use krook_kinetics::vector::along;
 use krook_kinetics::{Moments, Real, VelocitySet, equilibrium, viscous_part};
+use krook_numerics::vector::along;
 use krook_sdk::{Point, Result};
 
 /// Derivatives are taken over this many cells to each side, which stays within the node's cell.
@@ -154,7 +154,7 @@ impl<'a> Initial<'a> {
         for (place, flow) in flows.iter().enumerate() {
             let moments = Moments::new(
                 densities[place],
-                flow.velocity.map(|u| u * self.block.units.inertia(densities[place])),
+                flow.velocity.map(|u| u * self.block.units.rho(densities[place])),
             )
             .accelerated(accelerations[place], -0.5);
             let mut f = equilibrium::<V, f64>(moments);

@@ -9,7 +9,8 @@ use crate::boundary::Opening;
 use crate::halo::Halo;
 use crate::layout::Layout;
 use crate::row::Row;
-use krook_kinetics::{Real, SOUND_SPEED_SQUARED, VelocitySet, solve_poisson};
+use krook_kinetics::{Real, SOUND_SPEED_SQUARED, VelocitySet};
+use krook_numerics::solve_poisson;
 use krook_sdk::{Grid, Host, Owner, Result};
 
 const NODES_PER_TASK: usize = 1 << 14;

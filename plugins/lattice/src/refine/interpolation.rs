@@ -5,7 +5,7 @@
 
 use crate::block::Block;
 use krook_kinetics::Real;
-use krook_kinetics::vector::along;
+use krook_numerics::vector::along;
 use krook_sdk::{Cell, Point, Result};
 use rustc_hash::FxHashMap;
 

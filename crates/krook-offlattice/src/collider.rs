@@ -1,6 +1,6 @@
 //! A collision for sites whose populations lie side by side.
 
-use crate::{
+use krook_kinetics::{
     Collision, CustomCollision, MAX_SPEED_SQUARED, Operator, Pack, Units, VelocitySet,
     WithCollision, WithStencil, with_stencil,
 };
@@ -71,7 +71,7 @@ impl<V: VelocitySet> Collider<V> {
     /// Collides the sites of `flow` from `first` on. Gives the first at which the fluid has run away.
     pub fn collide(
         &self,
-        flow: &super::Flow<V>,
+        flow: &crate::Flow<V>,
         first: usize,
         sites: &mut [V::Array<f64>],
     ) -> Option<usize> {

@@ -43,7 +43,7 @@ impl GasUnits {
             temperature,
             viscosity: number("viscosity")? / (length * velocity),
             diffusivity: number("thermal_diffusivity")? / (length * velocity),
-            gravity: crate::constant_acceleration(problem)?
+            gravity: krook_kinetics::constant_acceleration(problem)?
                 .map(|part| part * length / (velocity * velocity)),
             range: [middle - half, middle + half],
             dt: problem.dt().unwrap_or(0.0) * velocity / length,

@@ -1,7 +1,7 @@
 //! A gas in a box.
 
-use super::wall::Wall;
-use super::{GasUnits, Index, Padded};
+use crate::wall::Wall;
+use crate::{GasUnits, Index, Padded};
 use krook_sdk::{Archive, Error, Point, Problem, Result};
 
 /// The state of a gas at a node, or at a vector of them.
@@ -45,7 +45,7 @@ impl Primitive<f64> {
     }
 
     #[inline]
-    pub(super) fn put(self, state: &mut Padded, cell: Index) {
+    pub(crate) fn put(self, state: &mut Padded, cell: Index) {
         let (place, pitch) = (state.place(cell), state.pitch());
         self.lines()
             .into_iter()
@@ -66,10 +66,10 @@ impl Primitive<f64> {
 
 /// The part of a run that every scheme for a gas has.
 pub struct Chamber<'a> {
-    pub(super) problem: Problem<'a>,
-    pub(super) units: GasUnits,
-    pub(super) walls: Vec<Wall>,
-    pub(super) initial_mass: f64,
+    pub(crate) problem: Problem<'a>,
+    pub(crate) units: GasUnits,
+    pub(crate) walls: Vec<Wall>,
+    pub(crate) initial_mass: f64,
     step: u64,
     /// The [`Primitive`] of each cell.
     pub state: Padded,

@@ -1,14 +1,14 @@
 //! Which moments the conditions set at one boundary node, corners and edges included.
 
-use super::Contact;
-use super::rule::{Constraint, NodalRule};
-use crate::vector::{along, dot, unit};
-use crate::{Condition, VelocitySet};
+use crate::Contact;
+use crate::rule::{Constraint, NodalRule};
+use krook_kinetics::{Condition, VelocitySet};
+use krook_numerics::vector::{along, dot, unit};
 use krook_sdk::Point;
 
 /// Where the value of a constraint comes from; a number is a contact's.
 #[derive(Clone, Copy)]
-pub(super) enum Source {
+pub(crate) enum Source {
     /// The velocity along the direction.
     Velocity(usize),
     /// No flow through a mirror.
@@ -26,20 +26,20 @@ pub(super) enum Source {
     Drift(usize),
 }
 
-pub(super) struct Node {
-    pub(super) site: usize,
+pub(crate) struct Node {
+    pub(crate) site: usize,
     /// The number of its first contact.
-    pub(super) contact: usize,
+    pub(crate) contact: usize,
     /// Orthonormal directions, one for each dimension.
-    pub(super) conditions: Vec<(Point, Source)>,
-    pub(super) rule: NodalRule,
+    pub(crate) conditions: Vec<(Point, Source)>,
+    pub(crate) rule: NodalRule,
     /// It is on one wall, and on nothing else.
-    pub(super) is_plain_wall: bool,
+    pub(crate) is_plain_wall: bool,
 }
 
 impl Node {
     /// `contacts` are the node's, numbered from `first`. None where the fluid ends in a spike.
-    pub(super) fn new<V: VelocitySet>(
+    pub(crate) fn new<V: VelocitySet>(
         contacts: &[Contact],
         first: usize,
         kinds: &[Condition],

@@ -1,6 +1,6 @@
 //! The places that hold populations.
 
-use crate::vector::along;
+use krook_numerics::vector::along;
 use krook_sdk::{Point, Problem};
 
 /// A site's share of one smooth surface. A corner has one for each surface.
@@ -53,7 +53,7 @@ impl Sites {
     }
 
     /// The shortest way from one to another, in the case's units.
-    pub(super) fn offset(&self, problem: &Problem, from: usize, to: usize) -> Point {
+    pub(crate) fn offset(&self, problem: &Problem, from: usize, to: usize) -> Point {
         let direct = along(self.points[to], self.points[from], -1.0);
         std::array::from_fn(|axis| {
             direct[axis] - problem.period(axis).map_or(0.0, |p| p * (direct[axis] / p).round())
@@ -73,4 +73,4 @@ impl Sites {
 }
 
 /// Gives the ring of sites round one, which may hold the site itself.
-pub(super) type Rings<'r> = &'r dyn Fn(usize) -> &'r [u32];
+pub(crate) type Rings<'r> = &'r dyn Fn(usize) -> &'r [u32];

@@ -3,30 +3,30 @@
 //! Velocity and temperature lie on parabolas through the wall's values, and the pressure on a straight line.
 //! Where a flux is given, the temperature is that of the ghost's mirror image, which keeps the energy.
 
-use super::{GasUnits, Index, Padded, Primitive};
+use crate::{GasUnits, Index, Padded, Primitive};
 use krook_sdk::{Error, Point, Problem, Result};
 
-pub(super) struct Wall {
-    pub(super) axis: usize,
+pub(crate) struct Wall {
+    pub(crate) axis: usize,
     /// 1 or −1 along the axis.
-    pub(super) inwards: isize,
-    pub(super) patch: usize,
+    pub(crate) inwards: isize,
+    pub(crate) patch: usize,
     /// From the wall to the first node.
-    pub(super) gap: f64,
+    pub(crate) gap: f64,
     /// The layers of nodes that its parabolas leave out.
-    pub(super) skipped: isize,
+    pub(crate) skipped: isize,
     /// Whether its temperature is given, rather than its flux.
-    pub(super) is_held: bool,
-    pub(super) varies: bool,
+    pub(crate) is_held: bool,
+    pub(crate) varies: bool,
     /// The first nodes, and for each the point on the wall, its velocity, and its temperature or slope inwards.
-    pub(super) cells: Vec<Index>,
+    pub(crate) cells: Vec<Index>,
     points: Vec<Point>,
-    pub(super) velocities: Vec<Point>,
-    pub(super) thermals: Vec<[f64; 1]>,
+    pub(crate) velocities: Vec<Point>,
+    pub(crate) thermals: Vec<[f64; 1]>,
 }
 
 impl Wall {
-    pub(super) fn all(problem: &Problem, state: &Padded, skipped: isize) -> Result<Vec<Self>> {
+    pub(crate) fn all(problem: &Problem, state: &Padded, skipped: isize) -> Result<Vec<Self>> {
         let (grid, bounds, mut walls) = (problem.grid()?, problem.bounds(), Vec::new());
         for (axis, side) in (0..2 * problem.dimension())
             .map(|face| (face / 2, face % 2))
@@ -80,7 +80,7 @@ impl Wall {
         Ok(walls)
     }
 
-    pub(super) fn evaluate(
+    pub(crate) fn evaluate(
         &mut self,
         problem: &Problem,
         units: &GasUnits,
@@ -126,20 +126,20 @@ impl Wall {
     }
 
     /// From the wall to the two nodes of its parabolas.
-    pub(super) fn distances(&self) -> [f64; 2] {
+    pub(crate) fn distances(&self) -> [f64; 2] {
         [0.0, 1.0].map(|layers| self.gap + self.skipped as f64 + layers)
     }
 
     /// The gas so many layers inwards of a first node, and one further.
     #[inline]
-    pub(super) fn pair(&self, state: &Padded, cell: Index, layers: isize) -> [Primitive<f64>; 2] {
+    pub(crate) fn pair(&self, state: &Padded, cell: Index, layers: isize) -> [Primitive<f64>; 2] {
         [
             Primitive::at(state, self.inside(cell, layers)),
             Primitive::at(state, self.inside(cell, layers + 1)),
         ]
     }
 
-    pub(super) fn extend(&self, state: &mut Padded) {
+    pub(crate) fn extend(&self, state: &mut Padded) {
         // Distances from the wall.
         let (first, [near, far]) = (self.gap, self.distances());
         let weights = [self.gap - 1.0, self.gap - 2.0].map(|ghost| {

@@ -21,13 +21,13 @@ pub trait Lanes:
     fn splat(self, value: f64) -> Self;
 
     /// `self * factor + term`, fused where the processor can.
-    fn times_plus(self, factor: Self, term: Self) -> Self;
+    fn mul_add(self, factor: Self, term: Self) -> Self;
 
     /// The larger in each lane.
-    fn larger(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
 
     /// The square root.
-    fn root(self) -> Self;
+    fn sqrt(self) -> Self;
 
     /// `self * factor`.
     #[inline(always)]
@@ -38,7 +38,28 @@ pub trait Lanes:
     /// `self * factor + term`.
     #[inline(always)]
     fn scale_plus(self, factor: f64, term: Self) -> Self {
-        self.times_plus(self.splat(factor), term)
+        self.mul_add(self.splat(factor), term)
+    }
+
+    /// The same as [`mul_add`](Self::mul_add).
+    #[deprecated = "use `mul_add`"]
+    #[inline(always)]
+    fn times_plus(self, factor: Self, term: Self) -> Self {
+        self.mul_add(factor, term)
+    }
+
+    /// The same as [`max`](Self::max).
+    #[deprecated = "use `max`"]
+    #[inline(always)]
+    fn larger(self, other: Self) -> Self {
+        self.max(other)
+    }
+
+    /// The same as [`sqrt`](Self::sqrt).
+    #[deprecated = "use `sqrt`"]
+    #[inline(always)]
+    fn root(self) -> Self {
+        self.sqrt()
     }
 }
 
@@ -107,15 +128,15 @@ impl<T: Real, S: Simd> Lanes for Pack<T, S> {
         Self::filled(self.simd, T::from_f64(value))
     }
     #[inline(always)]
-    fn times_plus(self, factor: Self, term: Self) -> Self {
+    fn mul_add(self, factor: Self, term: Self) -> Self {
         Self { vector: T::fused(self.simd, self.vector, factor.vector, term.vector), ..self }
     }
     #[inline(always)]
-    fn larger(self, other: Self) -> Self {
+    fn max(self, other: Self) -> Self {
         Self { vector: T::maximum(self.simd, self.vector, other.vector), ..self }
     }
     #[inline(always)]
-    fn root(self) -> Self {
+    fn sqrt(self) -> Self {
         Self { vector: T::square_root(self.simd, self.vector), ..self }
     }
 }
@@ -169,18 +190,18 @@ macro_rules! real {
             fn splat(self, value: f64) -> Self {
                 value as $real
             }
-            // Not fused: without the instruction, `mul_add` is a slow library call.
+            // Not fused: without the instruction, that is a slow library call.
             #[inline(always)]
-            fn times_plus(self, factor: Self, term: Self) -> Self {
+            fn mul_add(self, factor: Self, term: Self) -> Self {
                 self * factor + term
             }
             #[inline(always)]
-            fn larger(self, other: Self) -> Self {
-                self.max(other)
+            fn max(self, other: Self) -> Self {
+                <$real>::max(self, other)
             }
             #[inline(always)]
-            fn root(self) -> Self {
-                self.sqrt()
+            fn sqrt(self) -> Self {
+                <$real>::sqrt(self)
             }
         }
     };

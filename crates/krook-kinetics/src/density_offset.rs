@@ -1,4 +1,4 @@
-//! The level of the density.
+//! The uniform offset of the density.
 
 use crate::{Condition, Units, sound_speed};
 use krook_sdk::Problem;
@@ -10,21 +10,21 @@ const DAMPED_CROSSINGS: f64 = 15.0;
 const DAMPING_INTERVAL: f64 = 16.0;
 const LEAK_INTERVAL: u64 = 1024;
 
-/// A level further from zero than this starts to cost digits, and is taken out of the populations.
-const MAX_LEVEL: f64 = 1e-5;
+/// An offset further from zero than this starts to cost digits, and is taken out of the populations.
+const MAX_OFFSET: f64 = 1e-5;
 
-/// The level of the density, which an incompressible flow does not feel.
+/// A uniform offset of the density, which an incompressible flow does not feel.
 ///
 /// Adding `w_i δ` to every population changes no velocity. That freedom is used twice:
 ///
 /// - Walls may leak a little mass. In a closed domain the leak is summed and given back
-///   evenly, which changes only the level.
+///   evenly, which changes only the offset.
 /// - A sudden start sets sound ringing between inlet and outlet. At first, all open boundaries
 ///   share one extra pressure, `ρ c` times the net outflow for a unit of their area. That lets a
 ///   plane wave out, and is zero in an incompressible flow. It acts with a delay, which would slowly
 ///   feed short waves, so it fades out once the start is over. A free stream lets sound out by itself.
 #[derive(Clone, Copy, Debug)]
-pub struct Gauge {
+pub struct DensityOffset {
     volume: f64,
     /// Of the open boundaries; zero in a closed domain.
     open_area: f64,
@@ -32,12 +32,12 @@ pub struct Gauge {
     crossing_steps: f64,
     damps: bool,
     /// What is to be taken off the populations' density to give the pressure.
-    pub level: f64,
+    pub value: f64,
     /// All the density that has been given back to a closed domain.
     pub returned: f64,
 }
 
-impl Gauge {
+impl DensityOffset {
     /// For a fluid of this volume, with open boundaries of this area whose cells are `cell` deep.
     pub fn new(problem: &Problem, units: &Units, volume: f64, open_area: f64, cell: f64) -> Self {
         let has_farfield =
@@ -49,7 +49,7 @@ impl Gauge {
             cell: cell.max(1.0),
             crossing_steps,
             damps,
-            level: 0.0,
+            value: 0.0,
             returned: 0.0,
         }
     }
@@ -81,19 +81,19 @@ impl Gauge {
     pub fn adjust(&mut self, step: u64, outflow: f64) -> Option<f64> {
         if self.is_closed() {
             *self = self.after_leak(outflow);
-            return (self.level.abs() > MAX_LEVEL).then(|| std::mem::take(&mut self.level));
+            return (self.value.abs() > MAX_OFFSET).then(|| std::mem::take(&mut self.value));
         }
         // The outgoing wave is (p + ρ c u) / 2, and a boundary at that pressure sends none back.
         let speed = outflow / (self.open_area * self.damping_interval() as f64);
-        self.level = self.damping(step) * (self.level + speed / sound_speed()) / 2.0;
+        self.value = self.damping(step) * (self.value + speed / sound_speed()) / 2.0;
         None
     }
 
-    /// The gauge with a further `outflow` accounted for.
+    /// The offset with a further `outflow` accounted for.
     #[must_use]
     pub fn after_leak(self, outflow: f64) -> Self {
         let lost = if self.is_closed() { outflow / self.volume } else { 0.0 };
-        Self { level: self.level - lost, returned: self.returned + lost, ..self }
+        Self { value: self.value - lost, returned: self.returned + lost, ..self }
     }
 }
 

@@ -1,9 +1,9 @@
 //! The part of a run's state that is not populations.
 
-use super::boundary::Boundary;
-use super::{Sites, initial};
-use crate::vector::scaled;
-use crate::{Gauge, Moments, Units, VelocitySet, equilibrium};
+use crate::boundary::Boundary;
+use crate::{Sites, initial};
+use krook_kinetics::{DensityOffset, Moments, Units, VelocitySet, equilibrium};
+use krook_numerics::vector::scaled;
 use krook_sdk::{Archive, Error, Point, Problem, Result};
 use std::marker::PhantomData;
 
@@ -27,17 +27,17 @@ pub trait State<V: VelocitySet> {
 
 /// A flow on some sites: its boundary, its body force and its clock.
 pub struct Flow<'a, V> {
-    pub(super) problem: Problem<'a>,
-    pub(super) units: Units,
-    pub(super) sites: Sites,
-    pub(super) boundary: Boundary,
-    pub(super) gauge: Gauge,
-    pub(super) step: u64,
+    pub(crate) problem: Problem<'a>,
+    pub(crate) units: Units,
+    pub(crate) sites: Sites,
+    pub(crate) boundary: Boundary,
+    pub(crate) gauge: DensityOffset,
+    pub(crate) step: u64,
     /// The mass at time zero, and when the gauge last looked.
-    pub(super) masses: [f64; 2],
+    pub(crate) masses: [f64; 2],
     /// The acceleration: none, one for all sites, or one for each.
     force: Vec<Point>,
-    pub(super) is_split: bool,
+    pub(crate) is_split: bool,
     set: PhantomData<V>,
 }
 
@@ -69,7 +69,7 @@ impl<'a, V: VelocitySet> Flow<'a, V> {
         };
         flow.update_force()?;
         for (site, density) in flow.initial_densities(rings, &velocities)?.into_iter().enumerate() {
-            let moments = Moments::new(density, scaled(velocities[site], units.inertia(density)))
+            let moments = Moments::new(density, scaled(velocities[site], units.rho(density)))
                 .accelerated(flow.lag(site), -1.0);
             state.set(site, &equilibrium::<V, f64>(moments));
         }
@@ -104,16 +104,16 @@ impl<'a, V: VelocitySet> Flow<'a, V> {
 
     /// How far the populations' momentum is behind the velocity.
     #[inline]
-    pub(super) fn lag(&self, site: usize) -> Point {
+    pub(crate) fn lag(&self, site: usize) -> Point {
         scaled(self.force(site).unwrap_or_default(), if self.is_split { 0.5 } else { 0.0 })
     }
 
     /// The density and the velocity that the populations of a site carry.
     #[inline]
-    pub(super) fn carried(&self, state: &impl State<V>, site: usize) -> Moments<f64> {
-        let Moments { density, velocity } =
+    pub(crate) fn carried(&self, state: &impl State<V>, site: usize) -> Moments<f64> {
+        let Moments { density, velocity, .. } =
             Moments::of::<V>(&state.get(site)).accelerated(self.lag(site), 1.0);
-        Moments::new(density, scaled(velocity, 1.0 / self.units.inertia(density)))
+        Moments::new(density, scaled(velocity, 1.0 / self.units.rho(density)))
     }
 
     /// Moves on by a step: after the streaming, and before the boundary is set.
@@ -146,7 +146,7 @@ impl<'a, V: VelocitySet> Flow<'a, V> {
     }
 
     /// The integral of the density's deviation.
-    pub(super) fn mass(&self, state: &impl State<V>) -> f64 {
+    pub(crate) fn mass(&self, state: &impl State<V>) -> f64 {
         let volumes = self.sites.volumes.iter().enumerate();
         volumes.map(|(site, volume)| volume * state.get(site).as_ref().iter().sum::<f64>()).sum()
     }
@@ -176,7 +176,7 @@ impl<'a, V: VelocitySet> Flow<'a, V> {
         archive.write("step", &self.step.to_le_bytes())?;
         archive.write(
             "gauge",
-            bytemuck::cast_slice(&[self.gauge.level, self.gauge.returned, self.masses[1]]),
+            bytemuck::cast_slice(&[self.gauge.value, self.gauge.returned, self.masses[1]]),
         )
     }
 
@@ -186,7 +186,7 @@ impl<'a, V: VelocitySet> Flow<'a, V> {
         archive.read("step", &mut step)?;
         archive.read("gauge", bytemuck::cast_slice_mut(&mut gauge))?;
         self.step = u64::from_le_bytes(step);
-        [self.gauge.level, self.gauge.returned, self.masses[1]] = gauge;
+        [self.gauge.value, self.gauge.returned, self.masses[1]] = gauge;
         self.update_force()
     }
 }

@@ -1,6 +1,6 @@
 //! The choices that follow from the spacing of the nodes.
 
-use crate::{Operator, SOUND_SPEED_SQUARED, Units, least_lattice_speed};
+use krook_kinetics::{Operator, SOUND_SPEED_SQUARED, Units, least_lattice_speed};
 use krook_sdk::{Problem, Result};
 
 /// The mean free path is kept below the mean spacing, and this share of the reference length.

@@ -4,15 +4,15 @@
 //! Each population that enters the fluid becomes its opposite plus `6 w c·a`. The vector `a` is
 //! chosen so that as many moments as there are dimensions take given values.
 
-use crate::vector::{along, dot, duals};
-use crate::{Moments, VelocitySet, opposite, sound_speed};
+use krook_kinetics::{Moments, VelocitySet, for_each_pair, opposite, sound_speed};
+use krook_numerics::vector::{along, dot, duals};
 
 /// A direction enters if it is this far from running along the surface.
 const GRAZING: f64 = 1e-6;
 
 /// A moment that a boundary sets: `density + momentum·c + (shear[0]·c)(shear[1]·c)`, summed over `f`.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Constraint {
+pub(crate) struct Constraint {
     density: f64,
     momentum: [f64; 3],
     shear: [[f64; 3]; 2],
@@ -20,22 +20,22 @@ pub(super) struct Constraint {
 
 impl Constraint {
     /// The momentum along a direction.
-    pub(super) fn momentum(direction: [f64; 3]) -> Self {
+    pub(crate) fn momentum(direction: [f64; 3]) -> Self {
         Self { momentum: direction, ..Self::default() }
     }
 
     /// The deviation of the density.
-    pub(super) fn density() -> Self {
+    pub(crate) fn density() -> Self {
         Self { density: 1.0, ..Self::default() }
     }
 
     /// What a sound wave brings in through a surface.
-    pub(super) fn wave(normal: [f64; 3]) -> Self {
+    pub(crate) fn wave(normal: [f64; 3]) -> Self {
         Self { density: -sound_speed(), ..Self::momentum(normal) }
     }
 
     /// The flux of momentum along `tangent` through a surface.
-    pub(super) fn shear(normal: [f64; 3], tangent: [f64; 3]) -> Self {
+    pub(crate) fn shear(normal: [f64; 3], tangent: [f64; 3]) -> Self {
         Self { shear: [normal, tangent], ..Self::default() }
     }
 
@@ -48,7 +48,7 @@ impl Constraint {
 
 /// The rule at one node.
 #[derive(Clone, Debug)]
-pub(super) struct NodalRule {
+pub(crate) struct NodalRule {
     /// Bit `i` is set if direction `i` enters.
     entering: u32,
     constraints: [Constraint; 3],
@@ -59,7 +59,7 @@ pub(super) struct NodalRule {
 impl NodalRule {
     /// For a node on surfaces with these normals, out of the fluid, and one constraint for each
     /// dimension. None if the entering populations cannot meet the constraints.
-    pub(super) fn new<V: VelocitySet>(normals: &[[f64; 3]], given: &[Constraint]) -> Option<Self> {
+    pub(crate) fn new<V: VelocitySet>(normals: &[[f64; 3]], given: &[Constraint]) -> Option<Self> {
         let enters = |i: &usize| normals.iter().any(|&normal| V::dot(*i, normal) < -GRAZING);
         let entering = (0..V::Q).filter(enters).fold(0, |bits, i| bits | 1 << i);
         let mut rule = Self { entering, constraints: Default::default(), responses: [[0.0; 3]; 3] };
@@ -78,7 +78,7 @@ impl NodalRule {
     }
 
     /// Whether direction `i` enters the fluid.
-    pub(super) fn enters(&self, i: usize) -> bool {
+    pub(crate) fn enters(&self, i: usize) -> bool {
         self.entering >> i & 1 == 1
     }
 
@@ -91,7 +91,7 @@ impl NodalRule {
     }
 
     /// Replaces the entering populations, so that the constraints' moments are `targets`.
-    pub(super) fn apply<V: VelocitySet>(&self, f: &mut V::Array<f64>, targets: [f64; 3]) {
+    pub(crate) fn apply<V: VelocitySet>(&self, f: &mut V::Array<f64>, targets: [f64; 3]) {
         let mut shares = V::filled(0.0);
         for_each_pair!(V, |i| {
             match (self.enters(i), self.enters(i + 1)) {

@@ -11,7 +11,7 @@ mod wall;
 pub use chamber::{Chamber, Primitive};
 pub use units::GasUnits;
 
-use crate::{Index, Padded};
+use krook_deprecated::{Index, Padded};
 use krook_sdk::{Description, Discretisation};
 
 /// The heat capacities of a unit mass, at constant volume and at constant pressure.

@@ -1,7 +1,7 @@
 //! Sites on several ranks. Each rank has room for them all, works out its own, and is sent the others that it reads.
 
-use super::{Flow, State};
-use crate::VelocitySet;
+use crate::{Flow, State};
+use krook_kinetics::VelocitySet;
 use krook_sdk::{Host, Result, Route};
 
 /// Brings the values of some sites from their ranks.

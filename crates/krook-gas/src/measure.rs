@@ -1,11 +1,11 @@
 //! Fields, forces and figures of a gas, in the case's units.
 
-use super::{Chamber, Primitive, sound_speed};
-use crate::vector::{along, norm, scaled};
+use crate::{Chamber, Primitive, sound_speed};
+use krook_numerics::vector::{along, norm, scaled};
 use krook_sdk::{Error, Nodes, Result, Values};
 
 impl Chamber<'_> {
-    pub(super) fn mass(&self) -> f64 {
+    pub(crate) fn mass(&self) -> f64 {
         self.state.cells().map(|cell| self.state.values()[self.state.place(cell)]).sum()
     }
 
@@ -15,7 +15,7 @@ impl Chamber<'_> {
         let states = nodes
             .iter()
             .map(|node| Primitive::at(&self.state, grid.indices(node).map(|index| index as isize)));
-        let scalar: fn(&super::GasUnits, Primitive<f64>) -> f64 = match name {
+        let scalar: fn(&crate::GasUnits, Primitive<f64>) -> f64 = match name {
             "pressure" => |units, gas| gas.density * gas.temperature * units.pressure(),
             "temperature" => |units, gas| gas.temperature * units.temperature,
             "density" => |units, gas| gas.density * units.density,

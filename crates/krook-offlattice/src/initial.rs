@@ -4,16 +4,17 @@
 //! nearest to `a = g − u·∇u`, by least squares over the edges between neighbours. Without it the start
 //! sends out sound of first order in the Mach number.
 
-use super::sites::Rings;
-use super::{Flow, Sites};
-use crate::vector::{along, dot, duals, scaled};
-use crate::{SOUND_SPEED_SQUARED, Units, VelocitySet, solve_poisson};
+use crate::sites::Rings;
+use crate::{Flow, Sites};
+use krook_kinetics::{SOUND_SPEED_SQUARED, Units, VelocitySet};
+use krook_numerics::solve_poisson;
+use krook_numerics::vector::{along, dot, duals, scaled};
 use krook_sdk::{Point, Problem, Result};
 
 /// How much more firmly an open boundary holds a site than all its neighbours do.
 const ANCHOR: f64 = 30.0;
 
-pub(super) fn velocities(problem: &Problem, units: &Units, sites: &Sites) -> Result<Vec<Point>> {
+pub(crate) fn velocities(problem: &Problem, units: &Units, sites: &Sites) -> Result<Vec<Point>> {
     let mut velocities = vec![[0.0; 3]; sites.count()];
     if let Some(velocity) = problem.initial("velocity") {
         problem.host().evaluate(velocity, 0.0, &sites.points, &mut velocities)?;
@@ -22,7 +23,7 @@ pub(super) fn velocities(problem: &Problem, units: &Units, sites: &Sites) -> Res
 }
 
 impl<V: VelocitySet> Flow<'_, V> {
-    pub(super) fn initial_densities(&self, rings: Rings, velocities: &[Point]) -> Result<Vec<f64>> {
+    pub(crate) fn initial_densities(&self, rings: Rings, velocities: &[Point]) -> Result<Vec<f64>> {
         let (problem, sites) = (&self.problem, &self.sites);
         let varying = |value: Option<&'_ krook_sdk::Expression>| {
             value.is_some_and(|value| value.varies_in_space())

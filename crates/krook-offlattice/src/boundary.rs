@@ -1,23 +1,23 @@
 //! The conditions at the sites of the boundary.
 
-use super::corner::{Node, Source};
-use super::sites::Rings;
-use super::{Flow, Sites, State};
-use crate::vector::{along, dot, norm};
-use crate::{Condition, Gauge, Moments, Units, VelocitySet, opposite};
-use crate::{boundary_values, outflow_length, smooth_step, sound_speed, varies_in_time};
+use crate::corner::{Node, Source};
+use crate::sites::Rings;
+use crate::{Flow, Sites, State};
+use krook_kinetics::{Condition, DensityOffset, Moments, Units, VelocitySet, opposite};
+use krook_kinetics::{boundary_values, outflow_length, smooth_step, sound_speed, varies_in_time};
+use krook_numerics::vector::{along, dot, norm};
 use krook_sdk::{Error, Point, Problem, Result};
 
-pub(super) struct Boundary {
+pub(crate) struct Boundary {
     /// For each patch.
-    pub(super) kinds: Vec<Condition>,
+    pub(crate) kinds: Vec<Condition>,
     nodes: Vec<Node>,
     /// For each node of an open patch, the sites beside it that are not on the boundary.
     insides: Vec<Inside>,
     /// The contacts of each patch.
     members: Vec<Vec<usize>>,
     /// For each contact, the given velocity and density.
-    pub(super) values: Vec<(Point, f64)>,
+    pub(crate) values: Vec<(Point, f64)>,
     /// For each contact that feeds the flow, how far its normal velocity is from the initial flow's.
     /// That is brought in over the time that sound takes to cross, so as not to send a sharp front.
     jumps: Vec<f64>,
@@ -33,7 +33,7 @@ struct Inside {
 }
 
 impl Boundary {
-    pub(super) fn new<V: VelocitySet>(
+    pub(crate) fn new<V: VelocitySet>(
         problem: &Problem,
         units: &Units,
         sites: &Sites,
@@ -90,19 +90,19 @@ impl Boundary {
     }
 
     /// Each site of the boundary, with the others that its condition reads.
-    pub(super) fn insides(&self) -> impl Iterator<Item = (usize, &[usize])> {
+    pub(crate) fn insides(&self) -> impl Iterator<Item = (usize, &[usize])> {
         self.nodes.iter().zip(&self.insides).map(|(node, inside)| (node.site, &inside.sites[..]))
     }
 
-    pub(super) fn gauge(&self, problem: &Problem, sites: &Sites, units: &Units) -> Gauge {
+    pub(crate) fn gauge(&self, problem: &Problem, sites: &Sites, units: &Units) -> DensityOffset {
         let open = || sites.contacts.iter().filter(|contact| self.kinds[contact.patch].is_open());
         let area: f64 = open().map(|contact| dot(contact.area, contact.normal)).sum();
         let depth = 2.0 * open().map(|contact| sites.volumes[contact.site]).sum::<f64>() / area;
-        Gauge::new(problem, units, sites.volumes.iter().sum(), area, depth)
+        DensityOffset::new(problem, units, sites.volumes.iter().sum(), area, depth)
     }
 
     /// The case's values at a step; after step zero, only those that vary in time.
-    pub(super) fn evaluate(
+    pub(crate) fn evaluate(
         &mut self,
         problem: &Problem,
         units: &Units,
@@ -148,10 +148,10 @@ impl<V: VelocitySet> Flow<'_, V> {
                 continue;
             }
             let before = state.get(node.site);
-            let inertia = self.units.inertia(Moments::of::<V>(&before).density);
+            let rho = self.units.rho(Moments::of::<V>(&before).density);
             for (&(direction, source), target) in node.conditions.iter().zip(&mut targets) {
                 if !matches!(source, Source::Slip | Source::Pressure(_) | Source::Outflow(_)) {
-                    *target = *target * inertia - dot(direction, self.lag(node.site));
+                    *target = *target * rho - dot(direction, self.lag(node.site));
                 }
             }
             let mut f = before;
@@ -177,7 +177,7 @@ impl<V: VelocitySet> Flow<'_, V> {
         }
         let velocity =
             |k: usize| along(values[k].0, self.sites.contacts[k].normal, -held_back * jumps[k]);
-        let density = |k: usize| values[k].1 + self.gauge.level;
+        let density = |k: usize| values[k].1 + self.gauge.value;
         let enters = |k: usize| {
             dot(values[k].0, self.sites.contacts[k].normal)
                 < -Condition::LEAST_INFLOW * norm(values[k].0)

@@ -1,8 +1,8 @@
 //! Fields, forces and figures, in the case's units.
 
-use super::{Flow, State};
-use crate::vector::{along, cross, dot, scaled};
-use crate::{Gauge, Moments, SOUND_SPEED_SQUARED, VelocitySet, equilibrium};
+use crate::{Flow, State};
+use krook_kinetics::{DensityOffset, Moments, SOUND_SPEED_SQUARED, VelocitySet, equilibrium};
+use krook_numerics::vector::{along, cross, dot, scaled};
 use krook_sdk::{Error, Nodes, Point, Result, Values};
 
 impl<V: VelocitySet> Flow<'_, V> {
@@ -12,7 +12,7 @@ impl<V: VelocitySet> Flow<'_, V> {
     }
 
     /// The gauge as it is at this very step.
-    fn present_gauge(&self, state: &impl State<V>) -> Gauge {
+    fn present_gauge(&self, state: &impl State<V>) -> DensityOffset {
         match self.gauge.is_closed() {
             true => self.gauge.after_leak(self.masses[1] - self.mass(state)),
             false => self.gauge,
@@ -32,7 +32,7 @@ impl<V: VelocitySet> Flow<'_, V> {
         at: impl Fn(usize) -> (Point, Moments<f64>),
     ) {
         if name == "pressure" {
-            let level = self.present_gauge(state).level;
+            let level = self.present_gauge(state).value;
             for ((point, moments), value) in nodes.iter().map(at).zip(values) {
                 *value = self.pressure(moments.density - level, point);
             }
@@ -65,7 +65,7 @@ impl<V: VelocitySet> Flow<'_, V> {
                 *value = flows.sum::<f64>() * self.units.velocity * area;
             }
             ("force" | "pressure_force" | "torque", values @ [_, _, _]) => {
-                let (level, mut force) = (self.present_gauge(state).level, [0.0; 3]);
+                let (level, mut force) = (self.present_gauge(state).value, [0.0; 3]);
                 for (number, contact) in contacts {
                     let (density, [normal, friction]) =
                         (self.moments(state, contact.site).density, push(number));
@@ -108,7 +108,7 @@ impl<V: VelocitySet> Flow<'_, V> {
         let velocities = (0..self.sites.count()).map(|site| self.moments(state, site).velocity);
         let fastest = velocities.map(|u| dot(u, u)).fold(0.0, f64::max);
         let figures = Values::default()
-            .with("mass_drift", ((self.mass(state) - self.masses[0]) / volume - gauge.level).abs())
+            .with("mass_drift", ((self.mass(state) - self.masses[0]) / volume - gauge.value).abs())
             .with("max_mach", (fastest / SOUND_SPEED_SQUARED).sqrt());
         if gauge.is_closed() {
             figures.with("mass_correction", gauge.returned.abs())

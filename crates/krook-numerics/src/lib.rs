@@ -1,0 +1,14 @@
+//! Arithmetic that knows no physics: SIMD [`Lanes`], [`vector`]s of three components, and conjugate gradients.
+//!
+//! What is hidden from these pages serves Krook's own schemes, and may change in any release.
+
+mod lanes;
+mod poisson;
+pub mod vector;
+
+pub use lanes::{Lanes, Pack, Real};
+#[doc(hidden)]
+pub use {lanes::prefetch, poisson::solve_poisson};
+
+/// The version that [`Pack`] is built on. Name it through here, as it may change.
+pub use pulp;
