@@ -1,251 +1,210 @@
-//! A gas in a box.
+//! A gas in a box, and its results in the case's units.
 
-use crate::wall::Wall;
-use crate::{GasUnits, Index, Padded};
-use krook_sdk::{Archive, Error, Point, Problem, Result};
+use crate::initial::for_each_initial;
+use crate::loads::force_and_slope;
+use crate::primitive::{Primitive, sound_speed};
+use crate::units::GasUnits;
+use crate::walls::{Index, Walls};
+use krook_grid::{Builder, Engine, Field, Fields, Layout, Model};
+use krook_numerics::vector::{along, norm, scaled};
+use krook_sdk::{Archive, Description, Discretisation, Error, Nodes, Result, Values};
 
-/// The state of a gas at a node, or at a vector of them.
-#[derive(Clone, Copy, Debug)]
-#[allow(missing_docs)]
-pub struct Primitive<L> {
-    pub density: L,
-    pub velocity: [L; 3],
-    pub temperature: L,
-}
-
-impl<L: Copy> Primitive<L> {
-    /// The lines that it takes in a [`Padded`].
-    pub const LINES: usize = 5;
-
-    /// In the order of its lines.
-    #[inline(always)]
-    pub fn lines(self) -> [L; 5] {
-        [self.density, self.velocity[0], self.velocity[1], self.velocity[2], self.temperature]
-    }
-
-    /// From that order.
-    #[inline(always)]
-    pub fn from_lines([density, u, v, w, temperature]: [L; 5]) -> Self {
-        Self { density, velocity: [u, v, w], temperature }
-    }
-}
-
-impl Primitive<f64> {
-    /// That of a cell.
-    #[inline]
-    pub fn at(state: &Padded, cell: Index) -> Self {
-        let (values, pitch) = (&state.values()[state.place(cell)..], state.pitch());
-        Self::from_lines([
-            values[0],
-            values[pitch],
-            values[2 * pitch],
-            values[3 * pitch],
-            values[4 * pitch],
-        ])
-    }
-
-    #[inline]
-    pub(crate) fn put(self, state: &mut Padded, cell: Index) {
-        let (place, pitch) = (state.place(cell), state.pitch());
-        self.lines()
-            .into_iter()
-            .enumerate()
-            .for_each(|(line, value)| state.values_mut()[place + line * pitch] = value);
-    }
-
-    /// The place along a row's lines of the first of `count` cells whose density or temperature is not positive.
-    #[inline(always)]
-    pub fn first_broken(lines: &[f64], pitch: usize, count: usize) -> Option<usize> {
-        let mut sound = lines[..count]
-            .iter()
-            .zip(&lines[4 * pitch..])
-            .map(|(&density, &temperature)| (density > 0.0) & (temperature > 0.0));
-        if sound.clone().fold(true, |all, is| all & is) { None } else { sound.position(|is| !is) }
-    }
+/// A scheme that can do what a [`Chamber`] can.
+pub fn describe(name: &str, version: &str, summary: &str) -> Description {
+    Description::new(name, version, summary, Discretisation::Grid)
+        .boundaries(&["wall"])
+        .features(&["acceleration", "box-only", "forces", "gas", "gas-only", "temperature"])
+        .field("temperature", 1)
+        .field("density", 1)
 }
 
 /// The part of a run that every scheme for a gas has.
-pub struct Chamber<'a> {
-    pub(crate) problem: Problem<'a>,
-    pub(crate) units: GasUnits,
-    pub(crate) walls: Vec<Wall>,
-    pub(crate) initial_mass: f64,
-    step: u64,
+pub struct Chamber {
+    /// The units.
+    pub units: GasUnits,
+    /// With the values of the last step.
+    pub walls: Walls,
     /// The [`Primitive`] of each cell.
-    pub state: Padded,
+    pub state: Field<f64>,
+    initial_mass: f64,
+    /// What the user can do when the solution diverges.
+    remedy: &'static str,
 }
 
-impl<'a> Chamber<'a> {
-    /// At time zero, with its ghosts filled. With `skips_first`, the walls' parabolas go through the second and
-    /// third nodes: on a lattice, the first would feed a chequerboard.
-    pub fn new(problem: Problem<'a>, units: GasUnits, skips_first: bool) -> Result<Self> {
-        let mut state = Padded::new(&problem, Primitive::<f64>::LINES)?;
-        let mut cells = state.cells();
-        Self::for_each_initial(&problem, &units, |primitive| {
-            cells.next().into_iter().for_each(|cell| primitive.put(&mut state, cell))
+impl Chamber {
+    /// Registers the gas of time zero, as a field with that layout. For `skips_first`, the walls' parabolas leave out
+    /// the first nodes.
+    pub fn new(
+        builder: &mut Builder,
+        units: GasUnits,
+        layout: Layout,
+        skips_first: bool,
+        remedy: &'static str,
+    ) -> Result<Self> {
+        let (state, problem) = (builder.field::<f64>(layout)?, builder.block().problem().clone());
+        for_each_initial(&problem, &units, |node, gas| {
+            state.set_cell(builder.fields_mut(), node, &gas.components())
         })?;
         let mut chamber = Self {
-            walls: Wall::all(&problem, &state, skips_first.into())?,
-            problem,
             units,
-            initial_mass: 0.0,
-            step: 0,
+            walls: Walls::new(builder.block(), units, skips_first)?,
             state,
+            initial_mass: 0.0,
+            remedy,
         };
-        chamber.initial_mass = chamber.mass();
-        chamber.set_step(0)?;
-        chamber.extend();
+        chamber.initial_mass = chamber.mass(builder.fields_mut())?;
         Ok(chamber)
     }
 
-    /// Visits the state that the case gives at each node in turn, and refuses one that is not a gas's.
-    pub fn for_each_initial(
-        problem: &Problem,
-        units: &GasUnits,
-        mut visit: impl FnMut(Primitive<f64>),
+    /// The gas at a node.
+    #[inline]
+    pub fn gas(&self, fields: &Fields, node: usize) -> Primitive<f64> {
+        self.gas_in(fields, fields.block().grid().indices(node).map(|index| index as isize))
+    }
+
+    #[inline]
+    fn gas_in(&self, fields: &Fields, cell: Index) -> Primitive<f64> {
+        Primitive::gathered(|values| self.state.gather_after(fields, cell, fields.step(), values))
+    }
+
+    fn mass(&self, fields: &Fields) -> Result<f64> {
+        let nodes = fields.block().own_segments().flat_map(|segment| fields.block().nodes(segment));
+        fields.block().problem().host().sum(nodes.map(|node| self.state.get(fields, 0, node)))
+    }
+
+    /// As [`Model::write_field`], and tells `changed` of each node's gas before and after. A pressure is reached by the
+    /// density; under a new density or temperature, the other of the two stays.
+    pub fn write_gas(
+        &mut self,
+        engine: &mut Engine,
+        (name, nodes, values): (&str, Nodes, &[f64]),
+        mut changed: impl FnMut(&mut Fields, usize, [Primitive<f64>; 2]),
     ) -> Result<()> {
-        let (grid, host) = (problem.grid()?, problem.host());
-        if let Some(axis) = (0..problem.dimension())
-            .find(|&axis| problem.period(axis).is_none() && grid.shape()[axis] < 4)
-        {
-            return Err(Error::bad_input(
-                "geometry.spacing",
-                format!(
-                    "only {} cells lie between two walls, and a gas needs 4",
-                    grid.shape()[axis]
-                ),
-            )
-            .help("lower the spacing"));
+        if let Some(value) = values.iter().find(|&&value| name != "velocity" && value <= 0.0) {
+            return Err(Error::bad_input(name, format!("the {name} of a gas cannot be {value}"))
+                .help("give an absolute value, above zero"));
         }
-        let given = match (problem.initial("pressure"), problem.initial("density")) {
-            (Some(_), Some(_)) => {
-                return Err(Error::bad_input(
-                    "initial.density",
-                    "a gas's density follows from its pressure and temperature",
-                )
-                .help("remove `density` or `pressure`"));
-            }
-            (Some(_), None) => "pressure",
-            _ => "density",
-        };
-        for first in (0..grid.nodes()).step_by(grid.shape()[0]) {
-            let points: Vec<_> =
-                (first..first + grid.shape()[0]).map(|node| grid.position(node)).collect();
-            let scalars = |name: &str, usual: f64| {
-                let mut values = vec![[usual]; points.len()];
-                problem
-                    .initial(name)
-                    .map_or(Ok(()), |field| host.evaluate(field, 0.0, &points, &mut values))
-                    .map(|()| values)
-            };
-            let mut velocities: Vec<Point> = vec![[0.0; 3]; points.len()];
-            problem
-                .initial("velocity")
-                .map_or(Ok(()), |field| host.evaluate(field, 0.0, &points, &mut velocities))?;
-            let temperatures =
-                scalars("temperature", problem.parameters().number("initial_temperature")?)?;
-            for ((velocity, [temperature]), [amount]) in
-                velocities.into_iter().zip(temperatures).zip(scalars(given, units.density)?)
-            {
-                if amount <= 0.0 {
-                    return Err(Error::bad_input(
-                        format!("initial.{given}"),
-                        format!("the {given} of a gas cannot be {amount}"),
-                    )
-                    .help("give an absolute value, above zero"));
+        let (written, units) = (engine.share_out(nodes, values).swap_remove(0), self.units);
+        let fields = engine.fields_mut(0);
+        let before = self.mass(fields)?;
+        for (node, value) in written {
+            let old = self.gas(fields, node);
+            let new = match name {
+                "velocity" => Primitive { velocity: value.map(|u| u / units.velocity), ..old },
+                "pressure" => {
+                    Primitive { density: value[0] / units.pressure() / old.temperature, ..old }
                 }
-                let temperature = temperature / units.temperature;
-                let density = amount
-                    / if given == "pressure" {
-                        units.pressure() * temperature
-                    } else {
-                        units.density
-                    };
-                visit(Primitive {
-                    density,
-                    velocity: velocity.map(|u| u / units.velocity),
-                    temperature,
-                });
+                "density" => Primitive { density: value[0] / units.density, ..old },
+                _ => Primitive { temperature: value[0] / units.temperature, ..old },
+            };
+            self.state.set_cell(fields, node, &new.components());
+            changed(fields, node, [old, new]);
+        }
+        // Mass that the user adds is no drift.
+        self.initial_mass += self.mass(fields)? - before;
+        Ok(())
+    }
+}
+
+impl Model for Chamber {
+    fn read_field(
+        &self,
+        engine: &Engine,
+        name: &str,
+        nodes: Nodes,
+        values: &mut [f64],
+    ) -> Result<()> {
+        let read: fn(&GasUnits, Primitive<f64>, &mut [f64]) = match name {
+            "pressure" => {
+                |units, gas, value| value[0] = gas.density * gas.temperature * units.pressure()
             }
+            "temperature" => |units, gas, value| value[0] = gas.temperature * units.temperature,
+            "density" => |units, gas, value| value[0] = gas.density * units.density,
+            // Adding to zero turns −0 into 0.
+            _ => |units, gas, value| {
+                value.copy_from_slice(&along([0.0; 3], gas.velocity, units.velocity))
+            },
+        };
+        engine.read_nodes(nodes, values, |block, node, value| {
+            read(&self.units, self.gas(engine.fields(block), node), value)
+        });
+        Ok(())
+    }
+
+    fn write_field(
+        &mut self,
+        engine: &mut Engine,
+        name: &str,
+        nodes: Nodes,
+        values: &[f64],
+    ) -> Result<()> {
+        self.write_gas(engine, (name, nodes, values), |_, _, _| ())
+    }
+
+    fn read_patch(
+        &self,
+        engine: &Engine,
+        name: &str,
+        patch: usize,
+        values: &mut [f64],
+    ) -> Result<()> {
+        let (fields, problem, units) = (engine.fields(0), engine.problem(), &self.units);
+        let (force, slope) = force_and_slope(fields.block(), &self.walls, units, patch, |cell| {
+            self.gas_in(fields, cell)
+        });
+        let face = units.length.powi(problem.dimension() as i32 - 1);
+        match (name, values) {
+            ("force", values @ [_, _, _]) => {
+                values.copy_from_slice(&scaled(force, units.pressure() * face))
+            }
+            ("heat", [value]) => {
+                *value = slope * problem.parameters().number("conductivity")? * units.temperature
+                    / units.length
+                    * face
+            }
+            ("flow_rate", [value]) => *value = 0.0,
+            _ => return Err(Error::failed(format!("this scheme does not compute `{name}`"))),
         }
         Ok(())
     }
 
-    /// The problem.
-    pub fn problem(&self) -> &Problem<'a> {
-        &self.problem
+    fn figures(&self, engine: &Engine) -> Values {
+        let (fields, block) = (engine.fields(0), engine.fields(0).block());
+        let cells = block
+            .own_segments()
+            .flat_map(|segment| block.nodes(segment))
+            .map(|node| self.gas(fields, node));
+        let mine =
+            cells.map(|gas| norm(gas.velocity) / sound_speed(gas.temperature)).fold(0.0, f64::max);
+        Values::default()
+            .with(
+                "mass_drift",
+                self.mass(fields).map_or(f64::NAN, |mass| (mass / self.initial_mass - 1.0).abs()),
+            )
+            .with(
+                "max_mach",
+                engine
+                    .problem()
+                    .host()
+                    .gather(&[mine])
+                    .map_or(f64::NAN, |all| all.into_iter().fold(0.0, f64::max)),
+            )
     }
 
-    /// The units.
-    pub fn units(&self) -> &GasUnits {
-        &self.units
+    fn divergence(&self) -> [&str; 2] {
+        ["the density or the temperature is no longer positive", self.remedy]
     }
 
-    /// The steps taken.
-    pub fn step(&self) -> u64 {
-        self.step
+    fn refresh(&mut self, engine: &mut Engine) -> Result<()> {
+        self.walls.evaluate(engine.problem(), engine.step())?;
+        // A wall's parabolas may reach into the halo.
+        engine.refresh_halos()
     }
 
-    /// Moves the walls' values on by a step.
-    pub fn tick(&mut self) -> Result<()> {
-        self.step += 1;
-        let varying = self.walls.iter_mut().filter(|wall| wall.varies);
-        { varying }.try_for_each(|wall| wall.evaluate(&self.problem, &self.units, self.step))
-    }
-
-    fn set_step(&mut self, step: u64) -> Result<()> {
-        self.step = step;
-        self.walls.iter_mut().try_for_each(|wall| wall.evaluate(&self.problem, &self.units, step))
-    }
-
-    /// Fills the ghosts of its own state.
-    pub fn extend(&mut self) {
-        extend(&self.walls, &mut self.state);
-    }
-
-    /// Fills the ghosts of another state: round periodic axes, and with parabolas through the walls' values.
-    pub fn extend_other(&self, state: &mut Padded) {
-        extend(&self.walls, state);
-    }
-
-    /// The patch and the velocity of the wall that a ghost lies beyond. In a corner, the last axis counts.
-    pub fn wall_of(&self, ghost: Index) -> Option<(usize, Point)> {
-        let wall = self
-            .walls
-            .iter()
-            .rfind(|wall| (ghost[wall.axis] - wall.cells[0][wall.axis]) * wall.inwards < 0)?;
-        let key =
-            |cell: &Index| [2, 1, 0].map(|axis| if axis == wall.axis { 0 } else { cell[axis] });
-        Some((
-            wall.patch,
-            wall.velocities[wall.cells.binary_search_by_key(&key(&ghost), key).ok()?],
-        ))
-    }
-
-    /// The failure in step number `steps` of a call, at a cell.
-    pub fn divergence(&self, steps: u64, cell: Index) -> Error {
-        let node = self.problem.grid().ok().map(|grid| grid.node(cell.map(|index| index as usize)));
-        Error::diverged(steps, node, "the density or the temperature is no longer positive")
-    }
-
-    /// Writes the step and the state.
-    pub fn save(&self, archive: &mut Archive) -> Result<()> {
-        archive.write("step", &self.step.to_le_bytes())?;
-        self.state.save(archive, "state")
-    }
-
-    /// Reads what [`save`](Self::save) wrote.
-    pub fn load(&mut self, archive: &mut Archive) -> Result<()> {
-        let mut step = [0; 8];
-        archive.read("step", &mut step)?;
-        self.state.load(archive, "state")?;
-        self.set_step(u64::from_le_bytes(step)).map(|()| self.extend())
-    }
-}
-
-fn extend(walls: &[Wall], state: &mut Padded) {
-    for axis in 0..3 {
-        state.wrap(axis);
-        walls.iter().filter(|wall| wall.axis == axis).for_each(|wall| wall.extend(state));
+    fn load_first_release(&mut self, engine: &mut Engine, archive: &mut Archive) -> Result<()> {
+        engine.load_step(archive)?;
+        engine.load_dense(archive, "state", Primitive::COMPONENTS, &|fields, line, node, value| {
+            self.state.set(fields, line, node, value)
+        })
     }
 }

@@ -212,14 +212,3 @@ real!(f32, f32s, sum(a, b) = add_f32s, difference(a, b) = sub_f32s, product(a, b
 real!(f64, f64s, sum(a, b) = add_f64s, difference(a, b) = sub_f64s, product(a, b) = mul_f64s,
     quotient(a, b) = div_f64s, square_root(a) = sqrt_f64s,
     maximum(a, b) = max_f64s, fused(a, b, c) = mul_add_e_f64s; splat_f64s);
-
-/// Starts to bring an address, which need not be valid, into the cache.
-#[inline(always)]
-#[allow(unsafe_code)]
-pub fn prefetch<T>(_address: *const T) {
-    // SAFETY: a prefetch reads nothing, and every x86-64 processor has the instruction.
-    #[cfg(target_arch = "x86_64")]
-    unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address.cast())
-    };
-}

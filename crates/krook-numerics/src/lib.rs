@@ -8,7 +8,7 @@ pub mod vector;
 
 pub use lanes::{Lanes, Pack, Real};
 #[doc(hidden)]
-pub use {lanes::prefetch, poisson::solve_poisson};
+pub use poisson::solve_poisson;
 
 /// The version that [`Pack`] is built on. Name it through here, as it may change.
 pub use pulp;

@@ -1,48 +1,53 @@
 //! The bytes that a solver will take.
 
-use crate::block::Block;
-use crate::populations;
-use crate::row::{Link, Row, Site};
-use crate::settings::Settings;
-use crate::weight::{self, Support};
-use krook_kinetics::VelocitySet;
-use krook_sdk::{Cell, Problem, Result};
+use crate::body_force::varies_in_space;
+use crate::boundary::{Correction, Link, LinkRecord, SegmentLinks};
+use crate::lattice::Lattice;
+use crate::level::Level;
+use crate::time_step;
+use crate::transport::temperature_bytes;
+use krook_grid::{Block, Populations};
+use krook_kinetics::Real;
+use krook_sdk::{Cell, Owner, Problem, Result};
 
-/// A cell beside a ghost costs about as much as this many populations for each of its directions.
-const SEAM_VALUES: usize = 12;
+/// A cell at a level interface costs about as much as this many populations for each of its directions.
+const INTERFACE_VALUES: usize = 12;
 
-pub(crate) fn estimate<V: VelocitySet>(problem: &Problem, settings: &Settings) -> Result<u64> {
-    let value = settings.value_bytes();
-    let link = if settings.single_precision {
-        size_of::<(Link<f32>, Site<f32>)>()
-    } else {
-        size_of::<(Link<f64>, Site<f64>)>()
-    };
-    let force = 3 * usize::from(
-        problem.source("acceleration").is_some_and(|force| force.varies_in_space()),
-    );
+pub(crate) fn estimate<T: Real>(problem: &Problem, blocks: &[Block]) -> Result<u64> {
+    let (lattice, units) = (Lattice::chosen(problem)?, time_step::units(problem, 0)?);
+    let cell = lattice.q() * size_of::<T>();
+    let force = 3
+        * size_of::<T>()
+        * usize::from(problem.source("acceleration").is_some_and(|force| force.varies_in_space()));
     let bytes = |block: &Block| {
-        let (Block { grid, layout, .. }, slots) = (block, populations::slots::<V>(block));
+        let (grid, has_weight) =
+            (block.grid(), varies_in_space(Level::new(block, &units, &lattice)));
         let active = || (0..grid.nodes()).filter(|&node| block.is_active(node));
-        let links = active().filter(|&node| grid.cell(node) == Cell::Border).count() * V::Q / 6;
-        let is_seam = |&node: &usize| {
-            let mut beside = V::C[1..=2 * V::D]
+        let links =
+            active().filter(|&node| grid.cell(node) == Cell::Border).count() * lattice.q() / 6;
+        let is_at_interface = |&node: &usize| {
+            lattice.c[1..=2 * lattice.dimension]
                 .iter()
-                .filter_map(|&step| layout.neighbour(grid.indices(node), step));
-            beside.any(|other| block.is_ghost(grid.node(other)))
+                .filter_map(|&step| block.beside(node, step))
+                .any(|other| block.is_ghost(other))
         };
-        let seams = if problem.grids().len() > 1 {
-            active().filter(is_seam).count() * V::Q * SEAM_VALUES * value + grid.nodes()
+        let interfaces = if blocks.len() > 1 {
+            active().filter(is_at_interface).count() * cell * INTERFACE_VALUES + grid.nodes()
         } else {
             0
         };
-        (slots.count + crate::heat::values(problem, layout)) * value
-            + slots.bytes()
-            // The messages of half of the halo, in and out.
- + (layout.rows() - block.own_rows().count()) * layout.shape[0] * V::Q * value
-            + links * (link + usize::from(weight::varies(block)) * size_of::<Support<f64>>())
-            + seams
-            + layout.rows() * (size_of::<Row<f64>>() + force * layout.pitch() * value)
+        // The messages of half of the halo, in and out.
+        let halo = (0..block.segments())
+            .map(|segment| block.nodes(segment))
+            .filter(|nodes| grid.owner(nodes.start) == Owner::Rank);
+        Populations::<T>::bytes(block, lattice.c)
+            + halo.map(|nodes| nodes.len() * cell).sum::<usize>()
+            + links
+                * (size_of::<(Link<T>, LinkRecord<T>)>()
+                    + usize::from(has_weight) * size_of::<Correction<f64>>())
+            + interfaces
+            + block.segments() * (size_of::<SegmentLinks<T>>() + force * block.lanes())
+            + force * grid.nodes()
     };
-    Ok(Block::all(problem, value)?.iter().map(bytes).sum::<usize>() as u64)
+    Ok(blocks.iter().map(bytes).sum::<usize>() as u64 + temperature_bytes::<T>(problem))
 }

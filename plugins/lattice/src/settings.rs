@@ -1,6 +1,7 @@
 //! `[scheme.lattice]`.
 
-use crate::boundary::{InletRule, WallRule};
+use crate::boundary::{BoundaryOptions, InletRule, WallRule};
+use crate::collision::CustomKernel;
 use crate::time_step;
 use krook_kinetics::{Operator, declare_stencil};
 use krook_sdk::{Description, Problem, Result, Value};
@@ -12,26 +13,21 @@ const VISCOUS_REYNOLDS: f64 = 30.0;
 /// Sliding walls are more stable with this much; inlets and outlets are less.
 const ENCLOSED_MAGIC: f64 = 0.02;
 
-/// Where levels meet, the odd `τ − 1/2` may be this over the cell's Reynolds number, or a half. A stream
+/// Where levels meet, the odd `τ − 1/2` may be this over the cell Reynolds number, or a half. A stream
 /// through an interface diverged at 16 for a Reynolds number of 18, and at 2 for one of 180.
-const JOINT_REYNOLDS: f64 = 10.0;
+const INTERFACE_REYNOLDS: f64 = 10.0;
 
 pub(crate) struct Settings {
     /// TRT's, on the finest level.
     pub(crate) magic: f64,
-    pub(crate) wall: WallRule,
-    /// Whether each cell takes back the mass that its still walls pass.
-    pub(crate) conserves_mass: bool,
-    pub(crate) inlet: InletRule,
-    /// Whether an outflow extrapolates.
-    pub(crate) extrapolates: bool,
+    pub(crate) boundary: BoundaryOptions,
     /// The thickness of the absorbing layer.
     pub(crate) absorber: f64,
     pub(crate) single_precision: bool,
     pub(crate) is_plain: bool,
     /// The bytes of cache for a thread, if the user gives them.
     pub(crate) cache: Option<usize>,
-    pub(crate) custom: Option<crate::kernel::CustomKernel>,
+    pub(crate) custom: Option<CustomKernel>,
 }
 
 impl Settings {
@@ -59,7 +55,7 @@ impl Settings {
     }
 
     /// The coarsest levels that do not resolve the flow, and so get the cumulant collision. Under the
-    /// others, what a level cannot follow stays as wiggles.
+    /// others, what a level cannot follow stays as oscillations.
     pub(crate) fn cumulant_levels(&self, problem: &Problem) -> Result<u32> {
         if problem.options().text("coarse_collision")? == "same"
             || !Operator::NAMES.contains(&problem.options().text("collision")?)
@@ -83,23 +79,20 @@ impl Settings {
             .coarsened(ratio))
     }
 
-    /// The bytes of a population.
-    pub(crate) fn value_bytes(&self) -> usize {
-        if self.single_precision { size_of::<f32>() } else { size_of::<f64>() }
-    }
-
     pub(crate) fn read(problem: &Problem) -> Result<Self> {
         let options = problem.options();
         Ok(Self {
             custom: None,
             magic: magic(problem)?,
-            wall: named(&WallRule::NAMED, options.text("wall")?),
-            conserves_mass: match options.text("conserve_mass")? {
-                "auto" => problem.parameters().number("hydraulic_diameter").is_ok(),
-                chosen => chosen == "on",
+            boundary: BoundaryOptions {
+                wall: named(&WallRule::NAMED, options.text("wall")?),
+                conserves_mass: match options.text("conserve_mass")? {
+                    "auto" => problem.parameters().number("hydraulic_diameter").is_ok(),
+                    chosen => chosen == "on",
+                },
+                inlet: named(&InletRule::NAMED, options.text("inlet")?),
+                extrapolates: options.text("outlet")? == "extrapolated",
             },
-            inlet: named(&InletRule::NAMED, options.text("inlet")?),
-            extrapolates: options.text("outlet")? == "extrapolated",
             absorber: options.number("absorber")?,
             single_precision: options.text("precision")? == "f32",
             is_plain: options.text("sweep")? == "plain",
@@ -126,7 +119,7 @@ fn magic(problem: &Problem) -> Result<f64> {
     let least = (even * even).max(if is_enclosed { ENCLOSED_MAGIC } else { 0.0 });
     let magic =
         (VISCOUS_MAGIC * (VISCOUS_REYNOLDS / reynolds).powi(2)).max(least).min(VISCOUS_MAGIC);
-    let slowest = (JOINT_REYNOLDS / time_step::cell_reynolds(problem, finest)?).max(0.5);
+    let slowest = (INTERFACE_REYNOLDS / time_step::cell_reynolds(problem, finest)?).max(0.5);
     Ok(if finest > 0 { magic.min(even * slowest) } else { magic })
 }
 

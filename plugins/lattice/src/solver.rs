@@ -1,310 +1,343 @@
-//! The lattices of all levels, as one solver.
+//! What happens between the steps of all blocks: moving solids, the density offset, and the host's questions.
 
-use crate::block::Block;
-use crate::initial::Initial;
-use crate::lattice::{Lattice, Runaway};
-use crate::measure::{NODES_PER_TASK, join_surveys};
-use crate::refine::{self, Joint};
+use crate::bodies::MovingSolid;
+use crate::boundary::WallRule;
+use crate::extension::Build;
+use crate::level::Level;
+use crate::measure::{Load, Totals, add_loads, heat_through};
+use crate::refinement::SurfaceGaps;
 use crate::settings::Settings;
-use krook_kinetics::{DensityOffset, Real, VelocitySet, sound_speed};
-use krook_numerics::vector::along;
-use krook_sdk::{Archive, Error, Nodes, Owner, Point, Problem, Result, Solver, Values};
+use crate::step::Flow;
+use crate::streaming::collided;
+use crate::transport::Temperature;
+use crate::{build, initial};
+use krook_grid::{Builder, Divergence, Engine, Fields, Model, Moment};
+use krook_kinetics::{DensityOffset, Moments, Real, sound_speed};
+use krook_sdk::{Archive, Error, Nodes, Owner, Problem, Result, Solver, Values};
+use std::marker::PhantomData;
 
-pub(crate) struct Levels<'a, V: VelocitySet, T: Real> {
-    /// The whole box comes first, and a parent before its children.
-    pub(crate) lattices: Vec<Lattice<'a, V, T>>,
-    pub(crate) joints: Vec<Joint<T>>,
-    pub(crate) gauge: DensityOffset,
-    /// The gauge as the last call left it. On several ranks, working that out takes them all.
+struct LatticeModel<T> {
+    /// For each block.
+    solids: Vec<Vec<MovingSolid>>,
+    wall: WallRule,
+    offset: DensityOffset,
+    /// The offset as the last call left it. On several ranks, working that out takes them all.
     present: DensityOffset,
     /// Of the active cells, in those of the coarsest level.
     volume: f64,
     /// The mean lattice density at time zero.
     initial_density: f64,
-    /// Where a surface passes from one level to another, their staircases do not quite meet, and a
-    /// uniform pressure would push a closed body. This is what each patch lacks of the force and the
-    /// torque of a unit pressure, against the coarsest level alone.
-    gaps: Vec<[Point; 2]>,
+    gaps: SurfaceGaps,
+    precision: PhantomData<T>,
 }
 
-impl<'a, V: VelocitySet, T: Real> Levels<'a, V, T> {
-    pub(crate) fn new(problem: &Problem<'a>, settings: &Settings) -> Result<Self> {
-        let (blocks, host) = (Block::all(problem, size_of::<T>())?, problem.host());
-        let mut lattices = blocks
-            .iter()
-            .map(|block| Lattice::new(block.clone(), settings))
-            .collect::<Result<Vec<_>>>()?;
-        let joints = refine::join(&mut lattices)?;
-        let whole = blocks[0].alone();
-        let alone = (!joints.is_empty())
-            .then(|| Lattice::<V, T>::new(whole.clone(), settings))
-            .transpose()?;
-        let gap = |alone: &Lattice<V, T>, patch: usize| {
-            lattices.iter().fold(alone.patch_area(patch, |_| true), |gap, lattice| {
-                add(gap, lattice.patch_area(patch, |node| lattice.block.is_own(node)), -1.0)
-            })
-        };
-        let gaps = alone
-            .iter()
-            .flat_map(|alone| (0..problem.patches().len()).map(|patch| gap(alone, patch)))
-            .collect();
+/// The flow of a block, with its fields.
+#[inline]
+fn flow<'e, 'a, T: Real>(engine: &'e Engine<'a>, block: usize) -> (&'e Flow<T>, &'e Fields<'a>) {
+    (engine.stage(block).expect("each block has a flow"), engine.fields(block))
+}
 
-        let Lattice { rows, openings, .. } = alone.as_ref().unwrap_or(&lattices[0]);
-        let (open_area, mut initials) = (
-            host.sum(
-                [openings
-                    .iter()
-                    .filter(|opening| whole.grid.owner(opening.node) != Owner::Rank)
-                    .count() as f64]
-                .into_iter(),
-            )?,
-            vec![Initial::new::<V, T>(&whole, rows, openings)?],
+fn flow_mut<'e, 'a, T: Real>(
+    engine: &'e mut Engine<'a>,
+    block: usize,
+) -> (&'e mut Flow<T>, &'e mut Fields<'a>) {
+    engine.stage_mut(block).expect("each block has a flow")
+}
+
+fn flows<'e, 'a, T: Real>(engine: &'e Engine<'a>) -> Vec<(&'e Flow<T>, &'e Fields<'a>)> {
+    (0..engine.blocks()).map(|block| flow(engine, block)).collect()
+}
+
+/// The state at time zero.
+pub(crate) fn create<'a, T: Real>(
+    problem: &Problem<'a>,
+    settings: &Settings,
+    extension: Option<Build<T>>,
+) -> Result<Box<dyn Solver + 'a>> {
+    let mut engine =
+        Engine::new::<T>(problem, |builder| build::stages(builder, settings, extension))?;
+    // The initial pressure, and the area of surfaces, are taken on the coarsest level as if it were alone.
+    let mut builder = (engine.blocks() > 1).then(|| Builder::new(engine.fields(0).block().alone()));
+    let alone =
+        builder.as_mut().map(|builder| build::flow::<T>(builder, settings, false)).transpose()?;
+    let alone = alone
+        .as_ref()
+        .zip(builder.as_mut())
+        .map(|((flow, _), builder)| (flow, &*builder.fields_mut()));
+    let (blocks, host) = (flows::<T>(&engine), problem.host());
+    let (whole, whole_fields) = alone.unwrap_or(blocks[0]);
+
+    let densities = initial::densities(whole, whole_fields, &engine)?;
+    let gaps = alone.map_or(SurfaceGaps::default(), |alone| SurfaceGaps::new(alone, &blocks));
+    let is_own = |fields: &Fields, node: usize| fields.block().grid().owner(node) != Owner::Rank;
+    let volumes = blocks.iter().map(|(_, fields)| {
+        let active = (0..fields.block().grid().nodes())
+            .filter(|&node| fields.block().is_active(node) && is_own(fields, node));
+        active.count() as f64 * fields.block().cell_size(problem.dimension())
+    });
+    let volume = host.sum(volumes.collect::<Vec<_>>().into_iter())?;
+    let open_faces =
+        whole.boundary.openings.iter().filter(|opening| is_own(whole_fields, opening.node)).count();
+    let finely_open = blocks.iter().filter(|_| alone.is_some()).map(|(flow, fields)| {
+        flow.boundary.openings.len() as f64 * fields.block().cell_size(problem.dimension() - 1)
+    });
+    let open_area = finely_open.fold(host.sum([open_faces as f64].into_iter())?, f64::max);
+    let offset = DensityOffset::new(problem, &whole.units, volume, open_area, 1.0);
+
+    for (block, densities) in densities.into_iter().enumerate() {
+        let (flow, fields) = flow_mut::<T>(&mut engine, block);
+        flow.boundary.join_levels(fields);
+        initial::start(flow, fields, densities.as_deref())?;
+    }
+    engine.start_transfers();
+    let model = LatticeModel::<T> {
+        solids: (0..engine.blocks()).map(|_| MovingSolid::all(problem)).collect(),
+        wall: settings.boundary.wall,
+        offset,
+        present: offset,
+        volume,
+        initial_density: totals::<T>(&engine)?.mean_density(),
+        gaps,
+        precision: PhantomData,
+    };
+    krook_grid::solver(engine, model)
+}
+
+/// Over all blocks and ranks.
+fn totals<T: Real>(engine: &Engine) -> Result<Totals> {
+    let mine = flows::<T>(engine)
+        .into_iter()
+        .map(|(flow, fields)| flow.totals(fields))
+        .fold(Totals::default(), Totals::join);
+    let all = engine.problem().host().gather(&[mine.volume, mine.mass, mine.max_speed_squared])?;
+    let ranks = all.as_chunks().0.iter().map(|&[volume, mass, max_speed_squared]| Totals {
+        volume,
+        mass,
+        max_speed_squared,
+    });
+    Ok(ranks.fold(Totals::default(), Totals::join))
+}
+
+/// The mass that has left since the offset was adjusted.
+fn outflow<T: Real>(engine: &Engine) -> Result<f64> {
+    let blocks = flows::<T>(engine);
+    let segments = blocks.iter().flat_map(|(flow, fields)| {
+        let (sums, volume) = (
+            flow.boundary.state.outflow.all(fields),
+            fields.block().cell_size(flow.lattice.dimension),
         );
-        if !joints.is_empty() {
-            initials[0] = initials[0].within(&blocks[0]);
-        }
-        joints
-            .iter()
-            .for_each(|joint| initials.push(initials[joint.parent].within(&blocks[joint.child])));
-        lattices
-            .iter_mut()
-            .zip(initials)
-            .try_for_each(|(lattice, initial)| lattice.start(&initial))?;
+        fields.block().own_segments().map(move |segment| sums[segment] * volume)
+    });
+    engine.problem().host().sum(segments.collect::<Vec<_>>().into_iter())
+}
 
-        let active = |block: &Block| {
-            (0..block.grid.nodes())
-                .filter(|&node| block.is_active(node) && block.grid.owner(node) != Owner::Rank)
-                .count() as f64
-                * block.size(V::D)
-        };
-        let volume = host.sum(blocks.iter().map(active).collect::<Vec<_>>().into_iter())?;
-        let finely_open = lattices
-            .iter()
-            .filter(|_| !joints.is_empty())
-            .map(|lattice| lattice.openings.len() as f64 * lattice.block.size(V::D - 1));
-        let gauge = DensityOffset::new(
-            problem,
-            &whole.units,
-            volume,
-            finely_open.fold(open_area, f64::max),
-            1.0,
-        );
-        let mut levels =
-            Self { lattices, joints, gauge, present: gauge, volume, initial_density: 0.0, gaps };
-        for joint in 0..levels.joints.len() {
-            levels.refine(joint);
-            levels.coarsen(joint);
-        }
-        levels.initial_density = levels.survey()?.0;
-        Ok(levels)
-    }
-
-    /// The steps of the coarsest level so far.
-    pub(crate) fn step(&self) -> u64 {
-        self.lattices[0].step
-    }
-
-    fn ends(&mut self, joint: usize) -> (&mut Joint<T>, [&mut Lattice<'a, V, T>; 2]) {
-        let joint = &mut self.joints[joint];
-        let (outer, inner) = self.lattices.split_at_mut(joint.child);
-        let lattices = [&mut outer[joint.parent], &mut inner[0]];
-        (joint, lattices)
-    }
-
-    fn refine(&mut self, joint: usize) {
-        let (joint, [parent, child]) = self.ends(joint);
-        joint.down.refine::<V>(
-            parent.block.problem.host(),
-            &mut parent.port,
-            &mut child.port,
-            parent.step,
-        );
-        if let (Some(joint), Some(outer), Some(inner)) =
-            (&mut joint.heat, &parent.heat, &mut child.heat)
-        {
-            joint.refine(outer, inner, parent.step);
-        }
-    }
-
-    fn coarsen(&mut self, number: usize) {
-        let (joint, [parent, child]) = self.ends(number);
-        joint.up.coarsen::<V>(
-            parent.block.problem.host(),
-            &mut child.port,
-            &mut parent.port,
-            parent.step,
-        );
-        self.coarsen_heat(number);
-    }
-
-    pub(crate) fn coarsen_heat(&mut self, joint: usize) {
-        let (joint, [parent, child]) = self.ends(joint);
-        if let (Some(joint), Some(outer), Some(inner)) =
-            (&mut joint.heat, &mut parent.heat, &child.heat)
-        {
-            joint.coarsen(outer, inner, parent.step);
-        }
-    }
-
-    /// Takes `steps` steps of a lattice, each followed by two of those within it. A runaway has the
-    /// coarsest level's step, and the host's node.
-    fn cycle(&mut self, number: usize, steps: u64, records: bool) -> Result<Runaway> {
-        let has_movers = !self.lattices[number].movers.is_empty();
-        let at_once = if has_movers || self.joints.iter().any(|joint| joint.parent == number) {
-            1
+impl<T: Real> LatticeModel<T> {
+    /// The offset as it is at this very step.
+    fn present_offset(&self, engine: &Engine) -> Result<DensityOffset> {
+        Ok(if self.offset.is_closed() {
+            self.offset.after_leak(outflow::<T>(engine)?)
         } else {
-            steps
-        };
-        for left in (0..steps / at_once).rev() {
-            let levels = [self.gauge.value, if has_movers { self.gauge()?.value } else { 0.0 }];
-            let (lattice, records) = (&mut self.lattices[number], records && left == 0);
-            if let Some((step, node)) = lattice.advance(at_once, levels, records)? {
-                let grid = lattice.block.grid;
-                return Ok(Some((step.div_ceil(1 << grid.level()), grid.first_node() + node)));
+            self.offset
+        })
+    }
+
+    fn adjust_offset(&mut self, engine: &mut Engine) -> Result<()> {
+        // The links' sums count the cells where levels overlap twice.
+        let outflow = match self.offset.is_closed() && engine.blocks() > 1 {
+            true => {
+                (self.initial_density + self.offset.value - totals::<T>(engine)?.mean_density())
+                    * self.volume
             }
-            for joint in 0..self.joints.len() {
-                if self.joints[joint].parent != number {
-                    continue;
-                }
-                self.refine(joint);
-                if let found @ Some(_) = self.cycle(self.joints[joint].child, 2, records)? {
-                    return Ok(found);
-                }
-                self.coarsen(joint);
+            false => outflow::<T>(engine)?,
+        };
+        let excess = self.offset.adjust(engine.step(), outflow);
+        for block in 0..engine.blocks() {
+            let (flow, fields) = flow_mut::<T>(engine, block);
+            flow.boundary.state.outflow.all_mut(fields).fill(0.0);
+            excess.map_or(Ok(()), |excess| lower_density(flow, fields, excess))?;
+        }
+        Ok(())
+    }
+
+    /// Takes steps one at a time, and moves the solids between them.
+    fn advance_with_solids(
+        &mut self,
+        engine: &mut Engine,
+        steps: u64,
+    ) -> Result<Option<Divergence>> {
+        let mut offset = 0.0;
+        engine.advance_with(steps, &mut |engine, block, moment| {
+            if moment == Moment::Before {
+                offset = self.present_offset(engine)?.value;
+            }
+            let (flow, fields) = flow_mut::<T>(engine, block);
+            self.solids[block].iter_mut().try_for_each(|solid| match moment {
+                Moment::Before => solid.advance(flow, fields, self.wall, offset),
+                Moment::After => solid.hold_covered(flow, fields, offset),
+            })
+        })
+    }
+
+    fn load_on(&self, engine: &Engine, patch: usize) -> Result<Load> {
+        let (blocks, mut load) = (flows::<T>(engine), Load::default());
+        for ((flow, fields), solids) in blocks.iter().zip(&self.solids) {
+            let moving = solids
+                .iter()
+                .find(|solid| solid.patch == patch)
+                .map_or(&[][..], |solid| &solid.forces);
+            load = add_loads(load, flow.load(fields, patch, self.present.value, moving)?, 1.0);
+        }
+        Ok(self.gaps.close(load, &blocks, patch, self.present.value))
+    }
+}
+
+/// Takes a uniform density off all of a block's populations.
+fn lower_density<T: Real>(flow: &Flow<T>, fields: &mut Fields, excess: f64) -> Result<()> {
+    let (lattice, shares): (_, Vec<_>) =
+        (&flow.lattice, flow.lattice.w.iter().map(|w| w * excess).collect());
+    flow.populations.lower_incoming(fields, &shares);
+    fields.edit_all(&|segment| {
+        let mut slots = flow.populations.open(segment);
+        for x in segment.runs().iter().cloned().flatten() {
+            let mut g = collided(lattice, &slots, x);
+            g.iter_mut().zip(&shares).for_each(|(g, share)| *g -= share);
+            slots.set_collided(x, &g[..lattice.q()]);
+        }
+        flow.boundary.lower_density(segment, &mut slots, excess);
+        Ok(())
+    })
+}
+
+impl<T: Real> Model for LatticeModel<T> {
+    fn advance(&mut self, engine: &mut Engine, steps: u64) -> Result<Option<Divergence>> {
+        let end = engine.step() + steps;
+        while engine.step() < end {
+            for block in 0..engine.blocks() {
+                let (flow, fields) = flow_mut::<T>(engine, block);
+                (flow.boundary.density_offset, flow.boundary.recorded_step) =
+                    (self.offset.value, end << fields.block().grid().level());
+            }
+            let adjustment = self.offset.next_adjustment(engine.step());
+            let steps = adjustment.min(end) - engine.step();
+            let found = if self.solids[0].is_empty() {
+                engine.advance(steps)?
+            } else {
+                self.advance_with_solids(engine, steps)?
+            };
+            if found.is_some() {
+                return Ok(found);
+            } else if engine.step() == adjustment {
+                self.adjust_offset(engine)?;
             }
         }
         Ok(None)
     }
 
-    /// The mass that has left since the gauge was adjusted.
-    fn outflow(&self) -> Result<f64> {
-        let rows = self.lattices.iter().flat_map(|Lattice { block, rows, .. }| {
-            let size = block.size(V::D);
-            block.own_rows().map(move |row| rows[row].outflow * size)
-        });
-        self.lattices[0].block.problem.host().sum(rows)
+    fn divergence(&self) -> [&str; 2] {
+        [
+            "the fluid moves more than a cell in a step",
+            "lower the spacing there; if the flow gets much faster than the case states, raise `reference.velocity`",
+        ]
     }
 
-    /// The gauge as it is at this very step.
-    fn gauge(&self) -> Result<DensityOffset> {
-        Ok(if self.gauge.is_closed() { self.gauge.after_leak(self.outflow()?) } else { self.gauge })
-    }
-
-    /// Prepares for being read.
-    pub(crate) fn take_stock(&mut self) -> Result<()> {
-        self.present = self.gauge()?;
+    fn refresh(&mut self, engine: &mut Engine) -> Result<()> {
+        self.present = self.present_offset(engine)?;
         // The heat through a wall depends on the temperatures beside it.
-        self.lattices
-            .iter_mut()
-            .filter(|lattice| lattice.heat.is_some())
-            .try_for_each(Lattice::refresh_halo)
+        if engine.stage::<Temperature<T>>(0).is_some() { engine.refresh_halos() } else { Ok(()) }
     }
 
-    fn adjust_gauge(&mut self) -> Result<()> {
-        // The links' sums count the cells where levels overlap twice.
-        let outflow = match self.gauge.is_closed() && !self.joints.is_empty() {
-            true => (self.initial_density + self.gauge.value - self.survey()?.0) * self.volume,
-            false => self.outflow()?,
-        };
-        self.lattices
-            .iter_mut()
-            .flat_map(|lattice| &mut lattice.rows)
-            .for_each(|row| row.outflow = 0.0);
-        let Some(excess) = self.gauge.adjust(self.step(), outflow) else { return Ok(()) };
-        for joint in 0..self.joints.len() {
-            let (joint, [parent, child]) = self.ends(joint);
-            joint.down.lower::<V>(&mut child.port, excess);
-            joint.up.lower::<V>(&mut parent.port, excess);
-        }
-        self.lattices.iter_mut().try_for_each(|lattice| lattice.lower(excess))
-    }
-
-    /// The mean lattice density and the largest lattice speed.
-    fn survey(&self) -> Result<(f64, f64)> {
-        let mine = self.lattices.iter().map(Lattice::survey).fold([0.0; 3], join_surveys);
-        let all = self.lattices[0].block.problem.host().gather(&mine)?;
-        let [volume, mass, squared] =
-            all.as_chunks().0.iter().copied().fold([0.0; 3], join_surveys);
-        Ok((mass / volume, squared.sqrt()))
-    }
-
-    fn patch_force(&self, patch: usize) -> Result<[Point; 2]> {
-        let (level, mut sums, mut joints) = (self.present.value, [[0.0; 3]; 2], [0.0; 2]);
-        for lattice in &self.lattices {
-            sums = add(sums, lattice.patch_force(patch, level)?, 1.0);
-            if !self.gaps.is_empty() {
-                let [links, pressures] = lattice.pressure_at_joints(patch, level);
-                joints = [joints[0] + links, joints[1] + pressures];
-            }
-        }
-        Ok(if joints[0] > 0.0 { add(sums, self.gaps[patch], joints[1] / joints[0]) } else { sums })
-    }
-}
-
-/// `a + factor b`, for a force and its torque.
-fn add(a: [Point; 2], b: [Point; 2], factor: f64) -> [Point; 2] {
-    [0, 1].map(|k| along(a[k], b[k], factor))
-}
-
-impl<V: VelocitySet, T: Real> Solver for Levels<'_, V, T> {
-    fn advance(&mut self, steps: u64) -> Result<()> {
-        let (start, end) = (self.step(), self.step() + steps);
-        while self.step() < end {
-            let adjustment = self.gauge.next_adjustment(self.step());
-            if let Some((step, node)) =
-                self.cycle(0, adjustment.min(end) - self.step(), adjustment >= end)?
-            {
-                let help = "lower the spacing there; if the flow gets much faster than the case states, raise `reference.velocity`";
-                return Err(Error::diverged(
-                    step - start,
-                    Some(node),
-                    "the fluid moves more than a cell in a step",
-                )
-                .help(help));
-            }
-            if self.step() == adjustment {
-                self.adjust_gauge()?;
-            }
-        }
-        self.take_stock()
-    }
-
-    fn read_field(&self, name: &str, nodes: Nodes, values: &mut [f64]) -> Result<()> {
-        let (components, level) =
-            if name == "velocity" { (3, 0.0) } else { (1, self.present.value) };
-        let tasks = values.chunks_mut(NODES_PER_TASK * components).enumerate();
-        self.lattices[0].block.problem.host().parallel_map(tasks, |(task, values)| {
-            let (mut within, mut read) = (0..0, self.lattices[0].field(name, level));
-            for (place, value) in (task * NODES_PER_TASK..).zip(values.chunks_mut(components)) {
-                let node = nodes.at(place);
-                if !within.contains(&node) {
-                    let lattice = &self.lattices[self.lattices[1..]
-                        .partition_point(|lattice| lattice.block.grid.first_node() <= node)];
-                    let grid = lattice.block.grid;
-                    (within, read) = (
-                        grid.first_node()..grid.first_node() + grid.nodes(),
-                        lattice.field(name, level),
-                    );
+    fn read_field(
+        &self,
+        engine: &Engine,
+        name: &str,
+        nodes: Nodes,
+        values: &mut [f64],
+    ) -> Result<()> {
+        let (blocks, is_pressure) = (flows::<T>(engine), name == "pressure");
+        match name {
+            "velocity" | "pressure" => engine.read_nodes(nodes, values, |block, node, value| {
+                let (flow, fields) = blocks[block];
+                let Moments { density, velocity, .. } =
+                    flow.moments(fields, fields.block().locate(node));
+                match is_pressure {
+                    true => value[0] = flow.pressure(fields, node, density - self.present.value),
+                    // Adding zero turns −0 into 0.
+                    false => {
+                        value.copy_from_slice(&velocity.map(|u| u * flow.units.velocity + 0.0))
+                    }
                 }
-                read(node - within.start, value);
-            }
-        });
+            }),
+            "temperature" => engine.read_nodes(nodes, values, |block, node, value| {
+                let heat = engine.stage::<Temperature<T>>(block);
+                value[0] = heat.map_or(0.0, |heat| {
+                    heat.rest + heat.deviation.get(engine.fields(block), 0, node).into()
+                });
+            }),
+            _ => return engine.read_field(name, nodes, values),
+        }
         Ok(())
     }
 
-    fn read_patch(&self, name: &str, patch: usize, values: &mut [f64]) -> Result<()> {
+    fn write_field(
+        &mut self,
+        engine: &mut Engine,
+        name: &str,
+        nodes: Nodes,
+        values: &[f64],
+    ) -> Result<()> {
+        let is_heated = engine.stage::<Temperature<T>>(0).is_some();
+        if !(name == "velocity" || name == "pressure" || name == "temperature" && is_heated) {
+            return engine.write_field(name, nodes, values);
+        }
+        let mass = totals::<T>(engine)?.mean_density();
+        for (block, written) in engine.share_out(nodes, values).into_iter().enumerate() {
+            if let Some((heat, fields)) =
+                engine.stage_mut::<Temperature<T>>(block).filter(|_| name == "temperature")
+            {
+                written.iter().for_each(|&(node, [value, ..])| heat.set(fields, node, value));
+                continue;
+            }
+            let (flow, fields) = flow_mut::<T>(engine, block);
+            flow.write_moments(fields, &written, |fields, node, value, old| match name {
+                "velocity" => Moments::new(old.density, flow.units.lattice_velocity(value)),
+                _ => {
+                    let density = flow
+                        .units
+                        .lattice_density(value[0], Some(fields.block().grid().position(node)));
+                    Moments::new(density + self.present.value, old.velocity)
+                }
+            })?;
+        }
+        // Mass that the user adds is no drift.
+        self.initial_density += totals::<T>(engine)?.mean_density() - mass;
+        if name == "temperature" { Ok(()) } else { engine.restart_transfers() }
+    }
+
+    fn read_patch(
+        &self,
+        engine: &Engine,
+        name: &str,
+        patch: usize,
+        values: &mut [f64],
+    ) -> Result<()> {
+        let blocks = flows::<T>(engine).into_iter();
         match (name, values) {
-            ("force", values @ [_, _, _]) => values.copy_from_slice(&self.patch_force(patch)?[0]),
-            ("torque", values @ [_, _, _]) => values.copy_from_slice(&self.patch_force(patch)?[1]),
-            ("heat", [value]) => {
-                *value = self
-                    .lattices
-                    .iter()
-                    .map(|lattice| lattice.heat_through(patch))
-                    .sum::<Result<_>>()?
+            ("force", values @ [_, _, _]) => {
+                values.copy_from_slice(&self.load_on(engine, patch)?[0])
+            }
+            ("torque", values @ [_, _, _]) => {
+                values.copy_from_slice(&self.load_on(engine, patch)?[1])
             }
             ("flow_rate", [value]) => {
-                *value = self.lattices.iter().map(|lattice| lattice.flow_rate(patch)).sum()
+                *value = blocks.map(|(flow, fields)| flow.flow_rate(fields, patch)).sum()
+            }
+            ("heat", [value]) => {
+                let of_block = |(block, (flow, fields))| {
+                    engine
+                        .stage(block)
+                        .map_or(Ok(0.0), |heat| heat_through(flow, heat, fields, patch))
+                };
+                *value = blocks.enumerate().map(of_block).sum::<Result<_>>()?
             }
             _ => {
                 return Err(Error::failed(format!(
@@ -315,28 +348,46 @@ impl<V: VelocitySet, T: Real> Solver for Levels<'_, V, T> {
         Ok(())
     }
 
-    fn figures(&self) -> Values {
-        let ((density, speed), gauge) =
-            (self.survey().unwrap_or((f64::NAN, f64::NAN)), self.present);
-        let figures = Values::default()
-            .with("mass_drift", (density - gauge.value - self.initial_density).abs())
-            .with("max_mach", speed / sound_speed());
-        let figures = self.lattices[0]
-            .halo
-            .iter()
-            .fold(figures, |figures, halo| figures.with("halo_bytes", halo.bytes() as f64));
-        if gauge.is_closed() {
-            figures.with("mass_correction", gauge.returned.abs())
+    fn figures(&self, engine: &Engine) -> Values {
+        let [density, squared] = totals::<T>(engine)
+            .map_or([f64::NAN; 2], |all| [all.mean_density(), all.max_speed_squared]);
+        let mut figures = Values::default()
+            .with("mass_drift", (density - self.present.value - self.initial_density).abs())
+            .with("max_mach", squared.sqrt() / sound_speed());
+        if let Some(bytes) = engine.halo_bytes() {
+            figures = figures.with("halo_bytes", bytes as f64);
+        }
+        if self.present.is_closed() {
+            figures.with("mass_correction", self.present.returned.abs())
         } else {
             figures
         }
     }
 
-    fn save(&self, archive: &mut Archive) -> Result<()> {
-        self.write_state(archive)
+    fn globals(&self) -> Vec<f64> {
+        vec![self.offset.value, self.offset.returned, self.initial_density]
     }
 
-    fn load(&mut self, archive: &mut Archive) -> Result<()> {
-        self.read_state(archive)
+    fn set_globals(&mut self, engine: &mut Engine, globals: &[f64]) -> Result<()> {
+        [self.offset.value, self.offset.returned, self.initial_density] =
+            std::array::from_fn(|k| globals[k]);
+        for block in 0..engine.blocks() {
+            let (Flow { boundary, force, units, lattice, .. }, fields) =
+                flow_mut::<T>(engine, block);
+            boundary.forget_sources();
+            force.prepare(
+                Level::new(fields.block(), units, lattice),
+                fields.step()..=fields.step(),
+            )?;
+        }
+        Ok(())
+    }
+
+    fn load_first_release(&mut self, engine: &mut Engine, archive: &mut Archive) -> Result<()> {
+        let mut globals = self.globals();
+        archive.read_numbers("gauge", &mut globals[..2])?;
+        engine.load_step(archive)?;
+        engine.load_rows(archive)?;
+        self.set_globals(engine, &globals)
     }
 }

@@ -1,12 +1,13 @@
 //! The choice of the time step, and what makes it unsafe.
 
+use crate::transport::max_diffusivity;
 use krook_kinetics::{SOUND_SPEED_SQUARED, Units, least_lattice_speed};
 use krook_sdk::{Problem, Result};
 
 /// Above this, the relaxation is so slow that walls slip and transients lag.
 const MAX_TAU: f64 = 1.0;
 
-/// Where speed × spacing / viscosity is larger, sliding walls and inlets start to be unstable.
+/// At a larger cell Reynolds number, sliding walls and inlets start to be unstable.
 pub(crate) const MAX_SAFE_CELL_REYNOLDS: f64 = 16.0;
 
 /// Up to this, the heat from a curved wall with a given flux balances to about a tenth.
@@ -19,10 +20,10 @@ pub(crate) fn max_dt(problem: &Problem) -> Result<f64> {
         (problem.grid()?.spacing(), problem.parameters().number("viscosity")?);
     // The finest level has the largest relaxation time.
     let finest = spacing / f64::from(1 << finest_level(problem));
-    let conduction =
-        problem.parameters().number("thermal_diffusivity").map_or(f64::INFINITY, |diffusivity| {
-            crate::heat::max_diffusivity(problem.dimension()) / diffusivity
-        });
+    let conduction = problem
+        .parameters()
+        .number("thermal_diffusivity")
+        .map_or(f64::INFINITY, |diffusivity| max_diffusivity(problem.dimension()) / diffusivity);
     let diffusion = conduction.min((MAX_TAU - 0.5) * SOUND_SPEED_SQUARED / viscosity);
     Ok((spacing / least_lattice_speed(problem)?).min(diffusion * spacing * finest))
 }
@@ -36,7 +37,7 @@ pub(crate) fn units(problem: &Problem, level: u32) -> Result<Units> {
     Ok(Units::new(problem, problem.grid()?.spacing())?.refined(level))
 }
 
-/// The fastest stated speed × spacing / viscosity.
+/// `u Δx / ν`, for the fastest stated speed.
 pub(crate) fn cell_reynolds(problem: &Problem, level: u32) -> Result<f64> {
     let number = |name| problem.parameters().number(name);
     Ok(number("peak_speed")? * units(problem, level)?.length / number("viscosity")?)

@@ -1,7 +1,7 @@
 //! The mass, momentum and energy that pass between two cells.
 
 use krook_gas::{GasUnits, HEAT_CAPACITIES, Primitive};
-use krook_kinetics::Lanes;
+use krook_grid::Lanes;
 
 /// Mass, the three momenta and the total energy.
 pub(crate) type Conserved<L> = [L; 5];

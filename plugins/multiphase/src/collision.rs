@@ -1,99 +1,119 @@
-//! The collision of a row. Each component relaxes towards the velocity of the whole, with Guo's force term, under
-//! which the phases do not depend on the viscosity.
+//! The collision. Each component relaxes towards the velocity of the whole, `u = Σ (Σ c_i f_i + F/2) / Σ ρ`, with Guo's
+//! term for its force `F`, under which the phases do not depend on the viscosity.
 
 use crate::settings::Settings;
-use krook_deprecated::{Index, Padded};
+use crate::state::State;
+use crate::wetting::Wetting;
+use krook_grid::pulp::{Arch, Simd, WithSimd};
+use krook_grid::{Access, Field, PerSegment, Segment, Stage};
 use krook_kinetics::{Bgk, Collision, Lanes, Moments, Pack, VelocitySet, for_each_pair};
-use pulp::{Simd, WithSimd};
 use std::marker::PhantomData;
+use std::sync::Arc;
 
-/// The line of the state at which the velocity starts, after the two densities.
-pub(crate) const VELOCITY: usize = 2;
-
-pub(crate) struct Pass<'a, V> {
-    pub(crate) settings: &'a Settings,
-    pub(crate) potentials: &'a Padded,
-    pub(crate) first: Index,
-    /// The row's lines, from its first cell on.
-    pub(crate) populations: &'a mut [f64],
-    pub(crate) state: &'a mut [f64],
+pub(crate) struct Collide<V> {
+    pub(crate) settings: Arc<Settings>,
+    pub(crate) state: State,
+    pub(crate) wetting: PerSegment<Wetting>,
+    /// Transient: the walls' part of each potential's gradient.
+    pub(crate) at_walls: Field<f64>,
     pub(crate) set: PhantomData<V>,
 }
 
-impl<V: VelocitySet> WithSimd for Pass<'_, V> {
+impl<V: VelocitySet> Stage for Collide<V> {
+    fn access(&self) -> Access {
+        let State { populations, densities, velocity, potentials } = &self.state;
+        let access = Access::new().reads(potentials, 1).reads(densities, Wetting::REACH);
+        access.updates(populations).writes(velocity).updates(&self.wetting).writes(&self.at_walls)
+    }
+
+    fn update(&self, segment: &Segment) -> Option<usize> {
+        Arch::new().dispatch(Pass { stage: self, segment });
+        None
+    }
+}
+
+struct Pass<'a, 's, V> {
+    stage: &'a Collide<V>,
+    segment: &'a Segment<'s>,
+}
+
+impl<V: VelocitySet> WithSimd for Pass<'_, '_, V> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self { settings, potentials, first, populations, state, .. } = self;
-        let (model, width, pitch, zero) =
-            (&settings.model, Pack::<f64, S>::WIDTH, potentials.pitch(), Pack::filled(simd, 0.0));
-        let (start, strides) =
-            (potentials.place(first), [0, 1, 2].map(|axis| potentials.stride(axis) as isize));
-        for x in (0..potentials.shape()[0]).step_by(width) {
+        let Self { stage: Collide { settings, state, wetting, at_walls, .. }, segment } = self;
+        let (model, zero, wetting) =
+            (&settings.model, Pack::filled(simd, 0.0), wetting.open(segment));
+        let (potentials, all_densities) =
+            (state.potentials.read(segment), state.densities.read(segment));
+        let (mut populations, mut velocities, mut at_walls) = (
+            state.populations.write(segment),
+            state.velocity.write(segment),
+            at_walls.write(segment),
+        );
+        if !wetting.is_empty() {
+            wetting.sum::<V>(settings, &all_densities, &mut at_walls);
+        }
+        for x in segment.runs().iter().flat_map(|run| run.clone().step_by(Pack::<f64, S>::WIDTH)) {
             let (mut densities, mut forces, mut mass, mut velocity) =
                 ([zero; 2], [[zero; 3]; 2], zero, [zero; 3]);
             for k in 0..model.components() {
-                let (partner, mut slope) = (start + model.partner(k) * pitch + x, [zero; 3]);
-                densities[k] = Pack::load(simd, &state[k * pitch + x..]);
+                let (partner, mut gradient) = (model.partner(k), [zero; 3]);
+                densities[k] = all_densities.load(simd, k, [0; 3], x);
+                for a in 0..if wetting.is_empty() { 0 } else { V::D } {
+                    gradient[a] = at_walls.load(simd, 3 * partner + a, x);
+                }
                 for_each_pair!(V, |i| {
-                    let (c, own) = (V::C[i], (k * V::Q + i) * pitch + x);
-                    let step =
-                        c[0] as isize + c[1] as isize * strides[1] + c[2] as isize * strides[2];
-                    let rise =
-                        Pack::load(simd, &potentials.values()[partner.wrapping_add_signed(step)..])
-                            - Pack::load(
-                                simd,
-                                &potentials.values()[partner.wrapping_add_signed(-step)..],
-                            );
-                    let odd = Pack::load(simd, &populations[own..])
-                        - Pack::load(simd, &populations[own + pitch..]);
+                    let rise = potentials.load(simd, partner, V::C[i], x)
+                        - potentials.load(simd, partner, V::C[i + 1], x);
+                    let odd = populations.load(simd, k * V::Q + i, x)
+                        - populations.load(simd, k * V::Q + i + 1, x);
                     for a in 0..V::D {
-                        if c[a] != 0 {
-                            (slope[a], velocity[a]) = (
-                                rise.scale_plus(V::W[i] * f64::from(c[a]), slope[a]),
-                                odd.scale_plus(f64::from(c[a]), velocity[a]),
+                        if V::C[i][a] != 0 {
+                            let c = f64::from(V::C[i][a]);
+                            (gradient[a], velocity[a]) = (
+                                rise.scale_plus(V::W[i] * c, gradient[a]),
+                                odd.scale_plus(c, velocity[a]),
                             );
                         }
                     }
                 });
-                let pull = Pack::load(simd, &potentials.values()[start + k * pitch + x..])
-                    .scale(-model.strength);
+                let pull = potentials.load(simd, k, [0; 3], x).scale(-model.strength);
                 for a in 0..V::D {
                     forces[k][a] =
-                        densities[k].scale_plus(settings.acceleration[a], pull * slope[a]);
+                        densities[k].scale_plus(settings.acceleration[a], pull * gradient[a]);
                     velocity[a] = forces[k][a].scale_plus(0.5, velocity[a]);
                 }
                 mass = mass + densities[k];
             }
             for a in 0..V::D {
                 velocity[a] = velocity[a] / mass;
-                state[(VELOCITY + a) * pitch + x..][..width].copy_from_slice(velocity[a].values());
+                velocities.store(a, x, velocity[a]);
             }
             for k in 0..model.components() {
                 // Over its density, a component is a fluid of density 1.
-                let (volume, lines, mut f) = (
-                    zero.splat(1.0) / densities[k],
-                    &mut populations[k * V::Q * pitch + x..],
-                    V::filled(zero),
-                );
+                let (inv_rho, first, mut f) =
+                    (zero.splat(1.0) / densities[k], k * V::Q, V::filled(zero));
                 for i in 0..V::Q {
                     f[i] =
-                        Pack::load(simd, &lines[i * pitch..]).mul_add(volume, zero.splat(-V::W[i]));
+                        populations.load(simd, first + i, x).mul_add(inv_rho, zero.splat(-V::W[i]));
                 }
+                let acceleration =
+                    [forces[k][0] * inv_rho, forces[k][1] * inv_rho, forces[k][2] * inv_rho];
                 Bgk::new(settings.tau).relax::<V, _>(
                     &mut f,
                     Moments::new(zero, velocity),
-                    Some([forces[k][0] * volume, forces[k][1] * volume, forces[k][2] * volume]),
+                    Some(acceleration),
                 );
                 // The rest population takes what is left, so that rounding does not add up to a drift of the mass.
                 let mut rest = densities[k];
                 for i in 1..V::Q {
                     let population = (f[i] + zero.splat(V::W[i])) * densities[k];
-                    lines[i * pitch..][..width].copy_from_slice(population.values());
+                    populations.store(first + i, x, population);
                     rest = rest - population;
                 }
-                lines[..width].copy_from_slice(rest.values());
+                populations.store(first, x, rest);
             }
         }
     }

@@ -1,15 +1,17 @@
 //! The densities and the velocity at time zero.
 
+use crate::model::Pair;
 use crate::settings::Settings;
-use krook_deprecated::{Index, Padded};
-use krook_sdk::{Error, Problem, Result};
+use krook_grid::{Block, NodeHalo};
+use krook_sdk::{Error, Point, Result};
 
 /// A phase with a sharp edge is smoothed this often along each axis, to about the width of an interface.
 const SMOOTHINGS: usize = 6;
 
-/// Writes the lines of `state`: the densities of the two components, and the velocity.
-pub(crate) fn fill(problem: &Problem, settings: &Settings, state: &mut Padded) -> Result<()> {
-    let (grid, host, model) = (problem.grid()?, problem.host(), &settings.model);
+/// Each fluid node, with the densities of the two components and the velocity.
+pub(crate) fn nodes(block: &Block, settings: &Settings) -> Result<Vec<(usize, Pair, Point)>> {
+    let (problem, grid, model) = (block.problem(), block.grid(), &settings.model);
+    let host = problem.host();
     let refuse = |name: &str, message: &str| {
         Err(Error::bad_input(format!("initial.{name}"), message)
             .help("give `phase`: 1 in the liquid or the first fluid, and 0 in the other"))
@@ -46,36 +48,26 @@ pub(crate) fn fill(problem: &Problem, settings: &Settings, state: &mut Padded) -
     nodes.iter().zip(values).for_each(|(&node, [value])| {
         phases[node] = if is_density { model.phase([value / settings.density, 0.0]) } else { value }
     });
+    let mut halo = NodeHalo::new(block, 1)?;
     for axis in (0..SMOOTHINGS * usize::from(!is_density)).flat_map(|_| 0..problem.dimension()) {
-        let beside = |node: usize, step: isize| {
-            let (mut cell, count) = (grid.indices(node), grid.shape()[axis] as isize);
-            let index = cell[axis] as isize + step;
-            cell[axis] = if state.is_periodic(axis) {
-                index.rem_euclid(count)
-            } else {
-                index.clamp(0, count - 1)
-            } as usize;
-            Some(phases[grid.node(cell)]).filter(|phase| !phase.is_nan()).unwrap_or(phases[node])
+        let beside = |node: usize, step: i32| {
+            let other =
+                block.beside(node, std::array::from_fn(|a| if a == axis { step } else { 0 }));
+            other.map(|other| phases[other]).filter(|phase| !phase.is_nan()).unwrap_or(phases[node])
         };
         phases = (0..grid.nodes())
             .map(|node| phases[node] / 2.0 + (beside(node, -1) + beside(node, 1)) / 4.0)
             .collect();
+        halo.fill(block, &mut phases)?;
     }
     let share = dip_share(settings);
-    for (node, velocity) in nodes.into_iter().zip(velocities) {
-        let cell: Index = grid.indices(node).map(|index| index as isize);
-        let (place, pitch) = (state.place(cell), state.pitch());
-        for (line, value) in model
+    let state = |(node, velocity): (usize, Point)| {
+        let densities = model
             .densities(phases[node])
-            .map(|density| density * (1.0 - share * settings.interface.dip(phases[node])))
-            .into_iter()
-            .chain(velocity.map(|u| u / settings.velocity))
-            .enumerate()
-        {
-            state.values_mut()[place + line * pitch] = value;
-        }
-    }
-    Ok(())
+            .map(|density| density * (1.0 - share * settings.interface.dip(phases[node])));
+        (node, densities, velocity.map(|u| u / settings.velocity))
+    };
+    Ok(nodes.into_iter().zip(velocities).map(state).collect())
 }
 
 /// A smoothed edge is wider than an interface. With this share of the dip it lacks as much mass, so the two fluids

@@ -1,8 +1,8 @@
 //! Shan and Chen's model (1993, 1994): a liquid with its vapour, or two fluids that do not mix.
 //!
 //! Neighbouring nodes attract or repel each other ([`model`]). A flat [`interface`] is worked out once; it gives the
-//! surface tension, and the densities that make [`walls`] wet. The [`solver`] streams and collides. Inside, all is in
-//! lattice units, and populations are whole, not deviations.
+//! surface tension, and the densities that make walls wet ([`wetting`]). A step is [`streaming`] and then [`collision`].
+//! Inside, all is in lattice units, and populations are whole, not deviations.
 
 mod collision;
 mod initial;
@@ -10,13 +10,17 @@ mod interface;
 mod model;
 mod settings;
 mod solver;
+mod state;
+mod streaming;
 mod walls;
+mod wetting;
 
-use krook_deprecated::Padded;
+use krook_grid::on_ranks;
 use krook_kinetics::{D2Q9, D3Q19, VelocitySet};
 use krook_sdk::{Description, Discretisation, Plan, Plugin, Problem, Result, Scheme, Solver};
 use settings::Settings;
-use solver::Multiphase;
+use state::State;
+use wetting::Wetting;
 
 /// The scheme's table, for a host to link or a shared library to export.
 pub fn plugin() -> Plugin {
@@ -35,7 +39,7 @@ impl Scheme for MultiphaseScheme {
             Discretisation::Grid,
         );
         Settings::declare(
-            description
+            on_ranks(description, 2, Wetting::REACH)
                 .boundaries(&["wall"])
                 .features(&["acceleration"])
                 .patch_values(&["contact_angle"])
@@ -50,10 +54,11 @@ impl Scheme for MultiphaseScheme {
             if problem.dimension() == 2 { D2Q9::Q } else { D3Q19::Q },
             settings.model.components(),
         );
-        let plan = Plan::new(
-            settings.max_dt,
-            Padded::bytes(problem, 2 * components * (directions + 1) + 3)?,
-        );
+        let memory = State::layouts(components, directions)
+            .iter()
+            .map(|layout| layout.bytes::<f64>(problem))
+            .sum();
+        let plan = Plan::new(settings.max_dt, memory);
         if problem.dt().is_none() {
             return Ok(plan);
         }
@@ -72,10 +77,10 @@ impl Scheme for MultiphaseScheme {
     }
 
     fn create<'a>(problem: Problem<'a>) -> Result<Box<dyn Solver + 'a>> {
-        Ok(if problem.dimension() == 2 {
-            Box::new(Multiphase::<D2Q9>::new(problem)?)
+        if problem.dimension() == 2 {
+            solver::create::<D2Q9>(&problem)
         } else {
-            Box::new(Multiphase::<D3Q19>::new(problem)?)
-        })
+            solver::create::<D3Q19>(&problem)
+        }
     }
 }

@@ -8,7 +8,7 @@
 use crate::model::{Model, Populations, add_times};
 use crate::moments::Moments;
 use krook_gas::{GasUnits, Primitive};
-use krook_kinetics::Lanes;
+use krook_grid::Lanes;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Collision {

@@ -1,8 +1,8 @@
 //! The thermal lattice Boltzmann model of McNamara, Garcia and Alder (1997), for a compressible gas.
 //!
-//! A step streams by Lax–Wendroff and collides in one pass ([`kernel`]), and then fills the ghosts beyond the
-//! [`walls`]. The [`model`] turns the Maxwellian's [`moments`] into populations. Inside, a population at speed 1
-//! moves one cell in a unit of time, and a step lasts the Courant number.
+//! A step fills the ghost cells beyond the [`walls`], and then streams and collides in one pass ([`stream_collide`]).
+//! The [`model`] turns the Maxwellian's [`moments`] into populations. Inside, a population at speed 1 moves one cell in a
+//! unit of time, and a step lasts the Courant number.
 
 /// Repeats `$body` for each stored velocity, as straight-line code in which it is a constant.
 macro_rules! for_each_velocity {
@@ -18,19 +18,18 @@ macro_rules! for_each_velocity {
 }
 
 mod collision;
-mod kernel;
 mod model;
 mod moments;
 mod settings;
 mod solver;
+mod stream_collide;
 mod walls;
 
-use krook_deprecated::Padded;
-use krook_gas::{self as gas, Chamber, Primitive};
+use krook_gas::for_each_initial;
+use krook_grid::on_ranks;
 use krook_sdk::{Description, Plan, Plugin, Problem, Result, Scheme, Solver};
 use model::{Model, Velocities21, Velocities27};
 use settings::Settings;
-use solver::Thermal;
 
 /// The scheme's table, for a host to link or a shared library to export.
 pub fn plugin() -> Plugin {
@@ -42,7 +41,8 @@ struct ThermalScheme;
 impl Scheme for ThermalScheme {
     fn describe() -> Description {
         let summary = "A 27-velocity lattice Boltzmann model of a compressible gas";
-        Settings::declare(gas::describe("thermal27", env!("CARGO_PKG_VERSION"), summary))
+        let description = krook_gas::describe("thermal27", env!("CARGO_PKG_VERSION"), summary);
+        Settings::declare(on_ranks(description, 2, stream_collide::REACH))
     }
 
     fn plan(problem: &Problem) -> Result<Plan> {
@@ -54,14 +54,13 @@ impl Scheme for ThermalScheme {
             (true, _) => Velocities21::<3>::Q,
         };
         let units = &settings.units;
-        let plan = Plan::new(
-            settings.courant * units.time(),
-            Padded::bytes(problem, 2 * stored + Primitive::<f64>::LINES)?,
-        );
+        let memory =
+            solver::layouts(stored).iter().map(|layout| layout.bytes::<f64>(problem)).sum();
+        let plan = Plan::new(settings.courant * units.time(), memory);
         if problem.dt().is_none() {
             return Ok(plan);
         }
-        Chamber::for_each_initial(problem, units, drop)?;
+        for_each_initial(problem, units, |_, _| ())?;
         settings.warn_if_unsafe(problem)?;
         Ok(plan
             .figure("courant", settings.courant)
@@ -71,12 +70,11 @@ impl Scheme for ThermalScheme {
 
     fn create<'a>(problem: Problem<'a>) -> Result<Box<dyn Solver + 'a>> {
         let Settings { is_reduced, units, .. } = Settings::read(&problem)?;
-        let (dimension, chamber) = (problem.dimension(), Chamber::new(problem, units, true)?);
-        Ok(match (is_reduced, dimension) {
-            (false, 2) => Box::new(Thermal::<Velocities27<2>>::new(chamber)?),
-            (false, _) => Box::new(Thermal::<Velocities27<3>>::new(chamber)?),
-            (true, 2) => Box::new(Thermal::<Velocities21<2>>::new(chamber)?),
-            (true, _) => Box::new(Thermal::<Velocities21<3>>::new(chamber)?),
-        })
+        match (is_reduced, problem.dimension()) {
+            (false, 2) => solver::create::<Velocities27<2>>(&problem, units),
+            (false, _) => solver::create::<Velocities27<3>>(&problem, units),
+            (true, 2) => solver::create::<Velocities21<2>>(&problem, units),
+            (true, _) => solver::create::<Velocities21<3>>(&problem, units),
+        }
     }
 }

@@ -5,7 +5,7 @@
 
 use crate::moments::Moments;
 use krook_gas::{HEAT_CAPACITIES, Primitive};
-use krook_kinetics::Lanes;
+use krook_grid::Lanes;
 
 pub(crate) const MAX_Q: usize = 27;
 

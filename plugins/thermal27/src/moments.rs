@@ -1,7 +1,7 @@
 //! The 26 moments of a Maxwellian that Navier and Stokes need, and one that they leave free.
 
 use crate::model::Model;
-use krook_kinetics::Lanes;
+use krook_grid::Lanes;
 
 /// Sums over the populations, with no sum over repeated axes.
 #[derive(Clone, Copy)]

@@ -1,86 +1,110 @@
-//! The state of a run, and its steps.
+//! The fields and the stages of a run, and what it measures otherwise than any gas.
 
 use crate::collision::Collision;
-use crate::kernel::{Pass, lax_wendroff};
 use crate::model::Model;
-use crate::walls::Walls;
-use krook_deprecated::Padded;
-use krook_gas::{Chamber, Primitive};
-use krook_sdk::{Archive, Nodes, Result, Solver, Values};
+use crate::stream_collide::{REACH, StreamCollide, lax_wendroff};
+use crate::walls::FillGhosts;
+use krook_gas::{Chamber, GasUnits, Primitive};
+use krook_grid::{Engine, Field, Layout};
+use krook_sdk::{Archive, Nodes, Problem, Result, Solver, Values};
 use std::marker::PhantomData;
 
-pub(crate) struct Thermal<'a, M> {
-    chamber: Chamber<'a>,
-    collision: Collision,
-    shares: [f64; 2],
-    /// The collided populations, and those of the step before.
-    collided: [Padded; 2],
-    walls: Walls,
+/// Those of the gas's state, and of so many collided populations.
+pub(crate) fn layouts(velocities: usize) -> [Layout; 2] {
+    [
+        Layout::new(Primitive::COMPONENTS),
+        Layout::new(velocities).double_buffered().with_ghosts(REACH),
+    ]
+}
+
+struct Thermal<M> {
+    chamber: Chamber,
+    populations: Field<f64>,
+    kick: [f64; 3],
     model: PhantomData<M>,
 }
 
-impl<'a, M: Model> Thermal<'a, M> {
-    pub(crate) fn new(chamber: Chamber<'a>) -> Result<Self> {
-        let (collision, shares) =
-            (Collision::new(chamber.units()), lax_wendroff(chamber.units().dt));
-        let mut collided = Padded::new(chamber.problem(), M::Q)?;
-        for cell in collided.cells() {
-            let (f, place, pitch) = (
-                M::equilibrium(Primitive::at(&chamber.state, cell), collision.kick),
-                collided.place(cell),
-                collided.pitch(),
+pub(crate) fn create<'a, M: Model>(
+    problem: &Problem<'a>,
+    units: GasUnits,
+) -> Result<Box<dyn Solver + 'a>> {
+    let (collision, shares, [state, populations]) =
+        (Collision::new(&units), lax_wendroff(units.dt), layouts(M::Q));
+    let remedy =
+        "lower `courant` under [scheme.thermal27], or the spacing; `maccormack` is more stable";
+    let (engine, model) = Engine::uniform::<f64, _>(problem, |builder| {
+        let (chamber, populations) = (
+            Chamber::new(builder, units, state, true, remedy)?,
+            builder.field::<f64>(populations)?,
+        );
+        let fields = builder.fields_mut();
+        for node in 0..fields.block().grid().nodes() {
+            populations.set_cell(
+                fields,
+                node,
+                &M::equilibrium(chamber.gas(fields, node), collision.kick)[..M::Q],
             );
-            (0..M::Q).for_each(|i| collided.values_mut()[place + i * pitch] = f[i]);
         }
-        Ok(Self {
-            walls: Walls::new::<M>(&collided, shares),
-            collided: [collided.clone(), collided],
-            chamber,
+        builder.stage(FillGhosts::<M>::new(
+            builder.block(),
+            &chamber,
+            &populations,
+            collision.kick,
+            shares,
+        ));
+        builder.stage(StreamCollide::<M> {
             collision,
             shares,
+            populations: populations.clone(),
+            state: chamber.state.clone(),
             model: PhantomData,
-        })
-    }
+        });
+        Ok(Thermal::<M> { chamber, populations, kick: collision.kick, model: PhantomData })
+    })?;
+    krook_grid::solver(engine, model)
 }
 
-impl<M: Model> Solver for Thermal<'_, M> {
-    fn advance(&mut self, steps: u64) -> Result<()> {
-        let (host, collision, shares) =
-            (self.chamber.problem().host(), self.collision, self.shares);
-        for taken in 1..=steps {
-            let [collided, next] = &mut self.collided;
-            self.walls.fill::<M>(&self.chamber, collision.kick, collided);
-            let broken = Padded::for_rows(host, [next, &mut self.chamber.state], |rows| {
-                pulp::Arch::new().dispatch(Pass::<M> {
-                    collision,
-                    shares,
-                    collided,
-                    rows,
-                    model: PhantomData,
-                })
-            });
-            if let Some(cell) = broken.into_iter().flatten().next() {
-                return Err(self.chamber.divergence(taken, cell).help("lower `courant` under [scheme.thermal27], or the spacing; `maccormack` is more stable"));
-            }
-            self.collided.swap(0, 1);
-            self.chamber.tick()?;
-            self.chamber.extend();
-        }
-        Ok(())
+impl<M: Model> krook_grid::Model for Thermal<M> {
+    fn read_field(
+        &self,
+        engine: &Engine,
+        name: &str,
+        nodes: Nodes,
+        values: &mut [f64],
+    ) -> Result<()> {
+        self.chamber.read_field(engine, name, nodes, values)
     }
 
-    fn read_field(&self, name: &str, nodes: Nodes, values: &mut [f64]) -> Result<()> {
-        self.chamber.read_field(name, nodes, values)
+    /// The populations keep their departure from equilibrium.
+    fn write_field(
+        &mut self,
+        engine: &mut Engine,
+        name: &str,
+        nodes: Nodes,
+        values: &[f64],
+    ) -> Result<()> {
+        self.chamber.write_gas(engine, (name, nodes, values), |fields, node, gases| {
+            let [old, mut new] = gases.map(|gas| M::equilibrium(gas, self.kick));
+            (0..M::Q).for_each(|i| new[i] += self.populations.get(fields, i, node) - old[i]);
+            self.populations.set_cell(fields, node, &new[..M::Q]);
+        })
     }
 
-    fn read_patch(&self, name: &str, patch: usize, values: &mut [f64]) -> Result<()> {
+    fn read_patch(
+        &self,
+        engine: &Engine,
+        name: &str,
+        patch: usize,
+        values: &mut [f64],
+    ) -> Result<()> {
         // Within a free path of a wall, the slope of the temperature is not that of the heat.
-        if name != "heat" {
-            return self.chamber.read_patch(name, patch, values);
-        }
-        let units = self.chamber.units();
+        let Some(walls) = engine.stage::<FillGhosts<M>>(0).filter(|_| name == "heat") else {
+            return self.chamber.read_patch(engine, name, patch, values);
+        };
+        let (units, energy) =
+            (&self.chamber.units, walls.heat(&self.chamber, engine.fields(0), patch));
         values.fill(
-            self.walls.heat::<M>(&self.chamber, &self.collided[1], patch) / units.dt
+            energy / units.dt
                 * units.pressure()
                 * units.velocity
                 * units.length.powi(M::D as i32 - 1),
@@ -88,15 +112,22 @@ impl<M: Model> Solver for Thermal<'_, M> {
         Ok(())
     }
 
-    fn figures(&self) -> Values {
-        self.chamber.figures()
+    fn figures(&self, engine: &Engine) -> Values {
+        self.chamber.figures(engine)
     }
 
-    fn save(&self, archive: &mut Archive) -> Result<()> {
-        self.chamber.save(archive).and_then(|()| self.collided[0].save(archive, "populations"))
+    fn divergence(&self) -> [&str; 2] {
+        self.chamber.divergence()
     }
 
-    fn load(&mut self, archive: &mut Archive) -> Result<()> {
-        self.chamber.load(archive).and_then(|()| self.collided[0].load(archive, "populations"))
+    fn refresh(&mut self, engine: &mut Engine) -> Result<()> {
+        self.chamber.refresh(engine)
+    }
+
+    fn load_first_release(&mut self, engine: &mut Engine, archive: &mut Archive) -> Result<()> {
+        self.chamber.load_first_release(engine, archive)?;
+        engine.load_dense(archive, "populations", M::Q, &|fields, i, node, value| {
+            self.populations.set(fields, i, node, value)
+        })
     }
 }

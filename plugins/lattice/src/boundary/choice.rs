@@ -1,13 +1,24 @@
 //! Which rule a link gets, and which of the case's values it needs.
 
 use super::cuts::{CellHits, Cut, Face};
-use super::ghost::Ghost;
-use super::rule::{Reach, Rule};
-use crate::layout::Layout;
-use crate::settings::Settings;
-use krook_kinetics::{Condition, Units, VelocitySet, boundary_values, opposite, outflow_length};
-use krook_numerics::vector::{along, dot, norm};
-use krook_sdk::{Grid, Hit, Point, Problem, Result};
+use super::ghost_cell::GhostCell;
+use super::rule::{Rule, WallLink};
+use super::velocity::InletRule;
+use super::wall::WallRule;
+use super::{farfield, outflow, pressure, symmetry};
+use crate::level::Level;
+use krook_kinetics::{Condition, opposite, outflow_length};
+use krook_sdk::{Hit, Point, Result};
+
+/// The options that choose among the rules.
+pub(crate) struct BoundaryOptions {
+    pub(crate) wall: WallRule,
+    /// Whether each cell takes back the mass that its still walls pass.
+    pub(crate) conserves_mass: bool,
+    pub(crate) inlet: InletRule,
+    /// Whether an outflow extrapolates.
+    pub(crate) extrapolates: bool,
+}
 
 /// A surface's values at `offset` cells from the node, and their factors in a link.
 pub(super) struct Need {
@@ -26,17 +37,25 @@ pub(super) struct Choice {
 }
 
 pub(super) struct Chooser<'a> {
-    pub(super) problem: &'a Problem<'a>,
-    pub(super) grid: Grid<'a>,
-    pub(super) layout: &'a Layout,
-    pub(super) units: &'a Units,
-    pub(super) settings: &'a Settings,
+    pub(super) level: Level<'a>,
+    pub(super) options: &'a BoundaryOptions,
+    /// Of each patch.
     pub(super) kinds: Vec<Condition>,
+    pub(super) traced: Vec<[i32; 3]>,
 }
 
-impl Chooser<'_> {
+impl<'a> Chooser<'a> {
+    pub(super) fn new(level: Level<'a>, options: &'a BoundaryOptions) -> Self {
+        Self {
+            level,
+            options,
+            kinds: level.problem.patches().iter().map(Condition::of).collect(),
+            traced: level.lattice.traced_offsets(),
+        }
+    }
+
     /// For link `i` of a node.
-    pub(super) fn choose<V: VelocitySet>(
+    pub(super) fn choose(
         &self,
         node: usize,
         cell: &CellHits,
@@ -44,113 +63,93 @@ impl Chooser<'_> {
         cut: Cut,
     ) -> Result<Choice> {
         match cut {
-            Cut::Wall { hit, offset } => self.wall::<V>(node, cell, i, hit, offset),
-            Cut::Ghost { faces, beside } => self.ghost::<V>(node, i, &faces, beside),
+            Cut::Wall { hit, offset } => self.wall(node, cell, i, hit, offset),
+            Cut::Ghost { faces, beside } => self.ghost(node, i, &faces, beside),
         }
     }
 
-    /// The point `offset` cells from a node.
-    pub(super) fn beside(&self, node: usize, offset: Point) -> Point {
-        along(self.grid.position(node), offset, self.grid.spacing())
-    }
-
-    /// The indices of the cell at an offset from a node, if it is fluid.
-    pub(super) fn fluid(&self, node: usize, offset: [i32; 3]) -> Option<[usize; 3]> {
-        self.layout
-            .neighbour(self.grid.indices(node), offset)
-            .filter(|&cell| self.grid.is_fluid(self.grid.node(cell)))
-    }
-
-    fn wall<V: VelocitySet>(
+    fn wall(
         &self,
         node: usize,
         cell: &CellHits,
         i: usize,
         hit: Hit,
-        mut offset: Point,
+        own_offset: Point,
     ) -> Result<Choice> {
-        let behind = cell.cut::<V>(opposite(i));
-        let is_free = |cells: i32| self.fluid(node, V::C[i].map(|c| -cells * c)).is_some();
+        let (Self { level, options, kinds, .. }, c, behind) =
+            (self, self.level.lattice.c[i], cell.cut(opposite(i)));
+        let is_free = |cells: i32| level.fluid_beside(node, c.map(|c| -cells * c)).is_some();
         let mut room = usize::from(behind.is_none() && is_free(1));
-        if room == 1 && self.settings.wall.reach() > 1 && is_free(2) {
-            let segment =
-                [1.0, 2.0].map(|cells| self.beside(node, V::C[i].map(|c| -cells * f64::from(c))));
-            room += usize::from(self.problem.host().trace(&[segment])?[0].is_none());
+        if room == 1 && options.wall.reach() > 1 && is_free(2) {
+            let line = [1.0, 2.0].map(|cells| level.point(node, c.map(|c| -cells * f64::from(c))));
+            room += usize::from(level.problem.host().trace(&[line])?[0].is_none());
         }
-        let link = Reach {
+        let has_arrival = !matches!(behind, Some(Cut::Wall { .. }));
+        let link = WallLink {
+            lattice: level.lattice,
             direction: i,
             fraction: hit.fraction,
             room,
-            has_arrival: !matches!(behind, Some(Cut::Wall { .. })),
+            has_arrival,
         };
-        let shares = cell
-            .shares::<V>(i, hit)
-            .map(|share| if self.kinds[share.patch].sets_velocity() { share } else { hit });
-        let is_inlet = self.kinds[hit.patch] == Condition::Inlet
-            && shares.iter().all(|share| share.patch == hit.patch);
-        let is_alone = cell
-            .hits
-            .iter()
-            .flatten()
-            .all(|other| other.patch == hit.patch && other.normal == hit.normal);
-        let axis = (0..3).find(|&axis| is_alone && hit.normal[axis].abs() > 0.999);
-        let special = self.settings.inlet.rule::<V>(link, axis).filter(|_| is_inlet);
-        let own_offset = offset;
-        if let (Some(axis), Some(_), super::InletRule::ZouHe) =
-            (axis, &special, self.settings.inlet)
-        {
-            offset = std::array::from_fn(|a| if a == axis { offset[a] } else { 0.0 });
-        }
-        let rule = special.unwrap_or_else(|| self.settings.wall.rule::<V>(link, self.units.tau));
-        let mut needs = Vec::new();
-        for (place, &share) in shares.iter().enumerate() {
-            let has = |axis: usize| axis < 3 && shares[axis].patch == share.patch;
-            if self.kinds[share.patch] != Condition::StillWall && !(0..place).any(has) {
-                needs.push(Need {
-                    hit: share,
-                    offset,
-                    factors: std::array::from_fn(|axis| rule.factors[axis] * f64::from(has(axis))),
-                });
+        let surfaces = cell
+            .surfaces(i, hit)
+            .map(|other| if kinds[other.patch].sets_velocity() { other } else { hit });
+        let is_inlet = kinds[hit.patch] == Condition::Inlet
+            && surfaces.iter().all(|other| other.patch == hit.patch);
+        let is_alone = || {
+            cell.hits
+                .iter()
+                .flatten()
+                .all(|other| other.patch == hit.patch && other.normal == hit.normal)
+        };
+        let axis = (0..3).find(|&axis| is_inlet && hit.normal[axis].abs() > 0.999 && is_alone());
+        let inlet = is_inlet.then(|| options.inlet.rule(link, axis)).flatten();
+        let offset = match (axis, &inlet, options.inlet) {
+            (Some(axis), Some(_), InletRule::ZouHe) => {
+                std::array::from_fn(|a| if a == axis { own_offset[a] } else { 0.0 })
+            }
+            _ => own_offset,
+        };
+        let (rule, mut needs) =
+            (inlet.unwrap_or_else(|| options.wall.rule(link, level.units.tau)), Vec::new());
+        for (place, &surface) in surfaces.iter().enumerate() {
+            let has = |axis: usize| axis < 3 && surfaces[axis].patch == surface.patch;
+            if kinds[surface.patch] != Condition::StillWall && !(0..place).any(has) {
+                let factors = std::array::from_fn(|axis| rule.factors[axis] * f64::from(has(axis)));
+                needs.push(Need { hit: surface, offset, factors });
             }
         }
         Ok(Choice { rule, needs, own: hit, offset: own_offset })
     }
 
-    fn ghost<V: VelocitySet>(
-        &self,
-        node: usize,
-        i: usize,
-        faces: &[Face],
-        beside: [i32; 3],
-    ) -> Result<Choice> {
+    fn ghost(&self, node: usize, i: usize, faces: &[Face], beside: [i32; 3]) -> Result<Choice> {
+        let (level, lattice) = (self.level, self.level.lattice);
         let (face, c) =
-            (faces.iter().find(|face| face.kind.is_open()).unwrap_or(&faces[0]), V::C[i]);
-        let facing = self.fluid(node, beside).map_or([0; 3], |_| beside);
-        let (mut deeper, mut mirrored, mut offset) =
-            (facing, V::C[opposite(i)], beside.map(f64::from));
+            (faces.iter().find(|face| face.kind.is_open()).unwrap_or(&faces[0]), lattice.c[i]);
+        let facing = level.fluid_beside(node, beside).map_or([0; 3], |_| beside);
+        let (mut deeper, mut reflected, mut offset) =
+            (facing, lattice.c[opposite(i)], beside.map(f64::from));
         deeper[face.axis] -= c[face.axis];
         offset[face.axis] = face.hit.fraction * f64::from(c[face.axis]);
         faces
             .iter()
             .filter(|face| face.kind == Condition::Symmetry)
-            .for_each(|face| mirrored[face.axis] *= -1);
-        let ghost = Ghost {
-            face,
-            direction: i,
-            mirrored,
-            facing,
-            deeper: self.fluid(node, deeper).map(|_| deeper),
-        };
+            .for_each(|face| reflected[face.axis] *= -1);
+        let deeper = level.fluid_beside(node, deeper).map(|_| deeper);
+        let ghost = GhostCell { lattice, face, direction: i, reflected, facing, deeper };
         let rule = match face.kind {
-            Condition::Outflow => ghost.outflow::<V>(
-                (self.units.length / outflow_length(self.problem)?).min(1.0),
-                self.settings.extrapolates,
+            Condition::Outflow => outflow::rule(
+                &ghost,
+                (level.units.length / outflow_length(level.problem)?).min(1.0),
+                self.options.extrapolates,
             ),
-            Condition::Pressure => ghost.pressure::<V>(),
-            Condition::Farfield => {
-                ghost.free_stream::<V>(self.is_inflow(face.hit, self.beside(node, offset))?)
-            }
-            _ => ghost.mirror::<V>(),
+            Condition::Pressure => pressure::rule(&ghost),
+            Condition::Farfield => farfield::rule(
+                &ghost,
+                farfield::is_inflow(level, face.hit, level.point(node, offset))?,
+            ),
+            _ => symmetry::rule(&ghost),
         };
         let needs = Vec::from_iter(face.kind.is_open().then_some(Need {
             hit: face.hit,
@@ -163,20 +162,5 @@ impl Chooser<'_> {
             own: face.hit,
             offset: c.map(|c| f64::from(c) * faces[0].hit.fraction),
         })
-    }
-
-    /// Whether a free stream enters at a point: at first or, if it starts from rest, once it blows.
-    fn is_inflow(&self, hit: Hit, point: Point) -> Result<bool> {
-        for crossings in [0.0, 10.0] {
-            let (time, patch) = (
-                crossings * self.units.crossing_steps * self.units.time,
-                &self.problem.patches()[hit.patch],
-            );
-            let [u, v, w, _] = boundary_values(self.problem, self.units, patch, time, &[point])?[0];
-            if norm([u, v, w]) > 0.0 {
-                return Ok(dot([u, v, w], hit.normal) < -Condition::LEAST_INFLOW * norm([u, v, w]));
-            }
-        }
-        Ok(false)
     }
 }

@@ -3,7 +3,8 @@
 //! Throughout, `a` points from the fluid cell `x` to the surface and `b` is its opposite. `g` is a
 //! collided population of the step before.
 
-use krook_kinetics::{Moments, VelocitySet, equilibrium, opposite};
+use crate::lattice::{Distribution, Lattice};
+use krook_kinetics::{Moments, opposite};
 use krook_numerics::vector::{dot, scaled};
 use krook_sdk::Point;
 use std::cell::OnceCell;
@@ -25,11 +26,11 @@ impl Blend {
     }
 
     #[inline]
-    pub(crate) fn of<V: VelocitySet>(&self, cell: &Collided<V>) -> f64 {
+    pub(crate) fn of(&self, cell: &Collided) -> f64 {
         let balanced = if self.equilibrium == 0.0 {
             0.0
         } else {
-            cell.equilibrium.get_or_init(|| equilibrium::<V, f64>(cell.moments))[self.direction]
+            cell.equilibrium.get_or_init(|| cell.lattice.equilibrium(cell.moments))[self.direction]
         };
         self.population * cell.populations[self.direction]
             + self.equilibrium * balanced
@@ -39,16 +40,22 @@ impl Blend {
 }
 
 /// A cell's collided state.
-pub(crate) struct Collided<V: VelocitySet> {
-    populations: V::Array<f64>,
+pub(crate) struct Collided<'a> {
+    lattice: &'a Lattice,
+    populations: Distribution,
     moments: Moments<f64>,
-    equilibrium: OnceCell<V::Array<f64>>,
+    equilibrium: OnceCell<Distribution>,
 }
 
-impl<V: VelocitySet> Collided<V> {
+impl<'a> Collided<'a> {
     #[inline]
-    pub(crate) fn new(populations: V::Array<f64>) -> Self {
-        Self { moments: Moments::of::<V>(&populations), populations, equilibrium: OnceCell::new() }
+    pub(crate) fn new(lattice: &'a Lattice, populations: Distribution) -> Self {
+        Self {
+            lattice,
+            moments: lattice.moments(&populations),
+            populations,
+            equilibrium: OnceCell::new(),
+        }
     }
 }
 
@@ -63,53 +70,52 @@ pub(crate) struct Rule {
     pub(crate) terms: Vec<Term>,
     pub(crate) factors: [f64; 4],
     /// The weight of how far the cell's density is below its own running mean.
-    pub(crate) memory: f64,
+    pub(crate) below_mean: f64,
 }
 
-/// A link to a surface with a given velocity.
+/// A cut link to a surface with a given velocity.
 #[derive(Clone, Copy)]
-pub(crate) struct Reach {
+pub(crate) struct WallLink<'a> {
+    pub(crate) lattice: &'a Lattice,
     /// `a`.
     pub(crate) direction: usize,
     /// The share of the link that is in the fluid.
     pub(crate) fraction: f64,
     /// How many cells behind `x` can be read, up to two.
     pub(crate) room: usize,
-    /// Whether `f_a` is a fluid's. It may be so with no room, when it comes from a mirror or an opening.
+    /// Whether `f_a` is a fluid's. It may be so with no room, when it comes from a symmetry plane or an opening.
     pub(crate) has_arrival: bool,
 }
 
-impl Reach {
+impl WallLink<'_> {
     /// A rule with `motion` times `W = 6 w c_b · u_wall`.
-    pub(super) fn rule<V: VelocitySet>(
-        &self,
-        weights: [f64; 3],
-        motion: f64,
-        terms: Vec<Term>,
-    ) -> Rule {
-        let [x, y, z] = self.momentum::<V>(-2.0 * motion);
-        Rule { weights, terms, factors: [x, y, z, 0.0], memory: 0.0 }
+    pub(super) fn rule(&self, weights: [f64; 3], motion: f64, terms: Vec<Term>) -> Rule {
+        let [x, y, z] = self.momentum(-2.0 * motion);
+        Rule { weights, terms, factors: [x, y, z, 0.0], below_mean: 0.0 }
     }
 
     /// `factor × 3 w c_a`.
-    pub(super) fn momentum<V: VelocitySet>(&self, factor: f64) -> Point {
-        scaled(V::C[self.direction].map(f64::from), 3.0 * V::W[self.direction] * factor)
+    pub(super) fn momentum(&self, factor: f64) -> Point {
+        scaled(
+            self.lattice.c[self.direction].map(f64::from),
+            3.0 * self.lattice.w[self.direction] * factor,
+        )
     }
 
     /// The offset of the cell `cells` behind.
-    pub(super) fn behind<V: VelocitySet>(&self, cells: i32) -> [i32; 3] {
-        V::C[self.direction].map(|c| -cells * c)
+    pub(super) fn behind(&self, cells: i32) -> [i32; 3] {
+        self.lattice.c[self.direction].map(|c| -cells * c)
     }
 
     /// `g_a` two cells behind, and `g_b` one cell behind, with these weights.
-    pub(super) fn further<V: VelocitySet>(&self, weights: [f64; 2]) -> Vec<Term> {
+    pub(super) fn further(&self, weights: [f64; 2]) -> Vec<Term> {
         let terms = [(2, self.direction), (1, opposite(self.direction))]
             .into_iter()
             .zip(weights)
             .filter(|(_, weight)| *weight != 0.0);
         terms
             .map(|((cells, direction), weight)| {
-                (self.behind::<V>(cells), Blend::population(direction, weight))
+                (self.behind(cells), Blend::population(direction, weight))
             })
             .collect()
     }

@@ -4,14 +4,14 @@
 //! Finite volumes: through each face, `a − ∇p` carries nothing into a cell, where
 //! `a = −u·∇u + ν ∇²u + g`. Walls pass nothing, and open boundaries fix `p`.
 
-use super::Initial;
+use super::flow::{accelerations, flows};
 use crate::boundary::Opening;
-use crate::halo::Halo;
-use crate::layout::Layout;
-use crate::row::Row;
-use krook_kinetics::{Real, SOUND_SPEED_SQUARED, VelocitySet};
+use crate::level::Level;
+use krook_grid::NodeHalo;
+use krook_kinetics::SOUND_SPEED_SQUARED;
 use krook_numerics::solve_poisson;
 use krook_sdk::{Grid, Host, Owner, Result};
+use std::ops::Range;
 
 const NODES_PER_TASK: usize = 1 << 14;
 
@@ -22,74 +22,61 @@ const POROUS_SHARE: f64 = 0.15;
 const SMOOTHING_ITERATIONS: usize = 32;
 
 /// The Laplacian on the fluid cells.
-struct Operator<'a> {
+struct Laplacian<'a> {
     host: Host<'a>,
     grid: Grid<'a>,
-    layout: &'a Layout,
     /// For each node, bit `2 axis` is set if it has a neighbour above, and the next bit if below.
     open: Vec<u8>,
     /// Nodes at an open boundary, with the conductance to it.
     anchors: Vec<(usize, f64)>,
 }
 
-/// The lattice density at each node.
-pub(super) fn solve<V: VelocitySet, T: Real>(
-    initial: &Initial,
-    rows: &[Row<T>],
+/// The lattice density at each node. `cut_links` gives the node and the direction of each.
+pub(super) fn solve(
+    level: Level,
+    cut_links: &mut dyn Iterator<Item = (usize, usize)>,
     openings: &[Opening],
 ) -> Result<Vec<f64>> {
-    let (grid, layout) = (initial.block.grid, &initial.block.layout);
-    let count = layout.shape[0];
-    let mut open: Vec<u8> = (0..grid.nodes())
-        .map(|node| {
-            if grid.is_fluid(node) && grid.owner(node) != Owner::Rank {
-                (1 << (2 * V::D)) - 1
-            } else {
-                0
-            }
-        })
-        .collect();
-    for (row, links) in rows.iter().map(|row| &row.sites).enumerate() {
-        for link in links.iter().filter(|link| usize::from(link.direction) <= 2 * V::D) {
-            open[row * count + link.x as usize] &= !(1 << (usize::from(link.direction) - 1));
-        }
-    }
+    let (block, grid, faces) = (level.block, *level.grid, 2 * level.lattice.dimension);
+    let is_own = |node: usize| grid.is_fluid(node) && grid.owner(node) != Owner::Rank;
+    let mut open: Vec<u8> =
+        (0..grid.nodes()).map(|node| if is_own(node) { (1 << faces) - 1 } else { 0 }).collect();
+    cut_links
+        .filter(|&(_, direction)| direction <= faces)
+        .for_each(|(node, direction)| open[node] &= !(1 << (direction - 1)));
     let mut openings: Vec<_> =
         openings.iter().filter(|opening| grid.owner(opening.node) != Owner::Rank).collect();
     openings.sort_by_cached_key(|opening| opening.node);
     let anchors =
         openings.iter().map(|opening| (opening.node, 1.0 / opening.fraction.max(0.05))).collect();
-    let operator = Operator { host: initial.block.problem.host(), grid, layout, open, anchors };
+    let laplacian = Laplacian { host: level.problem.host(), grid, open, anchors };
 
-    let mut source = operator.inflow(initial)?;
-    for (opening, (node, conductance)) in openings.iter().zip(&operator.anchors) {
+    let mut source = laplacian.inflow(level)?;
+    for (opening, (node, conductance)) in openings.iter().zip(&laplacian.anchors) {
         source[*node] += conductance * opening.density;
     }
-    let (block, whole) = (initial.block, grid.whole_shape());
-    let mut halo = Halo::of_numbers(block, 1)?;
+    let (whole, mut halo) = (grid.whole_shape(), NodeHalo::new(block, 1)?);
     let mut apply = |field: &mut [f64], product: &mut [f64]| {
-        halo.iter_mut()
-            .try_for_each(|halo| halo.fill(block, field))
-            .map(|()| operator.apply(field, product))
+        halo.fill(block, field).map(|()| laplacian.apply(field, product))
     };
-    // Row by row, so that the sum does not depend on the ranks.
-    let own: Vec<_> = block.own_rows().collect();
+    // Segment by segment, so that the sum does not depend on the ranks.
+    let own: Vec<_> = block.own_segments().map(|segment| block.nodes(segment)).collect();
     let inner = |a: &[f64], b: &[f64]| {
-        let of_row = |&row: &usize| {
-            a[block.nodes(row)].iter().zip(&b[block.nodes(row)]).map(|(a, b)| a * b).sum()
+        let of_segment = |nodes: &Range<usize>| {
+            a[nodes.clone()].iter().zip(&b[nodes.clone()]).map(|(a, b)| a * b).sum()
         };
-        let sums: Vec<Vec<f64>> =
-            operator.host.parallel_map(own.chunks(NODES_PER_TASK.div_ceil(count)), |rows| {
-                rows.iter().map(of_row).collect()
-            });
-        operator.host.sum(sums.iter().flatten().copied())
+        let tasks = own.chunks(NODES_PER_TASK.div_ceil(own[0].len()));
+        let sums: Vec<Vec<f64>> = laplacian
+            .host
+            .parallel_map(tasks, |segments| segments.iter().map(of_segment).collect());
+        laplacian.host.sum(sums.iter().flatten().copied())
     };
     let unknowns = whole.iter().product();
-    let is_vessel = block.problem.parameters().number("hydraulic_diameter").is_ok();
-    if unknowns <= LARGE_GRID || is_vessel || !operator.is_porous::<V>()? {
+    let is_vessel = level.problem.parameters().number("hydraulic_diameter").is_ok();
+    if unknowns <= LARGE_GRID || is_vessel || !laplacian.is_porous(faces)? {
         return solve_poisson(source, [unknowns, 3 * whole.iter().sum::<usize>()], apply, inner);
     }
-    let (mut guess, mut product) = (linear_guess(&operator, &openings)?, vec![0.0; source.len()]);
+    let (mut guess, mut product) = (linear_guess(&laplacian, &openings)?, vec![0.0; source.len()]);
     apply(&mut guess, &mut product)?;
     source.iter_mut().zip(product).for_each(|(source, product)| *source -= product);
     let change = solve_poisson(source, [unknowns, SMOOTHING_ITERATIONS], apply, inner)?;
@@ -97,16 +84,19 @@ pub(super) fn solve<V: VelocitySet, T: Real>(
 }
 
 /// The straight line, along one axis, that fits the densities of the open boundaries best.
-fn linear_guess(Operator { host, grid, .. }: &Operator, openings: &[&Opening]) -> Result<Vec<f64>> {
+fn linear_guess(
+    Laplacian { host, grid, .. }: &Laplacian,
+    openings: &[&Opening],
+) -> Result<Vec<f64>> {
     let sum =
         |term: &dyn Fn(&Opening) -> f64| host.sum(openings.iter().map(|opening| term(opening)));
     let count = sum(&|_| 1.0)?.max(1.0);
-    let level = sum(&|opening| opening.density)? / count;
+    let mean = sum(&|opening| opening.density)? / count;
     let (mut explained, mut line) = (0.0, (0, 0.0, 0.0));
     for axis in 0..3 {
         let centre = sum(&|opening| grid.position(opening.node)[axis])? / count;
         let offset = |opening: &Opening| grid.position(opening.node)[axis] - centre;
-        let covariance = sum(&|opening| offset(opening) * (opening.density - level))?;
+        let covariance = sum(&|opening| offset(opening) * (opening.density - mean))?;
         let slope = covariance
             / sum(&|opening| offset(opening).powi(2))?.max(count * grid.spacing().powi(2));
         if slope * covariance > explained {
@@ -115,26 +105,25 @@ fn linear_guess(Operator { host, grid, .. }: &Operator, openings: &[&Opening]) -
     }
     let (axis, centre, slope) = line;
     let at = |node: usize| {
-        f64::from(grid.is_fluid(node)) * (level + slope * (grid.position(node)[axis] - centre))
+        f64::from(grid.is_fluid(node)) * (mean + slope * (grid.position(node)[axis] - centre))
     };
     Ok((0..grid.nodes()).map(at).collect())
 }
 
-impl Operator<'_> {
-    fn is_porous<V: VelocitySet>(&self) -> Result<bool> {
-        let count = |counts: fn(u8) -> bool| {
+impl Laplacian<'_> {
+    fn is_porous(&self, faces: usize) -> Result<bool> {
+        let count = |counts: &dyn Fn(u8) -> bool| {
             self.host
                 .sum([self.open.iter().filter(|&&faces| counts(faces)).count() as f64].into_iter())
         };
-        let (fluid, bulk) =
-            (count(|faces| faces != 0)?, count(|faces| faces == (1 << (2 * V::D)) - 1)?);
+        let (fluid, bulk) = (count(&|open| open != 0)?, count(&|open| open == (1 << faces) - 1)?);
         Ok(fluid - bulk > POROUS_SHARE * fluid)
     }
 
     /// The node across a face of the one with these indices, round the box if need be.
     #[inline]
     fn across(&self, node: usize, indices: [usize; 3], face: usize) -> usize {
-        let shape = self.layout.shape;
+        let shape = self.grid.shape();
         let (stride, last) = ([1, shape[0], shape[0] * shape[1]][face / 2], shape[face / 2] - 1);
         match (face % 2, indices[face / 2]) {
             (0, index) if index == last => node - last * stride,
@@ -151,27 +140,27 @@ impl Operator<'_> {
     }
 
     /// What `a` carries into each cell, as a density.
-    fn inflow(&self, initial: &Initial) -> Result<Vec<f64>> {
-        let (viscosity, count) =
-            ((initial.block.units.tau - 0.5) * SOUND_SPEED_SQUARED, self.layout.shape[0]);
+    fn inflow(&self, level: Level) -> Result<Vec<f64>> {
+        let (viscosity, block) = ((level.units.tau - 0.5) * SOUND_SPEED_SQUARED, level.block);
         let mut field = vec![[0.0; 3]; self.grid.nodes()];
-        let fill = |(row, field): (usize, &mut [[f64; 3]])| {
-            let (nodes, points) = initial.fluid(row);
-            let forces = initial.accelerations(&points)?;
-            for ((node, flow), force) in nodes.into_iter().zip(initial.flows(&points)?).zip(forces)
+        let fill = |(segment, field): (usize, &mut [[f64; 3]])| {
+            let (nodes, points) = level.active_points(segment);
+            for ((node, flow), force) in
+                nodes.into_iter().zip(flows(level, &points)?).zip(accelerations(level, &points)?)
             {
                 let advection =
                     |b: usize| (0..3).map(|a| flow.velocity[a] * flow.gradient[a][b]).sum::<f64>();
-                field[node - row * count] = std::array::from_fn(|b| {
+                field[node - block.nodes(segment).start] = std::array::from_fn(|b| {
                     force[b] + viscosity * flow.laplacian[b] - advection(b)
                 });
             }
             Ok(())
         };
-        self.host
-            .parallel_map(field.chunks_mut(count).enumerate(), fill)
-            .into_iter()
-            .collect::<Result<()>>()?;
+        let mut rest = &mut field[..];
+        let segments = (0..block.segments()).filter_map(|segment| {
+            Some((segment, rest.split_off_mut(..block.nodes(segment).len())?))
+        });
+        self.host.parallel_map(segments, fill).into_iter().collect::<Result<()>>()?;
         let inflow = |node: usize| {
             let (mut sum, mut faces) = (0.0, [0.0; 3]);
             for (face, other) in self.neighbours(node, self.grid.indices(node)) {
@@ -195,7 +184,7 @@ impl Operator<'_> {
 
     /// `product = −∇² field`.
     fn apply(&self, field: &[f64], product: &mut [f64]) {
-        let count = self.layout.shape[0];
+        let count = self.grid.shape()[0];
         let size = NODES_PER_TASK.next_multiple_of(count);
         self.host.parallel_map(product.chunks_mut(size).enumerate(), |(task, product)| {
             for (first, product) in (task * size..).step_by(count).zip(product.chunks_mut(count)) {

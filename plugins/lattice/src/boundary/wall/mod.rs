@@ -1,86 +1,10 @@
-//! What returns from a wall.
+//! `type = "wall"`: bounce-back, corrected for where the wall cuts the link and for its velocity.
+//!
+//! `q` is the share of the link that lies in the fluid, and `W = 6 w_b c_b · u_wall` the momentum of a moving wall.
 
 mod bouzidi;
+mod choice;
 mod filippova;
 mod yu;
 
-use super::rule::{Reach, Rule};
-use krook_kinetics::VelocitySet;
-
-/// How a wall's distance is taken into account.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum WallRule {
-    Bouzidi,
-    Halfway,
-    FilippovaHanel,
-    Mei,
-    BouzidiQuadratic,
-    Yu,
-    YuQuadratic,
-}
-
-impl WallRule {
-    pub(crate) const NAMED: [(&str, Self); 7] = [
-        ("bouzidi", Self::Bouzidi),
-        ("halfway", Self::Halfway),
-        ("filippova-hanel", Self::FilippovaHanel),
-        ("mei", Self::Mei),
-        ("bouzidi-quadratic", Self::BouzidiQuadratic),
-        ("yu", Self::Yu),
-        ("yu-quadratic", Self::YuQuadratic),
-    ];
-
-    /// How many cells behind its own a link reads.
-    pub(crate) fn reach(self) -> usize {
-        if matches!(self, Self::BouzidiQuadratic | Self::YuQuadratic) { 2 } else { 1 }
-    }
-
-    /// In a gap too narrow for a rule, a simpler one stands in; the last is plain bounce-back.
-    pub(crate) fn rule<V: VelocitySet>(self, link: Reach, tau: f64) -> Rule {
-        let wanted = match self {
-            Self::Halfway => return link.rule::<V>([1.0, 0.0, 0.0], 1.0, Vec::new()),
-            Self::Bouzidi => bouzidi::linear::<V>(link).ok_or(Self::Halfway),
-            Self::BouzidiQuadratic => bouzidi::quadratic::<V>(link).ok_or(Self::Bouzidi),
-            Self::Yu => yu::linear::<V>(link).ok_or(Self::Bouzidi),
-            Self::YuQuadratic => yu::quadratic::<V>(link).ok_or(Self::Yu),
-            Self::FilippovaHanel => filippova::hanel::<V>(link, tau).ok_or(Self::Mei),
-            Self::Mei => filippova::mei::<V>(link, tau).ok_or(Self::Bouzidi),
-        };
-        wanted.unwrap_or_else(|simpler| simpler.rule::<V>(link, tau))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::boundary::rule::Collided;
-    use krook_kinetics::{D2Q9, Moments, equilibrium};
-
-    #[test]
-    fn a_wall_that_moves_with_a_uniform_stream_leaves_it_alone() {
-        let moments = Moments::new(0.01, [0.03, -0.05, 0.0]);
-        let g = equilibrium::<D2Q9, f64>(moments);
-        for (name, wall) in WallRule::NAMED {
-            for (fraction, room) in
-                [0.01, 0.3, 0.5, 0.99].into_iter().flat_map(|q| [(q, 0), (q, 1), (q, 2)])
-            {
-                let rule = wall.rule::<D2Q9>(
-                    Reach { direction: 7, fraction, room, has_arrival: room > 0 },
-                    0.6,
-                );
-                assert!(
-                    rule.terms.iter().all(|(offset, _)| offset[0].unsigned_abs() as usize <= room),
-                    "{name}"
-                );
-                let terms: f64 =
-                    rule.terms.iter().map(|(_, blend)| blend.of(&Collided::<D2Q9>::new(g))).sum();
-                let returned = (rule.weights[0] + rule.weights[2]) * g[7]
-                    + rule.weights[1] * g[8]
-                    + terms
-                    + 0.03 * rule.factors[0]
-                    - 0.05 * rule.factors[1];
-                assert!((returned - g[8]).abs() < 1e-15, "{name} at {fraction}");
-            }
-        }
-    }
-}
+pub(crate) use choice::WallRule;

@@ -1,0 +1,87 @@
+//! Krook's grid engine. A scheme registers [`Field`]s, and gives its time step as a list of [`Stage`]s that declare
+//! what they read, write and reach. From that alone the [`Engine`] derives
+//!
+//! - tiles that take several steps while they are in cache, on all threads;
+//! - the halos between ranks;
+//! - the transfers between the levels of a refined grid;
+//! - checkpoints, and the state as a vector.
+//!
+//! Results are the same to the bit on any threads and ranks. A stage is safe code: it can open only what it has declared.
+//!
+//! ```
+//! use krook_grid::{Access, Engine, Field, Layout, Segment, Stage};
+//!
+//! /// `∂c/∂t = −∂c/∂x`, at one cell in each step.
+//! struct Shift(Field<f64>);
+//!
+//! impl Stage for Shift {
+//!     fn access(&self) -> Access {
+//!         Access::new().reads(&self.0, 1).writes(&self.0)
+//!     }
+//!     fn update(&self, segment: &Segment) -> Option<usize> {
+//!         let (old, mut new) = (self.0.read(segment), self.0.write(segment));
+//!         for x in segment.runs().iter().cloned().flatten() {
+//!             new.set(0, x, old.at(0, [-1, 0, 0], x));
+//!         }
+//!         None
+//!     }
+//! }
+//!
+//! # krook_hosted::with_problem(krook_sdk::Discretisation::Grid, |problem| {
+//! let mut dye = None;
+//! let mut engine = Engine::new::<f64>(problem, |builder| {
+//!     let field = builder.field::<f64>(Layout::new(1).double_buffered())?;
+//!     field.set(builder.fields_mut(), 0, 14, 1.0);
+//!     dye = Some(field.clone());
+//!     builder.stage(Shift(field));
+//!     Ok(())
+//! })?;
+//! engine.advance(5)?;
+//! // This grid has 16 cells along x, which is periodic.
+//! assert_eq!(dye.unwrap().get(engine.fields(0), 0, 3), 1.0);
+//! # Ok(()) });
+//! ```
+//!
+//! What is hidden from these pages serves Krook's own schemes, and may change in any release.
+
+mod access;
+mod block;
+mod builder;
+mod checkpoint;
+mod cut_links;
+mod engine;
+mod format;
+mod halo;
+mod named;
+mod refinement;
+mod results;
+mod schedule;
+mod solver;
+mod stage;
+mod storage;
+mod subgrid;
+mod sweep;
+
+pub use access::{Access, MAX_REACH, Registered};
+pub use block::Block;
+pub use builder::Builder;
+pub use cut_links::{CutLink, cut_links};
+pub use engine::{Divergence, Engine};
+pub use format::{Format, StoredAsF32};
+pub use halo::on_ranks;
+pub use krook_numerics::{Lanes, Pack, Real, pulp};
+pub use solver::{Model, solver};
+pub use stage::Stage;
+pub use storage::{Field, Fields, Ghosts, Layout, Lines, Segment, Stencil};
+
+#[doc(hidden)]
+pub use {
+    access::Key,
+    engine::Moment,
+    halo::NodeHalo,
+    results::Written,
+    storage::{
+        LinkList, PerSegment, Place, Populations, SegmentSum, Slot, Slots, SparseField, Vector,
+    },
+    storage::{prefetch, prefetch_list},
+};

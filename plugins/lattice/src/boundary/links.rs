@@ -1,0 +1,175 @@
+//! The cut links of one segment, in a step.
+//!
+//! A cut link is a direction in which a fluid cell's population would leave the fluid. Each link remembers what its cell
+//! sent, and before the next collision overwrites the slot that would have come from outside. So a segment touches no
+//! slots but its own, and the collision has no branches.
+
+use super::bounce_back::{BounceBack, take_from_rest};
+use super::hydrostatic::{Correction, correct};
+use super::neighbour_buffer::{NeighbourBuffer, Receiver, Sender};
+use super::record::{LinkRecord, PatchIndex};
+use super::rule::Collided;
+use crate::body_force::SegmentForce;
+use crate::lattice::Lattice;
+use crate::streaming::collided;
+use krook_grid::{Place, Slots, prefetch_list};
+use krook_kinetics::{Real, opposite};
+
+/// With `a` out of the fluid and `b` its opposite, what returns is
+/// `f_b = weights · (g_a, g_b, f_a) + source`. Here `g` is the cell's collided population of the
+/// step before, and `f_a` what has just arrived from the cell behind.
+#[derive(Clone, Copy)]
+pub(crate) struct Link<T> {
+    place: Place,
+    /// `a`, `b`, and the direction that is read as `f_a`.
+    directions: [u8; 3],
+    weights: [T; 3],
+    pub(super) source: T,
+    /// `g_a` and `g_b`.
+    sent: [T; 2],
+}
+
+impl<T: Real> Link<T> {
+    pub(super) fn new(place: Place, a: usize, weights: [f64; 3]) -> Self {
+        // In a narrow gap the slot behind holds no fluid's value, and may not be a number.
+        let (behind, zero) = (if weights[2] == 0.0 { 0 } else { a }, T::from_f64(0.0));
+        Self {
+            place,
+            directions: [a, opposite(a), behind].map(|i| i as u8),
+            weights: weights.map(T::from_f64),
+            source: zero,
+            sent: [zero; 2],
+        }
+    }
+
+    #[inline]
+    fn returned(&self, f: &Slots<T>) -> T {
+        f.get(self.place, self.directions[1].into())
+    }
+}
+
+/// A part of a link's source that changes with time. In a corner a link may have one for each surface.
+#[derive(Clone, Copy)]
+pub(super) struct VaryingSource<T> {
+    pub(super) link: u32,
+    /// Among the block's varying sources.
+    pub(super) place: u32,
+    /// The parts that do not change.
+    pub(super) steady: T,
+}
+
+pub(crate) struct SegmentLinks<T> {
+    /// Those of ghost cells come first, since the others may use what they bring.
+    pub(super) general: Box<[Link<T>]>,
+    pub(super) bounce_back: BounceBack<T>,
+    pub(super) receivers: Box<[Receiver]>,
+    pub(super) senders: Vec<Sender>,
+    pub(super) varying: Vec<VaryingSource<T>>,
+    pub(super) corrections: Box<[Correction<T>]>,
+    /// The general links whose mass is conserved.
+    pub(super) conserving: Box<[u32]>,
+    /// What returns from moving solids in this step, with its cell and direction. These are found anew for each step.
+    pub(crate) from_bodies: Vec<(Place, usize, T)>,
+    /// For the general links, and then those that bounce back.
+    pub(crate) records: Box<[LinkRecord<T>]>,
+    pub(crate) patches: PatchIndex,
+}
+
+impl<T: Real> SegmentLinks<T> {
+    /// Starts to load what its step will need first.
+    #[inline]
+    pub(super) fn prefetch(&self) {
+        self.bounce_back.prefetch();
+        prefetch_list(&self.general);
+        prefetch_list(&self.receivers);
+        prefetch_list(&self.senders);
+    }
+
+    /// Takes its links' sources from the block's varying ones.
+    #[inline]
+    pub(super) fn set_sources(&mut self, sources: &[T]) {
+        self.varying.iter().for_each(|part| self.general[part.link as usize].source = part.steady);
+        for part in &self.varying {
+            let source = &mut self.general[part.link as usize].source;
+            *source = *source + sources[part.place as usize];
+        }
+    }
+
+    /// Takes what other cells have sent in `step`.
+    #[inline]
+    pub(super) fn receive(
+        &mut self,
+        buffer: &NeighbourBuffer,
+        step: u64,
+        density_offset: f64,
+        means: &mut [f64],
+    ) {
+        for receiver in &self.receivers {
+            self.general[receiver.link as usize].sent[1] =
+                T::from_f64(receiver.receive(buffer, step, density_offset, means));
+        }
+    }
+
+    /// Fills in what returns along every link, and adds the mass that leaves along them to `outflow`.
+    #[inline]
+    pub(super) fn apply(&mut self, f: &mut Slots<T>, force: SegmentForce<T>, mut outflow: T) -> T {
+        self.from_bodies.drain(..).for_each(|(place, b, returned)| f.set(place, b, returned));
+        for &Link { place, directions: [_, b, behind], weights, source, sent } in &self.general {
+            let returned = weights[0] * sent[0]
+                + weights[1] * sent[1]
+                + source
+                + weights[2] * f.get(place, behind.into());
+            f.set(place, b.into(), returned);
+            outflow = outflow + (sent[0] - returned);
+        }
+        outflow = outflow + self.bounce_back.apply(f);
+        outflow - correct(&self.corrections, f, force)
+    }
+
+    #[inline]
+    pub(super) fn conserves_mass(&self) -> bool {
+        self.bounce_back.conserves_mass() || !self.conserving.is_empty()
+    }
+
+    /// Takes what the still walls have added out of their cells, and gives it.
+    #[inline(never)]
+    pub(super) fn take_back_mass(&mut self, f: &mut Slots<T>) -> T {
+        let taken = self.bounce_back.take_back_mass(f);
+        self.conserving.iter().map(|&link| &self.general[link as usize]).fold(
+            taken,
+            |taken, link| {
+                let gained = link.returned(f) - link.sent[0];
+                taken + take_from_rest(f, link.place, gained)
+            },
+        )
+    }
+
+    /// Notes what each link has exchanged in this step.
+    #[inline(never)]
+    pub(super) fn record(&mut self, f: &mut Slots<T>) {
+        let mut records = self.records.iter_mut();
+        let mut note =
+            |exchanged| records.next().into_iter().for_each(|record| record.exchanged = exchanged);
+        self.general.iter().for_each(|link| note([link.sent[0], link.returned(f)]));
+        self.bounce_back.exchanged(f, note);
+    }
+
+    /// Notes what the links need of the populations that `step` has collided, and sends what other cells' links do.
+    pub(super) fn note_sent(
+        &mut self,
+        lattice: &Lattice,
+        g: &mut Slots<T>,
+        step: u64,
+        buffer: &NeighbourBuffer,
+    ) {
+        self.bounce_back.note_sent(g);
+        for link in &mut self.general {
+            let [a, b, _] = link.directions.map(usize::from);
+            link.sent = [g.get(link.place, b), g.get(link.place, a)];
+        }
+        for senders in self.senders.chunk_by(|a, b| a.x == b.x) {
+            let cell = Collided::new(lattice, collided(lattice, g, senders[0].x as usize));
+            senders.iter().for_each(|sender| buffer.set(sender.slot, step, sender.blend.of(&cell)));
+        }
+    }
+}

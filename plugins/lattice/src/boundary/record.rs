@@ -1,0 +1,62 @@
+//! What each link has exchanged, for forces and flow rates.
+
+/// What is known of a link for measuring; kept apart, since a step does not need it.
+pub(crate) struct LinkRecord<T> {
+    pub(crate) x: u32,
+    /// `a`.
+    pub(crate) direction: u8,
+    /// From the node to the surface, in cells.
+    pub(crate) offset: [f32; 3],
+    pub(crate) patch: u32,
+    /// Only in a corner; elsewhere all counts for `patch`.
+    pub(crate) shares: Option<Box<[PatchShare]>>,
+    /// Whatever mass it passes is taken back.
+    pub(crate) conserves_mass: bool,
+    /// `g_a` and `f_b` of the last recorded step.
+    pub(crate) exchanged: [T; 2],
+}
+
+/// A patch's share of a link: `force` times `g_a + f_b`, and `flow` times `g_a − f_b`.
+#[derive(Clone, Copy)]
+pub(crate) struct PatchShare {
+    pub(crate) patch: usize,
+    pub(crate) force: [f64; 3],
+    pub(crate) flow: f64,
+}
+
+/// Finds the records of a row that a patch has a share in.
+pub(crate) enum PatchIndex {
+    /// With few patches, the bit of each that has any.
+    Bits(u64),
+    /// With many, the pairs of a patch and a record, sorted.
+    Pairs(Box<[(u32, u32)]>),
+}
+
+impl PatchIndex {
+    pub(crate) fn new<T>(records: &[LinkRecord<T>], patches: usize) -> Self {
+        let pairs = (0..).zip(records).flat_map(|(number, record)| {
+            let shared = record.shares.iter().flatten().map(|share| share.patch as u32);
+            shared.chain([record.patch]).map(move |patch| (patch, number))
+        });
+        if patches <= 64 {
+            return Self::Bits(pairs.fold(0, |bits, (patch, _)| bits | 1 << patch));
+        }
+        Self::Pairs(pairs.collect::<std::collections::BTreeSet<_>>().into_iter().collect())
+    }
+
+    /// Among so many `records`, in order, at least those of a patch.
+    pub(crate) fn candidates(&self, patch: usize, records: usize) -> impl Iterator<Item = usize> {
+        let (all, listed) = match self {
+            Self::Bits(bits) => (0..records * (bits >> patch & 1) as usize, &[][..]),
+            Self::Pairs(pairs) => {
+                (0..0, &pairs[pairs.partition_point(|pair| (pair.0 as usize) < patch)..])
+            }
+        };
+        all.chain(
+            listed
+                .iter()
+                .take_while(move |pair| pair.0 as usize == patch)
+                .map(|pair| pair.1 as usize),
+        )
+    }
+}

@@ -1,0 +1,9 @@
+//! Results in the case's units.
+
+mod fields;
+mod forces;
+mod heat;
+
+pub(crate) use fields::Totals;
+pub(crate) use forces::{Load, add_loads};
+pub(crate) use heat::heat_through;

@@ -1,0 +1,147 @@
+//! What the scheme declares, and its plan of a run.
+
+use crate::boundary::check_planes;
+use crate::collision::CustomKernel;
+use crate::extension::{Build, Extension};
+use crate::settings::Settings;
+use crate::transport::is_heated;
+use crate::{memory, solver, time_step};
+use krook_grid::{Block, on_ranks};
+use krook_kinetics::{Condition, CustomCollision, Customisable, Real, stencil};
+use krook_sdk::{
+    Description, Discretisation, Error, Plan, Plugin, Problem, Result, Scheme, Solver, Value,
+};
+use std::marker::PhantomData;
+
+/// The scheme's table, for a host to link or a shared library to export.
+pub fn plugin() -> Plugin {
+    Plugin::of::<LatticeScheme>()
+}
+
+/// The table of a scheme that is this one with a collision of one's own.
+pub fn plugin_with<C: CustomCollision>() -> Plugin {
+    LatticeScheme::plugin_with::<C>()
+}
+
+/// The table of a scheme that is this one with more fields and stages. It takes no solids that move.
+pub fn plugin_extended<E: Extension>() -> Plugin {
+    Plugin::of::<Extended<E>>()
+}
+
+struct LatticeScheme;
+
+impl Scheme for LatticeScheme {
+    fn describe() -> Description {
+        Self::describe_as(
+            "lattice",
+            "Lattice Boltzmann on a regular grid, with curved walls",
+            &["trt"],
+        )
+    }
+
+    fn plan(problem: &Problem) -> Result<Plan> {
+        plan(problem, f64::INFINITY, [0; 2])
+    }
+
+    fn create<'a>(problem: Problem<'a>) -> Result<Box<dyn Solver + 'a>> {
+        create(&problem, None, None)
+    }
+}
+
+impl Customisable for LatticeScheme {
+    fn describe_as(name: &str, summary: &str, collisions: &[&str]) -> Description {
+        describe(name, summary, collisions, true)
+    }
+
+    fn create_with<'a, C: CustomCollision>(problem: Problem<'a>) -> Result<Box<dyn Solver + 'a>> {
+        create(&problem, CustomKernel::chosen::<C>(&problem)?, None)
+    }
+}
+
+struct Extended<E>(PhantomData<E>);
+
+impl<E: Extension> Scheme for Extended<E> {
+    fn describe() -> Description {
+        E::declare(describe(E::NAME, E::SUMMARY, &["trt"], false))
+    }
+
+    fn plan(problem: &Problem) -> Result<Plan> {
+        plan(problem, E::max_dt(problem)?, [E::memory::<f32>(problem), E::memory::<f64>(problem)])
+    }
+
+    fn create<'a>(problem: Problem<'a>) -> Result<Box<dyn Solver + 'a>> {
+        create(&problem, None, Some((E::build::<f32>, E::build::<f64>)))
+    }
+}
+
+fn describe(name: &str, summary: &str, collisions: &[&str], takes_motion: bool) -> Description {
+    let features =
+        ["acceleration", "buoyancy", "forces", "levels", "motion", "temperature", "torque"];
+    let description =
+        Description::new(name, env!("CARGO_PKG_VERSION"), summary, Discretisation::Grid)
+            .boundaries(Condition::TYPES)
+            .features(
+                &features
+                    .into_iter()
+                    .filter(|&feature| takes_motion || feature != "motion")
+                    .collect::<Vec<_>>(),
+            )
+            .field("temperature", 1);
+    Settings::declare(on_ranks(description, 1, 2), collisions)
+}
+
+/// An extension limits the step to `max_dt`, and takes `more_bytes` in single and in double precision.
+fn plan(problem: &Problem, max_dt: f64, more_bytes: [u64; 2]) -> Result<Plan> {
+    if is_heated(problem) && problem.patches().iter().any(|patch| patch.value("motion").is_some()) {
+        let message = "the scheme `lattice` does not compute temperature round a solid that moves";
+        return Err(Error::bad_input("fluid.thermal_diffusivity", message)
+            .help("remove the solid's `motion`, and give its wall a `velocity`"));
+    }
+    let (settings, (name, _)) = (Settings::read(problem)?, stencil(problem)?);
+    let plan = |memory: u64| {
+        Ok(Plan::new(time_step::max_dt(problem)?.min(max_dt), memory)
+            .single_precision(settings.single_precision))
+    };
+    // Only the last plan's memory counts, and laying the lattice out takes time.
+    if problem.dt().is_none() {
+        return plan(0);
+    }
+    fn check_and_size<T: Real>(problem: &Problem) -> Result<u64> {
+        let blocks = Block::all::<T>(problem);
+        blocks.iter().try_for_each(check_planes)?;
+        memory::estimate::<T>(problem, &blocks)
+    }
+    let memory = if settings.single_precision {
+        check_and_size::<f32>(problem)? + more_bytes[0]
+    } else {
+        check_and_size::<f64>(problem)? + more_bytes[1]
+    };
+    let units = time_step::units(problem, time_step::finest_level(problem))?;
+    time_step::warn_if_unsafe(problem, &units)?;
+    let mut plan =
+        plan(memory)?.figure("stencil", name).figure("mach", units.mach).figure("tau", units.tau);
+    plan =
+        plan.figure("conserve_mass", if settings.boundary.conserves_mass { "on" } else { "off" });
+    if let levels @ 1.. = settings.cumulant_levels(problem)? {
+        plan = plan.figure("cumulant_levels", Value::Integer(levels.into()));
+    }
+    Ok(if problem.options().text("collision")? == "trt" {
+        plan.figure("magic", settings.magic)
+    } else {
+        plan
+    })
+}
+
+fn create<'a>(
+    problem: &Problem<'a>,
+    custom: Option<CustomKernel>,
+    extension: Option<(Build<f32>, Build<f64>)>,
+) -> Result<Box<dyn Solver + 'a>> {
+    let (settings, (single, double)) =
+        (Settings { custom, ..Settings::read(problem)? }, extension.unzip());
+    if settings.single_precision {
+        solver::create(problem, &settings, single)
+    } else {
+        solver::create(problem, &settings, double)
+    }
+}
