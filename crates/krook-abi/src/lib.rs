@@ -25,12 +25,14 @@ mod nodes;
 mod plugin;
 mod problem;
 mod sized;
+mod status;
 
 pub use host::*;
 pub use nodes::*;
 pub use plugin::*;
 pub use problem::*;
 pub use sized::*;
+pub use status::*;
 
 /// Rises only if the rules above are ever broken; structs that grow keep the version.
 pub const KROOK_ABI_VERSION: u32 = 1;
@@ -40,20 +42,6 @@ pub const ENTRY_POINT: &str = "krook_plugin";
 
 /// Returns the plugin's table, which stays valid for the life of the process.
 pub type KrookEntry = unsafe extern "C" fn() -> *const KrookPlugin;
-
-/// The result of a call. Before it returns any but [`KROOK_OK`], a plugin explains through
-/// [`KrookHost::report`].
-pub type KrookStatus = i32;
-/// The call succeeded.
-pub const KROOK_OK: KrookStatus = 0;
-/// The call failed through no fault of the case.
-pub const KROOK_FAILED: KrookStatus = 1;
-/// The case asks for something that the scheme cannot do.
-pub const KROOK_BAD_INPUT: KrookStatus = 2;
-/// The solution left the range in which it means anything.
-pub const KROOK_DIVERGED: KrookStatus = 3;
-/// From `save`, `write_field` and `state_size`: the scheme does not offer that, as if the function were null.
-pub const KROOK_ABSENT: KrookStatus = 4;
 
 /// This contract in C.
 pub const HEADER: &str = include_str!("../include/krook.h");
@@ -74,5 +62,6 @@ pub const SOURCES: &[(&str, &str)] = sources!(
     "src/nodes.rs",
     "src/plugin.rs",
     "src/problem.rs",
-    "src/sized.rs"
+    "src/sized.rs",
+    "src/status.rs"
 );

@@ -45,9 +45,11 @@ mod cloud;
 mod description;
 mod error;
 mod export;
+mod expression;
 mod grid;
 mod host;
 mod mesh;
+mod point;
 mod problem;
 mod ranks;
 mod scheme;
@@ -58,17 +60,16 @@ pub use cloud::Cloud;
 pub use description::{Description, Discretisation};
 pub use error::{Error, Result};
 pub use export::Plugin;
+pub use expression::Expression;
 pub use grid::{Cell, Grid, Owner};
 pub use host::{Cover, Hit, Host};
 pub use krook_abi as abi;
 pub use mesh::{Elements, Mesh, Shape};
-pub use problem::{Expression, Patch, Problem};
+pub use point::Point;
+pub use problem::{Patch, Problem};
 pub use ranks::Route;
 pub use scheme::{Nodes, Plan, Scheme, Solver};
 pub use value::{Value, Values};
-
-/// A position or a vector; the third component is zero in 2-D.
-pub type Point = [f64; 3];
 
 /// For a new project, which gets a copy.
 #[doc(hidden)]
@@ -78,10 +79,12 @@ pub const SOURCES: &[(&str, &str)] = krook_abi::sources!(
     "src/description.rs",
     "src/error.rs",
     "src/export.rs",
+    "src/expression.rs",
     "src/grid.rs",
     "src/host.rs",
     "src/lib.rs",
     "src/mesh.rs",
+    "src/point.rs",
     "src/problem.rs",
     "src/ranks.rs",
     "src/scheme.rs",

@@ -1,29 +1,8 @@
 //! The flow to compute.
 #![allow(unsafe_code)]
 
-use crate::{Cloud, Error, Grid, Host, Mesh, Point, Result, Value, Values};
+use crate::{Cloud, Error, Expression, Grid, Host, Mesh, Point, Result, Value, Values};
 use krook_abi::*;
-
-/// A function of space and time from the case file; [`Host::evaluate`] computes it.
-#[derive(Clone, Debug)]
-pub struct Expression {
-    pub(crate) name: String,
-    pub(crate) id: u32,
-    pub(crate) components: usize,
-    varies: u32,
-}
-
-impl Expression {
-    /// Whether it depends on position.
-    pub fn varies_in_space(&self) -> bool {
-        self.varies & KROOK_VARIES_IN_SPACE != 0
-    }
-
-    /// Whether it depends on time.
-    pub fn varies_in_time(&self) -> bool {
-        self.varies & KROOK_VARIES_IN_TIME != 0
-    }
-}
 
 /// A named part of the boundary, and its condition.
 ///
