@@ -13,13 +13,13 @@ pub enum Condition {
     MovingWall,
     /// A given velocity.
     Inlet,
-    /// A mirror.
+    /// A symmetry plane.
     Symmetry,
     /// A free stream, which lets waves out.
     Farfield,
     /// A given pressure.
     Pressure,
-    /// Fluid leaves as it arrives.
+    /// No normal gradient of the velocity.
     Outflow,
 }
 

@@ -6,7 +6,7 @@ use krook_sdk::Problem;
 /// The start is over after sound has crossed the domain this often; the last third is the fade.
 const DAMPED_CROSSINGS: f64 = 15.0;
 
-/// The steps between two looks at the outflow: during the start, at most; and otherwise.
+/// The steps between two sums of the mass: during the start, at most; and otherwise.
 const DAMPING_INTERVAL: f64 = 16.0;
 const LEAK_INTERVAL: u64 = 1024;
 
@@ -19,7 +19,7 @@ const MAX_OFFSET: f64 = 1e-5;
 ///
 /// - Walls may leak a little mass. In a closed domain the leak is summed and given back
 ///   evenly, which changes only the offset.
-/// - A sudden start sets sound ringing between inlet and outlet. At first, all open boundaries
+/// - A sudden start sends sound waves back and forth between inlet and outlet. At first, all open boundaries
 ///   share one extra pressure, `ρ c` times the net outflow for a unit of their area. That lets a
 ///   plane wave out, and is zero in an incompressible flow. It acts with a delay, which would slowly
 ///   feed short waves, so it fades out once the start is over. A free stream lets sound out by itself.

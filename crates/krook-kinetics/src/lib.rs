@@ -9,20 +9,8 @@
 //!
 //! What is hidden from these pages serves Krook's own schemes, and may change in any release.
 
-/// Repeats `$body` for each pair of opposite directions, `$i` and `$i + 1`, as straight-line code
-/// in which the velocities are constants. A plain loop is not unrolled, and is twice as slow.
-#[macro_export]
-macro_rules! for_each_pair {
-    ($set:ty, |$i:ident| $body:block) => {
-        $crate::for_each_pair!(@ $set, $i, $body, 1 3 5 7 9 11 13 15 17 19 21 23 25)
-    };
-    (@ $set:ty, $i:ident, $body:block, $($index:literal)*) => {{$(
-        if $index < <$set as $crate::VelocitySet>::Q {
-            let $i: usize = $index;
-            $body
-        }
-    )*}};
-}
+#[macro_use]
+mod velocity_set;
 
 mod collision;
 mod condition;
@@ -33,7 +21,6 @@ mod moments;
 mod node;
 mod stencil;
 mod units;
-mod velocity_set;
 
 pub use collision::{
     Bgk, Collision, Cumulant, CustomCollision, Customisable, Fluid, Mrt, Operator, Rate, Trt,

@@ -45,6 +45,21 @@ pub trait VelocitySet: Copy + Send + Sync + 'static {
     }
 }
 
+/// Repeats `$body` for each pair of opposite directions, `$i` and `$i + 1`, as straight-line code
+/// in which the velocities are constants. A plain loop is not unrolled, and is twice as slow.
+#[macro_export]
+macro_rules! for_each_pair {
+    ($set:ty, |$i:ident| $body:block) => {
+        $crate::for_each_pair!(@ $set, $i, $body, 1 3 5 7 9 11 13 15 17 19 21 23 25)
+    };
+    (@ $set:ty, $i:ident, $body:block, $($index:literal)*) => {{$(
+        if $index < <$set as $crate::VelocitySet>::Q {
+            let $i: usize = $index;
+            $body
+        }
+    )*}};
+}
+
 /// `sum + sign * value` for a sign of −1, 0 or 1.
 #[inline(always)]
 pub(crate) fn add_signed<L: Lanes>(sum: L, sign: i32, value: L) -> L {

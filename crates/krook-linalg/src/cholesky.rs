@@ -1,6 +1,8 @@
-//! Direct solves. faer orders and factorises; the substitutions run on a whole batch at once.
+//! Direct solves by the Cholesky factorisation `P A Pᵀ = L D Lᵀ`, with the permutation `P`, a unit lower triangular
+//! `L` and a diagonal `D`. faer orders and factorises; the substitutions run on a whole batch at once.
 
-use crate::{Batch, Error, Pattern, WIDTH, plus_product, vectorised};
+use crate::batch::{plus_product, vectorised};
+use crate::{Batch, Error, Pattern, WIDTH};
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::linalg::SupernodalThreshold;
 use faer::sparse::linalg::cholesky::{

@@ -1,4 +1,4 @@
-//! Matrices that need not be symmetric.
+//! LU factorisation, for matrices that need not be symmetric.
 
 use crate::{Error, Pattern};
 use faer::dyn_stack::{MemBuffer, MemStack};

@@ -1,6 +1,7 @@
-//! Compressed rows.
+//! Matrices in compressed sparse rows.
 
-use crate::{Batch, WIDTH, plus_product, vectorised};
+use crate::batch::{plus_product, vectorised};
+use crate::{Batch, WIDTH};
 
 /// Where a square matrix may be non-zero. Its values are kept apart, one for each entry.
 #[derive(Clone, Debug)]

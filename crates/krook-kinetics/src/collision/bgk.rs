@@ -1,7 +1,7 @@
-//! One relaxation time (Bhatnagar, Gross and Krook 1954): `f ← (1 − ω) f + ω feq`.
+//! One relaxation time (Bhatnagar, Gross and Krook 1954): `f ← (1 − ω) f + ω feq`, for the
+//! equilibrium `feq` and the rate `ω = 1/τ`.
 
 use super::{Collision, Target};
-
 use crate::{Lanes, Moments, Node, VelocitySet};
 
 /// The single-relaxation-time collision.

@@ -60,14 +60,14 @@ pub(super) fn moments<V: VelocitySet, L: Lanes>(f: &impl Node<L>) -> (Moments<L>
 /// From populations to moments along one line.
 #[inline(always)]
 fn gather<L: Lanes>(k: &mut [Option<L>; 27], axis: usize, [b, c]: [usize; 2], zero: L) {
-    let (still, forth, back) =
+    let (rest, forth, back) =
         (place(axis, [0, b, c]), place(axis, [1, b, c]), place(axis, [2, b, c]));
-    let moving = sum(k[forth], k[back]);
-    let drift = match k[back] {
+    let second = sum(k[forth], k[back]);
+    let first = match k[back] {
         Some(back) => Some(k[forth].unwrap_or(zero) - back),
         None => k[forth],
     };
-    (k[still], k[forth], k[back]) = (sum(k[still], moving), drift, moving);
+    (k[rest], k[forth], k[back]) = (sum(k[rest], second), first, second);
 }
 
 #[inline(always)]

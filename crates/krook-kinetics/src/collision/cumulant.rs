@@ -1,7 +1,11 @@
 //! The cumulant collision (Geier, Schönherr, Pasquali and Krafczyk 2015), with every cumulant above
 //! the second set to zero.
 //!
-//! What leaves then has the moments of a Gaussian with the relaxed covariance.
+//! The populations after it have the moments of a Gaussian with the mean `u` and the covariance
+//!
+//! `I/3 + (1 − ω) Π/ρ`
+//!
+//! `Π` is the second moment of `f − feq`, and `ω` the shear rate for its traceless part and the bulk rate for its trace.
 
 use super::cube;
 use super::gaussian::Gaussian;
@@ -21,9 +25,7 @@ impl Cumulant {
     pub fn new(fluid: Fluid, bulk: Rate) -> Self {
         Self { fluid, bulk }
     }
-}
 
-impl Cumulant {
     #[inline(always)]
     fn relaxed<V: VelocitySet, L: Lanes>(
         &self,
@@ -36,9 +38,9 @@ impl Cumulant {
         let (u, one) = ([j[0] * inv_rho, j[1] * inv_rho, j[2] * inv_rho], rho.splat(1.0));
         let stress = second.beyond_equilibrium(moments, u, acceleration);
         let shear = self.fluid.shear_rate::<V, L>(stress, inv_rho);
-        let spread =
+        let covariance =
             stress.scaled::<V>((one - shear) * inv_rho, (one - self.bulk.at(shear)) * inv_rho);
-        Gaussian { density, rho, velocity: u, spread }
+        Gaussian { density, rho, velocity: u, covariance }
     }
 }
 
@@ -62,7 +64,7 @@ impl Collision for Cumulant {
     ) -> Survey<L> {
         let (moments, second) = cube::moments::<V, L>(f);
         let moments = moments.halfway(acceleration);
-        Survey { moments, kept: Some(self.relaxed::<V, L>(moments, second, acceleration)) }
+        Survey { moments, relaxed: Some(self.relaxed::<V, L>(moments, second, acceleration)) }
     }
 
     #[inline(always)]
@@ -72,7 +74,7 @@ impl Collision for Cumulant {
         survey: &Survey<L>,
         acceleration: Option<[L; 3]>,
     ) {
-        if let Some(gaussian) = &survey.kept {
+        if let Some(gaussian) = &survey.relaxed {
             gaussian.write::<V>(f, acceleration);
         }
     }

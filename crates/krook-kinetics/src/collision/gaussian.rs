@@ -15,7 +15,7 @@ use crate::{Lanes, Moments, Node, VelocitySet};
 const SPEEDS: [i32; 3] = [0, 1, -1];
 const AT_REST: [f64; 3] = [2.0 / 3.0, 1.0 / 6.0, 1.0 / 6.0];
 
-/// The distribution that leaves a node.
+/// The distribution after the collision.
 #[derive(Clone, Copy)]
 pub(super) struct Gaussian<L> {
     pub(super) density: L,
@@ -23,7 +23,7 @@ pub(super) struct Gaussian<L> {
     pub(super) rho: L,
     pub(super) velocity: [L; 3],
     /// Its covariance, less `I/3`.
-    pub(super) spread: Stress<L>,
+    pub(super) covariance: Stress<L>,
 }
 
 /// `φ` along one axis.
@@ -37,11 +37,11 @@ struct Axis<L> {
 
 impl<L: Lanes> Axis<L> {
     #[inline(always)]
-    fn new(mean: L, spread: L) -> Self {
+    fn new(mean: L, variance: L) -> Self {
         Self {
             half_mean: mean.scale(0.5),
             twice_mean: mean + mean,
-            excess: mean.mul_add(mean, spread).scale(0.5),
+            excess: mean.mul_add(mean, variance).scale(0.5),
         }
     }
 
@@ -59,7 +59,8 @@ impl<L: Lanes> Axis<L> {
 impl<L: Lanes> Gaussian<L> {
     #[inline(always)]
     pub(super) fn write<V: VelocitySet>(&self, f: &mut impl Node<L>, acceleration: Option<[L; 3]>) {
-        let Self { density, rho, velocity: u, spread: Stress { normal, shear: [c, b, a] } } = *self;
+        let Self { density, rho, velocity: u, covariance: Stress { normal, shear: [c, b, a] } } =
+            *self;
         let (zero, one) = (density.splat(0.0), density.splat(1.0));
         let (x, y, z) =
             (Axis::new(u[0], normal[0]), Axis::new(u[1], normal[1]), Axis::new(u[2], normal[2]));
@@ -70,10 +71,10 @@ impl<L: Lanes> Gaussian<L> {
             acceleration,
             [one; 2],
         )));
-        let (mut leaving, missing) =
-            (Leaving::<V, L> { half, folded: V::filled(zero.splat(-0.0)) }, rho - density);
+        let (mut projection, missing) =
+            (Projection::<V, L> { half, folded: V::filled(zero.splat(-0.0)) }, rho - density);
         let (a, b, c) = (a.scale(0.5), b.scale(0.5), c.scale(0.5));
-        let (bent_b, bent_c) = (b * rho, c * rho);
+        let (rho_b, rho_c) = (b * rho, c * rho);
         let (ab, ac, aa) = (a * (b + b), a * (c + c), a * (a + a));
         let planes = z.line(density, [rho, zero.splat(-0.0), zero.splat(-0.0)]);
         for_each_axis!(|k| {
@@ -81,48 +82,49 @@ impl<L: Lanes> Gaussian<L> {
                 let (still, weight) =
                     if V::D == 3 { (planes[k], AT_REST[k]) } else { (density, 1.0) };
                 let value = missing.scale_plus(weight, still);
-                let (slope, bend) = match (V::D, k) {
+                let (slope, curvature) = match (V::D, k) {
                     (2, _) => (zero, 0.0),
                     (_, 0) => (z.twice_mean.scale(-1.0) * rho, -2.0),
                     _ => (rho.scale_plus(0.5 * f64::from(SPEEDS[k]), u[2] * rho), 1.0),
                 };
                 let (bb, bc, cc) = (
-                    (bent_b * b).scale(2.0 * bend),
-                    (bent_b * c).scale(bend),
-                    (bent_c * c).scale(2.0 * bend),
+                    (rho_b * b).scale(2.0 * curvature),
+                    (rho_b * c).scale(curvature),
+                    (rho_c * c).scale(2.0 * curvature),
                 );
                 let stills = y.line(still, [value, c * slope, cc]);
                 let slopes =
                     y.line(b * slope, [b * slope, value.mul_add(a.scale(0.5), bc), ac * slope]);
-                let bends = y.line(bb, [bb, ab * slope, value.mul_add(aa, bc * a.scale(8.0))]);
+                let curvatures = y.line(bb, [bb, ab * slope, value.mul_add(aa, bc * a.scale(8.0))]);
                 for_each_axis!(|j| {
                     let value = missing.scale_plus(weight * AT_REST[j], stills[j]);
-                    let line = x.line(stills[j], [value, slopes[j], bends[j]]);
+                    let line = x.line(stills[j], [value, slopes[j], curvatures[j]]);
                     for_each_axis!(|i| {
-                        leaving.put(f, [SPEEDS[i], SPEEDS[j], SPEEDS[k]], line[i])
+                        projection.put(f, [SPEEDS[i], SPEEDS[j], SPEEDS[k]], line[i])
                     });
                 });
             }
         });
-        leaving.close(f);
+        projection.finish(f);
     }
 }
 
-/// Takes the populations of the 27 velocities to those of a set.
-struct Leaving<V: VelocitySet, L: Lanes> {
+/// Projects the populations of the 27 velocities onto those of a set.
+struct Projection<V: VelocitySet, L: Lanes> {
+    /// The half of the force term that is not in the moments.
     half: Option<Target<L>>,
     /// For a set that lacks some.
     folded: V::Array<L>,
 }
 
-impl<V: VelocitySet, L: Lanes> Leaving<V, L> {
+impl<V: VelocitySet, L: Lanes> Projection<V, L> {
     const FOLDS: bool = V::D == 3 && V::Q < 27;
 
     #[inline(always)]
     fn put(&mut self, f: &mut impl Node<L>, c: [i32; 3], value: L) {
         match const { directions::<V>() }[entry(c)] {
             Some(i) if Self::FOLDS => self.folded[i] = self.folded[i] + value,
-            Some(i) => self.send(f, i, value),
+            Some(i) => self.store(f, i, value),
             None if Self::FOLDS => {
                 self.fold(c, 0, value);
                 for_each_pair!(V, |i| {
@@ -143,7 +145,7 @@ impl<V: VelocitySet, L: Lanes> Leaving<V, L> {
     }
 
     #[inline(always)]
-    fn send(&self, f: &mut impl Node<L>, i: usize, value: L) {
+    fn store(&self, f: &mut impl Node<L>, i: usize, value: L) {
         f.set(
             i,
             match self.half {
@@ -158,12 +160,12 @@ impl<V: VelocitySet, L: Lanes> Leaving<V, L> {
     }
 
     #[inline(always)]
-    fn close(&self, f: &mut impl Node<L>) {
+    fn finish(&self, f: &mut impl Node<L>) {
         if Self::FOLDS {
-            self.send(f, 0, self.folded[0]);
+            self.store(f, 0, self.folded[0]);
             for_each_pair!(V, |i| {
-                self.send(f, i, self.folded[i]);
-                self.send(f, i + 1, self.folded[i + 1]);
+                self.store(f, i, self.folded[i]);
+                self.store(f, i + 1, self.folded[i + 1]);
             });
         }
     }

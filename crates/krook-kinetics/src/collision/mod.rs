@@ -7,6 +7,7 @@ mod custom;
 mod gaussian;
 mod mrt;
 mod operator;
+mod relaxation;
 mod stress;
 mod target;
 mod trt;
@@ -16,64 +17,7 @@ pub use cumulant::Cumulant;
 pub use custom::{CustomCollision, Customisable};
 pub use mrt::{Mrt, Rate};
 pub use operator::{Operator, WithCollision};
+pub use relaxation::{Collision, Survey};
 pub use stress::Fluid;
 pub(crate) use target::Target;
 pub use trt::Trt;
-
-use crate::{Lanes, Moments, Node, VelocitySet};
-
-/// Relaxes populations towards equilibrium, keeping mass and adding only the force's momentum.
-pub trait Collision: Copy + Send + Sync + 'static {
-    /// Collides `f` in place. `moments` holds the physical velocity, which includes half of the
-    /// `acceleration`. Implementations are `#[inline(always)]`.
-    fn relax<V: VelocitySet, L: Lanes>(
-        &self,
-        f: &mut impl Node<L>,
-        moments: Moments<L>,
-        acceleration: Option<[L; 3]>,
-    );
-
-    /// The first half of a collision, which only reads `f`. A kernel takes it for several nodes before
-    /// the second, so that the processor need not wait for its sums.
-    #[doc(hidden)]
-    #[inline(always)]
-    fn survey<V: VelocitySet, L: Lanes>(
-        &self,
-        f: &impl Node<L>,
-        acceleration: Option<[L; 3]>,
-    ) -> Survey<L> {
-        Survey { moments: Moments::at::<V>(f).halfway(acceleration), kept: None }
-    }
-
-    /// The second half.
-    #[doc(hidden)]
-    #[inline(always)]
-    fn finish<V: VelocitySet, L: Lanes>(
-        &self,
-        f: &mut impl Node<L>,
-        survey: &Survey<L>,
-        acceleration: Option<[L; 3]>,
-    ) {
-        self.relax::<V, L>(f, survey.moments, acceleration);
-    }
-
-    /// Collides `f` in place, and gives the density and the physical velocity.
-    #[inline(always)]
-    fn collide<V: VelocitySet, L: Lanes>(
-        &self,
-        f: &mut impl Node<L>,
-        acceleration: Option<[L; 3]>,
-    ) -> Moments<L> {
-        let survey = self.survey::<V, L>(f, acceleration);
-        self.finish::<V, L>(f, &survey, acceleration);
-        survey.moments
-    }
-}
-
-/// What the first half of a collision finds.
-#[derive(Clone, Copy)]
-pub struct Survey<L> {
-    /// With the physical velocity.
-    pub moments: Moments<L>,
-    kept: Option<gaussian::Gaussian<L>>,
-}

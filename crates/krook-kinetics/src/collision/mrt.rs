@@ -1,4 +1,8 @@
-//! Multiple relaxation times (d'Humières 1992; Eqs. 56–62 of Yu et al.).
+//! Multiple relaxation times (d'Humières 1992; Eqs. 56–62 of Yu et al.):
+//!
+//! `f ← f − M⁻¹ S M (f − feq)`
+//!
+//! where `M` takes populations to moments, and the diagonal `S` holds their rates.
 //!
 //! The moments are orthogonal under the weights, and fall into four groups with a rate each: the
 //! shear stress, its trace, the odd moments above the momentum, and the even ones above the stress.
@@ -7,7 +11,6 @@
 use super::Target;
 use super::stress::{Fluid, Stress};
 use super::{Collision, trt::relax_by_parity};
-
 use crate::{Lanes, Moments, Node, VelocitySet};
 
 /// How fast a group of moments relaxes.

@@ -4,7 +4,7 @@ use super::{Bgk, Collision, Cumulant, Fluid, Mrt, Rate, Trt};
 use krook_sdk::{Description, Problem, Result};
 
 /// The rates that the case leaves open. At one, a moment leaves no trace after a step; above, it
-/// changes sign in each, which shows as wiggles at sharp edges.
+/// changes sign in each, which shows as oscillations at sharp edges.
 const USUAL_RATE: f64 = 1.0;
 
 /// Work that is written once for every collision.

@@ -48,9 +48,11 @@ impl Fluid {
             return inv_rho.splat(1.0 / self.tau);
         }
         let Stress { normal, shear } = stress.scaled::<V>(inv_rho, inv_rho.splat(0.0));
-        let across = if V::D == 3 { V::inner(shear, shear) } else { shear[2] * shear[2] };
-        let (size, tau) =
-            (across.scale_plus(2.0, V::inner(normal, normal)).sqrt(), inv_rho.splat(self.tau));
+        let off_diagonal = if V::D == 3 { V::inner(shear, shear) } else { shear[2] * shear[2] };
+        let (size, tau) = (
+            off_diagonal.scale_plus(2.0, V::inner(normal, normal)).sqrt(),
+            inv_rho.splat(self.tau),
+        );
         let factor = 18.0 * std::f64::consts::SQRT_2 * self.smagorinsky * self.smagorinsky;
         tau.splat(2.0) / (tau + size.scale_plus(factor, tau * tau).sqrt())
     }

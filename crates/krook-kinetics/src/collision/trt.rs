@@ -1,8 +1,11 @@
 //! Two relaxation times (Ginzburg 2005): the parts of `f` that are even and odd in the velocity
-//! relax at their own rates. The even rate sets the viscosity.
+//! relax at their own rates,
+//!
+//! `f_i ← f_i − ω₊ (f⁺_i − feq⁺_i) − ω₋ (f⁻_i − feq⁻_i)`, with `f±_i = (f_i ± f_ī)/2`
+//!
+//! for the opposite direction `ī`. The even rate `ω₊` sets the viscosity.
 
 use super::{Collision, Target, stress::Stress};
-
 use crate::{Lanes, Moments, Node, VelocitySet};
 
 /// The two-relaxation-time collision.
