@@ -1,21 +1,40 @@
 //! Fields, forces and figures, in the case's units.
 
-use crate::{Flow, State};
+use crate::{Flow, NodeMap, SiteArrays, State, with_velocity_set};
 use krook_kinetics::{DensityOffset, Moments, SOUND_SPEED_SQUARED, VelocitySet, equilibrium};
 use krook_numerics::vector::{along, cross, dot, scaled};
 use krook_sdk::{Error, Nodes, Point, Result, Values};
 
-impl<V: VelocitySet> Flow<'_, V> {
+impl Flow<'_> {
     /// The density and the velocity at a site, in lattice units.
-    pub fn moments(&self, state: &impl State<V>, site: usize) -> Moments<f64> {
-        state.kept_moments(site).unwrap_or_else(|| self.carried(state, site))
+    pub fn moments(&self, state: &State, site: usize) -> Moments<f64> {
+        if let Some([now, _]) = &state.equilibrium_moments {
+            return now[site];
+        }
+        with_velocity_set!(self.stencil, |V| {
+            self.force.moments::<V>(&self.units, site, &state.populations.get::<V>(site))
+        })
     }
 
-    /// The gauge as it is at this very step.
-    fn present_gauge(&self, state: &impl State<V>) -> DensityOffset {
-        match self.gauge.is_closed() {
-            true => self.gauge.after_leak(self.masses[1] - self.mass(state)),
-            false => self.gauge,
+    /// The same at one of the host's nodes.
+    fn node_moments(&self, state: &State, map: &NodeMap, node: usize) -> Moments<f64> {
+        let Some(weights) = map.interpolated.get(&node) else {
+            return self.moments(state, map.sites[node] as usize);
+        };
+        weights.iter().fold(Moments::new(0.0, [0.0; 3]), |sum, &(site, weight)| {
+            let part = self.moments(state, site);
+            Moments::new(
+                sum.density + weight * part.density,
+                along(sum.velocity, part.velocity, weight),
+            )
+        })
+    }
+
+    /// The density offset, with the leak since its last adjustment.
+    fn present_offset(&self, state: &State) -> DensityOffset {
+        match self.density_offset.is_closed() {
+            true => self.density_offset.after_leak(self.last_mass - self.mass(state)),
+            false => self.density_offset,
         }
     }
 
@@ -23,58 +42,123 @@ impl<V: VelocitySet> Flow<'_, V> {
         density * self.units.pressure + self.units.rest_pressure(Some(point))
     }
 
-    /// Writes `velocity` or `pressure`. `at` gives the place and the moments of one of the host's nodes.
-    pub fn read_field(
+    /// Gives `velocity` or `pressure`.
+    pub(crate) fn read_field(
         &self,
-        state: &impl State<V>,
+        state: &State,
+        map: &NodeMap,
         name: &str,
-        (nodes, values): (&Nodes, &mut [f64]),
-        at: impl Fn(usize) -> (Point, Moments<f64>),
+        nodes: &Nodes,
+        values: &mut [f64],
     ) {
         if name == "pressure" {
-            let level = self.present_gauge(state).value;
-            for ((point, moments), value) in nodes.iter().map(at).zip(values) {
-                *value = self.pressure(moments.density - level, point);
+            let offset = self.present_offset(state).value;
+            for (node, value) in nodes.iter().zip(values) {
+                let density = self.node_moments(state, map, node).density;
+                *value = self.pressure(density - offset, map.points[node]);
             }
         } else {
-            for ((_, moments), value) in nodes.iter().map(at).zip(values.chunks_mut(3)) {
+            for (node, value) in nodes.iter().zip(values.chunks_mut(3)) {
+                let velocity = self.node_moments(state, map, node).velocity;
                 // Adding zero turns −0 into 0.
-                value.copy_from_slice(&along([0.0; 3], moments.velocity, self.units.velocity));
+                value.copy_from_slice(&along([0.0; 3], velocity, self.units.velocity));
             }
         }
     }
 
-    /// Writes `force`, `pressure_force`, `torque` or `flow_rate`. `push` gives, for a contact and in lattice
-    /// units, the force beyond that of its site's pressure: the part that counts as pressure all the
-    /// same, and the friction.
-    pub fn read_patch(
-        &self,
-        state: &impl State<V>,
+    /// Replaces `velocity` or `pressure`. The values of interpolated nodes are ignored.
+    pub(crate) fn write_field(
+        &mut self,
+        state: &mut State,
+        map: &NodeMap,
         name: &str,
-        (patch, values): (usize, &mut [f64]),
-        push: impl Fn(usize) -> [Point; 2],
+        nodes: &Nodes,
+        values: &[f64],
     ) -> Result<()> {
-        let contacts =
-            self.sites.contacts.iter().enumerate().filter(|(_, contact)| contact.patch == patch);
-        let area = self.units.length.powi(V::D as i32 - 1);
+        let components = match name {
+            "pressure" => 1,
+            "velocity" => 3,
+            _ => return Err(Error::absent(format!("this scheme cannot write `{name}`"))),
+        };
+        let (offset, mut added_mass) = (self.present_offset(state).value, 0.0);
+        for (node, value) in nodes.iter().zip(values.chunks_exact(components)) {
+            let Some(site) = map.site(node) else { continue };
+            let old = self.moments(state, site);
+            let mut new = old;
+            if let [u, v, w] = *value {
+                let w = if self.stencil.dimension() == 3 { w } else { 0.0 };
+                new.velocity = self.units.lattice_velocity([u, v, w]);
+            } else {
+                new.density = self.units.lattice_density(value[0], Some(map.points[node])) + offset;
+            }
+            with_velocity_set!(self.stencil, |V| self
+                .replace_equilibrium::<V>(state, site, old, new));
+            added_mass += self.sites.volumes[site] * (new.density - old.density);
+        }
+        // That mass has neither leaked nor passed a boundary, so the density offset must not answer it.
+        self.last_mass += added_mass;
+        self.initial_mass += added_mass;
+        Ok(())
+    }
+
+    /// `f += feq(new) − feq(old)`, which keeps the stress. `feq_i − w_i = w_i δρ + ρ e_i(u)`, where `e` is the
+    /// incompressible equilibrium at `δρ = 0`.
+    fn replace_equilibrium<V: SiteArrays>(
+        &self,
+        state: &mut State,
+        site: usize,
+        old: Moments<f64>,
+        new: Moments<f64>,
+    ) {
+        let [from, to] = [old, new].map(|moments| {
+            let (mut f, rho) = (
+                equilibrium::<V, f64>(Moments::new(0.0, moments.velocity)),
+                self.units.rho(moments.density),
+            );
+            (0..V::Q).for_each(|i| f[i] = V::W[i] * moments.density + rho * f[i]);
+            f
+        });
+        let mut f = state.populations.get::<V>(site);
+        (0..V::Q).for_each(|i| f[i] += to[i] - from[i]);
+        state.populations.set::<V>(site, &f);
+        if let Some([now, before]) = &mut state.equilibrium_moments {
+            // Both levels move alike, or the extrapolation in time would repeat the jump.
+            let before = &mut before[site];
+            before.density += new.density - old.density;
+            before.velocity = along(before.velocity, along(new.velocity, old.velocity, -1.0), 1.0);
+            now[site] = new;
+        }
+    }
+
+    /// Gives `force`, `pressure_force`, `torque` or `flow_rate`. `traction` is the scheme's
+    /// [`Streaming::traction`](crate::Streaming::traction).
+    pub(crate) fn read_patch(
+        &self,
+        state: &State,
+        name: &str,
+        patch: usize,
+        values: &mut [f64],
+        traction: &dyn Fn(usize) -> [Point; 2],
+    ) -> Result<()> {
+        let faces = self.sites.faces.iter().enumerate().filter(|(_, face)| face.patch == patch);
+        let area = self.units.length.powi(self.stencil.dimension() as i32 - 1);
         match (name, values) {
             ("flow_rate", [value]) => {
-                let flows = contacts.map(|(_, contact)| {
-                    dot(contact.area, self.moments(state, contact.site).velocity)
-                });
+                let flows =
+                    faces.map(|(_, face)| dot(face.area, self.moments(state, face.site).velocity));
                 *value = flows.sum::<f64>() * self.units.velocity * area;
             }
             ("force" | "pressure_force" | "torque", values @ [_, _, _]) => {
-                let (level, mut force) = (self.present_gauge(state).value, [0.0; 3]);
-                for (number, contact) in contacts {
+                let (offset, mut force) = (self.present_offset(state).value, [0.0; 3]);
+                for (number, face) in faces {
                     let (density, [normal, friction]) =
-                        (self.moments(state, contact.site).density, push(number));
+                        (self.moments(state, face.site).density, traction(number));
                     let (point, beyond) = (
-                        self.sites.points[contact.site],
+                        self.sites.points[face.site],
                         along(normal, friction, f64::from(name != "pressure_force")),
                     );
                     let part = along(
-                        scaled(contact.area, self.pressure(density - level, point)),
+                        scaled(face.area, self.pressure(density - offset, point)),
                         beyond,
                         self.units.pressure / SOUND_SPEED_SQUARED,
                     );
@@ -88,30 +172,33 @@ impl<V: VelocitySet> Flow<'_, V> {
         Ok(())
     }
 
-    /// The viscous force on a contact, in lattice units. The stress is minus the second moment of
-    /// `f − feq`; where the collision is split off, of its mean over that, less the force's part.
-    pub fn friction(&self, state: &impl State<V>, contact: usize) -> Point {
-        let (site, area) = (self.sites.contacts[contact].site, self.sites.contacts[contact].area);
-        let (moments, f, lag) = (self.moments(state, site), state.get(site), self.lag(site));
-        let balanced = equilibrium::<V, f64>(moments);
-        let forced =
-            along(scaled(lag, dot(moments.velocity, area)), moments.velocity, dot(lag, area));
-        let flux = (1..V::Q).fold(forced, |flux, i| {
-            along(flux, V::C[i].map(f64::from), V::dot(i, area) * (f[i] - balanced[i]))
+    /// The viscous force on a boundary face of area `A`, in lattice units: `Σ c_i (c_i·A) (f_i − feq_i)`. Where the
+    /// collision is split off, the body force adds `(a u + u a)·A / 2`, and the sum has the factor `1 − 1/(2τ)`.
+    pub fn friction(&self, state: &State, face: usize) -> Point {
+        let (site, area) = (self.sites.faces[face].site, self.sites.faces[face].area);
+        let (moments, half_step) = (self.moments(state, site), self.force.half_step(site));
+        let u = moments.velocity;
+        let forced = along(scaled(half_step, dot(u, area)), u, dot(half_step, area));
+        let flux = with_velocity_set!(self.stencil, |V| {
+            let (f, feq) = (state.populations.get::<V>(site), equilibrium::<V, f64>(moments));
+            (1..V::Q).fold(forced, |flux, i| {
+                along(flux, V::C[i].map(f64::from), V::dot(i, area) * (f[i] - feq[i]))
+            })
         });
-        scaled(flux, if self.is_split { 1.0 - 0.5 / self.units.tau } else { 1.0 })
+        scaled(flux, if self.force.is_split { 1.0 - 0.5 / self.units.tau } else { 1.0 })
     }
 
     /// `mass_drift`, `max_mach` and, in a closed domain, `mass_correction`.
-    pub fn figures(&self, state: &impl State<V>) -> Values {
-        let (gauge, volume) = (self.present_gauge(state), self.sites.volumes.iter().sum::<f64>());
+    pub(crate) fn figures(&self, state: &State) -> Values {
+        let offset = self.present_offset(state);
+        let drift = (self.mass(state) - self.initial_mass) / self.sites.volume() - offset.value;
         let velocities = (0..self.sites.count()).map(|site| self.moments(state, site).velocity);
         let fastest = velocities.map(|u| dot(u, u)).fold(0.0, f64::max);
         let figures = Values::default()
-            .with("mass_drift", ((self.mass(state) - self.masses[0]) / volume - gauge.value).abs())
+            .with("mass_drift", drift.abs())
             .with("max_mach", (fastest / SOUND_SPEED_SQUARED).sqrt());
-        if gauge.is_closed() {
-            figures.with("mass_correction", gauge.returned.abs())
+        if offset.is_closed() {
+            figures.with("mass_correction", offset.returned.abs())
         } else {
             figures
         }

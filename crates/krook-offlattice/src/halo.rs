@@ -1,22 +1,22 @@
-//! Sites on several ranks. Each rank has room for them all, works out its own, and is sent the others that it reads.
+//! Halo exchange. Each rank has room for all sites, computes its own, and receives the others that it reads.
 
-use crate::{Flow, State};
+use crate::{Populations, Stencil, with_velocity_set};
 use krook_kinetics::VelocitySet;
 use krook_sdk::{Host, Result, Route};
 
 /// Brings the values of some sites from their ranks.
-pub struct Delivery<'a> {
+pub struct HaloExchange<'a> {
     route: Route<'a>,
     sites: Vec<usize>,
 }
 
-impl<'a> Delivery<'a> {
+impl<'a> HaloExchange<'a> {
     /// For the sites that this rank `wants` and does not own. Each has `width` numbers.
     pub fn new(
         host: Host<'a>,
         owners: &[u32],
         width: usize,
-        wants: impl Fn(usize) -> bool,
+        wants: &dyn Fn(usize) -> bool,
     ) -> Result<Self> {
         let sites: Vec<_> = (0..owners.len())
             .filter(|&site| owners[site] as usize != host.rank() && wants(site))
@@ -44,7 +44,7 @@ impl<'a> Delivery<'a> {
     }
 
     /// Sends and receives, and runs `meanwhile`.
-    pub fn deliver(&mut self, meanwhile: impl FnOnce()) -> Result<()> {
+    pub fn exchange(&mut self, meanwhile: impl FnOnce()) -> Result<()> {
         self.route.deliver(meanwhile)
     }
 
@@ -57,28 +57,25 @@ impl<'a> Delivery<'a> {
         }
     }
 
-    /// All three, for a scheme's populations.
-    pub fn carry<V: VelocitySet>(&mut self, state: &mut impl State<V>) -> Result<()> {
-        self.route.outgoing().for_each(|(site, bytes)| {
-            bytes.copy_from_slice(bytemuck::cast_slice(state.get(site as usize).as_ref()))
-        });
+    /// Packs, exchanges and unpacks all directions of the populations.
+    pub fn exchange_populations(
+        &mut self,
+        stencil: Stencil,
+        populations: &mut Populations,
+    ) -> Result<()> {
+        for (site, bytes) in self.route.outgoing() {
+            with_velocity_set!(stencil, |V| {
+                bytes.copy_from_slice(bytemuck::cast_slice(&populations.get::<V>(site as usize)));
+            });
+        }
         self.route.deliver(|| ())?;
         for (wanted, bytes) in self.route.incoming() {
-            let mut f = V::filled(0.0);
-            bytemuck::cast_slice_mut(f.as_mut()).copy_from_slice(bytes);
-            state.set(self.sites[wanted], &f);
+            with_velocity_set!(stencil, |V| {
+                let mut f = V::filled(0.0);
+                bytemuck::cast_slice_mut(&mut f).copy_from_slice(bytes);
+                populations.set::<V>(self.sites[wanted], &f);
+            });
         }
         Ok(())
-    }
-}
-
-impl<V: VelocitySet> Flow<'_, V> {
-    /// Marks too the sites that [`enforce`](Self::enforce) reads for those that are marked.
-    pub fn mark_needs(&self, marks: &mut [bool]) {
-        for (site, inside) in self.boundary.insides() {
-            if marks[site] {
-                inside.iter().for_each(|&other| marks[other] = true);
-            }
-        }
     }
 }

@@ -3,10 +3,10 @@
 use krook_numerics::vector::along;
 use krook_sdk::{Point, Problem};
 
-/// A site's share of one smooth surface. A corner has one for each surface.
+/// A site's share of one smooth surface of the boundary. A corner has one for each surface.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
-pub struct Contact {
+pub struct BoundaryFace {
     /// The site.
     pub site: usize,
     /// The surface's patch.
@@ -15,17 +15,17 @@ pub struct Contact {
     pub area: Point,
     /// The unit normal, out of the fluid.
     pub normal: Point,
-    /// From the site along the surface. It tells a corner that juts into the fluid from a hollow one.
-    pub reach: Point,
+    /// From the site along the surface. It tells a salient corner, which juts into the fluid, from a hollow one.
+    pub tangent: Point,
 }
 
-impl Contact {
+impl BoundaryFace {
     /// Surfaces whose normals are nearer than this cosine, 45°, count as one.
     pub const SMOOTH: f64 = 0.7;
 
-    /// A contact with these members.
-    pub fn new(site: usize, patch: usize, area: Point, normal: Point, reach: Point) -> Self {
-        Self { site, patch, area, normal, reach }
+    /// A face with these members.
+    pub fn new(site: usize, patch: usize, area: Point, normal: Point, tangent: Point) -> Self {
+        Self { site, patch, area, normal, tangent }
     }
 }
 
@@ -38,18 +38,23 @@ pub struct Sites {
     /// The fluid that each stands for.
     pub volumes: Vec<f64>,
     /// Sorted by site.
-    pub contacts: Vec<Contact>,
+    pub faces: Vec<BoundaryFace>,
 }
 
 impl Sites {
     /// Sites with these members.
-    pub fn new(points: Vec<Point>, volumes: Vec<f64>, contacts: Vec<Contact>) -> Self {
-        Self { points, volumes, contacts }
+    pub fn new(points: Vec<Point>, volumes: Vec<f64>, faces: Vec<BoundaryFace>) -> Self {
+        Self { points, volumes, faces }
     }
 
     /// How many there are.
     pub fn count(&self) -> usize {
         self.points.len()
+    }
+
+    /// The volume of the fluid.
+    pub(crate) fn volume(&self) -> f64 {
+        self.volumes.iter().sum()
     }
 
     /// The shortest way from one to another, in the case's units.
@@ -60,9 +65,9 @@ impl Sites {
         })
     }
 
-    /// Numbers points along a Z curve through cells of `size`, so that neighbours in space are
+    /// Numbers points along Morton's Z curve through cells of `size`, so that neighbours in space are
     /// mostly neighbours in memory.
-    pub fn sort_by_place(points: &[Point], size: f64, nodes: &mut [usize]) {
+    pub fn sort_in_morton_order(points: &[Point], size: f64, nodes: &mut [usize]) {
         let low =
             [0, 1, 2].map(|a| points.iter().map(|point| point[a]).fold(f64::INFINITY, f64::min));
         nodes.sort_by_cached_key(|&node| {
@@ -72,5 +77,5 @@ impl Sites {
     }
 }
 
-/// Gives the ring of sites round one, which may hold the site itself.
-pub(crate) type Rings<'r> = &'r dyn Fn(usize) -> &'r [u32];
+/// Gives the sites next to one, which may include the site itself.
+pub(crate) type Neighbours<'r> = &'r dyn Fn(usize) -> &'r [u32];

@@ -1,16 +1,24 @@
-//! The least-squares solve for a batch of directions (Eqs. 6–16 of the paper).
+//! The least-squares solve for a batch of directions (Li et al. 2004, Eqs. 6–16). The theta method for the change
+//! `δ` of a population `f` with the velocity `c` is
 //!
-//! With `L = A + c·∇`, the theta method for the change `δ` of a population `f` is
-//! `L δ = r − (1/θ) c·∇f`, where `r` holds the collision if that is not split off. Least squares
-//! tests this with `L N`, which gives a symmetric, positive-definite system. Solving for the change
-//! keeps a uniform state exact, and lets the last step's change be the first guess.
+//! `L δ = r − (1/θ) c·∇f`, with `L = A + c·∇`
+//!
+//! `θ` is the implicit share. Where the collision is split off, `A = 1/θ` and `r = 0`; else `A = 1/θ + 1/λ` for the
+//! relaxation time `λ`, and `r` is the collision's source. Least squares tests this with `L N` for each shape function
+//! `N`, which gives a symmetric, positive-definite system. Solving for the change keeps a uniform state exact, and lets
+//! the last step's change be the first guess.
 
 use crate::element::Sample;
-use crate::settings::{Method, Settings};
+use crate::settings::{LinearSolver, Settings};
 use crate::space::Space;
 use krook_linalg::{Analysis, Batch, Cholesky, ConjugateGradients, Error, WIDTH};
 use krook_numerics::vector::dot;
 use krook_sdk::Point;
+
+pub(crate) fn linear_failure(error: Error) -> krook_sdk::Error {
+    krook_sdk::Error::failed(format!("a linear solve failed: {error}"))
+        .help("under [scheme.lsfe], try another `solver`, a higher `max_iterations` or a lower `courant`; look for flat elements with `krook mesh info`")
+}
 
 /// The operator `value + slope c·∇`.
 #[derive(Clone, Copy)]
@@ -28,8 +36,8 @@ struct Form {
 enum Inverse {
     Direct(Cholesky),
     Iterative(Form, ConjugateGradients),
-    /// [`Share`](crate::share::Share) iterates.
-    Shared(Form),
+    /// [`Distributed`](crate::distributed::Distributed) iterates.
+    Distributed(Form),
 }
 
 /// The velocities of a batch, and `L`.
@@ -61,7 +69,7 @@ impl Test {
         });
     }
 
-    fn form(&self, space: &Space, trial: Trial, method: Method) -> Form {
+    fn form(&self, space: &Space, trial: Trial, solver: LinearSolver) -> Form {
         let assemble = || {
             let mut matrix = vec![[0.0; WIDTH]; space.pattern.entries()];
             self.for_each_entry(space, trial, |row, column, part| {
@@ -73,7 +81,7 @@ impl Test {
             });
             matrix
         };
-        Form { trial, matrix: (method != Method::ByElement).then(assemble) }
+        Form { trial, matrix: (solver != LinearSolver::ByElement).then(assemble) }
     }
 
     /// `product += form vector`.
@@ -122,9 +130,9 @@ pub(crate) struct Advection {
     source: Option<Form>,
     inverse: Inverse,
     pub(crate) right: Vec<Batch>,
-    /// On several ranks: the inverse of the diagonal, and the length of the iteration's step.
-    pub(crate) scales: Vec<Batch>,
-    pub(crate) stride: f64,
+    /// On several ranks: Jacobi's preconditioner, and the iteration's `α`.
+    pub(crate) inverse_diagonal: Vec<Batch>,
+    pub(crate) step_length: f64,
     /// The last step's change, if the next solve starts from it.
     pub(crate) change: Vec<Batch>,
     pub(crate) iterations: u64,
@@ -139,13 +147,14 @@ impl Advection {
         relaxation: Option<f64>,
         settings: &Settings,
         analysis: Option<&Analysis>,
-        is_shared: bool,
+        is_distributed: bool,
     ) -> Result<Self, Error> {
         let operator =
             Trial { value: 1.0 / settings.theta + relaxation.unwrap_or(0.0), slope: 1.0 };
         let (test, zeros) =
             (Test { velocities, operator }, || vec![[0.0; WIDTH]; space.unknowns()]);
-        let (system, mut scales) = (test.form(space, operator, settings.method), Vec::new());
+        let (system, mut inverse_diagonal) =
+            (test.form(space, operator, settings.solver), Vec::new());
         let inverse = if let (Some(analysis), Some(matrix)) = (analysis, &system.matrix) {
             Inverse::Direct(analysis.factorise(&space.pattern, matrix)?)
         } else {
@@ -155,9 +164,9 @@ impl Advection {
                     add(&mut diagonal[row as usize], part);
                 }
             });
-            if is_shared {
-                scales = diagonal.iter().map(|batch| batch.map(f64::recip)).collect();
-                Inverse::Shared(system)
+            if is_distributed {
+                inverse_diagonal = diagonal.iter().map(|batch| batch.map(f64::recip)).collect();
+                Inverse::Distributed(system)
             } else {
                 Inverse::Iterative(
                     system,
@@ -169,17 +178,17 @@ impl Advection {
             transport: test.form(
                 space,
                 Trial { value: 0.0, slope: -1.0 / settings.theta },
-                settings.method,
+                settings.solver,
             ),
             source: relaxation
-                .map(|_| test.form(space, Trial { value: 1.0, slope: 0.0 }, settings.method)),
+                .map(|_| test.form(space, Trial { value: 1.0, slope: 0.0 }, settings.solver)),
             change: if analysis.is_some() { Vec::new() } else { zeros() },
             right: zeros(),
             test,
             inverse,
             iterations: 0,
-            scales,
-            stride: 0.0,
+            inverse_diagonal,
+            step_length: 0.0,
         })
     }
 
@@ -200,7 +209,7 @@ impl Advection {
 
     /// `product += system vector`, on several ranks.
     pub(crate) fn add_system_product(&self, rows: Rows, vector: &[Batch], product: &mut [Batch]) {
-        if let Inverse::Shared(system) = &self.inverse {
+        if let Inverse::Distributed(system) = &self.inverse {
             rows.add_product(system, vector, product);
         }
     }
@@ -219,7 +228,7 @@ impl Advection {
             test.add_product(space, form, sources, right);
         }
         let change = match &mut self.inverse {
-            Inverse::Shared(_) => unreachable!("several ranks take their steps together"),
+            Inverse::Distributed(_) => unreachable!("several ranks take their steps together"),
             Inverse::Direct(factor) => {
                 factor.solve(right);
                 right

@@ -1,31 +1,33 @@
-//! A mesh on several ranks. Each has its own rows of the linear systems, and conjugate gradients run on all
-//! batches in step, so that they share their messages.
+//! Conjugate gradients on several ranks, each with its own rows of the systems `K δ = b`. With the residual `r`, the
+//! diagonal `D` and the search direction `p`, an iteration is
+//!
+//! `α = r·D⁻¹r / p·Kp`, `δ += α p`, `r′ = r − α Kp`, `p = D⁻¹r′ + (r′·D⁻¹r′ / r·D⁻¹r) p`
+//!
+//! All batches iterate in step, so that they share their messages.
 
-use crate::advection::{Advection, Rows};
+use crate::advection::{Advection, Rows, linear_failure};
 use crate::settings::Settings;
-use crate::solver::linear_failure;
 use crate::space::Space;
-use krook_kinetics::VelocitySet;
 use krook_linalg::{Batch, Error, WIDTH};
-use krook_offlattice::{Delivery, Flow};
+use krook_offlattice::{Flow, HaloExchange};
 use krook_sdk::{Host, Result};
 
 /// It keeps the squares in the iteration from underflowing.
 const LEAST_RESIDUAL: f64 = 1e-100;
 
-pub(crate) struct Share<'a> {
+pub(crate) struct Distributed<'a> {
     host: Host<'a>,
     /// This rank's unknowns: first those that couple only with its own, of which there are `inner`.
     own: Vec<u32>,
     inner: usize,
     /// Whether a step reads an unknown.
     pub(crate) is_read: Vec<bool>,
-    /// The populations of those, and of all.
-    pub(crate) near: Delivery<'a>,
-    pub(crate) all: Delivery<'a>,
+    /// For the populations of those, and of all.
+    pub(crate) halo: HaloExchange<'a>,
+    pub(crate) all: HaloExchange<'a>,
     /// A value for each system, of the unknowns that own rows couple with, and of all.
-    coupled: Delivery<'a>,
-    all_batches: Delivery<'a>,
+    coupled: HaloExchange<'a>,
+    all_batches: HaloExchange<'a>,
     iterations: Vec<Iteration>,
 }
 
@@ -34,9 +36,9 @@ pub(crate) struct Share<'a> {
 struct Iteration {
     direction: Vec<Batch>,
     product: Vec<Batch>,
-    /// The residual times its preconditioned self, and the square of the residual that is enough.
+    /// `r·D⁻¹r`, and the `r·r` at which to stop.
     weighted: f64,
-    enough: f64,
+    threshold: f64,
     is_done: bool,
 }
 
@@ -44,40 +46,38 @@ fn inner_product(rows: &[u32], term: impl Fn(usize, usize) -> f64) -> f64 {
     rows.iter().map(|&row| (0..WIDTH).map(|k| term(row as usize, k)).sum::<f64>()).sum()
 }
 
-impl<'a> Share<'a> {
+impl<'a> Distributed<'a> {
     /// None on one rank.
-    pub(crate) fn new<V: VelocitySet>(
-        flow: &Flow<'a, V>,
-        space: &Space,
-        batches: usize,
-    ) -> Result<Option<Self>> {
+    pub(crate) fn new(flow: &Flow<'a>, space: &Space, batches: usize) -> Result<Option<Self>> {
         let (host, pattern, count) = (flow.problem().host(), &space.pattern, space.unknowns());
         if host.ranks() == 1 {
             return Ok(None);
         }
         let owners = host.partition((0..count).map(|row| pattern.row(row).iter().copied()))?;
         let is_own = |unknown: &u32| owners[*unknown as usize] as usize == host.rank();
-        let (mut own, seam): (Vec<_>, Vec<_>) = (0..count as u32)
+        let (mut own, interface): (Vec<_>, Vec<_>) = (0..count as u32)
             .filter(is_own)
             .partition(|&row| pattern.row(row as usize).iter().all(is_own));
         let (inner, mut is_read) = (own.len(), vec![false; count]);
-        own.extend(seam);
+        own.extend(interface);
         own.iter()
             .flat_map(|&row| pattern.row(row as usize))
             .for_each(|&column| is_read[column as usize] = true);
-        let coupled = Delivery::new(host, &owners, batches * WIDTH, |unknown| is_read[unknown])?;
-        flow.mark_needs(&mut is_read);
+        let coupled =
+            HaloExchange::new(host, &owners, batches * WIDTH, &|unknown| is_read[unknown])?;
+        flow.mark_boundary_reads(&mut is_read);
+        let directions = flow.stencil().directions();
         let zeros = vec![[0.0; WIDTH]; count];
         Ok(Some(Self {
-            near: Delivery::new(host, &owners, V::Q, |unknown| is_read[unknown])?,
-            all: Delivery::new(host, &owners, V::Q, |_| true)?,
-            all_batches: Delivery::new(host, &owners, batches * WIDTH, |_| true)?,
+            halo: HaloExchange::new(host, &owners, directions, &|unknown| is_read[unknown])?,
+            all: HaloExchange::new(host, &owners, directions, &|_| true)?,
+            all_batches: HaloExchange::new(host, &owners, batches * WIDTH, &|_| true)?,
             iterations: vec![
                 Iteration {
                     direction: zeros.clone(),
                     product: zeros,
                     weighted: 0.0,
-                    enough: 0.0,
+                    threshold: 0.0,
                     is_done: false
                 };
                 batches
@@ -94,7 +94,7 @@ impl<'a> Share<'a> {
     pub(crate) fn gather_changes(&mut self, advections: &mut [Advection]) -> Result<()> {
         self.all_batches
             .pack(|unknown, place| advections[place / WIDTH].change[unknown][place % WIDTH]);
-        self.all_batches.deliver(|| ())?;
+        self.all_batches.exchange(|| ())?;
         self.all_batches.unpack(|unknown, place, value| {
             advections[place / WIDTH].change[unknown][place % WIDTH] = value
         });
@@ -135,7 +135,7 @@ impl<'a> Share<'a> {
             );
         };
         coupled.pack(|unknown, place| iterations[place / WIDTH].direction[unknown][place % WIDTH]);
-        coupled.deliver(|| multiply(iterations, &own[..*inner]))?;
+        coupled.exchange(|| multiply(iterations, &own[..*inner]))?;
         coupled.unpack(|unknown, place, value| {
             iterations[place / WIDTH].direction[unknown][place % WIDTH] = value
         });
@@ -173,7 +173,8 @@ impl<'a> Share<'a> {
         for ((iteration, advection), [squared]) in
             self.iterations.iter_mut().zip(&mut *advections).zip(rights)
         {
-            iteration.enough = (settings.tolerance.powi(2) * squared).max(LEAST_RESIDUAL.powi(2));
+            iteration.threshold =
+                (settings.tolerance.powi(2) * squared).max(LEAST_RESIDUAL.powi(2));
             if squared == 0.0 {
                 self.own.iter().for_each(|&row| advection.change[row as usize] = [0.0; WIDTH]);
                 iteration.is_done = true;
@@ -189,22 +190,25 @@ impl<'a> Share<'a> {
                 for ((iteration, advection), [energy]) in
                     self.iterations.iter_mut().zip(&mut *advections).zip(energies)
                 {
-                    advection.stride = iteration.weighted / energy;
+                    advection.step_length = iteration.weighted / energy;
                 }
             }
             let residuals = self.sums(
                 advections,
-                |own, Advection { right, change, scales, stride, .. }, it| {
-                    let [gain, loss] = if pass == 0 { [0.0, 1.0] } else { [*stride; 2] };
+                |own, Advection { right, change, inverse_diagonal, step_length, .. }, it| {
+                    let [alpha, residual_alpha] =
+                        if pass == 0 { [0.0, 1.0] } else { [*step_length; 2] };
                     for (row, k) in
                         own.iter().flat_map(|&row| (0..WIDTH).map(move |k| (row as usize, k)))
                     {
-                        change[row][k] += gain * it.direction[row][k];
-                        right[row][k] -= loss * it.product[row][k];
+                        change[row][k] += alpha * it.direction[row][k];
+                        right[row][k] -= residual_alpha * it.product[row][k];
                     }
                     [
                         inner_product(own, |row, k| right[row][k].powi(2)),
-                        inner_product(own, |row, k| scales[row][k] * right[row][k].powi(2)),
+                        inner_product(own, |row, k| {
+                            inverse_diagonal[row][k] * right[row][k].powi(2)
+                        }),
                     ]
                 },
             )?;
@@ -216,19 +220,20 @@ impl<'a> Share<'a> {
                 .filter(|all| !all.0.0.is_done)
             {
                 advection.iterations += u64::from(pass > 0);
-                // What is no longer a number is left for the collision to find.
-                it.is_done = squared < it.enough || squared.is_nan();
+                // A NaN is left for the next collision to report.
+                it.is_done = squared < it.threshold || squared.is_nan();
                 if !it.is_done && pass >= settings.max_iterations {
                     return Err(linear_failure(Error::NotConverged(
-                        settings.tolerance * (squared / it.enough).sqrt(),
+                        settings.tolerance * (squared / it.threshold).sqrt(),
                     )));
                 }
-                let kept = if pass == 0 { 0.0 } else { weighted / it.weighted };
+                let beta = if pass == 0 { 0.0 } else { weighted / it.weighted };
                 for (row, k) in
                     self.own.iter().flat_map(|&row| (0..WIDTH).map(move |k| (row as usize, k)))
                 {
-                    it.direction[row][k] = advection.scales[row][k] * advection.right[row][k]
-                        + kept * it.direction[row][k];
+                    it.direction[row][k] = advection.inverse_diagonal[row][k]
+                        * advection.right[row][k]
+                        + beta * it.direction[row][k];
                 }
                 it.weighted = weighted;
             }

@@ -14,7 +14,7 @@ pub(crate) struct Space<'a> {
     /// The unknown of each node.
     pub(crate) unknown: Vec<u32>,
     /// The node of each unknown.
-    originals: Vec<usize>,
+    pub(crate) originals: Vec<usize>,
     pub(crate) pattern: Pattern,
     /// A lattice unit of length.
     length: f64,
@@ -55,7 +55,7 @@ impl<'a> Space<'a> {
     pub(crate) fn new(mesh: Mesh<'a>, length: f64) -> Result<Self> {
         let mut originals: Vec<_> =
             (0..mesh.points.len()).filter(|&node| mesh.originals[node] as usize == node).collect();
-        Sites::sort_by_place(mesh.points, length, &mut originals);
+        Sites::sort_in_morton_order(mesh.points, length, &mut originals);
         let mut unknown = vec![0; mesh.points.len()];
         (0..).zip(&originals).for_each(|(number, &node)| unknown[node] = number);
         (0..unknown.len()).for_each(|node| unknown[node] = unknown[mesh.originals[node] as usize]);
@@ -78,19 +78,6 @@ impl<'a> Space<'a> {
 
     pub(crate) fn unknowns(&self) -> usize {
         self.originals.len()
-    }
-
-    /// The unknowns, each with the integral of its shape function.
-    pub(crate) fn sites(&self) -> Sites {
-        let mut volumes = vec![0.0; self.unknowns()];
-        self.integrate(|unknowns, sample| {
-            unknowns
-                .iter()
-                .zip(sample.values)
-                .for_each(|(&unknown, value)| volumes[unknown as usize] += sample.weight * value);
-        });
-        let points = self.originals.iter().map(|&node| self.mesh.points[node]).collect();
-        Sites::new(points, volumes, crate::surface::contacts(self))
     }
 
     /// A node's place in lattice units.

@@ -1,157 +1,176 @@
-//! One time step, in each of the two forms.
+//! A time step: the collision, one least-squares solve for each batch of directions, and the boundary.
 
-use crate::solver::{Lsfe, linear_failure};
-use crate::state::{CHUNK, Published};
-use krook_kinetics::{Bgk, Collision, MAX_SPEED_SQUARED, Moments, VelocitySet, equilibrium};
-use krook_numerics::vector::along;
-use krook_sdk::Result;
+use crate::advection::{Advection, linear_failure};
+use crate::distributed::Distributed;
+use crate::published::{Sources, collision_rate};
+use crate::settings::{LinearSolver, Settings};
+use crate::sites::sites;
+use crate::space::Space;
+use krook_linalg::{Analysis, WIDTH};
+use krook_numerics::vector::{along, dot, scaled};
+use krook_offlattice::{
+    Flow, Kinetics, Layout, NodeMap, Populations, Run, State, Streaming, WallReactions,
+};
+use krook_sdk::{Archive, Point, Problem, Result, Values};
 
-/// Unknowns that are collided at once.
-const BLOCK: usize = 32;
-
-fn is_runaway<V: VelocitySet>(moments: &Moments<f64>) -> bool {
-    let squared = V::inner(moments.velocity, moments.velocity);
-    squared.is_nan() || squared > MAX_SPEED_SQUARED
+struct Lsfe<'a> {
+    settings: Settings,
+    space: Space<'a>,
+    /// One for each batch.
+    advections: Vec<Advection>,
+    /// Only in the published form.
+    sources: Option<Sources>,
+    reactions: WallReactions,
+    /// Only on several ranks.
+    distributed: Option<Distributed<'a>>,
 }
 
-impl<V: VelocitySet> Lsfe<'_, V> {
-    /// Gives an unknown at which the fluid has run away, and then takes no step. The last step of a call leaves every rank all unknowns.
-    pub(crate) fn take_step(&mut self, is_last: bool) -> Result<Option<usize>> {
-        let runaway =
-            if self.settings.is_published { self.collect_sources() } else { self.collide() };
-        if runaway.is_some() {
-            return Ok(runaway);
-        }
-        let (space, sources) =
-            (&self.space, self.state.published.as_ref().map(|published| &published.sources));
-        if let Some(share) = &mut self.share {
-            share.step(
+pub(crate) fn start<'a>(
+    problem: Problem<'a>,
+    kinetics: Kinetics,
+    settings: Settings,
+) -> Result<Run<'a>> {
+    let space = Space::new(problem.mesh()?, kinetics.units.length)?;
+    let populations = Populations::zeros(kinetics.stencil, Layout::Batched, space.unknowns());
+    let mut state = match settings.is_published {
+        true => State::unsplit(populations, space.unknowns()),
+        false => State::split(populations),
+    };
+    let mut flow =
+        Flow::new(problem, kinetics, sites(&space), &|site| space.pattern.row(site), &mut state)?;
+    let nodes = NodeMap::new(space.mesh.points, space.unknown.clone());
+    let mut lsfe = Lsfe {
+        distributed: Distributed::new(&flow, &space, state.populations.batches.len())?,
+        advections: advections(&flow, &settings, &space)?,
+        sources: settings.is_published.then(|| Sources::new(&flow, settings.theta)),
+        reactions: WallReactions::new(flow.sites(), settings.theta),
+        settings,
+        space,
+    };
+    lsfe.set_boundary(&mut flow, &mut state);
+    Ok(Run::new(flow, state, nodes, Box::new(lsfe)))
+}
+
+fn advections(flow: &Flow, settings: &Settings, space: &Space) -> Result<Vec<Advection>> {
+    let analysis = (settings.solver == LinearSolver::Cholesky)
+        .then(|| Analysis::new(&space.pattern))
+        .transpose()
+        .map_err(linear_failure)?;
+    let (host, stencil) = (flow.problem().host(), flow.stencil());
+    let rate = settings.is_published.then(|| collision_rate(flow.units()));
+    let batches = host.parallel_map((1..stencil.directions()).step_by(WIDTH), |first| {
+        // A batch is filled up with directions at rest, whose populations stay zero.
+        let direction = |k: usize| if first + k < stencil.directions() { first + k } else { 0 };
+        let velocities = std::array::from_fn(|k| stencil.velocity(direction(k)));
+        Advection::new(space, velocities, rate, settings, analysis.as_ref(), host.ranks() > 1)
+            .map_err(linear_failure)
+    });
+    batches.into_iter().collect()
+}
+
+impl Lsfe<'_> {
+    fn advect(&mut self, flow: &Flow, populations: &mut Populations) -> Result<()> {
+        let Self { settings, space, advections, .. } = self;
+        let sources = self.sources.as_ref().map(|sources| &sources.values.batches[..]);
+        if let Some(distributed) = &mut self.distributed {
+            return distributed.step(
                 space,
-                &self.settings,
-                &mut self.advections,
-                &mut self.state.populations.batches,
-                sources.map(|sources| &sources.batches[..]),
-            )?;
-        } else {
-            let batches =
-                self.advections.iter_mut().zip(&mut self.state.populations.batches).enumerate();
-            let results = self.flow.problem().host().parallel_map(
-                batches,
-                |(number, (advection, populations))| {
-                    advection.step(
-                        space,
-                        populations,
-                        sources.map(|sources| &sources.batches[number][..]),
-                    )
-                },
+                settings,
+                advections,
+                &mut populations.batches,
+                sources,
             );
-            results.into_iter().try_for_each(|result| result.map_err(linear_failure))?;
         }
-        if let Some(sources) = sources {
-            // At rest, L is just A.
-            let inverse = 1.0 / (1.0 / self.settings.theta + self.relaxation());
-            self.state
-                .populations
-                .rest
-                .iter_mut()
-                .zip(&sources.rest)
-                .for_each(|(f, source)| *f += inverse * source);
+        let batches = advections.iter_mut().zip(&mut populations.batches).enumerate();
+        let results =
+            flow.problem().host().parallel_map(batches, |(number, (advection, batch))| {
+                advection.step(space, batch, sources.map(|sources| &sources[number][..]))
+            });
+        results.into_iter().try_for_each(|result| result.map_err(linear_failure))
+    }
+
+    /// In the published form, walls act only through the equilibrium. The paper has no rule for inlets, outlets and
+    /// corners, which are unstable if they do the same.
+    fn set_boundary(&mut self, flow: &mut Flow, state: &mut State) {
+        let walls_too = !self.settings.is_published;
+        flow.apply_zou_he(&mut state.populations, walls_too, Some(&mut self.reactions));
+        flow.update_equilibrium_moments(state);
+        flow.balance_mass(state);
+    }
+}
+
+impl Streaming for Lsfe<'_> {
+    fn step(&mut self, flow: &mut Flow, state: &mut State, is_last: bool) -> Result<Option<usize>> {
+        let is_read = self.distributed.as_ref().map(|distributed| &distributed.is_read[..]);
+        let diverged = match &mut self.sources {
+            Some(sources) => sources.update(flow, state),
+            None => flow.collide_all(&mut state.populations, is_read),
+        };
+        if diverged.is_some() {
+            return Ok(diverged);
         }
-        self.flow.tick()?;
-        if let Some(share) = &mut self.share {
-            let wants_all =
-                is_last || self.settings.is_published || self.flow.weighs_at(self.flow.step());
-            if wants_all { &mut share.all } else { &mut share.near }.carry(&mut self.state)?;
+        self.advect(flow, &mut state.populations)?;
+        if let Some(sources) = &self.sources {
+            sources.step_rest(&mut state.populations);
         }
-        self.set_boundary();
+        flow.tick()?;
+        if let Some(distributed) = &mut self.distributed {
+            let reads_all = is_last || self.settings.is_published || flow.sums_mass_at(flow.step());
+            let exchange = if reads_all { &mut distributed.all } else { &mut distributed.halo };
+            exchange.exchange_populations(flow.stencil(), &mut state.populations)?;
+            if is_last {
+                distributed.gather_changes(&mut self.advections)?;
+            }
+        }
+        self.set_boundary(flow, state);
         Ok(None)
     }
 
-    /// The rate `1/λ` of the collision term in the discrete Boltzmann equation.
-    pub(crate) fn relaxation(&self) -> f64 {
-        1.0 / (self.flow.units().tau - 0.5)
+    fn remedy(&self) -> &'static str {
+        "refine the mesh there, or lower `courant` under [scheme.lsfe]"
     }
 
-    fn collide(&mut self) -> Option<usize> {
-        let Self { flow, collider, state, share, .. } = self;
-        let is_read = share.as_ref().map(|share| &share.is_read[..]);
-        let found = flow.problem().host().parallel_map(
-            state.populations.chunks(CHUNK).enumerate(),
-            |(task, mut chunk)| {
-                let (mut runaway, mut block) = (None, [V::filled(0.0); BLOCK]);
-                for first in (0..chunk.count()).step_by(BLOCK) {
-                    let block = &mut block[..BLOCK.min(chunk.count() - first)];
-                    let is_read =
-                        |place: usize| is_read.is_none_or(|is_read| is_read[task * CHUNK + place]);
-                    if !(first..first + block.len()).any(is_read) {
-                        continue;
-                    }
-                    (first..).zip(&mut *block).for_each(|(place, f)| {
-                        *f = if is_read(place) { chunk.get(place) } else { V::filled(0.0) }
-                    });
-                    runaway = runaway.or(collider.collide(flow, task * CHUNK + first, block));
-                    (first..).zip(&*block).for_each(|(place, f)| chunk.set(place, f));
-                }
-                runaway
-            },
-        );
-        found.into_iter().flatten().next()
+    /// The stress at a wall's nodes has a local error. With the wall's reaction added, the force is the momentum
+    /// that the fluid loses. The reaction's normal part counts as pressure.
+    fn traction(&self, flow: &Flow, state: &State, face: usize) -> [Point; 2] {
+        let (reaction, normal) = (self.reactions.on(face), flow.sites().faces[face].normal);
+        let normal_part = scaled(normal, dot(normal, reaction));
+        [normal_part, along(flow.friction(state, face), along(reaction, normal_part, -1.0), 1.0)]
     }
 
-    /// `r = [(feq − f)/λ + F]/θ + (feq′ − feq)/λ`, where the next equilibrium is extrapolated from
-    /// the last two (Eq. 17).
-    fn collect_sources(&mut self) -> Option<usize> {
-        let (rate, theta, populations, flow) =
-            (self.relaxation(), self.settings.theta, &self.state.populations, &self.flow);
-        let Published { moments: [now, before], sources } = self.state.published.as_mut()?;
-        self.flow.problem().host().parallel_map(
-            sources.chunks(CHUNK).enumerate(),
-            |(task, mut chunk)| {
-                for place in 0..chunk.count() {
-                    let unknown = task * CHUNK + place;
-                    let (f, balanced, earlier) = (
-                        populations.get(unknown),
-                        equilibrium::<V, f64>(now[unknown]),
-                        equilibrium::<V, f64>(before[unknown]),
-                    );
-                    // A collision that relaxes nothing adds just the force term.
-                    let mut source = V::filled(0.0);
-                    Bgk::new(f64::INFINITY).relax::<V, f64>(
-                        &mut source,
-                        now[unknown],
-                        flow.force(unknown),
-                    );
-                    (0..V::Q).for_each(|i| {
-                        source[i] = (rate * (balanced[i] - f[i]) + source[i]) / theta
-                            + rate * (balanced[i] - earlier[i])
-                    });
-                    chunk.set(place, &source);
-                }
-            },
-        );
-        now.iter().position(is_runaway::<V>)
-    }
-
-    /// The published form leaves its walls alone. It has no rule for inlets, outlets and corners, and
-    /// they are unstable if they too act only through the equilibrium.
-    pub(crate) fn set_boundary(&mut self) {
-        let Self { flow, state, settings, reactions, .. } = self;
-        flow.enforce(state, !settings.is_published, |sites, number, solved, f| {
-            // The solve carried its own populations through the wall, not these; and these change
-            // the momentum of the node's volume.
-            let (area, volume) =
-                (sites.contacts[number].area, sites.volumes[sites.contacts[number].site]);
-            let part = |i: usize| (solved[i] - f[i]) * (volume + settings.theta * V::dot(i, area));
-            reactions[number] =
-                (1..V::Q).fold([0.0; 3], |sum, i| along(sum, V::C[i].map(f64::from), part(i)));
-        });
-        if let Some(Published { moments, .. }) = &mut state.published {
-            moments.swap(0, 1);
-            for (unknown, own) in moments[0].iter_mut().enumerate() {
-                *own = Moments::of::<V>(&state.populations.get(unknown));
-            }
-            flow.impose(&mut moments[0]);
+    fn figures(&self, flow: &Flow, figures: Values) -> Values {
+        if self.settings.solver == LinearSolver::Cholesky {
+            return figures;
         }
-        flow.settle(state);
+        let solves = flow.step().max(1) as f64 * self.advections.len() as f64;
+        let iterations = self.advections.iter().map(|advection| advection.iterations as f64);
+        figures.with("iterations", iterations.sum::<f64>() / solves)
+    }
+
+    fn history(&self) -> Vec<&[f64]> {
+        self.advections.iter().map(|advection| advection.change.as_flattened()).collect()
+    }
+
+    fn history_mut(&mut self) -> Vec<&mut [f64]> {
+        self.advections.iter_mut().map(|advection| advection.change.as_flattened_mut()).collect()
+    }
+
+    fn save(&self, archive: &mut Archive) -> Result<()> {
+        for advection in &self.advections {
+            archive.write("iterations", &advection.iterations.to_le_bytes())?;
+        }
+        let mut changes = self.history().into_iter();
+        changes.try_for_each(|change| archive.write("changes", bytemuck::cast_slice(change)))
+    }
+
+    fn load(&mut self, archive: &mut Archive) -> Result<()> {
+        for advection in &mut self.advections {
+            archive.read("iterations", bytemuck::bytes_of_mut(&mut advection.iterations))?;
+        }
+        // They are only first guesses, and a direct solve has saved none.
+        for change in self.history_mut() {
+            drop(archive.read("changes", bytemuck::cast_slice_mut(change)));
+        }
+        Ok(())
     }
 }

@@ -1,4 +1,10 @@
-//! Radial point interpolation with polynomials (Eqs. 20–22 and 32), in units of the local spacing.
+//! Radial point interpolation with polynomials (Musavi and Ashrafizaadeh 2015, Eqs. 20–22 and 32). The shape
+//! functions at `x` are the leading entries of
+//!
+//! `G⁻¹ (R(x), p(x))`, with `G = [[R, P], [Pᵀ, 0]]`
+//!
+//! `R(x)` holds the multiquadrics round the points of a support and `p(x)` the monomials; `R` and `P` are their values
+//! at those points. Lengths are in units of the local spacing.
 
 use krook_linalg::solve_dense;
 use krook_numerics::vector::{along, dot};
@@ -61,14 +67,14 @@ impl Multiquadric {
                 ];
                 let base = x[0] * x[0] + x[1] * x[1] + x[2] * x[2] + self.shape * self.shape;
                 let power = weight * power(base);
-                let (slope, bend) = (2.0 * q * power * base, 4.0 * q * (q - 1.0) * power);
+                let (slope, curvature) = (2.0 * q * power * base, 4.0 * q * (q - 1.0) * power);
                 sums[0][lane] += power * base * base;
                 for a in 0..3 {
                     sums[1 + a][lane] += slope * x[a];
                 }
                 for k in 0..PAIRS.len() {
                     let (a, b) = PAIRS[k];
-                    sums[4 + k][lane] += bend * x[a] * x[b] + if a == b { slope } else { 0.0 };
+                    sums[4 + k][lane] += curvature * x[a] * x[b] + if a == b { slope } else { 0.0 };
                 }
             }
         }
@@ -238,12 +244,13 @@ impl<'a> Basis<'a> {
     }
 
     /// For each rule of the [`sums`](Self::sums), its sum over the jet of each shape function, which
-    /// are `G⁻¹ (R, p)`. With `slack`, they no longer pass through the points, and tend to the
+    /// are `G⁻¹ (R, p)`. With a `regularisation` on the diagonal of `R`, they no longer pass through the points, and tend to the
     /// polynomial fit.
-    pub(crate) fn solve(&self, mut sums: Vec<f64>, slack: f64) -> Vec<Vec<Jet>> {
+    pub(crate) fn solve(&self, mut sums: Vec<f64>, regularisation: f64) -> Vec<Vec<Jet>> {
         let (count, order) = (self.points.len(), self.points.len() + self.monomials.len());
         // The sign is that in which the multiquadrics are definite.
-        let slack = if self.radial.exponent.ceil() == 2.0 { slack } else { -slack };
+        let regularisation =
+            if self.radial.exponent.ceil() == 2.0 { regularisation } else { -regularisation };
         let mut matrix = vec![0.0; order * order];
         for i in 0..count {
             let radial = self.points[..=i]
@@ -253,7 +260,7 @@ impl<'a> Basis<'a> {
             radial.chain((count..).zip(self.values.iter().map(|values| values[i]))).for_each(
                 |(j, value)| (matrix[i * order + j], matrix[j * order + i]) = (value, value),
             );
-            matrix[i * order + i] += slack;
+            matrix[i * order + i] += regularisation;
         }
         solve_dense(order, &matrix, &mut sums);
         let jets = |solved: &[f64]| {

@@ -1,18 +1,23 @@
-//! The consistent mass matrix (Eqs. 24 and 29).
+//! The consistent mass matrix `M` (Musavi and Ashrafizaadeh 2015, Eqs. 24 and 29):
+//!
+//! `M (f − g) = f* − g`
+//!
+//! `g` are the collided populations, `f*` those that are streamed with a lumped mass, and `f` the result.
 
-use krook_kinetics::VelocitySet;
 use krook_linalg::{Lu, Pattern};
+use krook_offlattice::Stencil;
 use krook_sdk::{Error, Host, Result};
 
 pub(crate) struct Mass {
     factors: Lu,
+    directions: usize,
     /// For each moving direction in turn, the change at each site.
     changes: Vec<f64>,
 }
 
 impl Mass {
     /// From each row's sites and entries. Across a short period, a site may be in a row twice.
-    pub(crate) fn new<V: VelocitySet>(mut rows: Vec<Vec<(u32, f64)>>) -> Result<Self> {
+    pub(crate) fn new(stencil: Stencil, mut rows: Vec<Vec<(u32, f64)>>) -> Result<Self> {
         for row in &mut rows {
             row.sort_by_key(|entry| entry.0);
             *row = row
@@ -32,26 +37,26 @@ impl Mass {
                 )
                 .help("use `mass = \"lumped\"`")
             })?;
-        Ok(Self { factors, changes: vec![0.0; (V::Q - 1) * rows.len()] })
+        let directions = stencil.directions();
+        Ok(Self { factors, directions, changes: vec![0.0; (directions - 1) * rows.len()] })
     }
 
-    /// Turns the populations that were streamed with a lumped mass into those of the whole one.
-    pub(crate) fn correct<V: VelocitySet>(
-        &mut self,
-        host: Host,
-        collided: &[V::Array<f64>],
-        streamed: &mut [V::Array<f64>],
-    ) {
-        let count = collided.len();
+    /// Turns the populations that were streamed with a lumped mass into those of the consistent one.
+    pub(crate) fn correct(&mut self, host: Host, collided: &[f64], streamed: &mut [f64]) {
+        let (directions, count) = (self.directions, collided.len() / self.directions);
         // In pairs, so that the result does not depend on the number of threads.
         host.parallel_map(self.changes.chunks_mut(2 * count).enumerate(), |(pair, changes)| {
             for (i, changes) in (1 + 2 * pair..).zip(changes.chunks_mut(count)) {
-                (0..count).for_each(|site| changes[site] = streamed[site][i] - collided[site][i]);
+                for (site, change) in changes.iter_mut().enumerate() {
+                    *change = streamed[site * directions + i] - collided[site * directions + i];
+                }
             }
             self.factors.solve(changes);
         });
         for (i, changes) in (1..).zip(self.changes.chunks(count)) {
-            (0..count).for_each(|site| streamed[site][i] = collided[site][i] + changes[site]);
+            for (site, change) in changes.iter().enumerate() {
+                streamed[site * directions + i] = collided[site * directions + i] + change;
+            }
         }
     }
 }

@@ -3,40 +3,39 @@
 
 use crate::points::NODES_PER_TASK;
 use crate::streaming::Block;
-use krook_kinetics::VelocitySet;
-use krook_offlattice::{Delivery, Flow};
+use krook_offlattice::{Flow, HaloExchange};
 use krook_sdk::Result;
 
 /// What a rank does with a block.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Role {
-    /// It is its own, and no other rank reads it.
+    /// The rank owns it, and no other reads it.
     Inner,
-    /// It is its own, and is sent.
-    Seam,
-    /// It reads some of its sites.
+    /// The rank owns it, and sends some of its sites.
+    Interface,
+    /// Another owns it, and the rank reads some of its sites.
     Ghost,
     Unused,
 }
 
 impl Role {
     pub(crate) fn is_own(self) -> bool {
-        matches!(self, Self::Inner | Self::Seam)
+        matches!(self, Self::Inner | Self::Interface)
     }
 }
 
-pub(crate) struct Share<'a> {
+pub(crate) struct Exchanges<'a> {
     /// For the sites that a step reads, and for all.
-    pub(crate) near: Delivery<'a>,
-    pub(crate) all: Delivery<'a>,
+    pub(crate) halo: HaloExchange<'a>,
+    pub(crate) all: HaloExchange<'a>,
 }
 
-/// The role of each block and, on several ranks, the deliveries. Every rank reads the sites of the `corners`.
-pub(crate) fn assign<'a, V: VelocitySet>(
-    flow: &Flow<'a, V>,
+/// The role of each block and, on several ranks, the exchanges. Every rank reads the sites of the `corners`.
+pub(crate) fn assign<'a>(
+    flow: &Flow<'a>,
     blocks: &[Block],
     corners: impl Iterator<Item = usize>,
-) -> Result<(Vec<Role>, Option<Share<'a>>)> {
+) -> Result<(Vec<Role>, Option<Exchanges<'a>>)> {
     let (host, count) = (flow.problem().host(), flow.sites().count());
     if host.ranks() == 1 {
         return Ok((vec![Role::Inner; blocks.len()], None));
@@ -61,8 +60,12 @@ pub(crate) fn assign<'a, V: VelocitySet>(
         false => Role::Unused,
     };
     let mut roles: Vec<_> = is_read.chunks(NODES_PER_TASK).enumerate().map(role).collect();
-    flow.mark_needs(&mut is_read);
-    let mut near = Delivery::new(host, &owners, V::Q, |site| is_read[site])?;
-    near.sent().into_iter().for_each(|site| roles[site / NODES_PER_TASK] = Role::Seam);
-    Ok((roles, Some(Share { near, all: Delivery::new(host, &owners, V::Q, |_| true)? })))
+    flow.mark_boundary_reads(&mut is_read);
+    let directions = flow.stencil().directions();
+    let mut halo = HaloExchange::new(host, &owners, directions, &|site| is_read[site])?;
+    halo.sent().into_iter().for_each(|site| roles[site / NODES_PER_TASK] = Role::Interface);
+    Ok((
+        roles,
+        Some(Exchanges { halo, all: HaloExchange::new(host, &owners, directions, &|_| true)? }),
+    ))
 }

@@ -3,9 +3,8 @@
 //! A node that crowds another would make supports singular and the step tiny. It holds no
 //! populations, and its values are interpolated. The others are the sites.
 
-use crate::support::Neighbour;
 use krook_numerics::vector::{along, dot, norm, scaled, unit};
-use krook_offlattice::{Contact, Sites};
+use krook_offlattice::{BoundaryFace, Sites};
 use krook_sdk::{Cloud, Error, Point, Problem, Result};
 use std::ops::Range;
 
@@ -22,6 +21,14 @@ const GAP_COSINE: f64 = 0.15;
 /// Small, since a block with any site near the boundary takes an extra pass in every step.
 pub(crate) const NODES_PER_TASK: usize = 128;
 
+/// A site, seen from a point.
+#[derive(Clone, Copy)]
+pub(crate) struct Neighbour {
+    pub(crate) site: usize,
+    /// In the point's spacings.
+    pub(crate) offset: Point,
+}
+
 pub(crate) struct Points<'a> {
     pub(crate) cloud: Cloud<'a>,
     /// The node of each site.
@@ -31,9 +38,9 @@ pub(crate) struct Points<'a> {
     /// For each site, the mean spacing round it.
     pub(crate) spacings: Vec<f64>,
     /// In the case's units, sorted by site.
-    pub(crate) contacts: Vec<Contact>,
-    /// Where each site's contacts start, and where the last ends.
-    first_contact: Vec<u32>,
+    pub(crate) faces: Vec<BoundaryFace>,
+    /// Where each site's faces start, and where the last ends.
+    first_face: Vec<u32>,
 }
 
 /// The spacing at one node. Its volume keeps that from collapsing beside a duplicate.
@@ -56,8 +63,8 @@ pub(crate) fn in_parallel<T: Send>(
     Ok(all)
 }
 
-/// What a first look at a node's neighbours tells.
-struct Survey {
+/// What follows from a node's nearest neighbours.
+struct Neighbourhood {
     spacing: f64,
     /// The nodes that are too near.
     crowding: Vec<usize>,
@@ -75,65 +82,66 @@ impl<'a> Points<'a> {
             .zip(cloud.contact_normals)
             .for_each(|(&node, &normal)| normals[node as usize].push(normal));
         let wanted = count.min(20 * dimension - 16);
-        let surveys = in_parallel(problem, count, |nodes| {
+        let neighbourhoods = in_parallel(problem, count, |nodes| {
             let found = problem.host().neighbours(&cloud.points[nodes.clone()], wanted)?;
             Ok(nodes
                 .zip(found.chunks(wanted))
-                .map(|(node, near)| Survey::take(&cloud, dimension, &normals, node, near))
+                .map(|(node, near)| Neighbourhood::new(&cloud, dimension, &normals, node, near))
                 .collect())
         })?;
-        refuse_gaps(problem, &surveys)?;
+        refuse_gaps(problem, &neighbourhoods)?;
 
         // Corners are kept first, then the rest of the boundary.
-        let (mut order, mut keeper): (Vec<_>, Vec<_>) = ((0..count).collect(), vec![None; count]);
+        let (mut order, mut replacement): (Vec<_>, Vec<_>) =
+            ((0..count).collect(), vec![None; count]);
         order.sort_by_key(|&node| std::cmp::Reverse(normals[node].len()));
         for &node in &order {
-            if *keeper[node].get_or_insert(node) == node {
-                surveys[node]
+            if *replacement[node].get_or_insert(node) == node {
+                neighbourhoods[node]
                     .crowding
                     .iter()
-                    .for_each(|&other| keeper[other] = keeper[other].or(Some(node)));
+                    .for_each(|&other| replacement[other] = replacement[other].or(Some(node)));
             }
         }
-        let mut nodes: Vec<_> = (0..count).filter(|&node| keeper[node] == Some(node)).collect();
-        let finest = surveys.iter().map(|survey| survey.spacing).fold(f64::INFINITY, f64::min);
-        Sites::sort_by_place(cloud.points, finest, &mut nodes);
+        let mut nodes: Vec<_> =
+            (0..count).filter(|&node| replacement[node] == Some(node)).collect();
+        let finest = neighbourhoods.iter().map(|near| near.spacing).fold(f64::INFINITY, f64::min);
+        Sites::sort_in_morton_order(cloud.points, finest, &mut nodes);
         let mut site = vec![0; count];
         (0..).zip(&nodes).for_each(|(number, &node)| site[node] = number);
-        (0..count).for_each(|node| site[node] = site[keeper[node].unwrap_or(node)]);
+        (0..count).for_each(|node| site[node] = site[replacement[node].unwrap_or(node)]);
 
-        let contacts = merged_contacts(&cloud, &site);
-        let first_contact = (0..=nodes.len())
-            .map(|site| contacts.partition_point(|contact| contact.site < site) as u32)
+        let faces = merged_faces(&cloud, &site);
+        let first_face = (0..=nodes.len())
+            .map(|site| faces.partition_point(|face| face.site < site) as u32)
             .collect();
-        let spacings = nodes.iter().map(|&node| surveys[node].spacing).collect();
-        Ok(Self { cloud, nodes, site, spacings, contacts, first_contact })
+        let spacings = nodes.iter().map(|&node| neighbourhoods[node].spacing).collect();
+        Ok(Self { cloud, nodes, site, spacings, faces, first_face })
     }
 
     pub(crate) fn is_site(&self, node: usize) -> bool {
         self.nodes[self.site[node] as usize] == node
     }
 
-    /// The places of a site's contacts.
-    pub(crate) fn contact_range(&self, site: usize) -> Range<usize> {
-        self.first_contact[site] as usize..self.first_contact[site + 1] as usize
+    /// The places of a site's faces.
+    pub(crate) fn face_range(&self, site: usize) -> Range<usize> {
+        self.first_face[site] as usize..self.first_face[site + 1] as usize
     }
 
-    pub(crate) fn contacts_of(&self, site: usize) -> &[Contact] {
-        &self.contacts[self.contact_range(site)]
+    pub(crate) fn faces_of(&self, site: usize) -> &[BoundaryFace] {
+        &self.faces[self.face_range(site)]
     }
 
-    /// Notes which way each surface of a corner runs from it, as the sites `near` it tell.
-    pub(crate) fn reaches(&self, site: usize, near: &[Neighbour]) -> Vec<Point> {
-        let reach = |contact: &Contact| {
-            let is_alike = |other: &Contact| {
-                other.patch == contact.patch && dot(other.normal, contact.normal) > Contact::SMOOTH
+    /// The direction in which each of a site's surfaces runs from it, judged by the sites `near` it.
+    pub(crate) fn tangents(&self, site: usize, near: &[Neighbour]) -> Vec<Point> {
+        let tangent = |face: &BoundaryFace| {
+            let is_alike = |other: &BoundaryFace| {
+                other.patch == face.patch && dot(other.normal, face.normal) > BoundaryFace::SMOOTH
             };
-            let alike =
-                near.iter().filter(|other| self.contacts_of(other.site).iter().any(is_alike));
+            let alike = near.iter().filter(|other| self.faces_of(other.site).iter().any(is_alike));
             unit(alike.fold([0.0; 3], |sum, other| along(sum, unit(other.offset), 1.0)))
         };
-        self.contacts_of(site).iter().map(reach).collect()
+        self.faces_of(site).iter().map(tangent).collect()
     }
 
     /// The sites, in lattice units of `length`.
@@ -143,13 +151,9 @@ impl<'a> Points<'a> {
             .iter()
             .zip(self.cloud.volumes)
             .for_each(|(&site, volume)| volumes[site as usize] += volume / (area * length));
-        let mut contacts = self.contacts.clone();
-        contacts.iter_mut().for_each(|contact| contact.area = scaled(contact.area, 1.0 / area));
-        Sites::new(
-            self.nodes.iter().map(|&node| self.cloud.points[node]).collect(),
-            volumes,
-            contacts,
-        )
+        let mut faces = self.faces.clone();
+        faces.iter_mut().for_each(|face| face.area = scaled(face.area, 1.0 / area));
+        Sites::new(self.nodes.iter().map(|&node| self.cloud.points[node]).collect(), volumes, faces)
     }
 
     pub(crate) fn warn_of_repairs(&self, problem: &Problem) {
@@ -170,8 +174,8 @@ pub(crate) fn place(problem: &Problem, point: Point) -> String {
     format!("{:?}", &point.map(|x| x as f32)[..problem.dimension()])
 }
 
-impl Survey {
-    fn take(
+impl Neighbourhood {
+    fn new(
         cloud: &Cloud,
         dimension: usize,
         normals: &[Vec<Point>],
@@ -208,8 +212,8 @@ impl Survey {
     }
 }
 
-fn refuse_gaps(problem: &Problem, surveys: &[Survey]) -> Result<()> {
-    let mut edges = (0..surveys.len()).filter(|&node| surveys[node].is_at_edge);
+fn refuse_gaps(problem: &Problem, neighbourhoods: &[Neighbourhood]) -> Result<()> {
+    let mut edges = (0..neighbourhoods.len()).filter(|&node| neighbourhoods[node].is_at_edge);
     let Some(first) = edges.next() else { return Ok(()) };
     let message = format!(
         "the cloud has a gap: the point {} has neighbours on one side only, and is on no patch ({} such points)",
@@ -219,12 +223,12 @@ fn refuse_gaps(problem: &Problem, surveys: &[Survey]) -> Result<()> {
     Err(Error::bad_input("geometry", message).help("fill the gap with points or lower the spacing; if it is a boundary, name its patch in the column `patch`"))
 }
 
-/// The cloud's contacts by site; those of a crowded node go to its keeper.
-fn merged_contacts(cloud: &Cloud, site: &[u32]) -> Vec<Contact> {
-    let contact = |k: usize| {
+/// The cloud's faces by site; those of a crowded node go to the site that replaces it.
+fn merged_faces(cloud: &Cloud, site: &[u32]) -> Vec<BoundaryFace> {
+    let face = |k: usize| {
         let (site, normal) =
             (site[cloud.contact_nodes[k] as usize] as usize, cloud.contact_normals[k]);
-        Contact::new(
+        BoundaryFace::new(
             site,
             cloud.contact_patches[k] as usize,
             scaled(normal, cloud.contact_areas[k]),
@@ -232,17 +236,17 @@ fn merged_contacts(cloud: &Cloud, site: &[u32]) -> Vec<Contact> {
             [0.0; 3],
         )
     };
-    let mut all: Vec<_> = (0..cloud.contact_nodes.len()).map(contact).collect();
-    all.sort_by_key(|contact| (contact.site, contact.patch));
-    let mut merged: Vec<Contact> = Vec::new();
-    for contact in all {
+    let mut all: Vec<_> = (0..cloud.contact_nodes.len()).map(face).collect();
+    all.sort_by_key(|face| (face.site, face.patch));
+    let mut merged: Vec<BoundaryFace> = Vec::new();
+    for face in all {
         let same = merged
             .iter_mut()
             .rev()
-            .take_while(|kept| (kept.site, kept.patch) == (contact.site, contact.patch));
-        match { same }.find(|kept| dot(kept.normal, contact.normal) > Contact::SMOOTH) {
-            Some(kept) => kept.area = along(kept.area, contact.area, 1.0),
-            None => merged.push(contact),
+            .take_while(|kept| (kept.site, kept.patch) == (face.site, face.patch));
+        match { same }.find(|kept| dot(kept.normal, face.normal) > BoundaryFace::SMOOTH) {
+            Some(kept) => kept.area = along(kept.area, face.area, 1.0),
+            None => merged.push(face),
         }
     }
     merged

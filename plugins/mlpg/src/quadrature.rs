@@ -1,4 +1,8 @@
-//! Gauss quadrature of the test function over a control volume, a ball that walls clip (Eq. 27).
+//! Gauss quadrature over a control volume, a ball that walls clip:
+//!
+//! `∫ W f / ∫ W ≈ Σ w_k f(x_k)`
+//!
+//! The test function `W` is a cubic spline of the radius (Musavi and Ashrafizaadeh 2015, Eq. 27).
 
 use krook_numerics::vector::{along, cross, dot, scaled, unit};
 use krook_sdk::Point;
@@ -57,8 +61,8 @@ fn directions(dimension: usize, pole: Point, is_clipped: bool) -> Vec<(Point, f6
 }
 
 /// Points and weights for `∫ W f / ∫ W` round the origin. The fluid is within all `walls` or, round
-/// a corner that `juts` into it, within any.
-pub(crate) fn rule(dimension: usize, walls: &[Wall], juts: bool) -> Vec<(Point, f64)> {
+/// a corner that `is_salient` and juts into it, within any.
+pub(crate) fn rule(dimension: usize, walls: &[Wall], is_salient: bool) -> Vec<(Point, f64)> {
     let pole = walls.first().map_or([1.0, 0.0, 0.0], |wall| wall.normal);
     let mut points = Vec::new();
     for (direction, share) in directions(dimension, pole, !walls.is_empty()) {
@@ -66,8 +70,11 @@ pub(crate) fn rule(dimension: usize, walls: &[Wall], juts: bool) -> Vec<(Point, 
             outwards if outwards > 1e-9 => (wall.distance / outwards / RADIUS).min(1.0),
             _ => 1.0,
         };
-        let end =
-            walls.iter().map(room).reduce(if juts { f64::max } else { f64::min }).unwrap_or(1.0);
+        let end = walls
+            .iter()
+            .map(room)
+            .reduce(if is_salient { f64::max } else { f64::min })
+            .unwrap_or(1.0);
         for (from, to) in
             [(0.0, end.min(0.5)), (0.5, end)].into_iter().filter(|(from, to)| to > from)
         {

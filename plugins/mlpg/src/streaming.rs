@@ -1,34 +1,38 @@
-//! Lax–Wendroff streaming (Eq. 17), with a filter:
+//! Lax–Wendroff streaming (Musavi and Ashrafizaadeh 2015, Eq. 17), with a filter:
 //!
 //! `M (f_i − g_i) = [−c·∇ + ½ (c·∇)² − σ (1/h) H] g_i`
 //!
-//! `H g` is what the polynomial fit leaves of `g`. All directions share a site's support, so one
+//! `g` are the collided populations, `f` the streamed ones and `c` their velocity. `M` is the mass matrix, `h` the
+//! spacing, `σ` the filter's strength, and `H g` the residual of a least-squares polynomial fit to `g`.
+//!
+//! All directions share a site's support, so one
 //! pass over it serves them side by side, with SIMD.
 
 use crate::basis::PAIRS;
-use crate::support::Neighbour;
+use crate::points::Neighbour;
 use crate::weights::Weights;
 use krook_kinetics::{Lanes, Pack, VelocitySet};
 use krook_numerics::vector::{along, dot, duals, norm, unit};
-
+use krook_offlattice::{SiteArrays, Stencil, with_velocity_set};
 use krook_sdk::Point;
 use pulp::{Simd, WithSimd};
 
 /// The directions in a batch.
 const WIDTH: usize = 8;
 
-/// The filter takes back this many times the growth of a lopsided support, but is kept below what
+/// The filter is raised by this many times the growth rate of a downwind-biased support, but is kept below what
 /// would overshoot in a step.
 const UPWINDING: f64 = 1.5;
 const MAX_FILTER: f64 = 3.0;
 
-pub(crate) const fn batches<V: VelocitySet>() -> usize {
-    (V::Q - 1).div_ceil(WIDTH)
+#[inline]
+pub(crate) const fn batches(directions: usize) -> usize {
+    (directions - 1).div_ceil(WIDTH)
 }
 
 /// The first direction of a batch. The last batch overlaps the one before, so as to be full.
 const fn first_direction<V: VelocitySet>(batch: usize) -> usize {
-    if batch + 1 == batches::<V>() { V::Q - WIDTH } else { 1 + batch * WIDTH }
+    if batch + 1 == batches(V::Q) { V::Q - WIDTH } else { 1 + batch * WIDTH }
 }
 
 /// The stiffness matrices' rows for some consecutive sites.
@@ -55,23 +59,23 @@ struct Entry<V: VelocitySet> {
 
 /// The entries of a site whose spacing is `spacing` in lattice units. Its own is minus their sum.
 fn entries<V: VelocitySet>(weights: &Weights, spacing: f64, filter: f64) -> Vec<Entry<V>> {
-    // Where a support leans downwind of a direction, a site's own value feeds its growth. More
-    // filter takes that back.
-    let (lean, roughness) = ([1, 2, 3].map(|k| weights.weak[0][k]), 1.0 - weights.fit[0]);
+    // Where a support is downwind-biased for a direction, `−c·∇` gives the site's own value a positive weight, and it
+    // grows. More filter cancels that.
+    let (bias, own_residual) = ([1, 2, 3].map(|k| weights.weak[0][k]), 1.0 - weights.fit[0]);
     let mut filters = V::filled(filter);
     for i in (1..V::Q).filter(|_| filter > 0.0) {
-        filters[i] = (filter - UPWINDING * V::dot(i, lean).min(0.0) / roughness).min(MAX_FILTER);
+        filters[i] = (filter - UPWINDING * V::dot(i, bias).min(0.0) / own_residual).min(MAX_FILTER);
     }
     let entry = |place: usize| {
         let (jet, mut values) = (&weights.weak[place], V::filled(0.0));
         for i in 1..V::Q {
-            let mut bend = 0.0;
+            let mut curvature = 0.0;
             for (k, (a, b)) in PAIRS.into_iter().enumerate() {
-                bend += f64::from(V::C[i][a] * V::C[i][b])
+                curvature += f64::from(V::C[i][a] * V::C[i][b])
                     * jet[4 + k]
                     * if a == b { 0.5 } else { 1.0 };
             }
-            values[i] = (bend / spacing - V::dot(i, [jet[1], jet[2], jet[3]])
+            values[i] = (curvature / spacing - V::dot(i, [jet[1], jet[2], jet[3]])
                 + filters[i] * weights.fit[place])
                 / spacing;
         }
@@ -101,7 +105,11 @@ fn lead<V: VelocitySet>(entries: &mut [Entry<V>]) -> [Point; 3] {
 
 impl Block {
     /// Adds a row, for a site whose spacing is `spacing` in lattice units.
-    pub(crate) fn push<V: VelocitySet>(&mut self, weights: &Weights, spacing: f64, filter: f64) {
+    pub(crate) fn push(&mut self, stencil: Stencil, weights: &Weights, spacing: f64, filter: f64) {
+        with_velocity_set!(stencil, |V| self.push_row::<V>(weights, spacing, filter));
+    }
+
+    fn push_row<V: VelocitySet>(&mut self, weights: &Weights, spacing: f64, filter: f64) {
         let mut entries = entries::<V>(weights, spacing, filter);
         let duals = lead(&mut entries);
         self.columns.extend(entries.iter().map(|entry| entry.other.site as u32));
@@ -134,20 +142,17 @@ impl Block {
         self.heads.iter().filter_map(move |&(length, _)| rest.split_off(..length as usize))
     }
 
-    /// Adds `K g` to the populations of the sites from `first` on.
-    pub(crate) fn stream<V: VelocitySet>(
+    /// Adds the right-hand side to the populations of the sites from `first` on.
+    pub(crate) fn stream(
         &self,
+        stencil: Stencil,
         rounded: &[Rounded],
         first: usize,
-        streamed: &mut [V::Array<f64>],
+        streamed: &mut [f64],
     ) {
-        let pass = Pass::<V> { block: self, rounded, first, streamed };
-        // A batch would fill only half of an AVX-512 vector.
-        #[cfg(target_arch = "x86_64")]
-        if let Some(simd) = pulp::x86::V3::try_new() {
-            return Simd::vectorize(simd, pass);
-        }
-        pulp::Arch::new().dispatch(pass);
+        with_velocity_set!(stencil, |V| {
+            Pass::<V> { block: self, rounded, first, streamed: V::arrays_mut(streamed) }.run();
+        });
     }
 }
 
@@ -158,8 +163,12 @@ impl Block {
 #[repr(align(32))]
 pub(crate) struct Rounded([f32; WIDTH]);
 
-pub(crate) fn round<V: VelocitySet>(collided: &[V::Array<f64>], rounded: &mut [Rounded]) {
-    for (g, rounded) in collided.iter().zip(rounded.chunks_exact_mut(batches::<V>())) {
+pub(crate) fn round(stencil: Stencil, collided: &[f64], rounded: &mut [Rounded]) {
+    with_velocity_set!(stencil, |V| round_arrays::<V>(V::arrays(collided), rounded));
+}
+
+fn round_arrays<V: VelocitySet>(collided: &[V::Array<f64>], rounded: &mut [Rounded]) {
+    for (g, rounded) in collided.iter().zip(rounded.chunks_exact_mut(batches(V::Q))) {
         for (batch, rounded) in rounded.iter_mut().enumerate() {
             (0..WIDTH)
                 .for_each(|lane| rounded.0[lane] = g[first_direction::<V>(batch) + lane] as f32);
@@ -171,17 +180,27 @@ fn batched<V: VelocitySet, T: Copy + Send + Sync, U>(
     values: V::Array<T>,
     convert: fn(T) -> U,
 ) -> impl Iterator<Item = [U; WIDTH]> {
-    (0..batches::<V>()).map(move |batch| {
+    (0..batches(V::Q)).map(move |batch| {
         std::array::from_fn(|lane| convert(values[first_direction::<V>(batch) + lane]))
     })
 }
 
 struct Pass<'a, V: VelocitySet> {
     block: &'a Block,
-
     rounded: &'a [Rounded],
     first: usize,
     streamed: &'a mut [V::Array<f64>],
+}
+
+impl<V: VelocitySet> Pass<'_, V> {
+    fn run(self) {
+        // A batch would fill only half of an AVX-512 vector.
+        #[cfg(target_arch = "x86_64")]
+        if let Some(simd) = pulp::x86::V3::try_new() {
+            return Simd::vectorize(simd, self);
+        }
+        pulp::Arch::new().dispatch(self);
+    }
 }
 
 impl<V: VelocitySet> WithSimd for Pass<'_, V> {
@@ -191,7 +210,7 @@ impl<V: VelocitySet> WithSimd for Pass<'_, V> {
     fn with_simd<S: Simd>(self, simd: S) {
         let Self { block, rounded, first, streamed } = self;
         let (count, width, mut multiples) =
-            (batches::<V>(), Pack::<f32, S>::WIDTH, &block.multiples[..]);
+            (batches(V::Q), Pack::<f32, S>::WIDTH, &block.multiples[..]);
         let (vectors, zero) = (count * WIDTH / width, Pack::filled(simd, 0.0));
         let rows = block.rows().zip(&block.heads).zip(block.floats.chunks_exact(V::D * count));
         for (site, (((columns, &(_, unit)), floats), f)) in (first..).zip(rows.zip(streamed)) {
@@ -204,19 +223,19 @@ impl<V: VelocitySet> WithSimd for Pass<'_, V> {
                     for lane in 0..width {
                         values[lane] = f32::from(multiples[batch][start + lane]);
                     }
-                    let rise =
+                    let difference =
                         Pack::load(simd, &rounded[column as usize * count + batch].0[start..])
                             - own;
-                    sum = sum + Pack::load(simd, &values) * rise;
+                    sum = sum + Pack::load(simd, &values) * difference;
                 }
                 sum = sum * Pack::filled(simd, unit);
                 for entry in 0..V::D {
-                    let rise = Pack::load(
+                    let difference = Pack::load(
                         simd,
                         &rounded[columns[entry] as usize * count + batch].0[start..],
                     ) - own;
                     sum = Pack::load(simd, &floats[entry * count + batch][start..])
-                        .mul_add(rise, sum);
+                        .mul_add(difference, sum);
                 }
                 // Stored whole, or the compiler would cut the vector up.
                 let changes = std::hint::black_box(sum);

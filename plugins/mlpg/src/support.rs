@@ -1,6 +1,6 @@
-//! Which sites a point interpolates from.
+//! The support of a point: the nearest sites that it can see, from which it interpolates.
 
-use crate::points::Points;
+use crate::points::{Neighbour, Points};
 use krook_numerics::vector::{along, dot, norm};
 use krook_sdk::{Point, Problem, Result};
 
@@ -8,21 +8,13 @@ use krook_sdk::{Point, Problem, Result};
 const DISC_RADIUS: f64 = 0.9;
 
 /// A body hides what is behind it if the normals where the view enters and leaves differ by more
-/// than this cosine. Over a gentle curve, one sees.
+/// than this cosine. A gently curved wall hides nothing.
 const HIDING_COSINE: f64 = 0.3;
-
-/// A site, seen from a point.
-#[derive(Clone, Copy)]
-pub(crate) struct Neighbour {
-    pub(crate) site: usize,
-    /// In the point's spacings.
-    pub(crate) offset: Point,
-}
 
 /// The sites that a node can see, best first: `wanted` of them, or all that there are.
 ///
-/// They are ranked by distance over the root of their spacing. The plain nearest would lean towards
-/// the fine side of a graded cloud, and that is unstable.
+/// They are ranked by distance over the root of their spacing. The plain nearest would be biased
+/// towards the fine side of a graded cloud, and that is unstable.
 pub(crate) fn visible(
     problem: &Problem,
     points: &Points,
@@ -50,7 +42,7 @@ pub(crate) fn visible(
             let rank =
                 |other: &Neighbour| dot(other.offset, other.offset) / points.spacings[other.site];
             seen.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
-            // Equal ranks are taken together, or a regular cloud would get lopsided supports.
+            // Equal ranks are taken together, or a regular cloud would get one-sided supports.
             let last =
                 seen.get(wanted - 1).map_or(f64::INFINITY, |other| rank(other) * (1.0 + 1e-6));
             seen.retain(|other| rank(other) <= last);
@@ -69,10 +61,10 @@ struct Disc {
 
 /// The smooth boundary among some sites, unless it bends too little to hide anything.
 fn discs(points: &Points, sites: &[Neighbour], spacing: f64) -> Vec<Disc> {
-    let disc = |other: &Neighbour| match points.contacts_of(other.site) {
-        [contact] => Some(Disc {
+    let disc = |other: &Neighbour| match points.faces_of(other.site) {
+        [face] => Some(Disc {
             centre: other.offset,
-            normal: contact.normal,
+            normal: face.normal,
             radius: DISC_RADIUS * points.spacings[other.site] / spacing,
         }),
         _ => None,

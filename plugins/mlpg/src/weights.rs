@@ -1,15 +1,20 @@
-//! The rows of the mass and stiffness matrices (Eqs. 24 and 25), for one site.
+//! One site's rows of the mass and stiffness matrices (Musavi and Ashrafizaadeh 2015, Eqs. 24 and 25). Both are made of
+//!
+//! `∫ W ∂φ_j / ∫ W`
+//!
+//! over the site's control volume, for its test function `W` and the derivatives `∂` up to the second of each shape
+//! function `φ_j`.
 //!
 //! The shape functions are differentiated twice, which equals the paper's integration by parts and
 //! needs no integral over the boundary.
 
 use crate::basis::{Basis, Jet};
-use crate::points::{Points, place};
+use crate::points::{Neighbour, Points, place};
 use crate::quadrature::{self, Wall};
 use crate::settings::{Order, Settings};
-use crate::support::{Neighbour, visible};
+use crate::support::visible;
 use krook_numerics::vector::{along, dot, norm, unit};
-use krook_offlattice::Contact;
+use krook_offlattice::BoundaryFace;
 use krook_sdk::{Error, Point, Problem, Result};
 
 /// Within this many spacings of the boundary, a support is one-sided, and takes the lower degree.
@@ -21,8 +26,8 @@ const BOUNDARY_ZONE: f64 = 1.5;
 const MAX_GAINS: [f64; 2] = [2.2, 3.5];
 const USELESS_GAIN: f64 = 8.0;
 
-/// How far the interpolation is loosened, in turn, to lower the gain.
-const SLACKS: [f64; 4] = [0.0, 0.3, 3.0, 30.0];
+/// The regularisations that are tried in turn to lower the gain.
+const REGULARISATIONS: [f64; 4] = [0.0, 0.3, 3.0, 30.0];
 
 /// What a site takes from each of its support, itself first. Derivatives are in its own spacings.
 pub(crate) struct Weights {
@@ -33,8 +38,8 @@ pub(crate) struct Weights {
     pub(crate) strong: Vec<Jet>,
     /// The polynomial fit at the site, which the filter draws its value towards.
     pub(crate) fit: Vec<f64>,
-    /// For each of its contacts.
-    pub(crate) reaches: Vec<Point>,
+    /// For each of its faces.
+    pub(crate) tangents: Vec<Point>,
 }
 
 impl Weights {
@@ -48,15 +53,15 @@ impl Weights {
     ) -> Result<Self> {
         let (dimension, site) = (problem.dimension(), points.site[node] as usize);
         let widest = visible(problem, points, node, settings.inner.count)?;
-        let is_boundary = |other: &Neighbour| !points.contacts_of(other.site).is_empty();
+        let is_boundary = |other: &Neighbour| !points.faces_of(other.site).is_empty();
         let near: Vec<_> = widest
             .iter()
             .copied()
             .filter(|other| is_boundary(other) && norm(other.offset) < BOUNDARY_ZONE)
             .collect();
-        let reaches = if points.is_site(node) { points.reaches(site, &near) } else { Vec::new() };
+        let tangents = if points.is_site(node) { points.tangents(site, &near) } else { Vec::new() };
         let rule = match points.is_site(node) {
-            true => control_volume(points, dimension, site, &near, &reaches),
+            true => control_volume(points, dimension, site, &near, &tangents),
             false => Vec::new(),
         };
         let first = if near.is_empty() { settings.inner } else { settings.outer };
@@ -78,21 +83,25 @@ impl Weights {
             let Some(basis) = Basis::new(&offsets, settings.radial, dimension, degree) else {
                 continue;
             };
-            // On the boundary, slack would cost the site its hold on what leaves; widening comes first.
+            // On the boundary, regularising weakens the site's own weight in the outgoing directions, so the
+            // support is widened first.
             let sums = basis.sums(&[&rule, &[([0.0; 3], 1.0)]]);
-            let is_outer = !reaches.is_empty();
-            let may_slacken = !is_outer || is_widest;
-            for &slack in &SLACKS[..if may_slacken { SLACKS.len() } else { 1 }] {
-                let mut jets = basis.solve(sums.clone(), slack);
+            let is_outer = !tangents.is_empty();
+            let may_regularise = !is_outer || is_widest;
+            for &regularisation in
+                &REGULARISATIONS[..if may_regularise { REGULARISATIONS.len() } else { 1 }]
+            {
+                let mut jets = basis.solve(sums.clone(), regularisation);
                 let (strong, weak) = (jets.swap_remove(1), jets.swap_remove(0));
                 let gain = weak.iter().map(|jet| norm([jet[1], jet[2], jet[3]])).sum::<f64>()
                     / dimension as f64;
                 if gain < MAX_GAINS[usize::from(is_outer)]
-                    || (slack == SLACKS[SLACKS.len() - 1] && gain < USELESS_GAIN)
+                    || (regularisation == REGULARISATIONS[REGULARISATIONS.len() - 1]
+                        && gain < USELESS_GAIN)
                 {
                     let own: Vec<_> =
                         (0..offsets.len()).map(|place| f64::from(place == 0)).collect();
-                    return Ok(Self { fit: basis.project(&own), support, weak, strong, reaches });
+                    return Ok(Self { fit: basis.project(&own), support, weak, strong, tangents });
                 }
             }
         }
@@ -111,27 +120,25 @@ fn control_volume(
     dimension: usize,
     site: usize,
     near: &[Neighbour],
-    reaches: &[Point],
+    tangents: &[Point],
 ) -> Vec<(Point, f64)> {
-    let own = points.contacts_of(site);
+    let own = points.faces_of(site);
     let mut walls: Vec<_> =
-        own.iter().map(|contact| Wall { normal: contact.normal, distance: 0.0 }).collect();
+        own.iter().map(|face| Wall { normal: face.normal, distance: 0.0 }).collect();
     if own.is_empty() {
         // Each smooth surface counts once, as the tangent plane of its nearest site.
         for other in near {
-            if let [contact] = points.contacts_of(other.site)
-                && walls.iter().all(|wall| dot(wall.normal, contact.normal) < Contact::SMOOTH)
-                && dot(contact.normal, other.offset) > 0.0
+            if let [face] = points.faces_of(other.site)
+                && walls.iter().all(|wall| dot(wall.normal, face.normal) < BoundaryFace::SMOOTH)
+                && dot(face.normal, other.offset) > 0.0
             {
-                walls.push(Wall {
-                    normal: contact.normal,
-                    distance: dot(contact.normal, other.offset),
-                });
+                walls.push(Wall { normal: face.normal, distance: dot(face.normal, other.offset) });
             }
         }
         walls.retain(Wall::clips);
     }
-    let mean = unit(own.iter().fold([0.0; 3], |sum, contact| along(sum, contact.normal, 1.0)));
-    let juts = own.len() > 1 && reaches.iter().map(|&reach| dot(reach, mean)).sum::<f64>() > 0.0;
-    quadrature::rule(dimension, &walls, juts)
+    let mean = unit(own.iter().fold([0.0; 3], |sum, face| along(sum, face.normal, 1.0)));
+    let is_salient =
+        own.len() > 1 && tangents.iter().map(|&tangent| dot(tangent, mean)).sum::<f64>() > 0.0;
+    quadrature::rule(dimension, &walls, is_salient)
 }

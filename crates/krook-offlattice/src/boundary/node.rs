@@ -1,26 +1,26 @@
 //! Which moments the conditions set at one boundary node, corners and edges included.
 
-use crate::Contact;
-use crate::rule::{Constraint, NodalRule};
-use krook_kinetics::{Condition, VelocitySet};
+use super::zou_he::{Constraint, NodalRule};
+use crate::{BoundaryFace, Stencil};
+use krook_kinetics::Condition;
 use krook_numerics::vector::{along, dot, unit};
 use krook_sdk::Point;
 
-/// Where the value of a constraint comes from; a number is a contact's.
+/// Where the value of a constraint comes from; a number is that of a boundary face.
 #[derive(Clone, Copy)]
 pub(crate) enum Source {
     /// The velocity along the direction.
     Velocity(usize),
-    /// No flow through a mirror.
-    Mirror,
-    /// No shear on a mirror.
+    /// No flow through a symmetry plane.
+    NoPenetration,
+    /// No shear on a symmetry plane.
     Slip,
     /// The mean velocity of the nodes inside, along an open boundary.
     Inside,
     Pressure(usize),
     /// The density of the nodes inside, relaxed towards the given one.
     Outflow(usize),
-    /// The sound that a free stream sends in.
+    /// The incoming characteristic `u·n − c δρ` of a free stream.
     Wave(usize),
     /// Along a free stream's boundary: its velocity where it enters, and that inside elsewhere.
     Drift(usize),
@@ -28,8 +28,8 @@ pub(crate) enum Source {
 
 pub(crate) struct Node {
     pub(crate) site: usize,
-    /// The number of its first contact.
-    pub(crate) contact: usize,
+    /// The number of its first face.
+    pub(crate) face: usize,
     /// Orthonormal directions, one for each dimension.
     pub(crate) conditions: Vec<(Point, Source)>,
     pub(crate) rule: NodalRule,
@@ -38,16 +38,15 @@ pub(crate) struct Node {
 }
 
 impl Node {
-    /// `contacts` are the node's, numbered from `first`. None where the fluid ends in a spike.
-    pub(crate) fn new<V: VelocitySet>(
-        contacts: &[Contact],
+    /// `faces` are the node's, numbered from `first`. None where the fluid ends in a spike.
+    pub(crate) fn new(
+        stencil: Stencil,
+        faces: &[BoundaryFace],
         first: usize,
         kinds: &[Condition],
     ) -> Option<Self> {
-        let mut ranked: Vec<_> = (first..)
-            .zip(contacts)
-            .map(|(number, contact)| (kinds[contact.patch], number, contact))
-            .collect();
+        let mut ranked: Vec<_> =
+            (first..).zip(faces).map(|(number, face)| (kinds[face.patch], number, face)).collect();
         ranked.sort_by_key(|(kind, ..)| *kind);
         let mut conditions: Vec<(Point, Source)> = Vec::new();
         let mut claim = |mut direction: Point, source: Source, least: f64| {
@@ -61,9 +60,9 @@ impl Node {
         // Each surface sets what passes through it. So an inlet delivers its whole flow, and a lid
         // does not drag the wall beside it. What is left goes to the first in rank.
         let leader = ranked[0];
-        for &(kind, number, contact) in &ranked {
+        for &(kind, number, face) in &ranked {
             let source = match kind {
-                Condition::Symmetry => Source::Mirror,
+                Condition::Symmetry => Source::NoPenetration,
                 _ if kind.sets_velocity() => Source::Velocity(number),
                 Condition::Farfield if leader.0.sets_velocity() => continue,
                 Condition::Farfield => Source::Wave(number),
@@ -79,7 +78,7 @@ impl Node {
                 Condition::Pressure => Source::Pressure(number),
                 _ => Source::Outflow(number),
             };
-            claim(contact.normal, source, 1.0 - Contact::SMOOTH.powi(2));
+            claim(face.normal, source, 1.0 - BoundaryFace::SMOOTH.powi(2));
         }
         let rest = match ranked.iter().find(|(kind, ..)| kind.is_open()) {
             _ if leader.0.sets_velocity() => Source::Velocity(leader.1),
@@ -87,14 +86,14 @@ impl Node {
             Some(_) => Source::Inside,
             _ => Source::Slip,
         };
-        (0..V::D).for_each(|axis| claim(std::array::from_fn(|a| f64::from(a == axis)), rest, 0.2));
+        (0..stencil.dimension())
+            .for_each(|axis| claim(std::array::from_fn(|a| f64::from(a == axis)), rest, 0.2));
 
-        // Round a sharp edge that juts into the fluid, only what comes from its whole tip enters.
-        let mean =
-            unit(contacts.iter().fold([0.0; 3], |sum, contact| along(sum, contact.normal, 1.0)));
-        let juts = contacts.iter().map(|contact| dot(contact.reach, mean)).sum::<f64>() > 0.0;
+        // At a salient edge, which juts into the fluid, the mean normal decides which directions enter.
+        let mean = unit(faces.iter().fold([0.0; 3], |sum, face| along(sum, face.normal, 1.0)));
+        let is_salient = faces.iter().map(|face| dot(face.tangent, mean)).sum::<f64>() > 0.0;
         let normals: Vec<_> =
-            if juts { vec![mean] } else { contacts.iter().map(|contact| contact.normal).collect() };
+            if is_salient { vec![mean] } else { faces.iter().map(|face| face.normal).collect() };
         let constraint = |&(direction, source): &(Point, Source)| match source {
             Source::Slip => Constraint::shear(mean, direction),
             Source::Pressure(_) | Source::Outflow(_) => Constraint::density(),
@@ -102,14 +101,14 @@ impl Node {
             _ => Constraint::momentum(direction),
         };
         let constraints: Vec<_> = conditions.iter().map(constraint).collect();
-        let rule = NodalRule::new::<V>(&normals, &constraints)
-            .or_else(|| NodalRule::new::<V>(&[contacts[0].normal], &constraints))?;
+        let rule = NodalRule::new(stencil, &normals, &constraints)
+            .or_else(|| NodalRule::new(stencil, &[faces[0].normal], &constraints))?;
         Some(Self {
-            site: contacts[0].site,
-            contact: first,
+            site: faces[0].site,
+            face: first,
             conditions,
             rule,
-            is_plain_wall: contacts.len() == 1 && leader.0 <= Condition::MovingWall,
+            is_plain_wall: faces.len() == 1 && leader.0 <= Condition::MovingWall,
         })
     }
 }

@@ -1,9 +1,11 @@
-//! Boundary conditions at nodes that lie on the boundary: the rule of Zou and He (1997), for any
-//! normal.
+//! The rule of Zou and He (1997), for any normal. Each population that enters the fluid becomes
 //!
-//! Each population that enters the fluid becomes its opposite plus `6 w c·a`. The vector `a` is
-//! chosen so that as many moments as there are dimensions take given values.
+//! `f_i = f_ī + 6 w_i c_i·a`
+//!
+//! where `ī` is the opposite direction. The vector `a` is chosen so that as many moments as there are dimensions take
+//! given values.
 
+use crate::Stencil;
 use krook_kinetics::{Moments, VelocitySet, for_each_pair, opposite, sound_speed};
 use krook_numerics::vector::{along, dot, duals};
 
@@ -39,10 +41,10 @@ impl Constraint {
         Self { shear: [normal, tangent], ..Self::default() }
     }
 
-    fn weight<V: VelocitySet>(&self, i: usize) -> f64 {
-        self.density
-            + V::dot(i, self.momentum)
-            + V::dot(i, self.shear[0]) * V::dot(i, self.shear[1])
+    /// The factor of the population with velocity `c`.
+    #[inline]
+    fn weight(&self, c: [f64; 3]) -> f64 {
+        self.density + dot(c, self.momentum) + dot(c, self.shear[0]) * dot(c, self.shear[1])
     }
 }
 
@@ -59,18 +61,22 @@ pub(crate) struct NodalRule {
 impl NodalRule {
     /// For a node on surfaces with these normals, out of the fluid, and one constraint for each
     /// dimension. None if the entering populations cannot meet the constraints.
-    pub(crate) fn new<V: VelocitySet>(normals: &[[f64; 3]], given: &[Constraint]) -> Option<Self> {
-        let enters = |i: &usize| normals.iter().any(|&normal| V::dot(*i, normal) < -GRAZING);
-        let entering = (0..V::Q).filter(enters).fold(0, |bits, i| bits | 1 << i);
+    pub(crate) fn new(
+        stencil: Stencil,
+        normals: &[[f64; 3]],
+        given: &[Constraint],
+    ) -> Option<Self> {
+        let dimension = stencil.dimension();
+        let enters =
+            |i: &usize| normals.iter().any(|&normal| dot(stencil.velocity(*i), normal) < -GRAZING);
+        let entering = (0..stencil.directions()).filter(enters).fold(0, |bits, i| bits | 1 << i);
         let mut rule = Self { entering, constraints: Default::default(), responses: [[0.0; 3]; 3] };
-        rule.constraints[..V::D].copy_from_slice(given.get(..V::D)?);
+        rule.constraints[..dimension].copy_from_slice(given.get(..dimension)?);
         let row = |k: usize| -> [f64; 3] {
             let effect = |a: usize| {
-                rule.shares::<V>()
-                    .map(|(i, share)| share * f64::from(V::C[i][a]) * given[k].weight::<V>(i))
-                    .sum()
+                rule.shares(stencil).map(|(c, share)| share * c[a] * given[k].weight(c)).sum()
             };
-            std::array::from_fn(|a| if k < V::D { effect(a) } else { f64::from(a == 2) })
+            std::array::from_fn(|a| if k < dimension { effect(a) } else { f64::from(a == 2) })
         };
         let (responses, determinant) = duals([0, 1, 2].map(row));
         rule.responses = responses;
@@ -82,12 +88,13 @@ impl NodalRule {
         self.entering >> i & 1 == 1
     }
 
-    /// The entering directions, each with its factor of `c·a`. In a corner both of a pair may
+    /// The entering velocities, each with its factor of `c·a`. In a corner both of a pair may
     /// enter; each then takes half.
-    fn shares<V: VelocitySet>(&self) -> impl Iterator<Item = (usize, f64)> {
-        (1..V::Q)
-            .filter(|&i| self.enters(i))
-            .map(|i| (i, V::W[i] * if self.enters(opposite(i)) { 3.0 } else { 6.0 }))
+    fn shares(&self, stencil: Stencil) -> impl Iterator<Item = ([f64; 3], f64)> {
+        (1..stencil.directions()).filter(|&i| self.enters(i)).map(move |i| {
+            let factor = if self.enters(opposite(i)) { 3.0 } else { 6.0 };
+            (stencil.velocity(i), stencil.weight(i) * factor)
+        })
     }
 
     /// Replaces the entering populations, so that the constraints' moments are `targets`.
@@ -112,7 +119,7 @@ impl NodalRule {
                     constraint.density * moments.density
                         + dot(constraint.momentum, moments.velocity)
                 }
-                false => (0..V::Q).map(|i| constraint.weight::<V>(i) * f[i]).sum(),
+                false => (0..V::Q).map(|i| constraint.weight(V::C[i].map(f64::from)) * f[i]).sum(),
             };
             a = along(a, self.responses[k], targets[k] - value);
         }
