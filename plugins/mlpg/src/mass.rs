@@ -47,16 +47,16 @@ impl Mass {
         // In pairs, so that the result does not depend on the number of threads.
         host.parallel_map(self.changes.chunks_mut(2 * count).enumerate(), |(pair, changes)| {
             for (i, changes) in (1 + 2 * pair..).zip(changes.chunks_mut(count)) {
-                for (site, change) in changes.iter_mut().enumerate() {
-                    *change = streamed[site * directions + i] - collided[site * directions + i];
-                }
+                let sites =
+                    streamed.chunks_exact(directions).zip(collided.chunks_exact(directions));
+                changes.iter_mut().zip(sites).for_each(|(change, (f, g))| *change = f[i] - g[i]);
             }
             self.factors.solve(changes);
         });
         for (i, changes) in (1..).zip(self.changes.chunks(count)) {
-            for (site, change) in changes.iter().enumerate() {
-                streamed[site * directions + i] = collided[site * directions + i] + change;
-            }
+            let sites =
+                streamed.chunks_exact_mut(directions).zip(collided.chunks_exact(directions));
+            changes.iter().zip(sites).for_each(|(change, (f, g))| f[i] = g[i] + change);
         }
     }
 }
