@@ -22,13 +22,13 @@ pub trait Streaming: Send {
         figures
     }
 
-    /// The numbers beside the [`State`] that a step leaves for the next, such as the first guess of an iteration.
-    fn history(&self) -> Vec<&[f64]> {
+    /// What iterative solves start from in the next step. It is part of a checkpoint and of the state vector.
+    fn first_guesses(&self) -> Vec<&[f64]> {
         Vec::new()
     }
 
     /// The same, to be replaced.
-    fn history_mut(&mut self) -> Vec<&mut [f64]> {
+    fn first_guesses_mut(&mut self) -> Vec<&mut [f64]> {
         Vec::new()
     }
 
@@ -67,7 +67,7 @@ impl<'a> Run<'a> {
         let populations = &self.state.populations;
         let mut arrays = vec![&populations.unbatched[..]];
         arrays.extend(populations.batches.iter().map(|batch| batch.as_flattened()));
-        arrays.extend(self.streaming.history());
+        arrays.extend(self.streaming.first_guesses());
         arrays
     }
 
@@ -117,14 +117,21 @@ impl Solver for Run<'_> {
             return Ok(());
         }
         self.flow.save(archive)?;
+        self.streaming.save(archive)?;
         self.state.save(archive)?;
-        self.streaming.save(archive)
+        let mut guesses = self.streaming.first_guesses().into_iter();
+        guesses.try_for_each(|guess| archive.write("changes", bytemuck::cast_slice(guess)))
     }
 
     fn load(&mut self, archive: &mut Archive) -> Result<()> {
         self.flow.load(archive)?;
+        self.streaming.load(archive)?;
         self.state.load(archive)?;
-        self.streaming.load(archive)
+        // A run with a direct solver has saved none, and an iteration converges without them.
+        for guess in self.streaming.first_guesses_mut() {
+            drop(archive.read("changes", bytemuck::cast_slice_mut(guess)));
+        }
+        Ok(())
     }
 
     fn state_size(&self) -> Option<usize> {
@@ -150,7 +157,7 @@ impl Solver for Run<'_> {
         let populations = &mut self.state.populations;
         let mut arrays = vec![&mut populations.unbatched[..]];
         arrays.extend(populations.batches.iter_mut().map(|batch| batch.as_flattened_mut()));
-        arrays.extend(self.streaming.history_mut());
+        arrays.extend(self.streaming.first_guesses_mut());
         let mut rest = values;
         for array in arrays.into_iter().chain([&mut moments[..], &mut balance]) {
             let (part, after) = rest.split_at(array.len());

@@ -147,11 +147,11 @@ impl Streaming for Lsfe<'_> {
         figures.with("iterations", iterations.sum::<f64>() / solves)
     }
 
-    fn history(&self) -> Vec<&[f64]> {
+    fn first_guesses(&self) -> Vec<&[f64]> {
         self.advections.iter().map(|advection| advection.change.as_flattened()).collect()
     }
 
-    fn history_mut(&mut self) -> Vec<&mut [f64]> {
+    fn first_guesses_mut(&mut self) -> Vec<&mut [f64]> {
         self.advections.iter_mut().map(|advection| advection.change.as_flattened_mut()).collect()
     }
 
@@ -159,17 +159,12 @@ impl Streaming for Lsfe<'_> {
         for advection in &self.advections {
             archive.write("iterations", &advection.iterations.to_le_bytes())?;
         }
-        let mut changes = self.history().into_iter();
-        changes.try_for_each(|change| archive.write("changes", bytemuck::cast_slice(change)))
+        Ok(())
     }
 
     fn load(&mut self, archive: &mut Archive) -> Result<()> {
         for advection in &mut self.advections {
             archive.read("iterations", bytemuck::bytes_of_mut(&mut advection.iterations))?;
-        }
-        // They are only first guesses, and a direct solve has saved none.
-        for change in self.history_mut() {
-            drop(archive.read("changes", bytemuck::cast_slice_mut(change)));
         }
         Ok(())
     }
