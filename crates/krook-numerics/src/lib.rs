@@ -12,3 +12,8 @@ pub use poisson::solve_poisson;
 
 /// The version that [`Pack`] is built on. Name it through here, as it may change.
 pub use pulp;
+
+/// For a new project, which gets a copy.
+#[doc(hidden)]
+pub const SOURCES: &[(&str, &str)] =
+    krook_sdk::abi::sources!("src/lanes.rs", "src/lib.rs", "src/poisson.rs", "src/vector.rs");

@@ -142,6 +142,9 @@ pub(crate) enum PluginCommand {
         /// The language
         #[arg(long, default_value = "rust", ignore_case = true)]
         lang: Language,
+        /// Start on the grid engine, which brings threads, ranks and checkpoints (Rust only)
+        #[arg(long)]
+        grid: bool,
         /// The project's folder [default: NAME]
         dir: Option<PathBuf>,
     },

@@ -54,8 +54,8 @@ fn carry_out(command: Command, console: &mut Console) -> Result<u8> {
         }
         Command::Compare(arguments) => compare::run(&arguments, console),
         Command::Mesh(command) => mesh::run(command, console).map(|()| 0),
-        Command::Plugin(PluginCommand::New { name, lang, dir }) => {
-            scaffold::plugin(&name, lang, &dir.unwrap_or(name.clone().into())).map(|()| 0)
+        Command::Plugin(PluginCommand::New { name, lang, grid, dir }) => {
+            scaffold::plugin(&name, lang, grid, &dir.unwrap_or(name.clone().into())).map(|()| 0)
         }
         Command::Plugin(PluginCommand::Verify { file, timeout }) => {
             verify::run(&file, Duration::from_secs(timeout))

@@ -3,6 +3,7 @@
 use krook_tests::{Outcome, Trial, assert_near, cargo, executable, root};
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::process::Command;
+use std::sync::Once;
 
 const SHEAR: &str = r#"
 geometry = { box = { min = [0, 0], max = [0.25, 1] }, spacing = "1/32", periodic = ["x", "y"] }
@@ -23,10 +24,11 @@ pub(crate) fn succeed(command: &mut Command) {
     );
 }
 
-/// A new project in the scratch folder, with a slip in its source, built. Gives its library.
+/// A new project in a language, or on the `grid` engine, with a slip in its source, built. Gives its library.
 fn project(language: &str, [right, wrong]: [&str; 2]) -> (Trial, String) {
     let trial = Trial::at("case.toml".as_ref());
-    let trial = trial.call(&["plugin", "new", "my-lbm", "--lang", language, "."]).exited(0).trial;
+    let kind = if language == "grid" { "--grid".into() } else { format!("--lang={language}") };
+    let trial = trial.call(&["plugin", "new", "my-lbm", &kind, "."]).exited(0).trial;
     let source = trial.path(if language == "c" { "scheme.c" } else { "src/lib.rs" });
     let text = std::fs::read_to_string(&source).unwrap();
     assert!(text.contains(right), "{right}");
@@ -66,12 +68,12 @@ pub(crate) fn assert_poiseuille_flow(trial: Trial, library: &str) {
 
 #[test]
 fn a_new_project_builds_verifies_and_gives_poiseuille_flow() {
-    for language in ["rust", "c"] {
+    for language in ["rust", "c", "grid"] {
         let (trial, library) = project(language, ["", ""]);
         assert!(std::fs::read_to_string(trial.path("README.md")).unwrap().contains(&library));
         let verified = trial.call(&["plugin", "verify", &library]).exited(0);
         assert!(!verified.stdout.contains("skipped"), "{}", verified.stdout);
-        let again = verified.trial.call(&["plugin", "new", "other", "--lang", language, "."]);
+        let again = verified.trial.call(&["plugin", "new", "other", "."]);
         assert_poiseuille_flow(again.exited(2).said(&["is there already"]).trial, &library);
     }
     Trial::new("")
@@ -122,11 +124,14 @@ fn verify_says_what_is_wrong() {
     assert!(hung.stdout.contains("no answer in 1 s"), "{}", hung.stdout);
 }
 
-fn built(name: &str) -> String {
-    if name == "bingham" {
-        // Beside the command, its dependencies keep the features that they were built with.
-        let packages = ["-p", name, "-p", "krook", "-p", "krook-features"];
-        succeed(cargo().args(["build", "--release", "--locked", "--lib"]).args(packages));
+pub(crate) fn built(name: &str) -> String {
+    static EXAMPLES: Once = Once::new();
+    if ["bingham", "dye"].contains(&name) {
+        // Beside the command, their dependencies keep the features that they were built with.
+        let packages = ["-p", "bingham", "-p", "dye", "-p", "krook", "-p", "krook-features"];
+        EXAMPLES.call_once(|| {
+            succeed(cargo().args(["build", "--release", "--locked", "--lib"]).args(packages))
+        });
     }
     executable().with_file_name(format!("{DLL_PREFIX}{name}{DLL_SUFFIX}")).display().to_string()
 }
@@ -136,7 +141,7 @@ fn every_first_party_plugin_passes() {
     let plugins = std::fs::read_dir(root().join("plugins")).unwrap();
     let names =
         plugins.map(|plugin| format!("krook_plugin_{}", plugin.unwrap().file_name().display()));
-    for name in names.chain(["bingham".into()]) {
+    for name in names.chain(["bingham".into(), "dye".into()]) {
         let verified = Trial::new("").call(&["plugin", "verify", &built(&name)]).exited(0);
         assert!(!verified.stdout.contains("skipped"), "{}", verified.stdout);
     }
@@ -214,8 +219,13 @@ fn a_collision_in_an_outside_crate_gives_bingham_flow() {
 fn the_tutorial_quotes_code_that_is_tested() {
     let squeezed = |text: &str| text.split_whitespace().collect::<String>();
     let read = |path: &str| std::fs::read_to_string(root().join(path)).unwrap();
-    let sources =
-        ["crates/krook/templates/rust/lib.rs", "examples/bingham/src/lib.rs"].map(read).concat();
+    let sources = [
+        "crates/krook/templates/rust/lib.rs",
+        "examples/bingham/src/lib.rs",
+        "examples/dye/src/lib.rs",
+    ]
+    .map(read)
+    .concat();
     let page = read("docs/plugins.md");
     let blocks: Vec<_> =
         page.split("```rust\n").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();

@@ -9,6 +9,7 @@ mod collisions;
 mod compare;
 mod determinism;
 mod dirty_surfaces;
+mod engine;
 mod farfield;
 mod flows;
 mod gas;

@@ -252,11 +252,7 @@ impl<'a> Fields<'a> {
     }
 
     /// Each segment goes to one task, which has its own memory for transient fields.
-    fn for_each<I: Sync>(
-        &mut self,
-        items: &[(usize, I)],
-        task: &Task<I>,
-    ) -> Result<()> {
+    fn for_each<I: Sync>(&mut self, items: &[(usize, I)], task: &Task<I>) -> Result<()> {
         assert!(
             items.is_sorted_by(|a, b| a.0 < b.0)
                 && items.last().is_none_or(|last| last.0 < self.block.segments())

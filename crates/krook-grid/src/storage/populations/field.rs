@@ -308,8 +308,7 @@ impl<F: Format> Populations<F> {
         let bundles = bundles(self.0.velocities, block.problem().dimension());
         let interfaces =
             draft.finish(|segment| block.runs(segment), bundles, directions, from_coarser)?;
-        self.0.coupling.get_mut(fields).interfaces =
-            Some(interfaces);
+        self.0.coupling.get_mut(fields).interfaces = Some(interfaces);
         Ok(())
     }
 
