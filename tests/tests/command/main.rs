@@ -36,6 +36,7 @@ mod resume;
 mod scans;
 mod solids;
 mod start;
+mod structure;
 mod surface;
 mod sweeps;
 mod unstructured;
