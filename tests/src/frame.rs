@@ -1,7 +1,6 @@
 //! The fields of a run on a uniform grid, from its `.vti` file.
 
-use crate::Outcome;
-use base64::Engine;
+use crate::trial::Outcome;
 
 /// The last frame of a run. Nodes are numbered along x, then y, then z.
 pub struct Frame {

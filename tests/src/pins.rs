@@ -1,6 +1,7 @@
 //! Pins: what small runs gave in an earlier release. They show drift, and say nothing of what is right.
 
-use crate::{Outcome, Trial, root};
+use crate::checkout::root;
+use crate::trial::{Outcome, Trial};
 use serde_json::{Map, Value};
 use std::path::PathBuf;
 

@@ -1,6 +1,6 @@
 //! A case that has passed every check that needs neither its geometry nor its scheme.
 
-use crate::{Expression, Geometry, Point, Table, Value, schema};
+use crate::{Expression, Field, Geometry, Point, Table, Value, schema};
 use serde::Serialize;
 use std::collections::BTreeMap;
 
@@ -130,45 +130,6 @@ pub struct Buoyancy {
     pub temperature: f64,
 }
 
-/// A named scalar or vector that may vary in space and time.
-#[derive(Clone, Debug)]
-pub struct Field {
-    /// The quantity, such as `velocity`.
-    pub name: String,
-    /// Where the case gives it.
-    pub key: String,
-    /// One expression, or three.
-    pub components: Vec<Expression>,
-}
-
-impl Field {
-    /// Whether it depends on position.
-    pub fn varies_in_space(&self) -> bool {
-        self.components.iter().any(Expression::varies_in_space)
-    }
-
-    /// Whether it depends on time.
-    pub fn varies_in_time(&self) -> bool {
-        self.components.iter().any(Expression::varies_in_time)
-    }
-
-    /// Fills `values` with the components at each point in turn.
-    pub fn evaluate(&self, time: f64, points: &[Point], values: &mut [f64]) {
-        let (mut stack, count) = (Vec::new(), self.components.len());
-        for (index, component) in self.components.iter().enumerate() {
-            let slots = values.iter_mut().skip(index).step_by(count);
-            if component.varies_in_space() {
-                slots
-                    .zip(points)
-                    .for_each(|(slot, &point)| *slot = component.evaluate(point, time, &mut stack));
-            } else {
-                let value = component.evaluate([0.0; 3], time, &mut stack);
-                slots.for_each(|slot| *slot = value);
-            }
-        }
-    }
-}
-
 /// The scales for the Reynolds number, the Mach number and coefficients.
 #[derive(Clone, Copy, Debug)]
 pub struct Reference<T> {
@@ -214,7 +175,7 @@ pub enum BoundaryKind {
     Pressure,
     /// Fluid leaves as it arrives.
     Outflow,
-    /// A mirror.
+    /// A symmetry plane: no flow through it, and no shear along it.
     Symmetry,
     /// A free stream, which lets waves out.
     Farfield,

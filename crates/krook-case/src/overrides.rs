@@ -1,6 +1,5 @@
 //! `--set KEY=VALUE`.
 
-use crate::source::starts_with_key;
 use crate::{Diagnostic, Result, Table, Value};
 
 /// Keys of one table that exclude each other: setting one drops the others.
@@ -88,4 +87,10 @@ fn split_key(key: &str) -> Option<Vec<String>> {
         value = inner;
     }
     Some(path)
+}
+
+/// Whether the dotted `key` is `prefix` or lies under it.
+pub(crate) fn starts_with_key(key: &str, prefix: &str) -> bool {
+    !key.is_empty()
+        && key.strip_prefix(prefix).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
 }

@@ -2,11 +2,12 @@
 
 mod syntax;
 
-use crate::overrides::Override;
+use crate::overrides::{Override, starts_with_key};
 use crate::physics::FILE_KEYS;
 use crate::{Case, Diagnostic, GeometryFile, Result, Table, Value, schema, text, validate};
 use codespan_reporting::diagnostic::{self, Label, Severity};
-use codespan_reporting::{files::SimpleFile, term};
+use codespan_reporting::files::SimpleFile;
+use codespan_reporting::term;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use toml::de::{DeTable, DeValue};
@@ -112,12 +113,6 @@ fn child<'v, 'i>(
     let on_one_line = !value.get_ref().is_table() && !value.get_ref().is_array();
     let place = if on_one_line { named.start..given.end } else { named };
     Some((name.get_ref().len(), value.get_ref(), place))
-}
-
-/// Whether the dotted `key` is `prefix` or lies under it.
-pub(crate) fn starts_with_key(key: &str, prefix: &str) -> bool {
-    !key.is_empty()
-        && key.strip_prefix(prefix).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
 }
 
 /// Refuses text that is not what was meant. A name in a legacy code page could stand for several,

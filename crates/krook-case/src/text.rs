@@ -1,7 +1,6 @@
 //! The one place where users' files are read and their bytes become text.
 
 use crate::{Diagnostic, Result};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use std::borrow::Cow;
 use std::path::Path;
 
@@ -41,28 +40,49 @@ pub fn room_for<T>(path: &Path, count: usize) -> Result<Vec<T>> {
 /// refuse in a name.
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     let (encoding, mark) = encoding(bytes);
-    let text = encoding.decode_without_bom_handling(&bytes[mark..]).0;
+    let bytes = &bytes[mark..];
+    let text = match encoding {
+        // The strict check is several times faster than the lossy one.
+        Encoding::Utf8 => {
+            str::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes), Cow::from)
+        }
+        Encoding::Utf16(unit) => {
+            let (pairs, odd) = bytes.as_chunks();
+            let mut text =
+                String::from_utf16_lossy(&pairs.iter().copied().map(unit).collect::<Vec<_>>());
+            text.extend(odd.iter().map(|_| char::REPLACEMENT_CHARACTER));
+            text.into()
+        }
+    };
     if text.contains('\n') { text } else { text.replace('\r', "\n").into() }
 }
 
 /// As [`decode`], for a file that may hold binary data: bytes that need no decoding stay as they are.
 pub fn unmark(bytes: &[u8]) -> Cow<'_, [u8]> {
     match encoding(bytes) {
-        (encoding, mark) if encoding == UTF_8 && (bytes.contains(&b'\n') || bytes.contains(&0)) => {
+        (Encoding::Utf8, mark) if bytes.contains(&b'\n') || bytes.contains(&0) => {
             bytes[mark..].into()
         }
         _ => decode(bytes).into_owned().into_bytes().into(),
     }
 }
 
+enum Encoding {
+    Utf8,
+    /// With its order of bytes.
+    Utf16(fn([u8; 2]) -> u16),
+}
+
 /// The encoding, and the length of its mark.
-fn encoding(bytes: &[u8]) -> (&'static Encoding, usize) {
-    let unmarked = match bytes {
-        [1..=255, 0, 1..=255, 0, ..] => UTF_16LE,
-        [0, 1..=255, 0, 1..=255, ..] => UTF_16BE,
-        _ => UTF_8,
-    };
-    Encoding::for_bom(bytes).unwrap_or((unmarked, 0))
+fn encoding(bytes: &[u8]) -> (Encoding, usize) {
+    match bytes {
+        [0xEF, 0xBB, 0xBF, ..] => (Encoding::Utf8, 3),
+        [0xFF, 0xFE, ..] => (Encoding::Utf16(u16::from_le_bytes), 2),
+        [0xFE, 0xFF, ..] => (Encoding::Utf16(u16::from_be_bytes), 2),
+        [1..=255, 0, 1..=255, 0, ..] => (Encoding::Utf16(u16::from_le_bytes), 0),
+        [0, 1..=255, 0, 1..=255, ..] => (Encoding::Utf16(u16::from_be_bytes), 0),
+        _ => (Encoding::Utf8, 0),
+    }
 }
 
 #[cfg(test)]

@@ -30,7 +30,7 @@ impl Kind {
     }
 
     /// The order of its nodes that turns it inside out.
-    fn mirror(self) -> &'static [usize] {
+    fn reversed_order(self) -> &'static [usize] {
         match self {
             Self::Point => &[0],
             Self::Line => &[1, 0],
@@ -44,7 +44,7 @@ impl Kind {
     }
 
     pub(crate) fn corners(self) -> usize {
-        self.mirror().len()
+        self.reversed_order().len()
     }
 
     /// The face with so many corners.
@@ -236,7 +236,7 @@ impl Cells {
     pub(crate) fn flip(&mut self, index: usize) {
         let nodes = &mut self.nodes[self.offsets[index] as usize..];
         self.kinds[index]
-            .mirror()
+            .reversed_order()
             .iter()
             .enumerate()
             .filter(|(i, j)| i < *j)

@@ -132,7 +132,7 @@ impl<'a> Cursor<'a> {
     #[inline]
     pub(crate) fn point(&mut self) -> Result<[f64; 3]> {
         let point = [self.real()?, self.real()?, self.real()?];
-        if point.into_iter().all(crate::is_coordinate) {
+        if point.into_iter().all(crate::limits::is_coordinate) {
             Ok(point)
         } else {
             Err(self.fault(format!("the point {point:?} is not finite, or absurdly far away")))

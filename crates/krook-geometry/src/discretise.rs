@@ -2,7 +2,7 @@
 
 use crate::model::Vessel;
 use crate::solid::Solid;
-use crate::{Cloud, Context, Domain, Grid, Mesh, Model, Team, gmsh};
+use crate::{Cloud, Communicator, Context, Domain, Grid, Mesh, Model, gmsh};
 use krook_case::{Diagnostic, Result};
 
 impl Model {
@@ -10,12 +10,12 @@ impl Model {
     pub const DISCRETISATIONS: [&str; 3] = ["grid", "mesh", "cloud"];
 
     /// Builds the `grid`, `mesh` or `cloud` that a scheme asks for. `has_levels` lets a grid be refined, and a
-    /// `team` shares it out.
+    /// `communicator` shares it out.
     pub fn discretise(
         &self,
         kind: &str,
         has_levels: bool,
-        team: Option<&Team>,
+        communicator: Option<&Communicator>,
         context: &mut Context,
     ) -> Result<Domain> {
         let refuse =
@@ -38,16 +38,20 @@ impl Model {
                 format!("a point cloud has no surface to build a {kind} in"),
                 "give a `box` or a `mesh`, or choose a scheme that runs on a cloud",
             ),
-            ("grid", _) if team.is_some() && has_levels && self.is_graded() => refuse(
+            ("grid", _) if communicator.is_some() && has_levels && self.is_graded() => refuse(
                 "geometry.spacing",
                 "a refined grid does not run on several ranks".into(),
                 "use one rank with several threads, or remove the finer spacings",
             ),
-            ("grid", _) if team.is_some() && self.solids.iter().any(|solid| solid.moves) => refuse(
-                "geometry.solid",
-                "a solid that moves does not run on several ranks".into(),
-                "use one rank with several threads",
-            ),
+            ("grid", _)
+                if communicator.is_some() && self.solids.iter().any(|solid| solid.moves) =>
+            {
+                refuse(
+                    "geometry.solid",
+                    "a solid that moves does not run on several ranks".into(),
+                    "use one rank with several threads",
+                )
+            }
             ("grid", _) => {
                 if self.is_graded() && !has_levels {
                     (context.warn)(
@@ -58,7 +62,7 @@ impl Model {
                         .help("to resolve those places, lower this spacing"),
                     );
                 }
-                Ok(Domain::Grid(Grid::new(self, has_levels, team, context)?))
+                Ok(Domain::Grid(Grid::new(self, has_levels, communicator, context)?))
             }
             (_, Vessel::Mesh(_) | Vessel::Cloud(_)) if !self.solids.is_empty() => refuse(
                 "geometry.solid.0",

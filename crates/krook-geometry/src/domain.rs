@@ -1,6 +1,6 @@
 //! The nodes that a scheme runs on, whatever their kind.
 
-use crate::{BoundaryPoint, Cloud, Grid, Mesh, Point, Space, Split, Stencil, Tessellation};
+use crate::{BoundaryPoint, Cloud, Grid, Mesh, Partition, Point, Space, Stencil, Tessellation};
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -35,11 +35,11 @@ impl Domain {
     }
 
     /// If a patch is a solid that moves: the space round it, and its corners, before it has.
-    pub fn mover(&self, patch: usize) -> Option<(&crate::Region, [Point; 2])> {
+    pub fn moving_solid(&self, patch: usize) -> Option<(&crate::Region, [Point; 2])> {
         let Self::Grid(grid) = self else { return None };
-        grid.movers
+        grid.moving_solids
             .iter()
-            .find(|mover| mover.0 == patch)
+            .find(|moving_solid| moving_solid.0 == patch)
             .map(|(_, region, corners)| (region, *corners))
     }
 
@@ -53,15 +53,15 @@ impl Domain {
     }
 
     /// How it is shared among ranks, if each has only a part.
-    pub fn split(&self) -> Option<&Split> {
-        if let Self::Grid(grid) = self { grid.blocks()[0].split.as_ref() } else { None }
+    pub fn partition(&self) -> Option<&Partition> {
+        if let Self::Grid(grid) = self { grid.blocks()[0].partition.as_ref() } else { None }
     }
 
     /// The nodes that this rank holds.
     pub fn held(&self) -> Vec<Range<usize>> {
-        self.split().map_or_else(
+        self.partition().map_or_else(
             || std::iter::once(0..self.nodes()).collect(),
-            |split| split.ranges(split.own()),
+            |partition| partition.ranges(partition.own()),
         )
     }
 
@@ -73,7 +73,8 @@ impl Domain {
     /// The place of a node among those, if it is one.
     #[inline]
     pub fn place(&self, node: usize) -> Option<usize> {
-        self.split().map_or(Some(node), |split| split.holds(node).then(|| split.place(node)))
+        self.partition()
+            .map_or(Some(node), |partition| partition.holds(node).then(|| partition.place(node)))
     }
 
     /// Whether this rank answers for a point.

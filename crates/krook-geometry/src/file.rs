@@ -20,21 +20,21 @@ pub(crate) fn extension(path: &Path) -> String {
 
 /// Reads a file of coordinates, on a machine with so much `memory`.
 pub(crate) fn read(path: &Path, memory: u64) -> Result<Vec<u8>> {
-    let bytes = text::read_bytes(path, crate::MAX_FILE_BYTES)?;
+    let bytes = text::read_bytes(path, crate::limits::MAX_FILE_BYTES)?;
     let limit = (bytes.len() as u64 * MAX_PACKING).max(SMALL).min(memory / 4);
     unpack(path, bytes, limit)
 }
 
 /// Reads an image.
 pub(crate) fn read_image(path: &Path, memory: u64) -> Result<Vec<u8>> {
-    unpack(path, text::read_bytes(path, crate::MAX_FILE_BYTES)?, memory / 4)
+    unpack(path, text::read_bytes(path, crate::limits::MAX_FILE_BYTES)?, memory / 4)
 }
 
 fn unpack(path: &Path, bytes: Vec<u8>, limit: u64) -> Result<Vec<u8>> {
     if !bytes.starts_with(b"\x1f\x8b\x08") {
         return Ok(bytes);
     }
-    let (limit, shown) = (limit.min(crate::MAX_FILE_BYTES), path.display());
+    let (limit, shown) = (limit.min(crate::limits::MAX_FILE_BYTES), path.display());
     let damaged = |error: io::Error| {
         Diagnostic::new(format!("{shown} cannot be unpacked: {error}"))
             .help("the file is truncated or damaged; copy or compress it again")

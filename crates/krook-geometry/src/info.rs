@@ -2,10 +2,10 @@
 
 use crate::bounds::Bounds;
 use crate::image::Image;
-use crate::model::read_msh;
+use crate::load::read_msh;
 use crate::surface::{self, Fluid, Part, PartKind, Surface};
 use crate::vector::{norm, sub, unit};
-use crate::{Cloud, Context, Mesh, Space, file, mesh, outline};
+use crate::{Cloud, Context, Mesh, Space, file, outline};
 use krook_case::{AXES, Diagnostic, GeometryFile, Placement, Result, Voxels};
 use rayon::prelude::*;
 use serde_json::{Map, Value, json};
@@ -35,7 +35,7 @@ pub fn describe(image: &Voxels, context: &mut Context) -> Result<Value> {
 }
 
 /// The least, the mean and the most.
-fn spread(values: impl ParallelIterator<Item = f64>) -> Value {
+fn statistics(values: impl ParallelIterator<Item = f64>) -> Value {
     let join =
         |a: [f64; 4], b: [f64; 4]| [a[0].min(b[0]), a[1] + b[1], a[2].max(b[2]), a[3] + b[3]];
     let [min, sum, max, count] =
@@ -59,7 +59,7 @@ fn describe_mesh(path: &Path, context: &mut Context) -> Result<Value> {
         *count =
             (count.as_u64().unwrap_or(0) + (block.nodes.len() / block.element.nodes) as u64).into();
     }
-    let regions: Vec<_> = mesh::groups(&file, dimension)
+    let regions: Vec<_> = crate::msh::groups(&file, dimension)
         .into_iter()
         .map(|group| file.label(dimension, group))
         .collect();
@@ -88,8 +88,8 @@ fn describe_mesh(path: &Path, context: &mut Context) -> Result<Value> {
         "types": types,
         "measure": mesh.measure(),
         "bounds": extent(&mesh.space),
-        "edge_length": spread(edges),
-        "quality": spread(cells().map(|cell| cell.quality(points))),
+        "edge_length": statistics(edges),
+        "quality": statistics(cells().map(|cell| cell.quality(points))),
         "regions": regions,
         "patches": mesh.space.patches,
         "patch_measures": mesh.space.patches.iter().zip(sizes).collect::<Value>(),
@@ -161,8 +161,8 @@ fn describe_cloud(cloud: &Cloud) -> Value {
         "dimension": cloud.space.dimension,
         "nodes": cloud.points.len(),
         "bounds": extent(&cloud.space),
-        "spacing": spread(cloud.spacings.par_iter().copied()),
-        "nearest_neighbour": spread(gaps),
+        "spacing": statistics(cloud.spacings.par_iter().copied()),
+        "nearest_neighbour": statistics(gaps),
         "patches": cloud.space.patches,
         "patch_points": cloud.space.patches.iter().enumerate().map(|(patch, name)| (name, on(patch))).collect::<Value>(),
     })

@@ -145,11 +145,11 @@ impl Inventory {
     pub fn part_at(&self, point: Point, normal: Point, reach: f64) -> Option<&Part> {
         let mut nearest = (f64::INFINITY, None);
         for (form, parts) in &self.surfaces {
-            form.near(point, reach, &mut |spot| {
-                let distance = norm(sub(spot.point, point));
-                if distance < nearest.0 && !(spot.is_sheet && dot(spot.normal, normal) > 0.0) {
+            form.near(point, reach, &mut |foot| {
+                let distance = norm(sub(foot.point, point));
+                if distance < nearest.0 && !(foot.is_sheet && dot(foot.normal, normal) > 0.0) {
                     nearest =
-                        (distance, parts.get(spot.part).filter(|part| self.is_listed(parts, part)));
+                        (distance, parts.get(foot.part).filter(|part| self.is_listed(parts, part)));
                 }
             });
         }

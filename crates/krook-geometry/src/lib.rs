@@ -18,6 +18,8 @@ mod grid;
 mod image;
 mod info;
 mod inventory;
+mod limits;
+mod load;
 mod mesh;
 mod model;
 mod msh;
@@ -26,9 +28,11 @@ mod neighbours;
 mod outline;
 mod region;
 mod scan;
+mod scatter;
 mod sets;
 mod sizing;
 mod slice;
+mod slicing;
 mod solid;
 mod space;
 mod surface;
@@ -41,7 +45,7 @@ pub use cloud::{Cloud, Contact};
 pub use domain::Domain;
 pub use fit::Stencil;
 pub use gmsh::{is_script, mesh_script};
-pub use grid::{Block, Grid, Part, Sealed, Split, Team};
+pub use grid::{Block, Communicator, Grid, HALO_ALONG_X, Partition, Sealed, Subdomain};
 pub use info::describe;
 pub use inventory::{Inventory, Sample};
 pub use krook_case::Point;
@@ -53,12 +57,4 @@ pub use slice::{Share, Slice};
 pub use space::{BoundaryPoint, Context, Space};
 pub use surface::{Part as SurfacePart, PartKind};
 pub use tessellation::Tessellation;
-pub use traction::Spot;
-
-/// The largest mesh, surface, cloud or image that is read.
-const MAX_FILE_BYTES: u64 = 16 << 30;
-
-/// Whether a number can be a coordinate. Beyond this, volumes overflow.
-fn is_coordinate(number: f64) -> bool {
-    number.abs() < 1e30
-}
+pub use traction::WallStencil;

@@ -82,7 +82,7 @@ fn corner(line: &str) -> Option<Corner> {
         let words = line.split(separates).filter(|word| !word.is_empty());
         let number = |word: &str| {
             let word = word.trim_end_matches(',').replace(',', ".").replace(['D', 'd'], "e");
-            word.parse().ok().filter(|&x| crate::is_coordinate(x))
+            word.parse().ok().filter(|&x| crate::limits::is_coordinate(x))
         };
         match words.map(number).collect::<Option<Vec<f64>>>()?[..] {
             [x, y] | [x, y, 0.0] => Some([x, y]),

@@ -44,12 +44,12 @@ impl Model {
                 let (form, fine) = fine_solids.solids[number];
                 // Widening the search by steps keeps it short beside a surface of many facets.
                 let reaches = [0.04, 0.2, 1.0].map(|share| share * (spacing - fine) / GROWTH);
-                if let Some(spot) = reaches
+                if let Some(foot) = reaches
                     .into_iter()
                     .filter(|&reach| reach > 0.0)
                     .find_map(|reach| form.touch(point, reach))
                 {
-                    spacing = spacing.min(fine + GROWTH * norm(sub(spot.point, point)));
+                    spacing = spacing.min(fine + GROWTH * norm(sub(foot.point, point)));
                 }
             });
         }

@@ -1,7 +1,8 @@
 //! A case's solids, read from their files and put in place.
 
 use crate::bounds::Bounds;
-use crate::form::{Ball, Cuboid, Cylinder, Faceted, Form, Voxels};
+use crate::form::Form;
+use crate::form::{Ball, Cuboid, Cylinder, Faceted, Voxels};
 use crate::image::Image;
 use crate::surface::{self, Capping, Fluid, Part, Soup, Surface};
 use crate::vector::{add, along, dot, on_axis, perpendicular, sub, unit};

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 const NEXT_CANDIDATES: usize = 12;
 
 /// A place on a patch.
-pub struct Spot {
+pub struct WallStencil {
     /// Where it is, with its normal and area.
     pub place: BoundaryPoint,
     /// For the value of a field.
@@ -23,7 +23,12 @@ pub struct Spot {
 impl Domain {
     /// Those of the `surface` that are on a patch; in 2-D, in order along it with the fluid on the
     /// left. `is_given` says whether the velocity there is known.
-    pub fn spots(&self, surface: &[BoundaryPoint], patch: usize, is_given: bool) -> Vec<Spot> {
+    pub fn wall_stencils(
+        &self,
+        surface: &[BoundaryPoint],
+        patch: usize,
+        is_given: bool,
+    ) -> Vec<WallStencil> {
         let mut places: Vec<_> =
             surface.iter().copied().filter(|place| place.patch == patch).collect();
         let near: Vec<(Vec<(usize, Point)>, f64)> = match self.tessellation() {
@@ -55,7 +60,7 @@ impl Domain {
             }
         };
         let is_grid = self.tessellation().is_err();
-        let spot = |(place, (mut near, spacing)): (BoundaryPoint, (Vec<(usize, Point)>, f64))| {
+        let wall = |(place, (mut near, spacing)): (BoundaryPoint, (Vec<(usize, Point)>, f64))| {
             let own = Stencil { nodes: vec![place.node], weights: vec![1.0] };
             let value = if is_grid { Stencil::fitted(&near).unwrap_or(own) } else { own };
             // The place itself comes last: on a mesh or a cloud, it is the nearest node.
@@ -68,15 +73,15 @@ impl Domain {
             let weights = fit(&offsets, is_given || !is_grid).unwrap_or_default();
             let mut slopes =
                 weights.into_iter().map(|[_, x, y, z]| scale([x, y, z], 1.0 / spacing));
-            Spot {
+            WallStencil {
                 place,
                 value,
                 slopes: near.iter().map(|(node, _)| *node).zip(&mut slopes).collect(),
                 own_slope: slopes.next().unwrap_or_default(),
             }
         };
-        let spots = places.into_par_iter().zip(near).map(spot).collect();
-        if self.space().dimension == 2 { in_order(spots) } else { spots }
+        let wall_stencils = places.into_par_iter().zip(near).map(wall).collect();
+        if self.space().dimension == 2 { in_order(wall_stencils) } else { wall_stencils }
     }
 }
 
@@ -95,10 +100,10 @@ fn one_for_each_node(mut places: Vec<BoundaryPoint>) -> Vec<BoundaryPoint> {
 }
 
 /// Follows each curve from its start or, if it is closed, from its lowest x.
-fn in_order(spots: Vec<Spot>) -> Vec<Spot> {
-    let places: Vec<_> = spots.iter().map(|spot| spot.place).collect();
+fn in_order(wall_stencils: Vec<WallStencil>) -> Vec<WallStencil> {
+    let places: Vec<_> = wall_stencils.iter().map(|wall| wall.place).collect();
     let search = Neighbours::new(2, &places.iter().map(|place| place.point).collect::<Vec<_>>());
-    let mut spots: Vec<_> = spots.into_iter().map(Some).collect();
+    let mut wall_stencils: Vec<_> = wall_stencils.into_iter().map(Some).collect();
     let step = |from: usize, sense: f64, is_free: &dyn Fn(usize) -> bool| {
         let tangent =
             |place: usize| scale([-places[place].normal[1], places[place].normal[0], 0.0], sense);
@@ -116,10 +121,10 @@ fn in_order(spots: Vec<Spot>) -> Vec<Spot> {
     });
     let mut ordered = Vec::new();
     for start in starts {
-        let mut next = Some(start).filter(|&start| spots[start].is_some());
+        let mut next = Some(start).filter(|&start| wall_stencils[start].is_some());
         while let Some(place) = next {
-            ordered.extend(spots[place].take());
-            next = step(place, 1.0, &|other| spots[other].is_some());
+            ordered.extend(wall_stencils[place].take());
+            next = step(place, 1.0, &|other| wall_stencils[other].is_some());
         }
     }
     ordered

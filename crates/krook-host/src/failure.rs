@@ -28,3 +28,14 @@ impl From<krook_output::Error> for Failure {
         )
     }
 }
+
+/// The solution blew up during a call.
+#[derive(Debug, serde::Deserialize, serde::Serialize)]
+pub struct BlowUp {
+    /// The steps that the call took.
+    pub steps: u64,
+    /// Where it began.
+    pub node: Option<usize>,
+    /// The scheme's account.
+    pub reason: Diagnostic,
+}

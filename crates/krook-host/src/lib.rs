@@ -6,18 +6,21 @@
 mod comparison;
 mod conformance;
 mod failure;
+mod global;
+mod measure;
 mod plugin;
 pub mod ranks;
 mod report;
 mod run;
 mod setup;
-mod spread;
+mod simulation;
+mod summary;
 
 pub use comparison::{Comparison, Row};
 pub use conformance::{Check, Verdict};
-pub use failure::{Failure, Result};
-pub use plugin::{
-    BlowUp, Declaration, Origin, Registry, SavedState, Scheme, SchemeOption, Solver, Store,
-};
-pub use run::{Checkpoint, Divergence, Observer, Status, Summary, preview, run};
-pub use setup::{Clock, Level, Past, Setup, default_threads, installed_memory};
+pub use failure::{BlowUp, Failure, Result};
+pub use plugin::{Declaration, Origin, Registry, SavedState, Scheme, SchemeOption, Store};
+pub use run::{Checkpoint, Observer, preview, run};
+pub use setup::{Clock, Level, Restart, Setup, default_threads, installed_memory};
+pub use simulation::Simulation;
+pub use summary::{Divergence, Status, Summary};

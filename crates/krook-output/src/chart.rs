@@ -1,6 +1,6 @@
 //! Curves, as SVG.
 
-use crate::report::label;
+use crate::markup::label;
 use plotters::prelude::*;
 
 const SIZE: (u32, u32) = (640, 400);

@@ -9,13 +9,16 @@
 //! | 8, any | The number of pieces. For each in turn: the length of its name (8), the name, its part (8) and its length (8) |
 //! | any | The record |
 //! | 8, 4 | Where the number of pieces is, and the CRC-32 of all before it |
+//!
+//! Versions 1 and 2 have this same layout. In 2 the parts of a grid's arrays may be segments of rows, which a
+//! reader of version 1 would take for whole rows.
 
 use std::collections::{HashMap, VecDeque};
 use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
 const MAGIC: &[u8; 8] = b"KROOKCHK";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const HEAD: u64 = 12;
 const TAIL: u64 = 12;
 
@@ -123,8 +126,9 @@ impl<R: Read + Seek> Unpacker<R> {
             return Err(damaged("it is no checkpoint"));
         }
         let version = u32::from_le_bytes(bytes(&mut file)?);
-        if version != VERSION {
-            let reason = format!("it has format {version}, and this Krook reads format {VERSION}");
+        if !(1..=VERSION).contains(&version) {
+            let reason =
+                format!("it has format {version}, and this Krook reads formats 1 to {VERSION}");
             return Err(io::Error::new(io::ErrorKind::Unsupported, reason));
         }
         let end = file.seek(SeekFrom::End(-(TAIL as i64)))?;

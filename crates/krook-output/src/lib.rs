@@ -4,23 +4,24 @@
 
 mod chart;
 mod checkpoint;
+mod checkpoint_folder;
 mod file;
 mod folder;
 mod frame;
+mod markup;
 mod report;
 mod series;
-mod shelf;
 mod table;
 mod view;
 mod vtk;
 
 pub use chart::{Chart, Curve};
 pub use checkpoint::{Packer, Unpacker, checksum};
+pub use checkpoint_folder::CheckpointFolder;
 pub use file::{Error, Result, write_durably, write_whole};
 pub use folder::Folder;
 pub use frame::{Array, Frame, Pieces, Support};
 pub use report::{Item, Picture, Report};
 pub use series::{Entry, Series, write_frame};
-pub use shelf::Shelf;
 pub use table::{Table, read_columns};
 pub use view::View;

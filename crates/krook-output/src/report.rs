@@ -1,7 +1,9 @@
 //! `report.html`: one page that needs no other file and no network.
 
+use crate::markup::{escaped, label};
 use crate::{Chart, View};
-use base64::prelude::{BASE64_STANDARD, Engine};
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
 use std::io::{self, Write};
 
 const STYLE: &str = include_str!("report.css");
@@ -49,20 +51,6 @@ pub struct Picture {
     pub width: usize,
     /// From the bottom row up; not a number where there is no fluid.
     pub values: Vec<f64>,
-}
-
-pub(crate) fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
-}
-
-/// A number with enough digits to tell apart those that differ by a hundredth of `span`.
-pub(crate) fn label(value: f64, span: f64) -> String {
-    let digits = ((value.abs() / span).log10().max(0.0).ceil() as usize).min(12) + 2;
-    match format!("{value:.digits$e}").parse::<f64>().unwrap_or(value) {
-        small if small.abs() <= 1e-4 * span => "0".into(),
-        plain if (1e-3..1e6).contains(&plain.abs()) => plain.to_string(),
-        other => format!("{other:e}"),
-    }
 }
 
 impl Picture {

@@ -57,8 +57,10 @@ impl Series {
                 path.with_file_name(source(pieces.rank)),
             );
             if pieces.rank == 0 {
-                let joint = vtk::joint(&self.support, pieces, &frame, source);
-                write_whole(&self.folder.join(&name), |file| file.write_all(joint.as_bytes()))?;
+                let parallel_header = vtk::parallel_header(&self.support, pieces, &frame, source);
+                write_whole(&self.folder.join(&name), |file| {
+                    file.write_all(parallel_header.as_bytes())
+                })?;
                 self.fresh.push(self.folder.join(&name));
             }
         }

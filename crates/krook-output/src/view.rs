@@ -1,7 +1,8 @@
 //! Shaded pictures of surfaces, with their names.
 
-use crate::report::escaped;
-use base64::prelude::{BASE64_STANDARD, Engine};
+use crate::markup::escaped;
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
 use std::io::{self, Write};
 
 /// The room for labels on each side of a picture, and the height of one, in its pixels.

@@ -1,15 +1,40 @@
-//! One frame as a VTK XML file.
+//! One frame as a VTK XML file. Each array is inline: its length in bytes and its values, little-endian, in base64.
 
+use crate::markup::escaped;
 use crate::{Array, Frame, Pieces, Support};
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use std::fmt::Display;
 use std::io::{self, Write};
 use std::ops::Range;
-use vtkio::model::{
-    Attribute, Attributes, ByteOrder, CellType, Cells, DataSet, Extent, IOBuffer, ImageDataPiece,
-    Piece, UnstructuredGridPiece, Version, VertexNumbers, Vtk,
-};
 
 /// The bit of `vtkGhostType` that makes VTK hide a point, and every cell that it belongs to.
 const HIDDEN_POINT: u8 = 2;
+
+/// VTK's numbers for two types of cell.
+const HEXAHEDRON: u8 = 12;
+const WEDGE: u8 = 13;
+
+/// Arrays are encoded in pieces of this many values.
+const PIECE: usize = 1 << 13;
+
+/// A type that an array may hold.
+trait Number: Copy + Default + Display + PartialOrd {
+    const NAME: &str;
+    fn put(self, bytes: &mut [u8]);
+}
+
+macro_rules! numbers {
+    ($($number:ty: $name:literal),*) => {$(
+        impl Number for $number {
+            const NAME: &str = $name;
+            fn put(self, bytes: &mut [u8]) {
+                bytes.copy_from_slice(&self.to_le_bytes());
+            }
+        }
+    )*};
+}
+numbers!(u8: "UInt8", u64: "UInt64", f32: "Float32", f64: "Float64");
 
 pub(crate) fn extension(support: &Support) -> &'static str {
     match support {
@@ -18,106 +43,130 @@ pub(crate) fn extension(support: &Support) -> &'static str {
     }
 }
 
-fn attribute(name: &str, components: usize, values: impl Into<IOBuffer>) -> Attribute {
-    let empty = match name {
-        "velocity" => Attribute::vectors(name),
-        "pressure" => Attribute::scalars(name, 1),
-        _ => Attribute::generic(name, components as u32),
-    };
-    empty.with_data(values)
-}
-
 pub(crate) fn write(support: &Support, frame: Frame, file: &mut dyn Write) -> io::Result<()> {
-    let field = |(name, components, mut values): (String, usize, Array)| {
-        if let Support::Cells { nodes, .. } = support {
-            let places = nodes.iter().flat_map(|&node| {
-                (0..components).map(move |part| node as usize * components + part)
-            });
-            values = match values {
-                Array::Single(all) => Array::Single(places.map(|place| all[place]).collect()),
-                Array::Double(all) => Array::Double(places.map(|place| all[place]).collect()),
-            };
-        }
-        match values {
-            Array::Single(values) => attribute(&name, components, values),
-            Array::Double(values) => attribute(&name, components, values),
-        }
+    let (kind, place, size) = match support {
+        Support::Grid { origin, spacing, extent: indices, .. } => (
+            "ImageData",
+            format!(" {}", placement(indices, *origin, *spacing)),
+            format!(r#"Extent="{}""#, extent(indices)),
+        ),
+        Support::Cells { points, kinds, .. } => (
+            "UnstructuredGrid",
+            String::new(),
+            format!(r#"NumberOfPoints="{}" NumberOfCells="{}""#, points.len(), kinds.len()),
+        ),
     };
-    let point = frame.fields.into_iter().map(field).collect();
-    match support {
-        Support::Grid { origin, spacing, extent, solid } => {
-            write_grid(*origin, *spacing, extent, solid, point, file)
-        }
-        Support::Cells { points, kinds, ends, corners, .. } => {
-            let cells = cells(kinds, ends, corners);
-            let data = Attributes { point, cell: Vec::new() };
-            file.write_all(&to_xml(DataSet::inline(UnstructuredGridPiece {
-                points: points.as_flattened().to_vec().into(),
-                cells,
-                data,
-            }))?)
+    write!(
+        file,
+        r#"<VTKFile type="{kind}" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#
+    )?;
+    write!(file, "<{kind}{place}><Piece {size}><PointData")?;
+    for (role, field) in [("Scalars", "pressure"), ("Vectors", "velocity")] {
+        if frame.fields.iter().any(|(name, ..)| name == field) {
+            write!(file, r#" {role}="{field}""#)?;
         }
     }
+    write!(file, ">")?;
+    for (name, components, values) in frame.fields {
+        match values {
+            Array::Single(values) => write_field(file, support, &name, components, &values)?,
+            Array::Double(values) => write_field(file, support, &name, components, &values)?,
+        }
+    }
+    match support {
+        Support::Grid { solid, .. } => {
+            for (name, value) in [("solid", 1), ("vtkGhostType", HIDDEN_POINT)] {
+                let mask: Vec<_> = solid.iter().map(|&is| u8::from(is) * value).collect();
+                write_array(file, name, 1, &mask)?;
+            }
+            write!(file, "</PointData>")?;
+        }
+        Support::Cells { points, kinds, ends, corners, .. } => {
+            write!(file, "</PointData><Points>")?;
+            write_array(file, "Points", 3, points.as_flattened())?;
+            write!(file, "</Points><Cells>")?;
+            write_cells(file, kinds, ends, corners)?;
+            write!(file, "</Cells>")?;
+        }
+    }
+    write!(file, "</Piece></{kind}></VTKFile>")
+}
+
+fn write_field<T: Number>(
+    file: &mut dyn Write,
+    support: &Support,
+    name: &str,
+    components: usize,
+    at_nodes: &[T],
+) -> io::Result<()> {
+    let Support::Cells { nodes, .. } = support else {
+        return write_array(file, name, components, at_nodes);
+    };
+    let mut at_points = Vec::with_capacity(components * nodes.len());
+    for &node in nodes {
+        at_points.extend_from_slice(&at_nodes[node as usize * components..][..components]);
+    }
+    write_array(file, name, components, &at_points)
 }
 
 /// VTK 9.7 turned its wedge inside out, so that in either order of its nodes a prism has a negative
 /// volume in some releases. A hexahedron with two edges of no length is the same in all.
-fn cells(kinds: &[u8], ends: &[u64], corners: &[u32]) -> Cells {
+fn write_cells(
+    file: &mut dyn Write,
+    kinds: &[u8],
+    ends: &[u64],
+    corners: &[u32],
+) -> io::Result<()> {
     let (mut connectivity, mut start) = (Vec::with_capacity(corners.len()), 0);
     let (mut types, mut offsets) = (Vec::new(), Vec::new());
     for (&kind, &end) in kinds.iter().zip(ends) {
         let own = &corners[std::mem::replace(&mut start, end as usize)..end as usize];
-        if cell_type(kind) == CellType::Wedge {
+        if kind == WEDGE {
             connectivity.extend([0, 1, 2, 2, 3, 4, 5, 5].map(|corner| u64::from(own[corner])));
-            types.push(CellType::Hexahedron);
+            types.push(HEXAHEDRON);
         } else {
             connectivity.extend(own.iter().map(|&point| u64::from(point)));
-            types.push(cell_type(kind));
+            types.push(kind);
         }
         offsets.push(connectivity.len() as u64);
     }
-    Cells { cell_verts: VertexNumbers::XML { connectivity, offsets }, types }
+    write_array(file, "connectivity", 1, &connectivity)?;
+    write_array(file, "offsets", 1, &offsets)?;
+    write_array(file, "types", 1, &types)
 }
 
-fn cell_type(kind: u8) -> CellType {
-    use CellType::*;
-    [Triangle, Quad, Tetra, Hexahedron, Wedge, Pyramid]
-        .into_iter()
-        .find(|&known| known as u8 == kind)
-        .unwrap_or(PolyVertex)
-}
-
-fn write_grid(
-    origin: [f64; 3],
-    spacing: f64,
-    indices: &[Range<usize>; 3],
-    solid: &[bool],
-    mut point: Vec<Attribute>,
+fn write_array<T: Number>(
     file: &mut dyn Write,
+    name: &str,
+    components: usize,
+    values: &[T],
 ) -> io::Result<()> {
-    let mask = |name, value: u8| {
-        attribute(name, 1, solid.iter().map(|&is| u8::from(is) * value).collect::<Vec<_>>())
-    };
-    point.extend([mask("solid", 1), mask("vtkGhostType", HIDDEN_POINT)]);
-    let extent =
-        Extent::Ranges(indices.clone().map(|range| range.start as i32..=range.end as i32 - 1));
-    let piece =
-        ImageDataPiece { extent: extent.clone(), data: Attributes { point, cell: Vec::new() } };
-    let pieces = vec![Piece::Inline(Box::new(piece))];
-    let xml = to_xml(DataSet::ImageData {
-        extent,
-        origin: [0.0; 3],
-        spacing: [1.0; 3],
-        meta: None,
-        pieces,
-    })?;
+    write!(file, r#"<DataArray type="{}" Name="{}""#, T::NAME, escaped(name))?;
+    if components != 1 {
+        write!(file, r#" NumberOfComponents="{components}""#)?;
+    }
+    let first = values.first().copied().unwrap_or_default();
+    let (min, max) = values.iter().fold((first, first), |(min, max), &value| {
+        (if value < min { value } else { min }, if value > max { value } else { max })
+    });
+    write!(file, r#" format="binary" RangeMin="{min}" RangeMax="{max}">"#)?;
 
-    // vtkio holds the origin and spacing as f32, which misplaces a small domain far from zero.
-    let tag = find(&xml, 0, b"<ImageData")?;
-
-    file.write_all(&xml[..tag])?;
-    write!(file, "<ImageData {}", placement(indices, origin, spacing))?;
-    file.write_all(&xml[find(&xml, tag, b">")?..])
+    let (mut bytes, mut text) =
+        ((size_of_val(values) as u64).to_le_bytes().to_vec(), String::new());
+    for piece in values.chunks(PIECE) {
+        let start = bytes.len();
+        bytes.resize(start + size_of_val(piece), 0);
+        for (value, slot) in piece.iter().zip(bytes[start..].chunks_exact_mut(size_of::<T>())) {
+            value.put(slot);
+        }
+        // Base64 takes three bytes at a time, and the rest wait for the next piece.
+        let whole = bytes.len() / 3 * 3;
+        text.clear();
+        STANDARD.encode_string(&bytes[..whole], &mut text);
+        file.write_all(text.as_bytes())?;
+        bytes.drain(..whole);
+    }
+    write!(file, "{}</DataArray>", STANDARD.encode(bytes))
 }
 
 fn extent(indices: &[Range<usize>; 3]) -> String {
@@ -132,14 +181,14 @@ fn placement(indices: &[Range<usize>; 3], [x, y, z]: [f64; 3], h: f64) -> String
 }
 
 /// The file that joins the ranks' pieces of a frame. `source` names each one's file.
-pub(crate) fn joint(
+pub(crate) fn parallel_header(
     support: &Support,
     pieces: &Pieces,
     frame: &Frame,
     source: impl Fn(usize) -> String,
 ) -> String {
     let declare = |name: &str, components: usize, kind: &str| {
-        let name = crate::report::escaped(name);
+        let name = escaped(name);
         format!(
             "<PDataArray type=\"{kind}\" Name=\"{name}\" NumberOfComponents=\"{components}\"/>\n"
         )
@@ -175,23 +224,21 @@ pub(crate) fn joint(
     )
 }
 
-fn to_xml(data: DataSet) -> io::Result<Vec<u8>> {
-    let version = Version::XML { major: 1, minor: 0 };
-    let vtk = Vtk {
-        version,
-        title: String::new(),
-        byte_order: ByteOrder::LittleEndian,
-        file_path: None,
-        data,
-    };
-    let mut xml = Vec::new();
-    vtk.write_xml(&mut xml).map_err(|error| io::Error::other(error.to_string()))?;
-    Ok(xml)
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-fn find(bytes: &[u8], from: usize, wanted: &[u8]) -> io::Result<usize> {
-    let place = bytes[from..].windows(wanted.len()).position(|window| window == wanted);
-    place
-        .map(|place| from + place)
-        .ok_or_else(|| io::Error::other("vtkio wrote an unexpected header"))
+    #[test]
+    fn an_array_of_several_pieces_is_one_stream_of_base64() {
+        for count in [0, 1, PIECE, 2 * PIECE + 1] {
+            let (values, mut file): (Vec<_>, _) =
+                ((0..count).map(|k| k as f32).collect(), Vec::new());
+            write_array(&mut file, "a<b", 1, &values).unwrap();
+            let mut bytes = (4 * count as u64).to_le_bytes().to_vec();
+            bytes.extend(values.iter().flat_map(|value| value.to_le_bytes()));
+            let (max, text) = (count.saturating_sub(1), STANDARD.encode(bytes));
+            let head = r#"<DataArray type="Float32" Name="a&lt;b" format="binary" RangeMin="0""#;
+            assert!(file == format!(r#"{head} RangeMax="{max}">{text}</DataArray>"#).as_bytes());
+        }
+    }
 }

@@ -1,8 +1,10 @@
 //! `krook compare`.
 
 use crate::arguments::CompareArguments;
-use crate::console::{self, Console};
-use crate::{INTERRUPTED, exit_status, read_source, report, results, start_threads, with_context};
+use crate::console::{self, Console, report};
+use crate::exit::{INTERRUPTED, exit_status};
+use crate::prepare::{read_source, start_threads, with_context};
+use crate::results;
 use krook_case::{Case, Diagnostic, Short};
 use krook_geometry::Model;
 use krook_host::{Comparison, Failure, Registry, Result, Row, Setup};

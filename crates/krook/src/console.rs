@@ -1,8 +1,9 @@
 //! The terminal: messages and progress on standard error, results on standard output.
 
+use crate::exit::{BAD_INPUT, FAILED};
 use indicatif::{ProgressBar, ProgressStyle};
 use krook_case::{Diagnostic, Short, Source};
-use krook_host::{Observer, Setup};
+use krook_host::{Failure, Observer, Setup};
 use std::io::Write;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -69,7 +70,7 @@ impl Console {
         // Without the handler, Ctrl-C still ends the run, only less gently; a second one always does.
         drop(ctrlc::set_handler(|| {
             if INTERRUPTED.swap(true, Ordering::Relaxed) {
-                std::process::exit(crate::INTERRUPTED.into());
+                std::process::exit(crate::exit::INTERRUPTED.into());
             }
         }));
         let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {msg}  {eta} left");
@@ -82,7 +83,7 @@ impl Console {
 
 pub(crate) struct Progress<'a> {
     console: &'a Console,
-    setup: &'a Setup<'a>,
+    setup: &'a Setup,
     bar: ProgressBar,
     drawn: Option<Instant>,
 }
@@ -121,4 +122,14 @@ impl Drop for Progress<'_> {
     fn drop(&mut self) {
         self.bar.finish_and_clear();
     }
+}
+
+/// Shows a failure, and gives its exit status.
+pub(crate) fn report(failure: Failure, console: &Console) -> u8 {
+    let (diagnostic, status) = match failure {
+        Failure::Input(diagnostic) => (diagnostic, BAD_INPUT),
+        Failure::System(diagnostic) => (diagnostic, FAILED),
+    };
+    console.error(&diagnostic);
+    status
 }

@@ -1,7 +1,7 @@
 //! `krook init`.
 
 use crate::console::{self, aligned};
-use crate::{scaffold, schema, specimens};
+use crate::{example_geometry, scaffold, schema};
 use krook_case::{Diagnostic, suggest};
 use krook_host::{Registry, Result};
 use std::path::{Path, PathBuf};
@@ -28,8 +28,8 @@ macro_rules! examples {
 }
 
 const EXAMPLES: &[Example] = examples![
-    "cylinder" [], "airfoil" [], "stl" ["diamond.stl"], "vessel" ["vessel.obj" = specimens::vessel],
-    "porous" ["grains.png"], "scan" ["rock.npy" = specimens::scan], "mesh" ["bend.geo", "bend.msh"],
+    "cylinder" [], "airfoil" [], "stl" ["diamond.stl"], "vessel" ["vessel.obj" = example_geometry::vessel],
+    "porous" ["grains.png"], "scan" ["rock.npy" = example_geometry::scan], "mesh" ["bend.geo", "bend.msh"],
     "cloud" ["ring.csv"], "heat" [], "gas" [], "sound" [], "drop" []
 ];
 

@@ -3,32 +3,28 @@
 mod arguments;
 mod compare;
 mod console;
+mod example_geometry;
+mod exit;
 mod init;
 mod mesh;
 mod overview;
+mod prepare;
 mod results;
 mod scaffold;
 mod schema;
 mod schemes;
-mod specimens;
 mod verify;
 
-use arguments::{
-    CaseArguments, Command, GmshArguments, PluginArguments, PluginCommand, RunArguments,
-};
+use arguments::{CaseArguments, Command, PluginArguments, PluginCommand};
 use clap::{CommandFactory, Parser};
-use console::Console;
-use krook_case::{Diagnostic, Source};
-use krook_geometry::{Context, Model};
-use krook_host::{Checkpoint, Failure, Registry, Result, Setup, Status, ranks};
-use std::path::Path;
+use console::{Console, report};
+use exit::exit_status;
+use krook_case::Diagnostic;
+use krook_host::{Checkpoint, Failure, Result, Setup, ranks};
+use prepare::{registry, with_setup};
 use std::process::ExitCode;
+use std::sync::Arc;
 use std::time::Duration;
-
-const FAILED: u8 = 1;
-const BAD_INPUT: u8 = 2;
-const DIVERGED: u8 = 3;
-const INTERRUPTED: u8 = 130;
 
 fn main() -> ExitCode {
     let (command, mut console) = (Command::parse(), Console::default());
@@ -87,88 +83,6 @@ fn carry_out(command: Command, console: &mut Console) -> Result<u8> {
     }
 }
 
-/// Shows a failure, and gives its exit status.
-fn report(failure: Failure, console: &Console) -> u8 {
-    let (diagnostic, status) = match failure {
-        Failure::Input(diagnostic) => (diagnostic, BAD_INPUT),
-        Failure::System(diagnostic) => (diagnostic, FAILED),
-    };
-    console.error(&diagnostic);
-    status
-}
-
-fn registry(arguments: &PluginArguments, console: &Console) -> Result<Registry> {
-    #[cfg(feature = "schemes")]
-    let linked = [
-        krook_lattice::plugin(),
-        krook_lsfe::plugin(),
-        krook_mlpg::plugin(),
-        krook_thermal27::plugin(),
-        krook_maccormack::plugin(),
-        krook_multiphase::plugin(),
-    ];
-    #[cfg(not(feature = "schemes"))]
-    let linked = [];
-    Registry::discover(&arguments.plugin, &linked, &mut |warning| console.warning(&warning))
-}
-
-/// Reads and prepares a case, then hands it to `work`, which gives the exit status.
-fn with_setup(
-    RunArguments { scheme, resume, case: arguments }: &RunArguments,
-    console: &mut Console,
-    work: impl FnOnce(&Setup, Option<Checkpoint>, &mut Console) -> Result<u8>,
-) -> Result<u8> {
-    let mut source = read_source(&arguments.case, &arguments.set)?;
-    if let Some(name) = scheme {
-        source.set("--scheme", &format!("scheme.name={name}"))?;
-    }
-    console.quote_from(source);
-    start_threads(arguments)?;
-    let (case, model) =
-        with_context(&arguments.gmsh, console, |context| Model::read(console.source(), context))?;
-    let registry = registry(&arguments.plugins, console)?;
-    let from = if *resume {
-        Checkpoint::find(&arguments.out(), &mut |warning| console.warning(&warning))?
-    } else {
-        None
-    };
-    let setup = with_context(&arguments.gmsh, console, |context| {
-        Setup::new(&case, model, &registry, from.as_ref().map(Checkpoint::past), context)
-    })?;
-    work(&setup, from, console)
-}
-
-fn start_threads(arguments: &CaseArguments) -> Result<()> {
-    // This thread works too, so a call into the scheme needs no hand-off.
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(arguments.threads.map_or_else(krook_host::default_threads, usize::from))
-        .use_current_thread();
-    pool.build_global().map_err(|error| {
-        Failure::System(
-            Diagnostic::new(format!("cannot start the threads: {error}")).help("lower --threads"),
-        )
-    })
-}
-
-fn read_source(path: &Path, settings: &[String]) -> Result<Source> {
-    let mut source = Source::read(path)?;
-    settings.iter().try_for_each(|assignment| source.set("--set", assignment))?;
-    Ok(source)
-}
-
-fn with_context<R>(
-    gmsh: &GmshArguments,
-    console: &Console,
-    work: impl FnOnce(&mut Context) -> R,
-) -> R {
-    work(&mut Context {
-        memory: krook_host::installed_memory(),
-        trust_geo: gmsh.allow_geo_commands,
-        gmsh_timeout: Duration::from_secs(gmsh.gmsh_timeout.into()),
-        warn: &mut |warning| console.warning(&warning),
-    })
-}
-
 fn check(arguments: &CaseArguments, setup: &Setup, console: &Console) -> Result<u8> {
     console::output(&overview::describe(setup));
     if ranks::count() > 1 {
@@ -188,13 +102,13 @@ fn check(arguments: &CaseArguments, setup: &Setup, console: &Console) -> Result<
 
 fn run(
     arguments: &CaseArguments,
-    setup: &Setup,
+    setup: &Arc<Setup>,
     from: Option<Checkpoint>,
     console: &mut Console,
 ) -> Result<u8> {
     console.note(&overview::describe(setup));
     from.iter().for_each(|from| {
-        console.note(&format!("Resuming from t = {}", krook_case::Short(from.past().time())))
+        console.note(&format!("Resuming from t = {}", krook_case::Short(from.restart().time())))
     });
     let out = arguments.out();
     let summary = krook_host::run(setup, &out, from, &mut console.watch(setup))?;
@@ -203,12 +117,4 @@ fn run(
     }
     console::output(&results::describe(&summary, &out));
     Ok(exit_status(summary.status))
-}
-
-fn exit_status(status: Status) -> u8 {
-    match status {
-        Status::Finished | Status::Steady => 0,
-        Status::Diverged => DIVERGED,
-        Status::Interrupted => INTERRUPTED,
-    }
 }

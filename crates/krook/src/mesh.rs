@@ -2,7 +2,7 @@
 
 use crate::arguments::{GmshArguments, MeshCommand, ScanArguments};
 use crate::console::{self, Console, aligned};
-use crate::{read_source, with_context};
+use crate::prepare::{read_source, with_context};
 use krook_case::{AXES, Diagnostic, Short, Voxels};
 use krook_geometry::{Cloud, Domain, Model};
 use krook_host::Result;

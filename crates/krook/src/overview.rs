@@ -69,7 +69,7 @@ fn findings(Setup { domain, inventory, .. }: &Setup) -> Vec<(&'static str, Strin
                 .zip(parts.take(MAX_LISTED).map(placed)),
         );
     }
-    if let Domain::Grid(grid) = domain
+    if let Domain::Grid(grid) = &**domain
         && grid.sealed.nodes > 0
     {
         rows.push((
@@ -101,7 +101,7 @@ fn heat(Setup { case, reference, .. }: &Setup) -> Option<String> {
 
 pub(crate) fn describe(setup: &Setup) -> String {
     let (scheme, domain, clock, reference) =
-        (setup.scheme, &setup.domain, setup.clock, setup.reference);
+        (&setup.scheme, &*setup.domain, setup.clock, setup.reference);
     let nodes = match domain {
         Domain::Grid(grid) => {
             grid.blocks()[0].shape[..domain.space().dimension]

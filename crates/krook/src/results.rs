@@ -78,7 +78,9 @@ pub(crate) fn describe(summary: &Summary, out: &Path) -> String {
     {
         rows.push(("last good fields", format!("the last frame, at t = {}", Short(time))));
     }
-    if summary.status == Status::Interrupted && !krook_output::Shelf::of(out).steps().is_empty() {
+    if summary.status == Status::Interrupted
+        && !krook_output::CheckpointFolder::of(out).steps().is_empty()
+    {
         rows.push(("to go on", "run the same command with --resume".into()));
     }
     let series = out.join("fields.pvd");

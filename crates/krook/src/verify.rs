@@ -1,6 +1,7 @@
 //! `krook plugin verify`. Each check has a process of its own, so a plugin that crashes or hangs fails just that one.
 
-use crate::{FAILED, console};
+use crate::console;
+use crate::exit::FAILED;
 use krook_case::Diagnostic;
 use krook_host::{Check, Failure, Result, Verdict};
 use std::io::Read;

@@ -1,7 +1,7 @@
 //! Gives the examples in the SDK's documentation a real problem to work on.
 
 use krook_case::Source;
-use krook_host::{Registry, SavedState, Setup};
+use krook_host::{Registry, SavedState, Setup, Simulation};
 use krook_sdk::{
     Archive, Description, Discretisation, Nodes, Plan, Plugin, Problem, Result, Scheme, Solver,
 };
@@ -53,10 +53,11 @@ pub fn with_archive(work: fn(&mut Archive) -> Result<()>) {
 fn run(example: Example) {
     EXAMPLE.set(example);
     let registry = Registry::linked(&[Plugin::of::<Example>()]).expect("a sound table");
-    let outcome = Setup::with(&Source::new("case.toml".as_ref(), CASE), &registry, |setup| {
-        let solver = setup.start()?;
-        solver.read_range("pressure", 3..6, &mut Vec::new())?;
-        solver.save(&mut SavedState::default())
+    let setup = Setup::read(&Source::new("case.toml".as_ref(), CASE), &registry);
+    let outcome = setup.and_then(|setup| {
+        let simulation = Simulation::new(&setup)?;
+        simulation.field_at("pressure", &[3, 4, 5])?;
+        simulation.save(&mut SavedState::default())
     });
     outcome.expect("the example runs");
 }

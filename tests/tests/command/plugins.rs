@@ -2,7 +2,7 @@
 
 use crate::flows::CHANNEL;
 use crate::hosted::with_setup;
-use krook_host::Failure;
+use krook_host::{Failure, Simulation};
 use krook_sdk::{Description, Discretisation, Plan, Plugin, Problem, Scheme, Solver};
 use krook_tests::{Trial, executable, root};
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
@@ -65,8 +65,10 @@ fn failure_of_faulty(setting: &str) -> Failure {
         [Plugin::of::<Faulty>(), krook_lattice::plugin()],
         ["scheme.name=faulty", "output.fields=[]", setting],
     );
-    with_setup(&plugins, "case.toml".as_ref(), CHANNEL, &settings, |setup| setup.start().map(drop))
-        .unwrap_err()
+    with_setup(&plugins, "case.toml".as_ref(), CHANNEL, &settings, |setup| {
+        Simulation::new(setup).map(drop)
+    })
+    .unwrap_err()
 }
 
 #[test]

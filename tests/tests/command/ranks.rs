@@ -5,12 +5,12 @@ use crate::results::read_with_vtk;
 use krook_tests::{Outcome, Trial, example};
 use serde_json::Value;
 
-fn on(ranks: usize, trial: Trial) -> Outcome {
+pub(crate) fn on(ranks: usize, trial: Trial) -> Outcome {
     let command = trial.on_ranks(ranks);
     trial.finish(command)
 }
 
-fn frames(run: &Outcome) -> Vec<Value> {
+pub(crate) fn frames(run: &Outcome) -> Vec<Value> {
     read_with_vtk(&run.trial.path("out/fields.pvd"))
 }
 
@@ -35,7 +35,7 @@ fn assert_close(ours: &Value, alone: &Value, tolerance: f64, what: &str) {
 }
 
 #[track_caller]
-fn assert_same_summary(run: &Outcome, alone: &Outcome, tolerance: f64, what: &str) {
+pub(crate) fn assert_same_summary(run: &Outcome, alone: &Outcome, tolerance: f64, what: &str) {
     for key in ["steps", "dt", "nodes", "mean_velocity", "errors", "max_mach", "mass_drift"] {
         assert_close(&run.summary[key], &alone.summary[key], tolerance, &format!("{what}, {key}"));
     }

@@ -9,6 +9,7 @@ use krook_host::Setup;
 use krook_sdk::*;
 use krook_tests::{Trial, assert_near, observed_order, root};
 use std::f64::consts::PI;
+use std::sync::Arc;
 
 /// Holds the initial velocity at the nodes of a mesh or of a cloud, and zero pressure.
 struct Frozen<const ON_MESH: bool>(Vec<Point>);
@@ -76,7 +77,7 @@ const CUBE: [&str; 2] =
     ["geometry.box={min=[0, 0, 0], max=[1, 1, 1]}", "initial.velocity=['sin(2*y)', 'x', 0]"];
 const ROD: &str = "geometry.solid=[{name='rod', circle={center=[0.5, 0.5], radius=0.2}}]";
 
-fn hosted<R>(scheme: &str, settings: &[&str], work: impl FnOnce(&Setup) -> R) -> R {
+fn hosted<R>(scheme: &str, settings: &[&str], work: impl FnOnce(&Arc<Setup>) -> R) -> R {
     let plugins =
         [Plugin::of::<Frozen<true>>(), Plugin::of::<Frozen<false>>(), krook_lattice::plugin()];
     let name = format!("scheme.name={scheme}");
@@ -91,7 +92,7 @@ fn hosted<R>(scheme: &str, settings: &[&str], work: impl FnOnce(&Setup) -> R) ->
 }
 
 fn with_cloud<R>(settings: &[&str], work: impl FnOnce(&Cloud, &Domain) -> R) -> R {
-    hosted("cloud", settings, |setup| match &setup.domain {
+    hosted("cloud", settings, |setup| match &*setup.domain {
         Domain::Cloud(cloud) => work(cloud, &setup.domain),
         _ => unreachable!(),
     })
@@ -110,27 +111,24 @@ fn sampling_is_second_order_on_every_kind_of_nodes_walls_included() {
     let field = |[x, y, _]: Point| (3.0 * x).sin() * (2.0 * y).exp();
     for (scheme, solids) in [("lattice", ROD), ("cloud", ROD), ("mesh", "geometry.solid=[]")] {
         let error = |cells: f64| {
-            hosted(
-                scheme,
-                &[solids, &format!("geometry.spacing={}", 1.0 / cells)],
-                |Setup { domain, .. }| {
-                    assert!(
-                        domain.sample([0.5, 1.1, 0.0]).is_none()
-                            && (scheme == "mesh" || domain.sample([0.5, 0.5, 0.0]).is_none())
-                    );
-                    let miss = |&point: &Point| {
-                        let (stencil, _) = domain.sample(point).unwrap();
-                        stencil
-                            .nodes
-                            .iter()
-                            .zip(&stencil.weights)
-                            .map(|(&node, w)| w * field(domain.position(node)))
-                            .sum::<f64>()
-                            - field(point)
-                    };
-                    points.iter().map(|point| miss(point).powi(2)).sum::<f64>().sqrt()
-                },
-            )
+            hosted(scheme, &[solids, &format!("geometry.spacing={}", 1.0 / cells)], |setup| {
+                let domain = &*setup.domain;
+                assert!(
+                    domain.sample([0.5, 1.1, 0.0]).is_none()
+                        && (scheme == "mesh" || domain.sample([0.5, 0.5, 0.0]).is_none())
+                );
+                let miss = |&point: &Point| {
+                    let (stencil, _) = domain.sample(point).unwrap();
+                    stencil
+                        .nodes
+                        .iter()
+                        .zip(&stencil.weights)
+                        .map(|(&node, w)| w * field(domain.position(node)))
+                        .sum::<f64>()
+                        - field(point)
+                };
+                points.iter().map(|point| miss(point).powi(2)).sum::<f64>().sqrt()
+            })
         };
         let cells = [20.0, 40.0, 80.0, 160.0];
         let order = observed_order(&cells, &cells.map(error));

@@ -1,6 +1,6 @@
 //! The lattice scheme on other flows, sizes and threads, beside its own rate on the cavity.
 
-use super::{THREADS, medians, rate};
+use super::timing::{THREADS, medians, rate};
 use crate::page;
 use anyhow::Result;
 use krook_tests::{Trial, example};

@@ -1,6 +1,6 @@
 //! Reading and discretising large geometries, at one size and at ten times that.
 
-use super::{THREADS, cost, medians};
+use super::timing::{THREADS, cost, medians};
 use crate::page;
 use anyhow::Result;
 use krook_tests::{Trial, surfaces};

@@ -1,7 +1,7 @@
 //! The cost of temperature.
 
 use super::schemes::compare;
-use super::{medians, run_cost};
+use super::timing::{medians, run_cost};
 use crate::page;
 use anyhow::Result;
 use krook_tests::{Trial, example};

@@ -1,6 +1,6 @@
 //! The lattice scheme beside lbmpy and the memory's bandwidth.
 
-use super::{THREADS, median, medians, run_cost};
+use super::timing::{THREADS, median, medians, run_cost};
 use crate::page;
 use crate::tools::{install_python, python_command};
 use anyhow::{Context, Result};

@@ -1,6 +1,6 @@
 //! The finite-element scheme beside faer's own solves.
 
-use super::{medians, run_cost, yardstick};
+use super::timing::{medians, run_cost, yardstick};
 use crate::page;
 use anyhow::Result;
 use krook_tests::{Trial, example};

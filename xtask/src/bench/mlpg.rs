@@ -1,6 +1,6 @@
 //! The meshless scheme beside faer's own sparse products.
 
-use super::{THREADS, cost, medians, run_cost, yardstick};
+use super::timing::{THREADS, cost, medians, run_cost, yardstick};
 use crate::page;
 use anyhow::Result;
 use krook_tests::{Trial, example};

@@ -1,6 +1,6 @@
 //! Two ranks beside two threads, and a model of many.
 
-use super::{measure, medians};
+use super::timing::{measure, medians};
 use crate::page;
 use anyhow::Result;
 use krook_tests::{Trial, example};

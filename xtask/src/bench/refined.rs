@@ -1,6 +1,6 @@
 //! Refined lattices beside uniform ones.
 
-use super::{THREADS, medians, rate};
+use super::timing::{THREADS, medians, rate};
 use crate::page;
 use anyhow::Result;
 use krook_tests::{Trial, example};

@@ -1,6 +1,6 @@
 //! `krook compare`, for the page on choosing a scheme.
 
-use super::{ROUNDS, THREADS, median};
+use super::timing::{ROUNDS, THREADS, median};
 use crate::page;
 use anyhow::Result;
 use krook_case::Short;

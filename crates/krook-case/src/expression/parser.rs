@@ -2,7 +2,8 @@
 //!
 //! The expression crates that were tried make `-y^2` positive or `1/2` zero.
 
-use super::{Expression, Op, hints};
+use super::hints;
+use super::program::{Expression, Op};
 use crate::diagnostic::units;
 use crate::{AXES, Diagnostic, Result, suggest};
 
@@ -76,7 +77,7 @@ pub(crate) fn is_reserved(name: &str) -> bool {
     variable(name).is_some()
 }
 
-pub(super) fn parse(text: &str, names: &[(String, Expression)]) -> Result<Vec<Op>> {
+fn parse(text: &str, names: &[(String, Expression)]) -> Result<Vec<Op>> {
     let mut parser = Parser { rest: text, names, ops: Vec::new(), depth: 0 };
     parser.expression(0)?;
     if parser.rest.trim().is_empty() {
@@ -263,5 +264,18 @@ impl<'a> Parser<'a> {
         }
         self.ops.extend(std::iter::repeat_n(op, uses));
         Ok(())
+    }
+}
+
+impl Expression {
+    /// Compiles `text`; `names` are the user's own definitions.
+    pub fn parse(text: &str, names: &[(String, Expression)]) -> Result<Self> {
+        let expression = Self { ops: parse(text, names)? };
+        Ok(expression.as_constant().map_or(expression, Self::constant))
+    }
+
+    /// The names in `text`, known or not.
+    pub(crate) fn names_in(text: &str) -> impl Iterator<Item = &str> {
+        text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|name| !name.is_empty())
     }
 }

@@ -1,6 +1,7 @@
 //! `[boundary.NAME]`.
 
-use super::{Reader, choose};
+use super::Reader;
+use super::keys::choose;
 use crate::{Boundary, BoundaryKind, Diagnostic, Result, Table, Value, closest, schema};
 use std::collections::BTreeMap;
 

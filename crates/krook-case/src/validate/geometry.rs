@@ -1,9 +1,9 @@
 //! `[geometry]`.
 
-use super::{Reader, choose, group, locate, only_one, shown, solid};
-use crate::{
-    AXES, Container, Diagnostic, Geometry, GeometryFile, Point, Refinement, Result, schema,
-};
+use super::keys::{choose, group, locate, only_one};
+use super::values::corners;
+use super::{Reader, shown, solid};
+use crate::{AXES, Container, Diagnostic, Geometry, GeometryFile, Refinement, Result, schema};
 use std::path::Path;
 
 const MAX_SUBDIVISIONS: u64 = 12;
@@ -127,18 +127,4 @@ fn container(
     };
     reader.dimension = open(&file)?;
     Ok(Container::File(file))
-}
-
-pub(super) fn corners(reader: &Reader, key: &str, table: &schema::Corners) -> Result<[Point; 2]> {
-    let min = reader.point(&format!("{key}.min"), &table.min)?;
-    let max = reader.point(&format!("{key}.max"), &table.max)?;
-    if let Some(axis) = (0..reader.dimension).find(|&axis| max[axis] <= min[axis]) {
-        let (name, low, high) = (AXES[axis], min[axis], max[axis]);
-        return Err(Diagnostic::at(
-            format!("{key}.max.{axis}"),
-            format!("the box runs from {low} to {high} in {name}"),
-        )
-        .help("`max` must be above `min` on every axis"));
-    }
-    Ok([min, max])
 }

@@ -3,13 +3,16 @@
 mod boundary;
 mod geometry;
 mod heat;
+mod keys;
 mod monitor;
 mod solid;
 mod values;
 
-use crate::*;
 pub(crate) use boundary::refuse_untyped as refuse_untyped_boundaries;
 pub use heat::unheated;
+
+use crate::*;
+use keys::only_one;
 use std::path::Path;
 use values::{Reader, shown};
 
@@ -59,53 +62,6 @@ pub(crate) fn case(
         file,
     };
     heat::check(&case).map(|()| case)
-}
-
-/// The one of a table's alternative keys that was given.
-fn only_one<T, const N: usize>(key: &str, choices: [(&str, Option<T>); N]) -> Result<T> {
-    let all = choices.each_ref().map(|choice| choice.0).join(", ");
-    let mut given = choices.into_iter().filter_map(|(name, value)| Some((name, value?)));
-    let fault = match (given.next(), given.next()) {
-        (Some((_, value)), None) => return Ok(value),
-        (Some((first, _)), Some((second, _))) => Diagnostic::at(
-            format!("{key}.{second}"),
-            format!("`{key}` has both `{first}` and `{second}`"),
-        ),
-        _ => Diagnostic::at(key, format!("`{key}` is incomplete")),
-    };
-    Err(fault.help(format!("give exactly one of: {all}")))
-}
-
-/// The file that a case names. The name is made absolute, so that the resolved case finds it.
-fn locate(folder: &Path, name: &mut String) -> std::path::PathBuf {
-    let typed = name.replace('\\', "/");
-    // `~` is the home folder, as in a shell, unless the case has a folder of that name.
-    let at_home = typed.strip_prefix("~/").filter(|_| !folder.join("~").is_dir());
-    let at_home = at_home.and_then(|rest| Some(std::env::home_dir()?.join(rest)));
-    let path = at_home.unwrap_or_else(|| folder.join(&typed));
-    *name = std::path::absolute(&path).unwrap_or(path.clone()).to_string_lossy().into();
-    path
-}
-
-/// A group of a mesh, by its name or its number.
-fn group(value: &Value) -> Result<String> {
-    match value {
-        Value::String(name) => Ok(name.clone()),
-        Value::Integer(number) => Ok(number.to_string()),
-        _ => Err(Diagnostic::new(format!("{} is not a name", shown(value)))
-            .help("give one name in quotes")),
-    }
-}
-
-/// The place of `word` among `known`, in any letter case.
-fn choose(key: &str, what: &str, word: &str, known: &[&str]) -> Result<usize> {
-    known.iter().position(|known| known.eq_ignore_ascii_case(word.trim())).ok_or_else(|| {
-        Diagnostic::at(key, format!("`{word}` is not {what}")).help(suggest(
-            word,
-            "Choose from",
-            known,
-        ))
-    })
 }
 
 fn reference(reader: &Reader, table: Option<&schema::Reference>) -> Result<Reference<Option<f64>>> {

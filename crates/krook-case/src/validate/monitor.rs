@@ -1,6 +1,7 @@
 //! `[[monitor]]`.
 
-use super::{Reader, choose, group, only_one};
+use super::Reader;
+use super::keys::{choose, group, only_one};
 use crate::{Diagnostic, Monitor, MonitorKind, Point, Result, schema};
 
 const MAX_POINTS: u64 = 1_000_000;

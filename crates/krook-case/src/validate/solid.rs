@@ -1,7 +1,8 @@
 //! `[[geometry.solid]]`.
 
-use super::geometry::corners;
-use super::{Reader, choose, locate, only_one, shown};
+use super::keys::{choose, locate, only_one};
+use super::values::corners;
+use super::{Reader, shown};
 use crate::{
     AXES, Diagnostic, Placement, Point, Result, Shape, Solid, Table, Value, Voxels, schema,
 };

@@ -1,7 +1,7 @@
 //! Numbers, points and fields, each of which may be written with the case's constants.
 
 use crate::expression::is_reserved;
-use crate::{Diagnostic, Expression, Field, Point, Result, Table, Value};
+use crate::{AXES, Diagnostic, Expression, Field, Point, Result, Table, Value, schema};
 
 const MAX_CONSTANTS: usize = 1000;
 
@@ -171,4 +171,18 @@ impl Reader {
     pub(super) fn fields(&self, key: &str, table: &Table) -> Result<Vec<Field>> {
         table.iter().map(|(name, value)| self.field(key, name, value)).collect()
     }
+}
+
+pub(super) fn corners(reader: &Reader, key: &str, table: &schema::Corners) -> Result<[Point; 2]> {
+    let min = reader.point(&format!("{key}.min"), &table.min)?;
+    let max = reader.point(&format!("{key}.max"), &table.max)?;
+    if let Some(axis) = (0..reader.dimension).find(|&axis| max[axis] <= min[axis]) {
+        let (name, low, high) = (AXES[axis], min[axis], max[axis]);
+        return Err(Diagnostic::at(
+            format!("{key}.max.{axis}"),
+            format!("the box runs from {low} to {high} in {name}"),
+        )
+        .help("`max` must be above `min` on every axis"));
+    }
+    Ok([min, max])
 }

@@ -1,6 +1,7 @@
 //! Keeps the part of a cloud that is connected to a point.
 
-use super::{Cloud, Contact};
+use super::Cloud;
+use super::contact::Contact;
 use crate::Point;
 use crate::sets::Sets;
 use crate::vector::dot;

@@ -1,21 +1,27 @@
 //! Cells between a cloud's nodes, so that it shows as a filled domain and can be integrated.
 
-use super::{Cloud, delaunay};
+use super::contact::Contact;
+use super::delaunay;
 use crate::cells::{Cells, Element, Kind};
 use crate::neighbours::with_copies;
 use crate::vector::{dot, norm, sub};
-use crate::{Point, Tessellation};
+use crate::{Point, Space, Tessellation};
 
 /// A simplex with an edge of more than this many spacings spans a hole.
 const LONGEST_EDGE: f64 = 5.0;
 
 /// The Delaunay simplices that lie in the fluid. Of those across a periodic face, the copy whose
 /// centre is in the box is kept.
-pub(super) fn tessellate(cloud: &Cloud) -> Tessellation {
-    let (space, count) = (&cloud.space, cloud.points.len());
+pub(super) fn tessellate<'a>(
+    space: &Space,
+    nodes: &[Point],
+    spacings: &[f64],
+    contacts: impl Fn(usize) -> &'a [Contact] + Sync,
+) -> Tessellation {
+    let count = nodes.len();
     let dimension = space.dimension;
     let (points, copies) =
-        with_copies(space, &cloud.points, 3.0 * cloud.spacings.iter().copied().fold(0.0, f64::max));
+        with_copies(space, nodes, 3.0 * spacings.iter().copied().fold(0.0, f64::max));
     let node = |point: u32| {
         (point as usize).checked_sub(count).map_or(point as usize, |copy| copies[copy] as usize)
     };
@@ -30,11 +36,7 @@ pub(super) fn tessellate(cloud: &Cloud) -> Tessellation {
         };
         std::array::from_fn(|axis| {
             place[axis]
-                + if axis < dimension {
-                    1e-6 * noise(axis) * cloud.spacings[node(point)]
-                } else {
-                    0.0
-                }
+                + if axis < dimension { 1e-6 * noise(axis) * spacings[node(point)] } else { 0.0 }
         })
     };
     let nudged: Vec<Point> = (0..).zip(&points).map(nudged).collect();
@@ -44,7 +46,7 @@ pub(super) fn tessellate(cloud: &Cloud) -> Tessellation {
         let cell = Element { kind, nodes: &corners[..=dimension] };
         let (centre, spacing) = (
             cell.centre(&nudged),
-            cell.nodes.iter().map(|&point| cloud.spacings[node(point)]).fold(0.0, f64::max),
+            cell.nodes.iter().map(|&point| spacings[node(point)]).fold(0.0, f64::max),
         );
         let in_box = (0..3).all(|a| {
             space.periods[a].is_none()
@@ -53,12 +55,11 @@ pub(super) fn tessellate(cloud: &Cloud) -> Tessellation {
         // Seen from each of its corners, the centre of a simplex in a solid is behind some surface.
         let is_behind = |&point: &u32| {
             let offset = sub(centre, points[point as usize]);
-            let contacts = cloud.contacts(node(point));
+            let contacts = contacts(node(point));
             !contacts.is_empty()
                 && contacts.iter().map(|contact| dot(contact.normal, offset)).sum::<f64>() > 0.0
         };
-        let is_all_boundary =
-            cell.nodes.iter().all(|&point| !cloud.contacts(node(point)).is_empty());
+        let is_all_boundary = cell.nodes.iter().all(|&point| !contacts(node(point)).is_empty());
         let is_solid = is_all_boundary
             && 2 * cell.nodes.iter().filter(|point| is_behind(point)).count() > dimension;
         let is_compact = cell
@@ -82,12 +83,8 @@ pub(super) fn tessellate(cloud: &Cloud) -> Tessellation {
         }
         *point = *place;
     }
-    let kept = cloud
-        .points
-        .iter()
-        .copied()
-        .chain(used.iter().map(|&point| points[point as usize]))
-        .collect();
+    let kept =
+        nodes.iter().copied().chain(used.iter().map(|&point| points[point as usize])).collect();
     Tessellation::new(
         dimension,
         kept,

@@ -1,15 +1,12 @@
 //! Points with no cells between them.
 
 mod connected;
+mod contact;
 mod delaunay;
 mod fill;
-mod generate;
-mod shell;
 mod table;
-mod tree;
 
-pub(crate) use shell::fine_surfaces;
-pub(crate) use tree::estimate;
+pub use contact::Contact;
 
 use crate::surface::CREASE;
 use crate::vector::{add, along, dot, norm, scale, unit};
@@ -21,17 +18,6 @@ use std::sync::OnceLock;
 const SEAM_REACH: f64 = 6.0;
 
 const SHARING_ROUNDS: usize = 30;
-
-/// A node's place on one surface. A corner has one for each surface that meets there.
-#[derive(Clone, Copy, Debug)]
-pub struct Contact {
-    /// The node.
-    pub node: u32,
-    /// The surface's patch.
-    pub patch: u32,
-    /// The unit normal, out of the fluid.
-    pub normal: Point,
-}
 
 /// Nodes in the fluid and on its boundary.
 pub struct Cloud {
@@ -51,7 +37,7 @@ pub struct Cloud {
 impl Cloud {
     /// The normals of `contacts` may have any length; those of one node and patch that are alike
     /// become their sum's direction.
-    fn new(space: Space, points: Vec<Point>, mut contacts: Vec<Contact>) -> Self {
+    pub(crate) fn new(space: Space, points: Vec<Point>, mut contacts: Vec<Contact>) -> Self {
         contacts.sort_by_key(|contact| (contact.node, contact.patch));
         let mut boundary: Vec<Contact> = Vec::new();
         for same in contacts.chunk_by(|a, b| (a.node, a.patch) == (b.node, b.patch)) {
@@ -155,7 +141,9 @@ impl Cloud {
     }
 
     pub(crate) fn tessellation(&self) -> &Tessellation {
-        self.tessellation.get_or_init(|| fill::tessellate(self))
+        self.tessellation.get_or_init(|| {
+            fill::tessellate(&self.space, &self.points, &self.spacings, |node| self.contacts(node))
+        })
     }
 
     /// The surfaces that a node is on.

@@ -3,18 +3,16 @@
 mod columns;
 mod labels;
 
-use super::{Cloud, Contact};
+use super::Cloud;
+use super::contact::Contact;
 use crate::bounds::Bounds;
 use crate::vector::{add, along, dot, norm, scale, unit};
 use crate::{Context, Neighbours, Point, Space};
-use columns::Layout;
+use columns::{COLUMNS, Layout, PATCH, parse_number};
 use krook_case::{Diagnostic, Result, Short, text};
 use rustc_hash::FxHashMap;
 use std::io::{self, Write};
 use std::path::Path;
-
-const COLUMNS: [&str; 7] = ["x", "y", "z", "patch", "nx", "ny", "nz"];
-const PATCH: usize = 3;
 
 /// A first coordinate that counts this many rows, and all of them, is their number.
 const MIN_NUMBERED_ROWS: usize = 10;
@@ -22,20 +20,11 @@ const MIN_NUMBERED_ROWS: usize = 10;
 const HEADER: &str =
     "start it with the header x,y,patch or x,y,z,patch, in the order of its columns";
 
-/// Spreadsheets of many countries write a decimal comma, and then separate with something else.
-fn parse_number(field: &str) -> Option<f64> {
-    field
-        .parse()
-        .or_else(|_| field.replace(',', ".").replace('−', "-").parse())
-        .ok()
-        .filter(|&number| crate::is_coordinate(number))
-}
-
 impl Cloud {
     pub(crate) fn read(path: &Path, factor: f64, context: &mut Context) -> Result<Self> {
         Self::parse(
             path,
-            &text::decode(&text::read_bytes(path, crate::MAX_FILE_BYTES)?),
+            &text::decode(&text::read_bytes(path, crate::limits::MAX_FILE_BYTES)?),
             factor,
             context,
         )
@@ -48,7 +37,7 @@ impl Cloud {
         context: &mut Context,
     ) -> Result<Self> {
         let shown = path.display();
-        let Layout { skipped, separator, places, doubt } =
+        let Layout { skipped, separator, places, warning } =
             columns::layout(text).ok_or_else(|| {
                 Diagnostic::new(format!("{shown} has no columns `x` and `y`")).help(HEADER)
             })?;
@@ -127,9 +116,9 @@ impl Cloud {
                 "the column of {shown} that stands for x only numbers the rows"
             ))
             .help("give every column a heading, as in id,x,y,patch"));
-        } else if let Some(doubt) = doubt {
+        } else if let Some(warning) = warning {
             (context.warn)(
-                Diagnostic::at("geometry.cloud", format!("{shown}: {doubt}")).help(HEADER),
+                Diagnostic::at("geometry.cloud", format!("{shown}: {warning}")).help(HEADER),
             );
         }
         let mut spellings = std::collections::HashMap::new();

@@ -1,6 +1,6 @@
 //! Shapes with a formula.
 
-use super::{AT_END, Form, Row, Side, Spot};
+use super::queries::{AT_END, Form, Row, Side, SurfacePoint};
 use crate::Point;
 use crate::bounds::Bounds;
 use crate::vector::{along, dot, norm, on_axis, scale, sub, unit};
@@ -13,7 +13,7 @@ pub(crate) trait Analytic: Send + Sync {
     fn distance(&self, point: Point) -> f64;
 
     /// Visits the nearest place on each of its faces.
-    fn spots(&self, point: Point, visit: &mut dyn FnMut(Spot));
+    fn feet(&self, point: Point, visit: &mut dyn FnMut(SurfacePoint));
 
     /// Visits every `t` at which the line `start + t step` meets one of the shape's surfaces.
     fn roots(&self, start: Point, step: Point, visit: &mut dyn FnMut(f64));
@@ -36,11 +36,11 @@ impl<A: Analytic> Form for A {
         side_of(self.distance(point), tolerance)
     }
 
-    fn near(&self, point: Point, reach: f64, visit: &mut dyn FnMut(Spot)) {
+    fn near(&self, point: Point, reach: f64, visit: &mut dyn FnMut(SurfacePoint)) {
         if self.distance(point).abs() <= reach {
-            self.spots(point, &mut |spot| {
-                if norm(sub(spot.point, point)) <= reach {
-                    visit(spot)
+            self.feet(point, &mut |foot| {
+                if norm(sub(foot.point, point)) <= reach {
+                    visit(foot)
                 }
             });
         }
@@ -51,14 +51,14 @@ impl<A: Analytic> Form for A {
         start: Point,
         step: Point,
         tolerance: f64,
-        visit: &mut dyn FnMut(f64, Spot),
+        visit: &mut dyn FnMut(f64, SurfacePoint),
     ) {
         if self.distance(start).abs() > norm(step) + 4.0 * tolerance {
             return;
         }
         // At an edge a point may be within the tolerance of two faces' planes, and further from both.
         let mut report = |t: f64, at: f64| {
-            self.touch(along(start, step, at), 2.0 * tolerance).map(|spot| visit(t, spot))
+            self.touch(along(start, step, at), 2.0 * tolerance).map(|foot| visit(t, foot))
         };
         self.roots(start, step, &mut |t| {
             if (0.0..=1.0).contains(&t) {
@@ -105,10 +105,10 @@ impl Analytic for Ball {
         norm(sub(point, self.center)) - self.radius
     }
 
-    fn spots(&self, point: Point, visit: &mut dyn FnMut(Spot)) {
+    fn feet(&self, point: Point, visit: &mut dyn FnMut(SurfacePoint)) {
         let normal =
             if point == self.center { on_axis(0, 1.0) } else { unit(sub(point, self.center)) };
-        visit(Spot::new(along(self.center, normal, self.radius), normal, 0));
+        visit(SurfacePoint::new(along(self.center, normal, self.radius), normal, 0));
     }
 
     fn roots(&self, start: Point, step: Point, visit: &mut dyn FnMut(f64)) {
@@ -146,20 +146,20 @@ impl Analytic for Cylinder {
         (norm(radial) - self.radius).max(axial.abs() - self.half_length)
     }
 
-    fn spots(&self, point: Point, visit: &mut dyn FnMut(Spot)) {
+    fn feet(&self, point: Point, visit: &mut dyn FnMut(SurfacePoint)) {
         let (axial, radial) = self.split(sub(point, self.center));
         let at = |axial: f64, radius: f64| {
             along(along(self.center, self.axis, axial), unit(radial), radius)
         };
         if norm(radial) > 0.0 {
-            visit(Spot::new(
+            visit(SurfacePoint::new(
                 at(axial.clamp(-self.half_length, self.half_length), self.radius),
                 unit(radial),
                 0,
             ));
         }
         for sense in [-1.0, 1.0].into_iter().filter(|_| self.half_length.is_finite()) {
-            visit(Spot::new(
+            visit(SurfacePoint::new(
                 at(sense * self.half_length, norm(radial).min(self.radius)),
                 scale(self.axis, sense),
                 0,
@@ -199,7 +199,7 @@ impl Analytic for Cuboid {
         (0..6).map(|face| self.beyond(face, point)).fold(f64::NEG_INFINITY, f64::max)
     }
 
-    fn spots(&self, point: Point, visit: &mut dyn FnMut(Spot)) {
+    fn feet(&self, point: Point, visit: &mut dyn FnMut(SurfacePoint)) {
         let Bounds { min, max } = self.0;
         for (part, axis, level) in
             (0..6).map(|face| (face, face / 2, [min, max][face % 2][face / 2]))
@@ -208,7 +208,7 @@ impl Analytic for Cuboid {
                 let point = std::array::from_fn(|a| {
                     if a == axis { level } else { point[a].clamp(min[a], max[a]) }
                 });
-                visit(Spot::new(point, on_axis(axis, [-1.0, 1.0][part % 2]), part));
+                visit(SurfacePoint::new(point, on_axis(axis, [-1.0, 1.0][part % 2]), part));
             }
         }
     }

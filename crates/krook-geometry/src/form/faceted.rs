@@ -1,6 +1,6 @@
 //! Surfaces of flat pieces.
 
-use super::{AT_END, Form, Row, Side, Spot};
+use super::queries::{AT_END, Form, Row, Side, SurfacePoint};
 use crate::Point;
 use crate::bounds::{Bounds, BoundsIndex};
 use crate::vector::{along, cross, dot, norm, sub, unit};
@@ -175,12 +175,12 @@ impl<F: Facet> Form for Faceted<F> {
         self.side_of_winding(winding)
     }
 
-    fn near(&self, point: Point, reach: f64, visit: &mut dyn FnMut(Spot)) {
+    fn near(&self, point: Point, reach: f64, visit: &mut dyn FnMut(SurfacePoint)) {
         self.index.overlapping(Bounds::round([point]).grown(reach), |number| {
             let (ref facet, part) = self.facets[number];
             let nearest = facet.nearest(point);
             if part != SEAM && norm(sub(nearest, point)) <= reach {
-                visit(Spot {
+                visit(SurfacePoint {
                     point: nearest,
                     normal: facet.plane().1,
                     part,
@@ -195,7 +195,7 @@ impl<F: Facet> Form for Faceted<F> {
         start: Point,
         step: Point,
         tolerance: f64,
-        visit: &mut dyn FnMut(f64, Spot),
+        visit: &mut dyn FnMut(f64, SurfacePoint),
     ) {
         self.index.overlapping(
             Bounds::round([start, along(start, step, 1.0)]).grown(tolerance),
@@ -212,7 +212,7 @@ impl<F: Facet> Form for Faceted<F> {
                 for t in through.into_iter().chain(ending).filter(|_| stops) {
                     let point = along(start, step, t.min(1.0));
                     if facet.distance(point) <= tolerance {
-                        visit(t, Spot { point, normal, part, is_sheet });
+                        visit(t, SurfacePoint { point, normal, part, is_sheet });
                     }
                 }
             },

@@ -1,6 +1,6 @@
 //! A solid made of the cubes of an image.
 
-use super::{Form, Row, Side, Spot};
+use super::queries::{Form, Row, Side, SurfacePoint};
 use crate::Point;
 use crate::bounds::Bounds;
 use crate::vector::{along, norm, on_axis, scale, sub};
@@ -79,7 +79,7 @@ impl Form for Voxels {
         self.side_of(self.between(place, place, tolerance / self.placement.scale))
     }
 
-    fn near(&self, point: Point, reach: f64, visit: &mut dyn FnMut(Spot)) {
+    fn near(&self, point: Point, reach: f64, visit: &mut dyn FnMut(SurfacePoint)) {
         let (place, reach) = (self.placement.undo(point), reach / self.placement.scale);
         for voxel in self.around(place, reach).filter(|&voxel| self.is_solid(voxel)) {
             for (axis, high) in (0..2 * self.axes()).map(|face| (face / 2, face as i64 % 2)) {
@@ -97,7 +97,7 @@ impl Form for Voxels {
                 });
                 if !self.is_solid(beside) && norm(sub(nearest, place)) <= reach {
                     let normal = self.placement.turn(on_axis(axis, (2 * high - 1) as f64));
-                    visit(Spot::new(self.placement.apply(nearest), normal, 0));
+                    visit(SurfacePoint::new(self.placement.apply(nearest), normal, 0));
                 }
             }
         }
@@ -108,7 +108,7 @@ impl Form for Voxels {
         start: Point,
         step: Point,
         tolerance: f64,
-        visit: &mut dyn FnMut(f64, Spot),
+        visit: &mut dyn FnMut(f64, SurfacePoint),
     ) {
         let end = along(start, step, 1.0);
         let [from, to] = [start, end].map(|point| self.placement.undo(point));
@@ -130,12 +130,12 @@ impl Form for Voxels {
                     .placement
                     .turn(scale(on_axis(axis, 1.0), (from[axis] - to[axis]).signum()));
                 if t.is_finite() {
-                    visit(t, Spot::new(along(start, step, t), normal, 0));
+                    visit(t, SurfacePoint::new(along(start, step, t), normal, 0));
                 }
             }
         }
         if self.side_of(self.between(to, to, reach)) == Side::On {
-            self.near(end, tolerance, &mut |spot| visit(super::AT_END, spot));
+            self.near(end, tolerance, &mut |foot| visit(super::AT_END, foot));
         }
     }
 

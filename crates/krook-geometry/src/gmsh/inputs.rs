@@ -67,7 +67,7 @@ impl<'a> Inputs<'a> {
     /// Reads a user's script. Unless `is_trusted`, one that plainly runs commands is refused.
     pub(super) fn gather(script: &Path, is_trusted: bool) -> Result<Self> {
         let mut reader = Reader { is_trusted, ..Reader::default() };
-        let bytes = text::read_bytes(script, crate::MAX_FILE_BYTES)?;
+        let bytes = text::read_bytes(script, crate::limits::MAX_FILE_BYTES)?;
         reader.add(script, "geo", Some(bytes), true)?;
         let mut next = 0;
         while let Some(&file) = reader.scripts.get(next) {
@@ -158,7 +158,7 @@ impl Reader {
         };
         let (mut options, mut copy) = (path.with_added_extension("opt"), format!("{name}.opt"));
         while has_options && options.is_file() && self.inputs.files.iter().all(|f| f.name != copy) {
-            let bytes = text::read_bytes(&options, crate::MAX_FILE_BYTES)?;
+            let bytes = text::read_bytes(&options, crate::limits::MAX_FILE_BYTES)?;
             self.push(options.clone(), copy.clone(), Some(bytes))?;
             (options, copy) = (options.with_added_extension("opt"), format!("{copy}.opt"));
         }
@@ -257,7 +257,7 @@ impl Reader {
             _ => {}
         }
         // A device or a pipe could be read for ever.
-        let bytes = path.is_file().then(|| text::read_bytes(path, crate::MAX_FILE_BYTES));
+        let bytes = path.is_file().then(|| text::read_bytes(path, crate::limits::MAX_FILE_BYTES));
         let bytes = bytes.transpose()?;
         let may_be_missing = self.has_branched
             || self.inputs.unlisted.is_some()

@@ -120,7 +120,7 @@ fn run(
 /// The user's own file, or a decoded copy in `folder` if Gmsh could not read that.
 fn original(inputs: &Inputs, folder: &Path) -> Result<PathBuf> {
     let script = &inputs.files[0];
-    let bytes = text::read_bytes(&script.original, crate::MAX_FILE_BYTES)?;
+    let bytes = text::read_bytes(&script.original, crate::limits::MAX_FILE_BYTES)?;
     let (decoded, copy) = (text::unmark(&bytes), folder.join(&script.name));
     if *decoded == bytes {
         std::path::absolute(&script.original).map_err(io_fault)

@@ -4,7 +4,7 @@ use crate::bounds::Bounds;
 use crate::sizing::GROWTH;
 use crate::solid::{Outline, stretches};
 use crate::vector::{add, along, dot, on_axis, scale, sub};
-use crate::{Context, Model, Point, Region, cloud};
+use crate::{Context, Model, Point, Region, scatter};
 use krook_case::{Diagnostic, Placement, Result};
 
 /// Gmsh needs about this many bytes for each node.
@@ -23,7 +23,7 @@ pub(super) struct Frame {
 impl Frame {
     /// That of a model, unless its mesh would not fit the memory.
     pub(super) fn new(model: &Model, region: &Region, context: &Context) -> Result<Self> {
-        let ([min, max], nodes) = (model.corners, cloud::estimate(model, region));
+        let ([min, max], nodes) = (model.corners, scatter::estimate(model, region));
         context.afford("geometry.spacing", nodes, "nodes", BYTES_PER_NODE, "raise the spacings")?;
         Ok(Self { origin: min, size: Bounds { min, max }.diagonal() })
     }
@@ -242,7 +242,7 @@ EndFor",
             limits.push(self.fields as f64);
         }
         // The tags of a surface are lost in the Boolean operations, so distances are to loose points.
-        for (fine, points) in cloud::fine_surfaces(model, region) {
+        for (fine, points) in scatter::fine_surfaces(model, region) {
             self.line("p = newp;");
             for (index, &point) in points.iter().enumerate() {
                 self.line(&format!("Point(p + {index}) = {{{}}};", self.point(point)));

@@ -1,24 +1,13 @@
 //! A box of cells of one level. Its nodes are numbered from zero here, with x fastest.
 
-use super::Split;
+use super::Partition;
 use super::layout::Level;
 use crate::form::Row;
+use crate::region::Cell;
 use crate::vector::{add, along, on_axis};
 use crate::{BoundaryPoint, Point, Region};
 use rayon::prelude::*;
 use std::ops::Range;
-
-/// What a cell holds. The values are those of the plugin ABI.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[repr(u8)]
-pub(crate) enum Cell {
-    /// Its centre is outside the fluid.
-    Solid = 0,
-    /// Fluid, with no surface between it and any of the cells that touch it.
-    Bulk = 1,
-    /// Fluid that may have one.
-    Border = 2,
-}
 
 /// The bits that hold a [`Cell`].
 pub(super) const CLASS: u8 = 3;
@@ -44,10 +33,10 @@ pub struct Block {
     pub shape: [usize; 3],
     /// The grid's number of its first node.
     pub first_node: usize,
-    /// What each cell holds, as the plugin ABI has it; on several ranks, each of those that the `split` stores.
+    /// What each cell holds, as the plugin ABI has it; on several ranks, each of those that the `partition` stores.
     pub cells: Vec<u8>,
     /// How it is shared among ranks, if it is.
-    pub split: Option<Split>,
+    pub partition: Option<Partition>,
     pub(super) dimension: usize,
     /// The axes that it reaches all the way round.
     periodic: [bool; 3],
@@ -65,8 +54,8 @@ impl Block {
     }
 
     /// A whole level, with the cells that one rank stores.
-    pub(super) fn of_rank(region: &Region, level: &Level, split: Split) -> Self {
-        Self::build(region, level, &level.shape.map(|count| 0..count), 0, Some(split))
+    pub(super) fn of_rank(region: &Region, level: &Level, partition: Partition) -> Self {
+        Self::build(region, level, &level.shape.map(|count| 0..count), 0, Some(partition))
     }
 
     fn build(
@@ -74,7 +63,7 @@ impl Block {
         level: &Level,
         ranges: &[Range<usize>; 3],
         first_node: usize,
-        split: Option<Split>,
+        partition: Option<Partition>,
     ) -> Self {
         let shape = ranges.clone().map(|range| range.len());
         let mut block = Self {
@@ -85,23 +74,29 @@ impl Block {
             shape,
             first_node,
             cells: Vec::new(),
-            split,
+            partition,
             dimension: region.space.dimension,
             periodic: std::array::from_fn(|a| {
                 region.space.periods[a].is_some() && shape[a] == level.shape[a]
             }),
         };
-        let mut cells = vec![0; block.stored_shape().iter().product()];
-        cells.par_chunks_mut(shape[0]).enumerate().for_each(|(row, cells)| {
-            let (first, is_halo) = block
-                .split
-                .as_ref()
-                .map_or((row * shape[0], false), |split| split.node(row * shape[0]));
-            let classes = block.classify(region, block.indices(first), 3);
-            cells
-                .iter_mut()
-                .zip(classes)
-                .for_each(|(cell, class)| *cell = class as u8 | if is_halo { HALO } else { 0 });
+        let stored = block.stored_shape();
+        let mut cells = vec![0; stored.iter().product()];
+        cells.par_chunks_mut(stored[0]).enumerate().for_each(|(row, cells)| {
+            let (first, own) = match &block.partition {
+                None => (row * stored[0], 0..stored[0]),
+                Some(partition) => {
+                    let [below, above] = partition.halos[0];
+                    let (node, is_halo) = partition.node(row * stored[0] + below);
+                    (node - below, if is_halo { 0..0 } else { below..stored[0] - above })
+                }
+            };
+            // The whole row is classified, so that rounding does not depend on where it is cut.
+            let [start, y, z] = block.indices(first);
+            let classes = block.classify(region, [0, y, z], 3);
+            for (x, (cell, &class)) in cells.iter_mut().zip(&classes[start..]).enumerate() {
+                *cell = class as u8 | if own.contains(&x) { 0 } else { HALO };
+            }
         });
         block.cells = cells;
         block
@@ -144,37 +139,38 @@ impl Block {
     /// What a cell holds. One that this rank does not store counts as solid.
     #[inline]
     fn cell(&self, node: usize) -> u8 {
-        match &self.split {
+        match &self.partition {
             None => self.cells[node],
-            Some(split) => {
-                split.stored(node).map_or(Cell::Solid as u8, |place| self.cells[place] & !HALO)
+            Some(partition) => {
+                partition.stored(node).map_or(Cell::Solid as u8, |place| self.cells[place] & !HALO)
             }
         }
     }
 
     /// How many cells this rank stores along each axis.
     pub(super) fn stored_shape(&self) -> [usize; 3] {
-        self.split.as_ref().map_or(self.shape, |split| split.window()[1])
+        self.partition.as_ref().map_or(self.shape, Partition::stored_shape)
     }
 
     /// The axes along which the last stored cell lies beside the first.
     pub(super) fn stored_wraps(&self) -> [bool; 3] {
         let is_whole = |a: usize| {
-            a == 0
-                || self.split.as_ref().is_none_or(|split| split.own()[a - 1].len() == self.shape[a])
+            self.partition
+                .as_ref()
+                .is_none_or(|partition| partition.own()[a].len() == self.shape[a])
         };
         std::array::from_fn(|a| self.periodic[a] && is_whole(a))
     }
 
     pub(super) fn stored_position(&self, stored: usize) -> Point {
-        self.position(self.split.as_ref().map_or(stored, |split| split.node(stored).0))
+        self.position(self.partition.as_ref().map_or(stored, |partition| partition.node(stored).0))
     }
 
     /// Its nodes that this rank holds.
     pub fn held(&self) -> Vec<Range<usize>> {
-        self.split.as_ref().map_or_else(
+        self.partition.as_ref().map_or_else(
             || std::iter::once(0..self.cells.len()).collect(),
-            |split| split.ranges(split.own()),
+            |partition| partition.ranges(partition.own()),
         )
     }
 

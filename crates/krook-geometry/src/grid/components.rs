@@ -3,9 +3,10 @@
 //! Each rank joins the cells that it stores. The sets that meet across ranks or periodic faces then
 //! make a small graph, which every rank has whole.
 
-use super::block::{Block, CLASS, Cell};
-use super::{Grid, Team};
+use super::block::{Block, CLASS};
+use super::{Communicator, Grid};
 use crate::Point;
+use crate::region::Cell;
 use crate::sets::Sets;
 use crate::vector::{along, norm, on_axis};
 use krook_case::Result;
@@ -194,7 +195,10 @@ impl<'a> FloodFill<'a> {
         let point = self.grid.region.space.wrap(point);
         let block = self.grid.owner(point);
         if !self.grid.region.contains(point)
-            || block.split.as_ref().is_some_and(|split| !split.holds(block.nearest(point)))
+            || block
+                .partition
+                .as_ref()
+                .is_some_and(|partition| !partition.holds(block.nearest(point)))
         {
             return None;
         }
@@ -203,27 +207,29 @@ impl<'a> FloodFill<'a> {
             .visible(block, point)
             .into_iter()
             .min_by(|a, b| norm(a.1).total_cmp(&norm(b.1)))?;
-        block.split.as_ref().map_or(Some(node), |split| split.stored(node))
+        block.partition.as_ref().map_or(Some(node), |partition| partition.stored(node))
     }
 
     fn label(&self, cell: usize) -> Label {
         let (rank, ranks) = self.grid.blocks[0]
-            .split
+            .partition
             .as_ref()
-            .map_or((0, 1), |split| (split.rank, split.parts.len()));
+            .map_or((0, 1), |partition| (partition.rank, partition.parts.len()));
         (self.sets.root(cell) * ranks + rank) as Label
     }
 
     /// Where this rank's sets meet the halos of the others.
-    fn contacts_with_ranks(&self, team: Option<&Team>) -> Result<Vec<Contact>> {
+    fn contacts_with_ranks(&self, communicator: Option<&Communicator>) -> Result<Vec<Contact>> {
         let block = &self.grid.blocks[0];
-        let Some(split) = &block.split else { return Ok(Vec::new()) };
-        // The holder of a row has joined each run of it already, so its first cell will do.
+        let Some(partition) = &block.partition else { return Ok(Vec::new()) };
+        // The holder of a segment of a row has joined each run of it already, so its first cell will do.
+        let row_length = block.stored_shape()[0];
         let starts_run = |&cell: &usize| {
             let is_fluid = |cell: usize| block.cells[cell] & CLASS != Cell::Solid as u8;
             is_fluid(cell)
-                && split.node(cell).1
-                && (cell % block.shape[0] == 0
+                && partition.node(cell).1
+                && (cell.is_multiple_of(row_length)
+                    || (partition.node(cell).0 % block.shape[0]).is_multiple_of(partition.segment)
                     || !is_fluid(cell - 1)
                     || (block.cells[cell] & CLASS != Cell::Bulk as u8
                         && !self.is_uncut(
@@ -232,32 +238,32 @@ impl<'a> FloodFill<'a> {
                         )))
         };
         let record = |cell: usize| {
-            let [y, z] = split.periods_to(cell);
-            [self.label(cell), split.node(cell).0 as i64, y, z]
+            let [y, z] = partition.periods_to(cell);
+            [self.label(cell), partition.node(cell).0 as i64, y, z]
         };
         let halos = gather(
-            team,
+            communicator,
             (0..block.cells.len()).into_par_iter().filter(starts_run).map(record).collect(),
         )?;
-        let own = halos.into_iter().filter(|record| split.holds(record[1] as usize));
+        let own = halos.into_iter().filter(|record| partition.holds(record[1] as usize));
         Ok(own
             .filter_map(|[label, node, y, z]| {
-                Some([label, self.label(split.stored(node as usize)?), 0, y, z])
+                Some([label, self.label(partition.stored(node as usize)?), 0, y, z])
             })
             .collect())
     }
 
-    pub(super) fn components(&self, team: Option<&Team>) -> Result<Components> {
-        let mut contacts = self.contacts_with_ranks(team)?;
+    pub(super) fn components(&self, communicator: Option<&Communicator>) -> Result<Components> {
+        let mut contacts = self.contacts_with_ranks(communicator)?;
         contacts.extend(
             self.seams.iter().map(|&([a, b], [x, y, z])| [self.label(a), self.label(b), x, y, z]),
         );
         let marks = gather(
-            team,
+            communicator,
             self.marks.iter().map(|&(cell, patch)| [self.label(cell), patch]).collect(),
         )?;
         let mut beside = FxHashMap::<Label, Vec<(Label, [i64; 3])>>::default();
-        for [a, b, x, y, z] in gather(team, contacts)? {
+        for [a, b, x, y, z] in gather(communicator, contacts)? {
             beside.entry(a).or_default().push((b, [x, y, z]));
             beside.entry(b).or_default().push((a, [-x, -y, -z]));
         }
@@ -313,16 +319,16 @@ impl<'a> FloodFill<'a> {
 
 /// The records of all ranks, each only once.
 fn gather<const N: usize>(
-    team: Option<&Team>,
+    communicator: Option<&Communicator>,
     mut records: Vec<[i64; N]>,
 ) -> Result<Vec<[i64; N]>> {
     records.par_sort_unstable();
     records.dedup();
-    let Some(team) = team else { return Ok(records) };
-    let counts = (team.gather)(&[records.len() as f64])?;
+    let Some(communicator) = communicator else { return Ok(records) };
+    let counts = (communicator.gather)(&[records.len() as f64])?;
     let most = counts.iter().copied().fold(1.0, f64::max) as usize;
     records.resize(most, [0; N]);
-    let all = (team.gather)(
+    let all = (communicator.gather)(
         &records.as_flattened().iter().map(|&number| number as f64).collect::<Vec<_>>(),
     )?;
     let own = all

@@ -1,27 +1,25 @@
 //! Cubic cells over a region, with a node at the centre of each. Finer levels lie in nested blocks.
 
+mod bisection;
 mod block;
+mod build;
 mod components;
 mod dual;
 mod gradient;
 mod layout;
 mod nesting;
+mod partition;
 mod pores;
+mod refinement;
 mod sample;
-mod split;
-mod wishes;
 
+pub use bisection::Subdomain;
 pub use block::Block;
-pub(crate) use block::Cell;
-pub use pores::Sealed;
-pub use split::{Part, Split, Team};
+pub use partition::{Communicator, HALO_ALONG_X, Partition};
 
 use crate::vector::{along, dot, sub, unit};
-use crate::{BoundaryPoint, Context, Model, Point, Region};
-use krook_case::{FACES, Result};
-
-/// No scheme holds a cell in fewer bytes, so a larger grid is refused before it is built.
-const LEAST_BYTES_PER_CELL: u64 = 32;
+use crate::{BoundaryPoint, Point, Region};
+use krook_case::FACES;
 
 /// The nodes of each block in turn. Every place belongs to one block, and only there is it fluid.
 pub struct Grid {
@@ -29,51 +27,12 @@ pub struct Grid {
     /// The whole box comes first, and finer levels after coarser ones.
     blocks: Vec<Block>,
     /// The patch of each solid that moves, the space round it, and its corners.
-    pub(crate) movers: Vec<(usize, Region, [Point; 2])>,
+    pub(crate) moving_solids: Vec<(usize, Region, [Point; 2])>,
     /// The fluid that no flow can reach, which is solid here.
     pub sealed: Sealed,
 }
 
 impl Grid {
-    /// Without `has_levels`, the case's finer spacings are left out. A `team` shares a uniform grid.
-    pub(crate) fn new(
-        model: &Model,
-        has_levels: bool,
-        team: Option<&Team>,
-        context: &mut Context,
-    ) -> Result<Self> {
-        let max_cells =
-            (context.memory / LEAST_BYTES_PER_CELL) as usize * team.map_or(1, |team| team.count);
-        let (corners, coarsest) = layout::fit(model, max_cells)?;
-        let region = Region::new(model, corners, coarsest.spacing);
-        let mover = |solid: &crate::solid::Solid| {
-            let (patch, bounds) = (
-                region.space.patches.iter().position(|name| *name == solid.name)?,
-                solid.form.bounds(),
-            );
-            let corners =
-                [bounds.min, bounds.max].map(|corner| corner.map(|x| x.clamp(-1e30, 1e30)));
-            Some((patch, region.round(solid), corners))
-        };
-        let wishes = if has_levels {
-            wishes::gather(model, &region, &coarsest, context)?
-        } else {
-            Vec::new()
-        };
-        let mut grid = Self {
-            sealed: Sealed::default(),
-            movers: model.solids.iter().filter(|solid| solid.moves).filter_map(mover).collect(),
-            blocks: match team {
-                Some(team) => {
-                    vec![Block::of_rank(&region, &coarsest, Split::new(&region, &coarsest, team)?)]
-                }
-                None => nesting::blocks(&region, coarsest, &wishes, max_cells)?,
-            },
-            region,
-        };
-        grid.keep_connected(model, team, context).map(|()| grid)
-    }
-
     /// The exact shape that it covers.
     pub fn region(&self) -> &Region {
         &self.region
@@ -129,7 +88,7 @@ impl Grid {
         let own = |block: &Block| block.boundary(&self.region, |node| block.owns(node));
         let mut points: Vec<_> = self.blocks.iter().flat_map(own).collect();
         if self.blocks.len() > 1 {
-            self.close_joints(&mut points);
+            self.close_interfaces(&mut points);
         }
         points
     }
@@ -153,8 +112,8 @@ impl Grid {
 
     /// Where a surface passes from one level to another, their staircases do not quite meet, and a
     /// uniform pressure would push a closed body. The points there make up the coarsest level's area.
-    fn close_joints(&self, points: &mut [BoundaryPoint]) {
-        let is_joint = |point: &BoundaryPoint| {
+    fn close_interfaces(&self, points: &mut [BoundaryPoint]) {
+        let is_at_interface = |point: &BoundaryPoint| {
             let (block, node) = self.locate(point.node);
             (0..2 * block.dimension)
                 .filter_map(|face| {
@@ -167,12 +126,34 @@ impl Grid {
             gaps[point.patch].0 = along(gaps[point.patch].0, point.area, 1.0);
         }
         for point in &*points {
-            let (gap, joints) = gaps[point.patch];
-            gaps[point.patch] = (along(gap, point.area, -1.0), joints + f64::from(is_joint(point)));
+            let (gap, count) = gaps[point.patch];
+            gaps[point.patch] =
+                (along(gap, point.area, -1.0), count + f64::from(is_at_interface(point)));
         }
-        for point in points.iter_mut().filter(|point| is_joint(point)) {
-            let (gap, joints) = gaps[point.patch];
-            point.area = along(point.area, gap, 1.0 / joints);
+        for point in points.iter_mut().filter(|point| is_at_interface(point)) {
+            let (gap, count) = gaps[point.patch];
+            point.area = along(point.area, gap, 1.0 / count);
         }
+    }
+}
+
+/// The fluid that was left out of a grid.
+#[derive(Clone, Copy, Default)]
+pub struct Sealed {
+    /// Its nodes.
+    pub nodes: usize,
+    /// Its volume.
+    pub volume: f64,
+}
+
+impl Grid {
+    /// The block that a point belongs to.
+    pub(crate) fn owner(&self, point: Point) -> &Block {
+        let holds = |block: &&Block| {
+            let place = block.place(point);
+            (0..3).all(|a| (-1.5..block.shape[a] as f64 + 0.5).contains(&place[a]))
+                && block.owns(block.nearest(point))
+        };
+        self.blocks.iter().rev().find(holds).unwrap_or(&self.blocks[0])
     }
 }

@@ -1,12 +1,12 @@
 //! Lays out the blocks of each level, and which cells are theirs.
 //!
-//! A level takes whole cells of the one above, its parent: those that a wish touches, and a margin
+//! A level takes whole cells of the one above, its parent: those that a refinement region touches, and a margin
 //! round them. Margins grow from level to level, so that neighbouring cells differ by one level at
 //! most. Places that come close to each other share a block.
 
 use super::block::{Block, COARSER, FINER};
 use super::layout::Level;
-use super::wishes::Wish;
+use super::refinement::RefinementRegion;
 use crate::Region;
 use crate::form::Row;
 use crate::vector::{along, sub};
@@ -25,7 +25,7 @@ const BOX_MARGIN: usize = 2;
 /// Indices in a level.
 type Extent = [Range<usize>; 3];
 
-impl Wish<'_> {
+impl RefinementRegion<'_> {
     /// The parent's cells that a level takes round it.
     fn margin(&self, level: u32) -> usize {
         let (first, band) = if self.surface.is_some() {
@@ -43,7 +43,7 @@ impl Wish<'_> {
             let place = |x: f64| ((x - level.origin[axis]) / level.spacing + 0.5).clamp(0.0, count);
             let reach = (margin + usize::from(self.surface.is_some())) as f64;
             let (low, high) = (place(self.bounds.min[axis]), place(self.bounds.max[axis]));
-            // Never empty, and the same on both sides of a mirror.
+            // Never empty, and the same on both sides of a symmetry plane.
             let slack = if high - low > 1e-5 { 1e-6 } else { -1e-5 };
             let (low, high) = ((low + slack).floor() - reach, (high - slack).ceil() + reach);
             let wraps =
@@ -61,28 +61,32 @@ impl Wish<'_> {
 pub(super) fn blocks(
     region: &Region,
     coarsest: Level,
-    wishes: &[Wish],
+    refinements: &[RefinementRegion],
     max_cells: usize,
 ) -> Result<Vec<Block>> {
     let (mut levels, mut groups) = (vec![coarsest], Vec::new());
     let mut cells = coarsest.shape.iter().product::<usize>() as f64;
-    let deepest = wishes.iter().max_by_key(|wish| wish.level);
-    for number in 1..=deepest.map_or(0, |wish| wish.level) {
+    let deepest = refinements.iter().max_by_key(|refinement| refinement.level);
+    for number in 1..=deepest.map_or(0, |refinement| refinement.level) {
         let parent = levels[levels.len() - 1];
         levels.push(parent.finer(&region.space));
         groups.extend(
-            cluster(region, &parent, wishes.iter().filter(|wish| wish.level >= number))
-                .into_iter()
-                .map(|group| (number as usize, group)),
+            cluster(
+                region,
+                &parent,
+                refinements.iter().filter(|refinement| refinement.level >= number),
+            )
+            .into_iter()
+            .map(|group| (number as usize, group)),
         );
     }
     for (_, (extent, _)) in &groups {
         cells += extent.iter().map(|range| range.len() as f64).product::<f64>()
             * f64::from(1 << region.space.dimension);
     }
-    if let Some(wish) = deepest.filter(|_| cells > max_cells as f64) {
+    if let Some(refinement) = deepest.filter(|_| cells > max_cells as f64) {
         return Err(Diagnostic::at(
-            &wish.key,
+            &refinement.key,
             format!(
                 "the finer spacings make {:.2} cells, more than this machine's memory holds",
                 Short(cells)
@@ -101,16 +105,18 @@ pub(super) fn blocks(
     Ok(blocks)
 }
 
-/// Boxes of the parent's cells that do not overlap, each with its wishes and a spare cell all round.
+/// Boxes of the parent's cells that do not overlap, each with its refinement regions and a spare cell all round.
 fn cluster<'a, 'w>(
     region: &Region,
     parent: &Level,
-    wishes: impl Iterator<Item = &'a Wish<'w>>,
-) -> Vec<(Extent, Vec<&'a Wish<'w>>)> {
-    let mut groups: Vec<(Extent, Vec<&Wish>)> = Vec::new();
-    for wish in wishes {
-        let (mut extent, mut members) =
-            (wish.extent(region, parent, wish.margin(parent.number + 1) + 1), vec![wish]);
+    refinements: impl Iterator<Item = &'a RefinementRegion<'w>>,
+) -> Vec<(Extent, Vec<&'a RefinementRegion<'w>>)> {
+    let mut groups: Vec<(Extent, Vec<&RefinementRegion>)> = Vec::new();
+    for refinement in refinements {
+        let (mut extent, mut members) = (
+            refinement.extent(region, parent, refinement.margin(parent.number + 1) + 1),
+            vec![refinement],
+        );
         while let Some(place) = groups.iter().position(|(other, _)| {
             (0..3).all(|a| other[a].start < extent[a].end && extent[a].start < other[a].end)
         }) {
@@ -132,18 +138,29 @@ struct Mask {
 }
 
 impl Mask {
-    fn new(region: &Region, parent: &Level, extent: Extent, wishes: &[&Wish]) -> Self {
+    fn new(
+        region: &Region,
+        parent: &Level,
+        extent: Extent,
+        refinements: &[&RefinementRegion],
+    ) -> Self {
         let mut mask = Self { taken: vec![false; extent.iter().map(Range::len).product()], extent };
-        let mut wishes: Vec<_> =
-            wishes.iter().map(|wish| (wish.margin(parent.number + 1), wish)).collect();
+        let mut refinements: Vec<_> = refinements
+            .iter()
+            .map(|refinement| (refinement.margin(parent.number + 1), refinement))
+            .collect();
         // The widest first, so that each is grown by the rest of its margin together with the next.
-        wishes.sort_by_key(|(margin, _)| std::cmp::Reverse(*margin));
-        for (place, (margin, wish)) in wishes.iter().enumerate() {
-            mask.touch(region, parent, wish);
+        refinements.sort_by_key(|(margin, _)| std::cmp::Reverse(*margin));
+        for (place, (margin, refinement)) in refinements.iter().enumerate() {
+            mask.touch(region, parent, refinement);
             for axis in 0..region.space.dimension {
                 let wraps = region.space.periods[axis].is_some()
                     && mask.extent[axis].len() == parent.shape[axis];
-                mask.grow(axis, margin - wishes.get(place + 1).map_or(0, |next| next.0), wraps);
+                mask.grow(
+                    axis,
+                    margin - refinements.get(place + 1).map_or(0, |next| next.0),
+                    wraps,
+                );
             }
         }
         mask
@@ -155,13 +172,13 @@ impl Mask {
             .fold(0, |place, a| place * self.extent[a].len() + indices[a] - self.extent[a].start)
     }
 
-    /// Takes the cells that a wish's box or surface touches.
-    fn touch(&mut self, region: &Region, parent: &Level, wish: &Wish) {
-        let [xs, ys, zs] = wish.extent(region, parent, 0);
+    /// Takes the cells that a refinement region's box or surface touches.
+    fn touch(&mut self, region: &Region, parent: &Level, refinement: &RefinementRegion) {
+        let [xs, ys, zs] = refinement.extent(region, parent, 0);
         let reach = 0.5001 * parent.spacing * (region.space.dimension as f64).sqrt();
         let touched = |(y, z): (usize, usize)| {
             let first = self.place([xs.start, y, z]);
-            let Some((form, shift)) = wish.surface else {
+            let Some((form, shift)) = refinement.surface else {
                 return (first..first + xs.len()).collect();
             };
             let start =

@@ -2,26 +2,17 @@
 
 use super::block::{CLASS, FINER};
 use super::components::{Component, Components, FloodFill};
-use super::{Grid, Team};
+use super::{Communicator, Grid, Sealed};
 use crate::model::Access;
 use crate::{Context, Model};
 use krook_case::{AXES, Diagnostic, Result};
-
-/// The fluid that was left out of a grid.
-#[derive(Clone, Copy, Default)]
-pub struct Sealed {
-    /// Its nodes.
-    pub nodes: usize,
-    /// Its volume.
-    pub volume: f64,
-}
 
 impl Grid {
     /// Keeps the fluid round `geometry.inside`. Without that, drops sealed pockets where files may bring them.
     pub(super) fn keep_connected(
         &mut self,
         model: &Model,
-        team: Option<&Team>,
+        communicator: Option<&Communicator>,
         context: &mut Context,
     ) -> Result<()> {
         if model.inside.is_none() && !model.drops_sealed_pores {
@@ -32,11 +23,11 @@ impl Grid {
         let is_watched: Vec<_> = access.iter().map(|&access| access != Access::None).collect();
         let mut fill = FloodFill::new(self, &is_watched, model.inside);
         // No fluid passes where two pores share only an edge, though a link does.
-        self.blockage(model, &access, &fill.components(team)?)
+        self.blockage(model, &access, &fill.components(communicator)?)
             .into_iter()
             .for_each(&mut *context.warn);
         fill.join_diagonals();
-        let components = fill.components(team)?;
+        let components = fill.components(communicator)?;
         let count = |component: &Component, wanted: Access| {
             component.patches.iter().filter(|&&patch| access[patch] == wanted).count()
         };
@@ -67,7 +58,8 @@ impl Grid {
                 *cell &= !CLASS;
             }
         }
-        let all = team.map_or(Ok(sealed.into()), |team| (team.gather)(&sealed))?;
+        let all = communicator
+            .map_or(Ok(sealed.into()), |communicator| (communicator.gather)(&sealed))?;
         let [nodes, volume] = [0, 1].map(|place| all[place..].iter().step_by(2).sum());
         self.sealed = Sealed { nodes: nodes as usize, volume };
         Ok(())

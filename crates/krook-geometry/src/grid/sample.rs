@@ -11,16 +11,6 @@ const FIT_RADIUS: f64 = 3.2;
 const SURFACE_SLACK: f64 = 0.05;
 
 impl Grid {
-    /// The block that a point belongs to.
-    pub(crate) fn owner(&self, point: Point) -> &Block {
-        let holds = |block: &&Block| {
-            let place = block.place(point);
-            (0..3).all(|a| (-1.5..block.shape[a] as f64 + 0.5).contains(&place[a]))
-                && block.owns(block.nearest(point))
-        };
-        self.blocks.iter().rev().find(holds).unwrap_or(&self.blocks[0])
-    }
-
     /// How to get a field at a point in the fluid or on its boundary, from the nodes of its level: by
     /// cubic interpolation in the bulk, and elsewhere by a quadratic fit to those that it can see.
     pub(crate) fn stencil(&self, point: Point) -> Option<Stencil> {

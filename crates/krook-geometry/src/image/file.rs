@@ -36,7 +36,7 @@ pub(super) fn read(image: &Voxels, memory: u64) -> Result<Samples> {
 }
 
 pub(super) fn parse(image: &Voxels, bytes: Vec<u8>, memory: u64) -> Result<Samples> {
-    let limit = (memory / 4).min(crate::MAX_FILE_BYTES) as usize;
+    let limit = (memory / 4).min(crate::limits::MAX_FILE_BYTES) as usize;
     let is_tiff =
         [b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"].iter().any(|magic| bytes.starts_with(*magic));
     let (format, parsed) = match () {

@@ -112,12 +112,12 @@ impl<'a> Image<'a> {
                 *solid = self.is_solid(self.samples.get([source(0, x), y, z]), threshold);
             }
         });
-        self.doubt(&solid).into_iter().for_each(&mut *context.warn);
+        self.warning(&solid).into_iter().for_each(&mut *context.warn);
         Ok(solid)
     }
 
     /// A warning, if the values can hardly have been parted as the user meant.
-    fn doubt(&self, solid: &[bool]) -> Option<Diagnostic> {
+    fn warning(&self, solid: &[bool]) -> Option<Diagnostic> {
         let (Voxels { path, fluid, threshold, .. }, labels) = (self.wanted, &self.histogram.labels);
         let is_picture = self.samples.format == png::FORMAT;
         let rule = match fluid.is_empty() {

@@ -3,7 +3,7 @@
 use super::split::Midpoints;
 use super::{Mesh, plane};
 use crate::cells::{Cells, face_key};
-use crate::msh::{Block, Msh};
+use crate::msh::{Block, Msh, groups};
 use crate::vector::{dot, on_axis, scale};
 use crate::{Context, Point};
 use krook_case::{Diagnostic, GeometryFile, Result, Short, suggest};
@@ -131,15 +131,6 @@ fn fluid_blocks<'f>(file: &'f Msh, regions: &[String]) -> Result<Vec<&'f Block>>
         .blocks_of(dimension)
         .filter(|block| regions.is_empty() || regions.iter().any(|region| is_in(block, region)))
         .collect())
-}
-
-/// The physical groups of one dimension that hold elements.
-pub(crate) fn groups(file: &Msh, dimension: usize) -> Vec<i64> {
-    let mut groups: Vec<_> =
-        file.blocks_of(dimension).flat_map(|block| block.groups.clone()).collect();
-    groups.sort_unstable();
-    groups.dedup();
-    groups
 }
 
 /// The linear elements, once each: version 2 repeats an element for each group that it is in.

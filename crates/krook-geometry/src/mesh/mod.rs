@@ -7,8 +7,7 @@ mod periodic;
 mod plane;
 mod skin;
 mod split;
-
-pub(crate) use import::groups;
+mod write;
 
 use crate::bounds::Bounds;
 use crate::cells::{Cells, Element};

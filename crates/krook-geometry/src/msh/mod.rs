@@ -3,7 +3,6 @@
 mod types;
 mod v2;
 mod v4;
-mod write;
 
 pub(crate) use types::Type;
 
@@ -39,7 +38,7 @@ pub(crate) struct Msh {
 
 impl Msh {
     pub(crate) fn read(path: &Path) -> Result<Self> {
-        Self::parse(path, &text::read_bytes(path, crate::MAX_FILE_BYTES)?)
+        Self::parse(path, &text::read_bytes(path, crate::limits::MAX_FILE_BYTES)?)
     }
 
     pub(crate) fn parse(path: &Path, bytes: &[u8]) -> Result<Self> {
@@ -284,4 +283,13 @@ impl Reader<'_> {
         }
         Ok(())
     }
+}
+
+/// The physical groups of one dimension that hold elements.
+pub(crate) fn groups(file: &Msh, dimension: usize) -> Vec<i64> {
+    let mut groups: Vec<_> =
+        file.blocks_of(dimension).flat_map(|block| block.groups.clone()).collect();
+    groups.sort_unstable();
+    groups.dedup();
+    groups
 }

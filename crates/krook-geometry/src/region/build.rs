@@ -2,7 +2,8 @@
 
 use super::{Body, Region};
 use crate::bounds::{Bounds, BoundsIndex};
-use crate::form::{Cuboid, Faceted, Form, SEAM};
+use crate::form::Form;
+use crate::form::{Cuboid, Faceted, SEAM};
 use crate::model::Vessel;
 use crate::solid::{Outline, Solid};
 use crate::space::number;

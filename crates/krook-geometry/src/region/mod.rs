@@ -4,8 +4,7 @@ mod build;
 mod surface;
 
 use crate::bounds::{Bounds, BoundsIndex};
-use crate::form::{AT_END, Form, Row, Side, Spot};
-use crate::grid::Cell;
+use crate::form::{AT_END, Form, Row, Side, SurfacePoint};
 use crate::vector::{add, along, dot, norm, on_axis, scale, sub, unit};
 use crate::{Point, Space};
 use std::sync::Arc;
@@ -39,8 +38,8 @@ impl Body {
         side != if self.holds_fluid { Side::Inside } else { Side::Outside }
     }
 
-    fn patch(&self, spot: Spot) -> usize {
-        self.patches[spot.part.min(self.patches.len() - 1)]
+    fn patch(&self, foot: SurfacePoint) -> usize {
+        self.patches[foot.part.min(self.patches.len() - 1)]
     }
 
     /// Where it matters.
@@ -121,7 +120,7 @@ impl Region {
     /// The patch of a surface within `reach` of `point`.
     pub fn patch_near(&self, point: Point, reach: f64) -> Option<usize> {
         let touched = self.first_at(point, reach, |body, point| body.form.touch(point, reach));
-        touched.map(|(body, spot)| self.bodies[body].patch(spot))
+        touched.map(|(body, foot)| self.bodies[body].patch(foot))
     }
 
     /// Gives a test of whether one of the patches that `are_wanted` is within some reach of a point.
@@ -137,8 +136,8 @@ impl Region {
             self.index.overlapping(Bounds::round([point]).grown(reach), |number| {
                 let body = &self.bodies[number];
                 if has_one[number] {
-                    body.form.near(sub(point, body.shift), reach, &mut |spot| {
-                        is_near |= are_wanted[body.patch(spot)]
+                    body.form.near(sub(point, body.shift), reach, &mut |foot| {
+                        is_near |= are_wanted[body.patch(foot)]
                     });
                 }
             });
@@ -153,17 +152,17 @@ impl Region {
     pub fn trace(&self, start: Point, end: Point) -> Option<Hit> {
         let step = sub(end, start);
         let slack = self.tolerance / norm(step);
-        let hit = |fraction: f64, body: usize, spot: Spot| Hit {
+        let hit = |fraction: f64, body: usize, foot: SurfacePoint| Hit {
             // A wall that is halfway to within rounding is treated as exactly so.
             fraction: if (fraction - 0.5).abs() <= slack { 0.5 } else { fraction },
-            patch: self.bodies[body].patch(spot),
-            normal: scale(spot.normal, dot(spot.normal, step).signum()),
+            patch: self.bodies[body].patch(foot),
+            normal: scale(foot.normal, dot(foot.normal, step).signum()),
         };
         let all = self.cuts(start, step);
         let (cuts, endings) = all.split_at(all.partition_point(|cut| cut.0 < AT_END));
         for (place, &(t, cut)) in cuts.iter().enumerate() {
-            if let Some((body, spot)) = cut.filter(|(_, spot)| spot.is_sheet) {
-                return Some(hit(t, body, spot));
+            if let Some((body, foot)) = cut.filter(|(_, foot)| foot.is_sheet) {
+                return Some(hit(t, body, foot));
             }
             let next = cuts.get(place + 1).map_or(1.0, |cut| cut.0);
             if next - t > slack
@@ -171,17 +170,17 @@ impl Region {
             {
                 let own =
                     cuts[..=place].iter().rev().find_map(|cut| cut.1.filter(|cut| cut.0 == body));
-                let seam = Spot::new(along(start, step, t), unit(step), usize::MAX);
+                let seam = SurfacePoint::new(along(start, step, t), unit(step), usize::MAX);
                 return Some(hit(t, body, own.map_or(seam, |own| own.1)));
             }
         }
-        let (body, spot) =
+        let (body, foot) =
             endings.iter().filter_map(|ending| ending.1).min_by_key(|ending| ending.0)?;
-        self.blocker(end).map(|_| hit(1.0, body, spot))
+        self.blocker(end).map(|_| hit(1.0, body, foot))
     }
 
     /// In order, where a segment meets a body's surface or, with no body, a periodic seam.
-    fn cuts(&self, start: Point, step: Point) -> Vec<(f64, Option<(usize, Spot)>)> {
+    fn cuts(&self, start: Point, step: Point) -> Vec<(f64, Option<(usize, SurfacePoint)>)> {
         let (start, mut cuts) = (self.space.wrap(start), Vec::new());
         let mut starts = vec![start];
         for axis in 0..3 {
@@ -198,7 +197,7 @@ impl Region {
             let bounds = Bounds::round([start, add(start, step)]).grown(self.tolerance);
             self.index.overlapping(bounds, |number| {
                 let body = &self.bodies[number];
-                let visit = &mut |t, spot| cuts.push((t, Some((number, spot))));
+                let visit = &mut |t, foot| cuts.push((t, Some((number, foot))));
                 body.form.crossings(sub(start, body.shift), step, self.tolerance, visit);
             });
         }
@@ -228,4 +227,16 @@ impl Region {
             }
         });
     }
+}
+
+/// What a cell holds. The values are those of the plugin ABI.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
+pub(crate) enum Cell {
+    /// Its centre is outside the fluid.
+    Solid = 0,
+    /// Fluid, with no surface between it and any of the cells that touch it.
+    Bulk = 1,
+    /// Fluid that may have one.
+    Border = 2,
 }

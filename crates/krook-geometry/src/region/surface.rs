@@ -16,7 +16,7 @@ impl Region {
 
     fn project_onto(&self, number: usize, point: Point, reach: f64) -> Option<Point> {
         let body = &self.bodies[number];
-        body.form.touch(sub(point, body.shift), reach).map(|spot| add(spot.point, body.shift))
+        body.form.touch(sub(point, body.shift), reach).map(|foot| add(foot.point, body.shift))
     }
 
     /// The nearest place on any surface, within `reach`.
@@ -59,14 +59,14 @@ impl Region {
         };
         for body in self.bodies_near(point, reach).into_iter().map(|number| &self.bodies[number]) {
             let earlier = contacts.len();
-            body.form.near(sub(point, body.shift), reach, &mut |spot| {
-                let normal = scale(spot.normal, if body.holds_fluid { 1.0 } else { -1.0 });
+            body.form.near(sub(point, body.shift), reach, &mut |foot| {
+                let normal = scale(foot.normal, if body.holds_fluid { 1.0 } else { -1.0 });
                 if !is_seam(normal)
                     && contacts[..earlier]
                         .iter()
                         .all(|(_, other)| dot(*other, normal).abs() < 1.0 - 1e-9)
                 {
-                    contacts.push((body.patch(spot), normal));
+                    contacts.push((body.patch(foot), normal));
                 }
             });
         }
@@ -110,7 +110,7 @@ impl Region {
         body.form
             .touch(sub(centre, body.shift), size)
             .filter(|_| !is_seam)
-            .map(|spot| body.patch(spot))
+            .map(|foot| body.patch(foot))
     }
 
     /// The patch of the container that is nearest to a triangle with its corners on it. The triangle
@@ -120,11 +120,11 @@ impl Region {
         let (centre, normal) =
             (scale(add(add(a, b), c), 1.0 / 3.0), unit(cross(sub(b, a), sub(c, a))));
         let (size, mut best) = (Bounds::round([a, b, c]).diagonal(), (f64::INFINITY, None));
-        self.bodies[0].form.near(centre, size / 2.0, &mut |spot| {
+        self.bodies[0].form.near(centre, size / 2.0, &mut |foot| {
             let misfit =
-                norm(sub(spot.point, centre)) / size + 0.2 * (1.0 - dot(spot.normal, normal).abs());
+                norm(sub(foot.point, centre)) / size + 0.2 * (1.0 - dot(foot.normal, normal).abs());
             if misfit < best.0 {
-                best = (misfit, Some(self.bodies[0].patch(spot)));
+                best = (misfit, Some(self.bodies[0].patch(foot)));
             }
         });
         best.1

@@ -92,9 +92,9 @@ impl Surface {
             hidden.iter().map(|&part| self.parts[part].clone()).collect::<Vec<_>>()
         {
             let mut covering = None;
-            form.near(centre, 1e-3 * area.sqrt(), &mut |spot| {
-                covering = covering.or((is_exposed[spot.part] && dot(spot.normal, normal) < -0.99)
-                    .then_some(spot.part));
+            form.near(centre, 1e-3 * area.sqrt(), &mut |foot| {
+                covering = covering.or((is_exposed[foot.part] && dot(foot.normal, normal) < -0.99)
+                    .then_some(foot.part));
             });
             if let Some(part) = covering {
                 self.parts[part].add(-area, centre, scale(normal, -1.0));

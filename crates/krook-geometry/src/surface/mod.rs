@@ -168,8 +168,8 @@ impl Surface {
         self.sheets.retain(|(corners, _)| {
             let (normal, mut is_stray) = (unit(polygon::vector_area(corners)), false);
             let reach = 0.02 * Bounds::round(*corners).diagonal();
-            shells.near(polygon::centre(corners), reach, &mut |spot| {
-                is_stray |= dot(spot.normal, normal).abs() > 0.95
+            shells.near(polygon::centre(corners), reach, &mut |foot| {
+                is_stray |= dot(foot.normal, normal).abs() > 0.95
             });
             !is_stray
         });

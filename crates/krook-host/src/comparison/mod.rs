@@ -2,14 +2,16 @@
 
 mod files;
 
+use crate::plugin::Solver;
 use crate::run::run_and_keep;
-use crate::{Observer, Result, Setup, Solver, Status, report};
+use crate::{Observer, Result, Setup, Status, report};
 use krook_case::Point;
 use krook_geometry::vector::{along, dot, sub};
 use krook_output::{Folder, Picture};
 use rayon::prelude::*;
 use serde_json::Value;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// With no exact solution, runs are compared at this many points of the box.
 const SAMPLES: usize = 20_000;
@@ -137,8 +139,12 @@ impl Comparison {
     }
 
     /// Makes a run, and adds its row.
-    pub fn add(&mut self, setup: &Setup, observer: &mut dyn Observer) -> Result<crate::Summary> {
-        let (summary, solver) = run_and_keep(setup, &self.run_folder(setup), observer)?;
+    pub fn add(
+        &mut self,
+        setup: &Arc<Setup>,
+        observer: &mut dyn Observer,
+    ) -> Result<crate::Summary> {
+        let (summary, simulation) = run_and_keep(setup, &self.run_folder(setup), observer)?;
         let mut row = Row {
             nodes: Some(summary.nodes),
             steps: Some(summary.steps),
@@ -149,7 +155,7 @@ impl Comparison {
             picture: summary.pictures.first().cloned(),
             ..Row::new(&summary.scheme, setup.spacing)
         };
-        if let Some(solver) = solver.filter(|_| row.is_complete()) {
+        if let Some(simulation) = simulation.filter(|_| row.is_complete()) {
             row.monitors = summary
                 .monitors
                 .iter()
@@ -158,7 +164,7 @@ impl Comparison {
             row.error = summary.errors.get("velocity_l2").and_then(Value::as_f64);
             if row.error.is_none() {
                 let corners = *self.corners.get_or_insert(setup.domain.space().corners);
-                row.samples = sample(setup, &solver, corners)?;
+                row.samples = sample(setup, simulation.solver(), corners)?;
             }
         }
         self.case.get_or_insert_with(|| (setup.case.name.clone(), report::settings(setup)));

@@ -1,8 +1,8 @@
 //! Flows with exact solutions.
 
-use super::specimen::{Flow, Specimen, VISCOSITY, advance, field, mean};
-use super::{Verdict, verdict};
-use crate::{Registry, Result, Setup, Solver};
+use super::subject::{Flow, Subject, VISCOSITY, advance, advance_to_end, mean};
+use super::verdict::{Verdict, verdict};
+use crate::{Result, Simulation};
 use std::f64::consts::TAU;
 use std::path::Path;
 
@@ -10,36 +10,36 @@ use std::path::Path;
 const NEGLIGIBLE: f64 = 1e-4;
 
 /// A flow that does not vary along x needs only a strip.
-fn strip(specimen: &Specimen, cells: usize, walls: bool) -> Flow {
-    let flow = specimen.case(specimen.lowest_dimension(), cells, walls);
+fn strip(subject: &Subject, cells: usize, walls: bool) -> Flow {
+    let flow = subject.case(subject.lowest_dimension(), cells, walls);
     flow.set(format!("geometry.box.max.0={}", 8.0 / cells as f64))
 }
 
 /// The mean of `measure(u, y)`.
-fn measured(setup: &Setup, solver: &Solver, measure: impl Fn(f64, f64) -> f64) -> Result<f64> {
-    let velocity = field(setup, solver, "velocity")?;
-    Ok(mean(setup, |node| measure(velocity[3 * node], setup.domain.position(node)[1])))
+fn measured(simulation: &Simulation, measure: impl Fn(f64, f64) -> f64) -> Result<f64> {
+    let (velocity, points) = (simulation.field("velocity")?, simulation.points());
+    Ok(mean(simulation, |node| measure(velocity[3 * node], points[node][1])))
 }
 
 /// The viscosity by which a shear wave fades in the second half of a run, and its error at the end.
-fn shear_wave(specimen: &Specimen, cells: usize) -> Result<[f64; 2]> {
-    let flow = strip(specimen, cells, false).vector("initial.velocity", ["sin(2*pi*y)", "0"]);
-    specimen.with(&flow.set("run.end_time=0.5".into()), |setup| {
-        let (mut solver, clock, half) = (setup.start()?, setup.clock, setup.clock.steps / 2);
-        let mut height = |steps| {
-            advance(&mut solver, steps)?;
-            measured(setup, &solver, |u, y| u * (TAU * y).sin())
-        };
-        let rate = (height(half)? / height(clock.steps - half)?).ln()
-            / (clock.end_time - clock.time(half));
-        let left = (-VISCOSITY * TAU * TAU * clock.end_time).exp();
-        let squares = measured(setup, &solver, |u, y| (u / left - (TAU * y).sin()).powi(2))?;
-        Ok([rate / (TAU * TAU), (2.0 * squares).sqrt()])
-    })
+fn shear_wave(subject: &Subject, cells: usize) -> Result<[f64; 2]> {
+    let flow = strip(subject, cells, false).vector("initial.velocity", ["sin(2*pi*y)", "0"]);
+    let mut simulation = subject.start(&flow.set("run.end_time=0.5".into()))?;
+    let clock = simulation.setup().clock;
+    let half = clock.steps / 2;
+    let mut height = |steps| {
+        advance(&mut simulation, steps)?;
+        measured(&simulation, |u, y| u * (TAU * y).sin())
+    };
+    let rate =
+        (height(half)? / height(clock.steps - half)?).ln() / (clock.end_time - clock.time(half));
+    let left = (-VISCOSITY * TAU * TAU * clock.end_time).exp();
+    let squares = measured(&simulation, |u, y| (u / left - (TAU * y).sin()).powi(2))?;
+    Ok([rate / (TAU * TAU), (2.0 * squares).sqrt()])
 }
 
 pub(super) fn viscosity(file: &Path) -> Result<Verdict> {
-    let [viscosity, _] = shear_wave(&Specimen::new(Registry::of(file)?), 32)?;
+    let [viscosity, _] = shear_wave(&Subject::load(file)?, 32)?;
     let miss = 100.0 * (viscosity / VISCOSITY - 1.0);
     let seen =
         format!("a shear wave of 32 cells fades with {viscosity:.5} for {VISCOSITY} ({miss:+.2}%)");
@@ -47,10 +47,10 @@ pub(super) fn viscosity(file: &Path) -> Result<Verdict> {
 }
 
 pub(super) fn order(file: &Path) -> Result<Verdict> {
-    let specimen = Specimen::new(Registry::of(file)?);
-    let ([_, coarse], [_, fine]) = (shear_wave(&specimen, 16)?, shear_wave(&specimen, 32)?);
+    let subject = Subject::load(file)?;
+    let ([_, coarse], [_, fine]) = (shear_wave(&subject, 16)?, shear_wave(&subject, 32)?);
     let (order, least) =
-        ((coarse / fine).log2(), if specimen.declaration().has("first-order") { 0.8 } else { 1.6 });
+        ((coarse / fine).log2(), if subject.declaration().has("first-order") { 0.8 } else { 1.6 });
     let seen = format!("{order:.2}, from errors of {coarse:.1e} at 16 cells and {fine:.1e} at 32");
     let wanted = format!(
         "at least {least} is wanted; a scheme of first order declares the feature `first-order`"
@@ -60,23 +60,21 @@ pub(super) fn order(file: &Path) -> Result<Verdict> {
 
 /// Poiseuille flow must stay as it is.
 pub(super) fn channel(file: &Path) -> Result<Verdict> {
-    let specimen = Specimen::new(Registry::of(file)?);
-    if !(specimen.has_walls() && specimen.declaration().has("acceleration")) {
+    let subject = Subject::load(file)?;
+    if !(subject.has_walls() && subject.declaration().has("acceleration")) {
         return Ok(Verdict::Skipped("it needs walls and the feature `acceleration`".into()));
     }
-    let flow = strip(&specimen, 16, true)
+    let flow = strip(&subject, 16, true)
         .vector("initial.velocity", ["4*y*(1 - y)", "0"])
         .vector("fluid.acceleration", [&format!("8*{VISCOSITY}"), "0"]);
-    specimen.with(&flow.set("run.end_time=3".into()), |setup| {
-        let mut solver = setup.start()?;
-        advance(&mut solver, setup.clock.steps)?;
-        let squares = measured(setup, &solver, |u, y| (u - 4.0 * y * (1.0 - y)).powi(2))?;
-        let error = 100.0 * (squares * 15.0 / 8.0).sqrt();
-        let seen = format!("Poiseuille flow of 16 cells is off by {error:.2}%");
-        Ok(verdict(
-            error <= 3.0,
-            seen,
-            "the walls, the force or the viscosity are wrong: 3% is allowed",
-        ))
-    })
+    let mut simulation = subject.start(&flow.set("run.end_time=3".into()))?;
+    advance_to_end(&mut simulation)?;
+    let squares = measured(&simulation, |u, y| (u - 4.0 * y * (1.0 - y)).powi(2))?;
+    let error = 100.0 * (squares * 15.0 / 8.0).sqrt();
+    let seen = format!("Poiseuille flow of 16 cells is off by {error:.2}%");
+    Ok(verdict(
+        error <= 3.0,
+        seen,
+        "the walls, the force or the viscosity are wrong: 3% is allowed",
+    ))
 }

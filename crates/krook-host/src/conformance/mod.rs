@@ -3,23 +3,15 @@
 mod accuracy;
 mod balance;
 mod repetition;
-mod specimen;
+mod subject;
+mod verdict;
+mod writing;
 
-use crate::{Failure, Registry, Result};
-use serde::{Deserialize, Serialize};
-use specimen::Specimen;
+pub use verdict::Verdict;
+
+use crate::{Failure, Result};
 use std::path::Path;
-
-/// How a check came out, and what it saw.
-#[derive(Debug, Serialize, Deserialize)]
-pub enum Verdict {
-    /// All is as it should be.
-    Passed(String),
-    /// The scheme does not claim what it checks.
-    Skipped(String),
-    /// It is not.
-    Failed(String),
-}
+use subject::Subject;
 
 /// One check of a plugin.
 pub struct Check {
@@ -30,7 +22,7 @@ pub struct Check {
 
 impl Check {
     /// The others mean nothing if the first fails.
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 10] = [
         Self { name: "handshake", judge: handshake },
         Self { name: "rest", judge: balance::rest },
         Self { name: "conservation", judge: balance::conservation },
@@ -39,6 +31,8 @@ impl Check {
         Self { name: "channel", judge: accuracy::channel },
         Self { name: "determinism", judge: repetition::determinism },
         Self { name: "save and load", judge: repetition::saving },
+        Self { name: "write a field", judge: writing::field },
+        Self { name: "state vector", judge: writing::state_vector },
     ];
 
     /// Loads a library into this process, and checks it.
@@ -50,19 +44,14 @@ impl Check {
     }
 }
 
-/// Passes with what was `seen`, or fails with it and what was `wanted`.
-fn verdict(passes: bool, seen: String, wanted: &str) -> Verdict {
-    if passes { Verdict::Passed(seen) } else { Verdict::Failed(format!("{seen}; {wanted}")) }
-}
-
 fn handshake(file: &Path) -> Result<Verdict> {
-    let specimen = Specimen::new(Registry::of(file)?);
-    let scheme = specimen.declaration();
+    let subject = Subject::load(file)?;
+    let scheme = subject.declaration();
     if scheme.dimensions.is_empty() {
         return Ok(Verdict::Failed("it declares neither 2-D nor 3-D".into()));
     }
     for &dimension in &scheme.dimensions {
-        specimen.with(&specimen.case(dimension, 8, false), |setup| setup.start().map(drop))?;
+        subject.start(&subject.case(dimension, 8, false))?;
     }
     Ok(Verdict::Passed(format!(
         "{} {}, on a {}",

@@ -1,28 +1,29 @@
 //! What must come out the same, bit for bit.
 
-use super::specimen::{Flow, Specimen, VORTEX, advance, field};
-use super::{Verdict, verdict};
-use crate::{Failure, Registry, Result, SavedState, Setup, Solver};
+use super::subject::{Flow, Subject, VORTEX, advance};
+use super::verdict::{Verdict, verdict};
+use crate::{Failure, Result, SavedState, Simulation};
 use krook_case::Diagnostic;
 use std::path::Path;
 
 /// In each dimension, with as much as the scheme takes. Its force needs the scheme to keep time.
-fn flows(specimen: &Specimen) -> impl Iterator<Item = Flow> {
-    specimen.declaration().dimensions.iter().map(|&dimension| {
+pub(super) fn flows(subject: &Subject) -> impl Iterator<Item = Flow> {
+    subject.declaration().dimensions.iter().map(|&dimension| {
         let cells = if dimension == 2 { 64 } else { 10 };
-        let flow = specimen
-            .case(dimension, cells, specimen.has_walls())
-            .vector("initial.velocity", VORTEX);
+        let flow =
+            subject.case(dimension, cells, subject.has_walls()).vector("initial.velocity", VORTEX);
         let forced = || {
-            let flow = specimen.case(dimension, cells, specimen.has_walls());
+            let flow = subject.case(dimension, cells, subject.has_walls());
             flow.vector("initial.velocity", VORTEX).vector("fluid.acceleration", ["sin(20*t)", "0"])
         };
-        if specimen.with(&forced(), |_| Ok(())).is_ok() { forced() } else { flow }
+        if subject.setup(&forced()).is_ok() { forced() } else { flow }
     })
 }
 
-fn bits(setup: &Setup, solver: &Solver) -> Result<Vec<u64>> {
-    let fields = setup.scheme.declaration.fields.iter().map(|name| field(setup, solver, name));
+/// Those of every field.
+pub(super) fn bits(simulation: &Simulation) -> Result<Vec<u64>> {
+    let fields =
+        simulation.setup().scheme.declaration.fields.iter().map(|name| simulation.field(name));
     Ok(fields.collect::<Result<Vec<_>>>()?.concat().into_iter().map(f64::to_bits).collect())
 }
 
@@ -30,13 +31,13 @@ fn bits(setup: &Setup, solver: &Solver) -> Result<Vec<u64>> {
 fn outcome(file: &Path, threads: usize, calls: &[u64]) -> Result<Vec<Vec<u64>>> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     pool.map_err(|error| Failure::System(Diagnostic::new(error.to_string())))?.install(|| {
-        let specimen = Specimen::new(Registry::of(file)?);
-        let run = |setup: &Setup| {
-            let mut solver = setup.start()?;
-            calls.iter().try_for_each(|&steps| advance(&mut solver, steps))?;
-            bits(setup, &solver)
+        let subject = Subject::load(file)?;
+        let run = |flow| {
+            let mut simulation = subject.start(&flow)?;
+            calls.iter().try_for_each(|&steps| advance(&mut simulation, steps))?;
+            bits(&simulation)
         };
-        flows(&specimen).map(|flow| specimen.with(&flow, run)).collect()
+        flows(&subject).map(run).collect()
     })
 }
 
@@ -55,20 +56,21 @@ pub(super) fn determinism(file: &Path) -> Result<Verdict> {
 }
 
 pub(super) fn saving(file: &Path) -> Result<Verdict> {
-    let specimen = Specimen::new(Registry::of(file)?);
-    let goes_on = |setup: &Setup| {
+    let subject = Subject::load(file)?;
+    let goes_on = |flow| {
+        let setup = subject.setup(&flow)?;
         let (mut first, mut second, mut state) =
-            (setup.start()?, setup.start()?, SavedState::default());
+            (Simulation::new(&setup)?, Simulation::new(&setup)?, SavedState::default());
         advance(&mut first, 13)?;
         if !first.save(&mut state)? {
             return Ok(None);
         }
-        second.load(&mut state)?;
-        let is_same = bits(setup, &first)? == bits(setup, &second)?;
+        second.load(&mut state, first.step())?;
+        let is_same = bits(&first)? == bits(&second)?;
         advance(&mut first, 8).and_then(|()| advance(&mut second, 8))?;
-        Ok(Some(is_same && bits(setup, &first)? == bits(setup, &second)?))
+        Ok(Some(is_same && bits(&first)? == bits(&second)?))
     };
-    let outcomes = flows(&specimen).map(|flow| specimen.with(&flow, goes_on));
+    let outcomes = flows(&subject).map(goes_on);
     Ok(match outcomes.collect::<Result<Option<Vec<_>>>>()? {
         None => Verdict::Skipped("it saves no state, so its runs cannot be resumed".into()),
         Some(same) if same.contains(&false) => verdict(

@@ -34,7 +34,7 @@ impl Store for SavedState {
 }
 
 /// An archive that is valid while `store` stays where it is, unused.
-pub(super) fn lend(store: &mut &mut dyn Store) -> KrookArchive {
+pub(super) fn to_abi(store: &mut &mut dyn Store) -> KrookArchive {
     let context = std::ptr::from_mut(store).cast();
     KrookArchive { context, write: Some(write), read: Some(read), ..Growable::empty() }
 }
@@ -46,7 +46,7 @@ unsafe extern "C" fn write(
     data: *const u8,
     count: u64,
 ) -> KrookStatus {
-    // SAFETY: the context is from `lend`, and the rest is as the ABI describes.
+    // SAFETY: the context is from `to_abi`, and the rest is as the ABI describes.
     let done = unsafe {
         (*context.cast::<&mut dyn Store>()).write(
             &read_text(name),
@@ -67,7 +67,7 @@ unsafe extern "C" fn read(
     if count == 0 {
         return KROOK_OK;
     }
-    // SAFETY: the context is from `lend`, and `data` has room for `count` bytes.
+    // SAFETY: the context is from `to_abi`, and `data` has room for `count` bytes.
     let done = unsafe {
         let data = std::slice::from_raw_parts_mut(data, count as usize);
         (*context.cast::<&mut dyn Store>()).read(&read_text(name), part, data)

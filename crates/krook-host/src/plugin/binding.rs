@@ -1,19 +1,21 @@
 //! A case in the form that crosses the ABI.
 
+use super::Scheme;
+use super::scheme::to_toml;
 use super::services::Services;
-use super::{Scheme, to_toml};
 use crate::{Failure, Result};
 use krook_abi::*;
 use krook_case::{Boundary, Case, Diagnostic, Field, Table};
 use krook_geometry::Domain;
 use krook_sdk::{Value, Values};
 use std::ffi::c_void;
+use std::sync::Arc;
 
 /// All that a scheme is told, but the time step.
 #[derive(Clone, Copy)]
-pub(crate) struct Posed<'a> {
+pub(crate) struct Problem<'a> {
     pub(crate) case: &'a Case,
-    pub(crate) domain: &'a Domain,
+    pub(crate) domain: &'a Arc<Domain>,
     /// The condition on each of the region's patches.
     pub(crate) boundaries: &'a [Boundary],
     pub(crate) parameters: &'a Values,
@@ -29,28 +31,28 @@ pub(crate) struct Plan {
     pub(crate) warnings: Vec<Diagnostic>,
 }
 
-/// A scheme with a problem and a host to call it with. The pointers live as long as this does.
-pub(crate) struct Binding<'a> {
-    pub(super) scheme: &'a Scheme,
-    pub(super) services: *const Services<'a>,
+/// A scheme with a problem and a host to call it with. It owns all that the pointers lead to.
+pub(crate) struct Binding {
+    pub(super) scheme: Scheme,
+    pub(super) services: *const Services,
     pub(super) host: *const KrookHost,
     pub(super) problem: *const KrookProblem,
     _arena: Arena,
 }
 
-impl<'a> Binding<'a> {
-    pub(crate) fn new(scheme: &'a Scheme, posed: Posed<'a>, dt: f64) -> Self {
-        let Posed { case, domain, .. } = posed;
+impl Binding {
+    pub(crate) fn new(scheme: &Scheme, given: Problem, dt: f64) -> Self {
+        let Problem { case, domain, .. } = given;
         let (mut arena, mut fields) = (Arena::default(), Vec::new());
-        let mut expressions = |arena: &mut Arena, given: &'a [Field]| {
-            let list = given.iter().map(|field| {
-                fields.push(field);
+        let mut expressions = |arena: &mut Arena, list: &[Field]| {
+            let list = list.iter().map(|field| {
+                fields.push(field.clone());
                 expression(field, fields.len() - 1, arena)
             });
             let list = list.collect();
             arena.list(list)
         };
-        let patches = posed.boundaries.iter().map(|boundary| KrookPatch {
+        let patches = given.boundaries.iter().map(|boundary| KrookPatch {
             name: arena.text(&boundary.patch),
             kind: arena.text(boundary.kind.name()),
             values: expressions(&mut arena, &boundary.values),
@@ -64,17 +66,20 @@ impl<'a> Binding<'a> {
             min: space.corners[0],
             max: space.corners[1],
             dt,
-            parameters: values(posed.parameters, &mut arena),
-            options: values(posed.options, &mut arena),
+            parameters: values(given.parameters, &mut arena),
+            options: values(given.options, &mut arena),
             initial: expressions(&mut arena, &case.initial),
             sources: expressions(&mut arena, case.acceleration.as_slice()),
             patches: arena.list(patches),
-            ..super::nodes::lend(domain, &mut arena)
+            ..super::nodes::to_abi(domain, &mut arena)
         };
-        let services =
-            Box::leak(Box::new(Services { domain, fields, reports: Default::default() }));
+        let services = Box::leak(Box::new(Services {
+            domain: domain.clone(),
+            fields,
+            reports: Default::default(),
+        }));
         let (host, problem) = (arena.array(vec![services.table()]), arena.array(vec![problem]));
-        Self { scheme, services, host, problem, _arena: arena }
+        Self { scheme: scheme.clone(), services, host, problem, _arena: arena }
     }
 
     pub(crate) fn plan(&self) -> Result<Plan> {
@@ -125,6 +130,12 @@ impl<'a> Binding<'a> {
         }
     }
 
+    /// As [`check`](Self::check) for a function that a scheme need not have; says whether it does.
+    pub(super) fn check_optional(&self, status: Option<KrookStatus>) -> Result<bool> {
+        let outcome = self.check(status);
+        if matches!(status, None | Some(KROOK_ABSENT)) { Ok(false) } else { outcome.map(|()| true) }
+    }
+
     pub(super) fn collect_figures(
         &self,
         call: impl FnOnce(&KrookSink) -> Option<KrookStatus>,
@@ -146,7 +157,7 @@ impl<'a> Binding<'a> {
     }
 }
 
-impl Drop for Binding<'_> {
+impl Drop for Binding {
     fn drop(&mut self) {
         // SAFETY: `new` leaked this box, and no plugin may use it after its last call.
         drop(unsafe { Box::from_raw(self.services.cast_mut()) });

@@ -1,4 +1,4 @@
-//! The functions that the host lends to a plugin on several ranks.
+//! The functions that the host provides to a plugin on several ranks.
 
 use crate::ranks;
 use krook_abi::*;

@@ -1,10 +1,12 @@
 //! A domain in the form that crosses the ABI.
 
 use krook_abi::*;
-use krook_geometry::{Block, Cells, Domain, Part};
+use krook_geometry::{Block, Cells, Domain, Subdomain};
+
+const _: () = assert!(krook_geometry::HALO_ALONG_X == KROOK_HALO_ALONG_X as usize);
 
 /// A problem that has only its nodes filled in. It borrows from both arguments.
-pub(super) fn lend(domain: &Domain, arena: &mut Arena) -> KrookProblem {
+pub(super) fn to_abi(domain: &Domain, arena: &mut Arena) -> KrookProblem {
     let mut problem = KrookProblem::empty();
     match domain {
         Domain::Grid(grid) => {
@@ -19,28 +21,27 @@ pub(super) fn lend(domain: &Domain, arena: &mut Arena) -> KrookProblem {
                 ..Growable::empty()
             };
             let mut blocks: Vec<_> = grid.blocks().iter().map(block).collect();
-            if let Some(split) = domain.split() {
-                let (first, [offset, shape]) =
-                    (blocks[0], split.window().map(|counts| counts.map(|count| count as u64)));
-                let ([[a, b], [c, d]], whole) =
-                    (split.halos.map(|halo| halo.map(|layers| layers as u32)), first.shape);
+            if let Some(partition) = domain.partition() {
+                let (first, wide) =
+                    (blocks[0], |counts: [usize; 3]| counts.map(|count| count as u64));
+                let whole = first.shape;
                 blocks[0] = KrookGrid {
-                    offset,
-                    shape,
+                    offset: wide(partition.stored_offset()),
+                    shape: wide(partition.stored_shape()),
                     whole,
-                    halo: [0, 0, a, b, c, d],
-                    rank: split.rank as u32,
+                    halo: std::array::from_fn(|side| partition.halos[side / 2][side % 2] as u32),
+                    rank: partition.rank as u32,
                     ..first
                 };
-                let share = |([ys, zs], rank): (&Part, u32)| KrookGrid {
-                    offset: [0, ys.start as u64, zs.start as u64],
-                    shape: [whole[0], ys.len() as u64, zs.len() as u64],
+                let share = |(part, rank): (&Subdomain, u32)| KrookGrid {
+                    offset: wide(part.each_ref().map(|range| range.start)),
+                    shape: wide(part.each_ref().map(|range| range.len())),
                     cells: std::ptr::null(),
                     whole,
                     rank,
                     ..first
                 };
-                problem.shares = arena.list(split.parts.iter().zip(0..).map(share).collect());
+                problem.shares = arena.list(partition.parts.iter().zip(0..).map(share).collect());
             }
             problem.grids = arena.list(blocks);
         }

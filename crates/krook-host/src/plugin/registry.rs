@@ -1,32 +1,14 @@
 //! Finding and loading schemes.
 
 use super::Scheme;
+use super::scheme::Origin;
 use crate::{Failure, Result};
 use krook_abi::{ENTRY_POINT, KrookEntry};
 use krook_case::{Diagnostic, suggest};
 use krook_sdk::Plugin;
 use std::env::consts::{DLL_EXTENSION, DLL_PREFIX};
 use std::error::Error;
-use std::fmt;
 use std::path::{Path, PathBuf};
-
-/// Where a scheme was found.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Origin {
-    /// In this shared library.
-    Library(PathBuf),
-    /// In the command itself.
-    Linked,
-}
-
-impl fmt::Display for Origin {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Library(path) => path.display().fmt(f),
-            Self::Linked => f.write_str("linked"),
-        }
-    }
-}
 
 /// The schemes at hand. Of two with one name, the one found first is kept.
 #[derive(Default)]

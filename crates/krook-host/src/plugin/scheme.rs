@@ -1,11 +1,13 @@
 //! A plugin's table, checked and read.
 
-use super::{Origin, to_toml};
 use krook_abi::*;
 use krook_sdk::Value;
 use serde::Serialize;
+use std::fmt;
+use std::path::PathBuf;
 
 /// A scheme that is ready to be called.
+#[derive(Clone)]
 pub struct Scheme {
     /// What it says of itself.
     pub declaration: Declaration,
@@ -14,8 +16,13 @@ pub struct Scheme {
     pub(super) table: KrookPlugin,
 }
 
+// SAFETY: the table points only to the plugin's constants and functions, which are never changed or unloaded.
+unsafe impl Send for Scheme {}
+// SAFETY: likewise.
+unsafe impl Sync for Scheme {}
+
 /// A scheme's abilities.
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub struct Declaration {
     /// What `--scheme` takes.
     pub name: String,
@@ -40,12 +47,15 @@ pub struct Declaration {
     /// The layers that it needs round a rank's part of a grid.
     #[serde(skip)]
     pub(crate) halo: usize,
+    /// Ranks may cut a grid's rows at multiples of this many cells; zero keeps them whole.
+    #[serde(skip)]
+    pub(crate) row_cut: usize,
     /// The keys of its table in a case.
     pub options: Vec<SchemeOption>,
 }
 
 /// A key of `[scheme.NAME]`.
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub struct SchemeOption {
     /// The key.
     pub name: String,
@@ -63,6 +73,18 @@ impl Declaration {
     /// Whether it has a feature.
     pub fn has(&self, feature: &str) -> bool {
         self.features.iter().any(|own| own == feature)
+    }
+
+    /// The integrals that it gives over a patch.
+    pub fn integrals(&self) -> impl Iterator<Item = &'static str> {
+        let by_feature = [
+            ("forces", "force"),
+            ("forces", "flow_rate"),
+            ("force-parts", "pressure_force"),
+            ("torque", "torque"),
+            ("temperature", "heat"),
+        ];
+        by_feature.into_iter().filter(|(feature, _)| self.has(feature)).map(|(_, name)| name)
     }
 
     /// The number of components of a field, if the scheme has it.
@@ -133,6 +155,7 @@ unsafe fn declaration(table: &KrookPlugin) -> Declaration {
             boundaries: words(table.boundaries),
             features: words(table.features),
             halo: table.halo as usize,
+            row_cut: table.row_cut as usize,
             patch_values: words(table.patch_values),
             fields: fields.iter().map(|field| read_text(field.name)).collect(),
             components: fields.iter().map(|field| field.components as usize).collect(),
@@ -142,5 +165,35 @@ unsafe fn declaration(table: &KrookPlugin) -> Declaration {
                 .map(option)
                 .collect(),
         }
+    }
+}
+
+/// Where a scheme was found.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Origin {
+    /// In this shared library.
+    Library(PathBuf),
+    /// In the command itself.
+    Linked,
+}
+
+impl fmt::Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Library(path) => path.display().fmt(f),
+            Self::Linked => f.write_str("linked"),
+        }
+    }
+}
+
+/// A plugin's value as a case file or a summary would hold it.
+pub(crate) fn to_toml(value: &Value) -> krook_case::Value {
+    match value {
+        Value::Number(number) => (*number).into(),
+        Value::Integer(number) => (*number).into(),
+        Value::Flag(flag) => (*flag).into(),
+        Value::Text(text) => text.as_str().into(),
+        Value::Numbers(numbers) => numbers.clone().into(),
+        other => format!("{other:?}").into(),
     }
 }

@@ -1,4 +1,4 @@
-//! The functions that the host lends to a plugin.
+//! The functions that the host provides to a plugin.
 
 use super::collective::{exchange, gather, partition};
 use crate::ranks;
@@ -8,17 +8,17 @@ use krook_geometry::Domain;
 use rayon::prelude::*;
 use std::ffi::{c_char, c_void};
 use std::slice::from_raw_parts_mut;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// The context behind a [`KrookHost`].
-pub(super) struct Services<'a> {
-    pub(super) domain: &'a Domain,
+pub(super) struct Services {
+    pub(super) domain: Arc<Domain>,
     /// An expression's id is its place here.
-    pub(super) fields: Vec<&'a Field>,
+    pub(super) fields: Vec<Field>,
     pub(super) reports: Mutex<Vec<(u32, Diagnostic)>>,
 }
 
-impl Services<'_> {
+impl Services {
     /// A table that is valid while `self` stays where it is.
     pub(super) fn table(&self) -> KrookHost {
         KrookHost {
@@ -47,7 +47,7 @@ impl Services<'_> {
     }
 }
 
-unsafe fn services<'a>(context: *const c_void) -> &'a Services<'a> {
+unsafe fn services<'a>(context: *const c_void) -> &'a Services {
     // SAFETY: plugins pass the context of `Services::table`, while it is valid.
     unsafe { &*context.cast() }
 }
@@ -109,7 +109,7 @@ unsafe extern "C" fn trace(
 ) -> KrookStatus {
     // SAFETY: the ABI gives `count` segments, and room for as many results.
     unsafe {
-        let Domain::Grid(grid) = services(context).domain else { return KROOK_FAILED };
+        let Domain::Grid(grid) = &*services(context).domain else { return KROOK_FAILED };
         let segments = read_array(segments.cast::<[Point; 2]>(), count as usize);
         for (index, &[start, end]) in segments.iter().enumerate() {
             let hit = grid.region().trace(start, end);
@@ -131,7 +131,7 @@ unsafe extern "C" fn neighbours(
 ) -> KrookStatus {
     // SAFETY: the ABI gives `count` points, and room for `wanted` results at each.
     unsafe {
-        let Domain::Cloud(cloud) = services(context).domain else { return KROOK_FAILED };
+        let Domain::Cloud(cloud) = &*services(context).domain else { return KROOK_FAILED };
         let (points, wanted) =
             (read_array(points.cast::<Point>(), count as usize), wanted as usize);
         let found =
@@ -154,7 +154,7 @@ unsafe extern "C" fn cover(
 ) -> KrookStatus {
     // SAFETY: the ABI gives `count` points, and room for as many results.
     unsafe {
-        let Some((solid, _)) = services(context).domain.mover(patch as usize) else {
+        let Some((solid, _)) = services(context).domain.moving_solid(patch as usize) else {
             return KROOK_FAILED;
         };
         for (index, &point) in read_array(points.cast::<Point>(), count as usize).iter().enumerate()
@@ -179,7 +179,7 @@ unsafe extern "C" fn trace_solid(
 ) -> KrookStatus {
     // SAFETY: the ABI gives `count` segments, and room for as many results.
     unsafe {
-        let Some((solid, _)) = services(context).domain.mover(patch as usize) else {
+        let Some((solid, _)) = services(context).domain.moving_solid(patch as usize) else {
             return KROOK_FAILED;
         };
         for (index, &[start, end]) in

@@ -1,7 +1,8 @@
 //! A running instance of a scheme.
 
 use super::{Binding, Store, archive};
-use crate::{Failure, Result, ranks, spread};
+use crate::failure::BlowUp;
+use crate::{Failure, Result, global, ranks};
 use krook_abi::*;
 use krook_case::{Diagnostic, Table};
 use krook_geometry::Domain;
@@ -9,8 +10,8 @@ use std::ffi::c_void;
 use std::ops::Range;
 
 /// A scheme's state.
-pub struct Solver<'a> {
-    binding: Binding<'a>,
+pub(crate) struct Solver {
+    binding: Binding,
     instance: *mut c_void,
     /// Those of a state that was loaded: a scheme may need a step before it can give them again.
     recalled: Vec<Integral>,
@@ -19,19 +20,12 @@ pub struct Solver<'a> {
 /// An integral's name, its patch and its components.
 pub(crate) type Integral = (String, usize, Vec<f64>);
 
-/// The solution blew up during a call.
-#[derive(Debug, serde::Deserialize, serde::Serialize)]
-pub struct BlowUp {
-    /// The steps that the call took.
-    pub steps: u64,
-    /// Where it began.
-    pub node: Option<usize>,
-    /// The scheme's account.
-    pub reason: Diagnostic,
-}
+// SAFETY: the ABI lets any thread call an instance, one call at a time, and the solver is not `Sync`. The binding's
+// pointers lead only to what it owns.
+unsafe impl Send for Solver {}
 
-impl<'a> Solver<'a> {
-    pub(crate) fn create(binding: Binding<'a>) -> Result<Self> {
+impl Solver {
+    pub(crate) fn create(binding: Binding) -> Result<Self> {
         let mut instance = std::ptr::null_mut();
         // SAFETY: the solver keeps the binding until it has called `destroy`.
         let status = binding
@@ -49,16 +43,16 @@ impl<'a> Solver<'a> {
 
     fn domain(&self) -> &Domain {
         // SAFETY: the services are freed only when the binding is dropped.
-        unsafe { &*self.binding.services }.domain
+        &unsafe { &*self.binding.services }.domain
     }
 
     /// The scheme's number of a node that this rank holds.
     fn stored(&self, node: usize) -> usize {
-        self.domain().split().and_then(|split| split.stored(node)).unwrap_or(node)
+        self.domain().partition().and_then(|partition| partition.stored(node)).unwrap_or(node)
     }
 
     /// Takes steps, and says so if the solution blew up.
-    pub fn advance(&mut self, steps: u64) -> Result<Option<BlowUp>> {
+    pub(crate) fn advance(&mut self, steps: u64) -> Result<Option<BlowUp>> {
         self.recalled.clear();
         let mut outcome = KrookOutcome { steps, node: KROOK_NO_NODE, ..Growable::empty() };
         // SAFETY: the instance is live, and the outcome outlives the call.
@@ -67,8 +61,9 @@ impl<'a> Solver<'a> {
         ranks::settle_steps(match self.binding.check(status) {
             Err(Failure::System(reason)) if status == Some(KROOK_DIVERGED) => {
                 let node = (outcome.node != KROOK_NO_NODE).then_some(outcome.node as usize);
-                let node =
-                    node.map(|node| self.domain().split().map_or(node, |split| split.node(node).0));
+                let node = node.map(|node| {
+                    self.domain().partition().map_or(node, |partition| partition.node(node).0)
+                });
                 Ok(Some(BlowUp { steps: outcome.steps.min(steps), node, reason }))
             }
             result => result.map(|()| None),
@@ -92,7 +87,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Replaces `values` with a field at consecutive nodes that this rank holds.
-    pub fn read_range(
+    pub(crate) fn read_range(
         &self,
         field: &str,
         nodes: Range<usize>,
@@ -109,11 +104,63 @@ impl<'a> Solver<'a> {
         nodes: impl Iterator<Item = usize>,
     ) -> Result<Vec<f64>> {
         let components = self.binding.scheme.declaration.components(field).unwrap_or(0);
-        spread::fetch(self.domain(), &nodes.collect::<Vec<_>>(), components, |nodes| {
+        global::fetch(self.domain(), &nodes.collect::<Vec<_>>(), components, |nodes| {
             let (nodes, mut values): (Vec<_>, _) =
                 (nodes.iter().map(|&node| self.stored(node) as u64).collect(), Vec::new());
             self.read(field, nodes.as_ptr(), 0..nodes.len(), &mut values).map(|()| values)
         })
+    }
+
+    /// Replaces a field at all held nodes, and says whether the scheme can.
+    pub(crate) fn write_field(&mut self, field: &str, values: &[f64]) -> Result<bool> {
+        let (domain, mut arena) = (self.domain(), Arena::default());
+        let count = domain.held_nodes();
+        let components = self.binding.scheme.declaration.components(field);
+        assert_eq!(components.map(|components| components * count), Some(values.len()));
+        // A rank's own nodes are not consecutive among those that it stores.
+        let stored = || domain.held().into_iter().flatten().map(|node| self.stored(node) as u64);
+        let list: Option<Vec<_>> = domain.partition().map(|_| stored().collect());
+        let nodes = list.as_deref().map_or(std::ptr::null(), <[u64]>::as_ptr);
+        // SAFETY: `values` has the declared components at each node.
+        let status = self.table().write_field.map(|call| unsafe {
+            call(self.instance, arena.text(field), nodes, 0, count as u64, values.as_ptr())
+        });
+        self.check_written(status)
+    }
+
+    /// The length of the state vector, if the scheme offers one.
+    pub(crate) fn state_size(&self) -> Result<Option<usize>> {
+        let mut count = 0;
+        // SAFETY: the instance is live, and the count outlives the call.
+        let status = self.table().state_size.map(|call| unsafe { call(self.instance, &mut count) });
+        Ok(self.binding.check_optional(status)?.then_some(count as usize))
+    }
+
+    /// Fills `values` with the state vector, and says whether the scheme can.
+    pub(crate) fn read_state(&self, values: &mut [f64]) -> Result<bool> {
+        // SAFETY: `values` has room for the count that is given.
+        self.binding.check_optional(
+            self.table().read_state.map(|call| unsafe {
+                call(self.instance, values.len() as u64, values.as_mut_ptr())
+            }),
+        )
+    }
+
+    /// Replaces the state vector, and says whether the scheme can.
+    pub(crate) fn write_state(&mut self, values: &[f64]) -> Result<bool> {
+        // SAFETY: `values` has the count that is given.
+        let status = self
+            .table()
+            .write_state
+            .map(|call| unsafe { call(self.instance, values.len() as u64, values.as_ptr()) });
+        self.check_written(status)
+    }
+
+    /// Integrals from a checkpoint do not hold for a state that was written since.
+    fn check_written(&mut self, status: Option<KrookStatus>) -> Result<bool> {
+        let is_written = self.binding.check_optional(status)?;
+        self.recalled.retain(|_| !is_written);
+        Ok(is_written)
     }
 
     /// An integral over some patches together.
@@ -140,31 +187,25 @@ impl<'a> Solver<'a> {
         self.binding.check(self.table().read_patch.map(|call| unsafe {
             call(self.instance, arena.text(name), patch as u32, N as u32, values.as_mut_ptr())
         }))?;
-        spread::sum(self.domain(), values)
+        global::sum(self.domain(), values)
+    }
+
+    /// One of [`Declaration::integrals`](super::Declaration::integrals), over some patches together.
+    pub(crate) fn read_integral(&self, name: &str, patches: &[usize]) -> Result<Vec<f64>> {
+        match name {
+            "flow_rate" | "heat" => self.read_patches::<1>(name, patches).map(Vec::from),
+            _ => self.read_patches::<3>(name, patches).map(Vec::from),
+        }
     }
 
     /// All that the scheme can give for some patches.
     pub(crate) fn integrals(&self, patches: &[usize]) -> Vec<Integral> {
-        let declared = [
-            ("forces", "force"),
-            ("forces", "flow_rate"),
-            ("force-parts", "pressure_force"),
-            ("torque", "torque"),
-            ("temperature", "heat"),
-        ];
-        let names = declared
-            .into_iter()
-            .filter(|(feature, _)| self.binding.scheme.declaration.has(feature));
+        let names = self.binding.scheme.declaration.integrals();
         let read = |name: &str, patch: usize| {
-            let values = match name {
-                "flow_rate" | "heat" => self.read_patch::<1>(name, patch).ok()?.to_vec(),
-                _ => self.read_patch::<3>(name, patch).ok()?.to_vec(),
-            };
+            let values = self.read_integral(name, &[patch]).ok()?;
             values.iter().all(|value| value.is_finite()).then(|| (name.into(), patch, values))
         };
-        names
-            .flat_map(|(_, name)| patches.iter().filter_map(move |&patch| read(name, patch)))
-            .collect()
+        names.flat_map(|name| patches.iter().filter_map(move |&patch| read(name, patch))).collect()
     }
 
     /// Gives these until the next step.
@@ -187,32 +228,27 @@ impl<'a> Solver<'a> {
     }
 
     /// Writes the state, and says whether the scheme saves one.
-    pub fn save(&self, mut store: &mut dyn Store) -> Result<bool> {
+    pub(crate) fn save(&self, mut store: &mut dyn Store) -> Result<bool> {
         // SAFETY: the instance is live, and the archive outlives the call.
         let status = self
             .table()
             .save
-            .map(|call| unsafe { call(self.instance, &archive::lend(&mut store)) });
-        let outcome = self.binding.check(status);
-        if status.is_none_or(|status| status == KROOK_ABSENT) {
-            Ok(false)
-        } else {
-            outcome.map(|()| true)
-        }
+            .map(|call| unsafe { call(self.instance, &archive::to_abi(&mut store)) });
+        self.binding.check_optional(status)
     }
 
     /// Continues from a state that was saved from the same problem.
-    pub fn load(&mut self, mut store: &mut dyn Store) -> Result<()> {
+    pub(crate) fn load(&mut self, mut store: &mut dyn Store) -> Result<()> {
         // SAFETY: the instance is live, and the archive outlives the call.
         let status = self
             .table()
             .load
-            .map(|call| unsafe { call(self.instance, &archive::lend(&mut store)) });
+            .map(|call| unsafe { call(self.instance, &archive::to_abi(&mut store)) });
         self.binding.check(status)
     }
 }
 
-impl Drop for Solver<'_> {
+impl Drop for Solver {
     fn drop(&mut self) {
         if let Some(destroy) = self.table().destroy {
             // SAFETY: `create` gave this instance, and it is not used again.

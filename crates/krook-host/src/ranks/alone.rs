@@ -5,7 +5,7 @@ use krook_case::Diagnostic;
 
 /// Refuses to be one of several copies.
 pub fn start() -> Result<()> {
-    let Some([rank, count]) = super::launched() else { return Ok(()) };
+    let Some([rank, count]) = super::world::launched() else { return Ok(()) };
     if rank > 0 {
         // The launcher ends all when one ends, and the first has yet to say why.
         std::thread::sleep(std::time::Duration::from_secs(2));

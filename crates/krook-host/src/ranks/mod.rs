@@ -3,66 +3,28 @@
 //! Every rank makes the same collective calls in the same order. One that fails cannot, so each call starts by
 //! asking whether any has; then all leave their work, and meet in [`settle`].
 
+mod world;
+
 #[cfg_attr(not(feature = "mpi"), path = "alone.rs")]
 #[cfg_attr(feature = "mpi", path = "mpi.rs")]
 mod transport;
 
 pub(crate) use transport::partition;
 pub use transport::{finish, start};
+pub use world::{count, neighbours, rank};
 
 use crate::{BlowUp, Failure, Result};
 use krook_case::Diagnostic;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-
-#[derive(Clone, Copy)]
-struct World {
-    rank: usize,
-    count: usize,
-    /// Those on this machine.
-    neighbours: usize,
-}
-
-static WORLD: OnceLock<World> = OnceLock::new();
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// A rank has left its work, and the others have learnt of it.
 static STOPPED: AtomicBool = AtomicBool::new(false);
 
 /// All know of a failure, and none waits for another any more.
 static FAILED: AtomicBool = AtomicBool::new(false);
-
-fn world() -> World {
-    WORLD.get().copied().unwrap_or(World { rank: 0, count: 1, neighbours: 1 })
-}
-
-/// This process's place among them.
-pub fn rank() -> usize {
-    world().rank
-}
-
-/// How many there are.
-pub fn count() -> usize {
-    world().count
-}
-
-/// How many share this machine.
-pub fn neighbours() -> usize {
-    world().neighbours
-}
-
-/// This process's place, and their number, if a launcher says that it has started several.
-fn launched() -> Option<[usize; 2]> {
-    let names = [
-        ["OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"],
-        ["PMI_RANK", "PMI_SIZE"],
-        ["SLURM_PROCID", "SLURM_STEP_NUM_TASKS"],
-    ];
-    let number = |name| std::env::var(name).ok()?.parse::<usize>().ok();
-    let told = names.into_iter().find_map(|[rank, count]| Some([number(rank)?, number(count)?]));
-    told.filter(|[_, count]| *count > 1 && std::env::var_os("KROOK_ALONE").is_none())
-}
 
 /// Waits for all ranks, and fails if one has stopped.
 pub(crate) fn meet() -> Result<()> {

@@ -1,6 +1,7 @@
 //! Messages by MPI, and parts by METIS. Only the main thread calls these.
 
-use super::{WORLD, World, count};
+use super::world::count;
+use super::world::world::{WORLD, World};
 use crate::{Failure, Result};
 use krook_case::Diagnostic;
 use mpi::collective::SystemOperation;
@@ -20,7 +21,7 @@ fn world() -> SimpleCommunicator {
 
 /// Joins the other ranks, if a launcher has started any.
 pub fn start() -> Result<()> {
-    let Some([_, launched]) = super::launched() else { return Ok(()) };
+    let Some([_, launched]) = super::world::launched() else { return Ok(()) };
     let universe =
         mpi::initialize_with_threading(mpi::Threading::Funneled).map(|(universe, _)| universe);
     UNIVERSE

@@ -1,6 +1,7 @@
 //! How fast the flow is still changing, from a sample of the nodes.
 
-use crate::{Result, Setup, Solver};
+use crate::plugin::Solver;
+use crate::{Result, Setup};
 use krook_output::{Chart, Curve, Item};
 
 const NODES: usize = 1000;

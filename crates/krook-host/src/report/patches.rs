@@ -48,7 +48,7 @@ pub(crate) fn page(setup: &Setup, boundary: &[BoundaryPoint]) -> Report {
         .collect();
     let mut numbers: HashMap<_, _> = space.patches.iter().map(String::as_str).zip(0..).collect();
     // A mesh's node comes once for each of its faces, with a share of that.
-    let reach = if let Domain::Mesh(_) = setup.domain { 1.9 } else { 0.9 };
+    let reach = if let Domain::Mesh(_) = *setup.domain { 1.9 } else { 0.9 };
     let mut splats = Vec::new();
     for (place, part) in boundary.iter().zip(parts) {
         let number = part.map_or(place.patch, |part| {

@@ -1,6 +1,7 @@
 //! Pictures of the fields: the plane in 2-D, and three slices through the middle in 3-D.
 
-use crate::{Result, Setup, Solver, ranks, spread};
+use crate::plugin::Solver;
+use crate::{Result, Setup, global, ranks};
 use krook_case::{AXES, Point, Short};
 use krook_geometry::{Domain, Slice};
 use krook_output::Picture;
@@ -46,7 +47,7 @@ pub(crate) fn pictures(setup: &Setup, solver: &Solver) -> Result<Vec<Picture>> {
     {
         let mut shares = if ranks::rank() == 0 { slice.shares(domain) } else { Vec::new() };
         let nodes: Vec<_> = shares.iter().map(|share| share.node).collect();
-        let mut is_fluid = spread::fetch(domain, &nodes, 1, |nodes| {
+        let mut is_fluid = global::fetch(domain, &nodes, 1, |nodes| {
             Ok(nodes.iter().map(|&node| domain.is_fluid(node).into()).collect())
         })?
         .into_iter();

@@ -1,13 +1,14 @@
 //! Writes a run's checkpoints, and finds the one to go on from.
 
-use super::{derived, monitors, steady};
-use crate::setup::Past;
+use super::record::Record;
+use crate::setup::Restart;
 use crate::{Failure, Result, Setup, Store, ranks};
 use krook_case::Diagnostic;
-use krook_output::{Entry, Packer, Shelf, Unpacker};
-use serde::{Deserialize, Serialize};
+use krook_geometry::Domain;
+use krook_output::{CheckpointFolder, Packer, Unpacker};
 use std::fs::File;
 use std::io;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -16,21 +17,6 @@ const LONGEST_WAIT: Duration = Duration::from_secs(30 * 60);
 
 /// The host's arrays are kept apart from the scheme's by this start of their names.
 pub(super) const HOST: &str = "krook:";
-
-/// The host's part of a checkpoint. Users keep these, so a new member needs a default.
-#[derive(Deserialize, Serialize)]
-pub(super) struct Record {
-    pub(super) past: Past,
-    pub(super) seconds: f64,
-    /// The checksums of the other ranks' files.
-    pub(super) sums: Vec<u32>,
-    pub(super) monitors: Vec<monitors::Stored>,
-    pub(super) integrals: Vec<crate::plugin::Integral>,
-    pub(super) convergence: Vec<(f64, f64)>,
-    pub(super) frames: Vec<Entry>,
-    pub(super) means: derived::Stored,
-    pub(super) steady: Option<steady::Stored>,
-}
 
 /// A checkpoint that is whole.
 pub struct Checkpoint {
@@ -43,6 +29,8 @@ pub(super) struct Arrays {
     open: Vec<Unpacker<File>>,
     /// The last is the likeliest to have this rank's.
     closed: Vec<PathBuf>,
+    /// That of the run which wrote them.
+    row_cut: usize,
 }
 
 impl Store for Packer<'_> {
@@ -72,11 +60,11 @@ type Flaw = (String, bool);
 impl Checkpoint {
     /// The newest in `out` that is whole; none if the run never came to write one.
     pub fn find(out: &Path, warn: &mut dyn FnMut(Diagnostic)) -> Result<Option<Self>> {
-        let shelf = Shelf::of(out);
-        let steps = ranks::share(shelf.steps())?.swap_remove(0);
+        let folder = CheckpointFolder::of(out);
+        let steps = ranks::share(folder.steps())?.swap_remove(0);
         for &step in &steps {
-            let path = shelf.path(step, 0);
-            match Self::open(&shelf, step)? {
+            let path = folder.path(step, 0);
+            match Self::open(&folder, step)? {
                 Ok(checkpoint) => return Ok(Some(checkpoint)),
                 Err((error, true)) => {
                     return Err(Diagnostic::new(format!(
@@ -110,17 +98,20 @@ impl Checkpoint {
         Ok(None)
     }
 
-    pub(super) fn open(shelf: &Shelf, step: u64) -> Result<std::result::Result<Self, Flaw>> {
-        let mine = Self::read(shelf, step)
+    pub(super) fn open(
+        folder: &CheckpointFolder,
+        step: u64,
+    ) -> Result<std::result::Result<Self, Flaw>> {
+        let mine = Self::read(folder, step)
             .map_err(|error| (error.to_string(), error.kind() == io::ErrorKind::Unsupported));
         let flaws = ranks::share(mine.as_ref().err().cloned())?;
         Ok(flaws.into_iter().flatten().next().map_or(mine, Err))
     }
 
     /// Each rank verifies some of the files.
-    fn read(shelf: &Shelf, step: u64) -> io::Result<Self> {
+    fn read(folder: &CheckpointFolder, step: u64) -> io::Result<Self> {
         let open = |writer: usize| {
-            let mut file = File::open(shelf.path(step, writer))?;
+            let mut file = File::open(folder.path(step, writer))?;
             if writer % ranks::count() == ranks::rank() {
                 Unpacker::verify(&mut file)?;
             }
@@ -148,23 +139,24 @@ impl Checkpoint {
             )
         });
         Ok(Self {
-            record,
             arrays: Arrays {
+                row_cut: record.restart.row_cut,
                 open: vec![first],
-                closed: writers.into_iter().map(|writer| shelf.path(step, writer)).collect(),
+                closed: writers.into_iter().map(|writer| folder.path(step, writer)).collect(),
             },
+            record,
         })
     }
 
     /// What the run was.
-    pub fn past(&self) -> &Past {
-        &self.record.past
+    pub fn restart(&self) -> &Restart {
+        &self.record.restart
     }
 }
 
 /// The checkpoints of a run.
 pub(super) struct Checkpoints {
-    pub(super) shelf: Shelf,
+    pub(super) folder: CheckpointFolder,
     /// The step of the newest that is whole.
     pub(super) newest: Option<u64>,
     next: Option<u64>,
@@ -176,7 +168,13 @@ pub(super) struct Checkpoints {
 impl Checkpoints {
     pub(super) fn new(setup: &Setup, out: &Path, newest: Option<u64>) -> Self {
         let next = Self::due_after(setup, newest.unwrap_or(0));
-        Self { shelf: Shelf::of(out), newest, next, written: Instant::now(), are_on: true }
+        Self {
+            folder: CheckpointFolder::of(out),
+            newest,
+            next,
+            written: Instant::now(),
+            are_on: true,
+        }
     }
 
     fn due_after(setup: &Setup, step: u64) -> Option<u64> {
@@ -198,9 +196,9 @@ impl Checkpoints {
         mut record: Record,
         save: impl FnOnce(&mut dyn Store) -> Result<bool>,
     ) -> Result<()> {
-        let (step, mut saved, mut sum) = (record.past.step, Ok(true), 0);
+        let (step, mut saved, mut sum) = (record.restart.step, Ok(true), 0);
         // The first rank's file comes last, and vouches for the others.
-        let written = krook_output::write_durably(&self.shelf.path(step, ranks::rank()), |file| {
+        let written = krook_output::write_durably(&self.folder.path(step, ranks::rank()), |file| {
             let mut packer = Packer::new(file);
             let mut outcome = save(&mut packer);
             if ranks::rank() == 0 && matches!(outcome, Ok(true)) {
@@ -219,7 +217,7 @@ impl Checkpoints {
         if self.are_on {
             written.map_err(Failure::from)?;
             if ranks::rank() == 0 {
-                self.shelf.keep_only(&[step, self.newest.unwrap_or(step)]);
+                self.folder.keep_only(&[step, self.newest.unwrap_or(step)]);
             } else {
                 ranks::share(sum)?;
             }
@@ -240,8 +238,8 @@ pub(super) fn save_array(
     value: impl Fn(usize) -> f64,
 ) {
     let name = format!("{HOST}{name}");
-    for (first, places) in
-        lines(setup, components).filter(|_| ranks::rank() == 0 || setup.domain.split().is_some())
+    for (first, places) in segments(setup, components, setup.scheme.declaration.row_cut)
+        .filter(|_| ranks::rank() == 0 || setup.domain.partition().is_some())
     {
         // A failure shows when the file is ended.
         store.write(
@@ -255,13 +253,13 @@ pub(super) fn save_array(
 /// Loads such an array, and says whether it was there.
 pub(super) fn load_array(
     setup: &Setup,
-    store: &mut dyn Store,
+    store: &mut Arrays,
     name: &str,
     components: usize,
     mut set: impl FnMut(usize, f64),
 ) -> bool {
     let name = format!("{HOST}{name}");
-    lines(setup, components).all(|(first, places)| {
+    segments(setup, components, store.row_cut).all(|(first, places)| {
         let mut bytes = vec![[0; 8]; places.len()];
         let is_there = store.read(&name, first, bytes.as_flattened_mut());
         places
@@ -272,12 +270,24 @@ pub(super) fn load_array(
     })
 }
 
-/// The parts of an array, which are the rows of a uniform grid: the first node of each, and its places.
-fn lines(setup: &Setup, components: usize) -> impl Iterator<Item = (u64, std::ops::Range<usize>)> {
-    let length = match &setup.domain {
-        krook_geometry::Domain::Grid(grid) if let [block] = grid.blocks() => block.shape[0],
-        other => other.nodes(),
+/// The parts of an array: the first node of each, and its places. On a uniform grid they are the rows, in
+/// segments of `row_cut` cells unless that is zero, so any partition holds each part whole.
+fn segments(
+    setup: &Setup,
+    components: usize,
+    row_cut: usize,
+) -> impl Iterator<Item = (u64, Range<usize>)> {
+    let (row, length) = match &*setup.domain {
+        Domain::Grid(grid) if let [block] = grid.blocks() => {
+            (block.shape[0], if row_cut == 0 { block.shape[0] } else { row_cut })
+        }
+        other => (other.nodes(), other.nodes()),
     };
-    let firsts = setup.domain.pieces(length).map(|line| line.start as u64);
-    firsts.zip((0..).map(move |line| components * length * line..components * length * (line + 1)))
+    let segments = setup.domain.pieces(row).flat_map(move |row| {
+        row.clone().step_by(length).map(move |first| first..row.end.min(first + length))
+    });
+    segments.scan(0, move |end, nodes| {
+        let start = std::mem::replace(end, *end + components * nodes.len());
+        Some((nodes.start as u64, start..*end))
+    })
 }

@@ -1,8 +1,9 @@
 //! The end of a run: its last results, and its summary.
 
 use super::checkpoint::Checkpoint;
-use super::{Ending, Observer, Run, Status, Summary, measures, not_finite, porous};
-use crate::{Result, Solver, ranks, report};
+use super::{Ending, Observer, Run, not_finite, porous};
+use crate::measure::integrals;
+use crate::{Result, Simulation, Status, Summary, ranks, report};
 use krook_case::{Diagnostic, End, Short};
 
 /// The last good fields are this share of the run before its divergence, and at most so many steps.
@@ -12,28 +13,28 @@ const MOST_STEPS_BEFORE: u64 = 200;
 /// They are not computed again if that takes longer.
 const MOST_SECONDS_AGAIN: f64 = 3600.0;
 
-impl<'a> Run<'a> {
+impl Run<'_> {
     /// Gives the final state too, unless the run diverged.
     pub(super) fn finish(
         mut self,
         ending: Ending,
         observer: &mut dyn Observer,
-    ) -> Result<(Summary, Option<Solver<'a>>)> {
-        let (setup, step) = (self.setup, self.step);
+    ) -> Result<(Summary, Option<Simulation>)> {
+        let (setup, step) = (self.setup, self.simulation.step());
         let (mut summary, mut saved) = (Summary::new(setup, step, self.seconds()), Ok(()));
         self.started = None;
         self.seconds_before = summary.seconds;
         [summary.porosity, summary.connected_porosity] = porous::porosity(setup)?;
-        let mean = measures::mean_velocity(setup, &self.solver)?;
+        let mean = integrals::mean_velocity(setup, self.simulation.solver())?;
         match ending.and_then(|status| Ok((status, mean.map_err(|node| not_finite(Some(node)))?))) {
             Ok((status, mean)) => {
                 summary.status = status;
                 summary.permeability = porous::permeability(setup, &mean);
                 summary.mean_velocity = mean;
-                summary.errors = measures::errors(setup, &self.solver, summary.time)?;
+                summary.errors = integrals::errors(setup, self.simulation.solver(), summary.time)?;
                 // A resumed run replaces the frame of an interruption, and keeps that of an end.
                 if status != Status::Interrupted {
-                    self.frames.write(&self.solver, step)?;
+                    self.frames.write(self.simulation.solver(), step)?;
                 }
                 if status == Status::Interrupted
                     || !setup.fields.is_empty()
@@ -45,13 +46,14 @@ impl<'a> Run<'a> {
                         std::mem::replace(&mut saved, Ok(()))?;
                     }
                 }
-                self.frames.write(&self.solver, step)?;
-                summary.monitors = self.monitors.finish(&self.solver, step, &self.folder)?;
-                summary.pictures = report::pictures(setup, &self.solver)?;
+                self.frames.write(self.simulation.solver(), step)?;
+                summary.monitors =
+                    self.monitors.finish(self.simulation.solver(), step, &self.folder)?;
+                summary.pictures = report::pictures(setup, self.simulation.solver())?;
             }
             Err(blow_up) => summary.diverge(setup, blow_up),
         }
-        summary.add_figures(self.solver.figures()?);
+        summary.add_figures(self.simulation.figures()?);
         self.pass_on_warnings(observer)?;
         if let Some(steady) = self.steady.take().filter(|_| summary.status == Status::Finished) {
             let change =
@@ -78,11 +80,11 @@ impl<'a> Run<'a> {
         write_report(&summary)?;
         saved?;
         let Some(divergence) = &mut summary.divergence else {
-            return Ok((summary, Some(self.solver)));
+            return Ok((summary, Some(self.simulation)));
         };
 
         // Runs repeat bit for bit, so a healthy one need not pay for copies of its fields.
-        drop(self.solver);
+        drop(self.simulation);
         let (start, mut last) = (
             self.checkpoints.newest.unwrap_or(0),
             step.saturating_sub((step / SHARE_BEFORE).clamp(1, MOST_STEPS_BEFORE)),
@@ -92,26 +94,27 @@ impl<'a> Run<'a> {
         let is_given_up = || ranks::any(!is_affordable || observer.is_interrupted());
         // Where the series has a later frame, the report still wants its pictures.
         while !setup.fields.is_empty() && !is_given_up()? {
-            let (mut solver, mut reached) = (setup.start()?, start);
+            let mut again = Simulation::new(setup)?;
             if let Some(mut checkpoint) = self
                 .checkpoints
                 .newest
-                .map(|step| Checkpoint::open(&self.checkpoints.shelf, step))
+                .map(|step| Checkpoint::open(&self.checkpoints.folder, step))
                 .transpose()?
                 .and_then(|found| found.ok())
             {
-                solver.load(&mut checkpoint.arrays)?;
+                again.load(&mut checkpoint.arrays, start)?;
             } else if start > 0 {
                 break;
             }
-            while reached < last
-                && !is_given_up()?
-                && solver.advance((last - reached).min(64))?.is_none()
-            {
-                reached = last.min(reached + 64);
+            let mut is_sound = true;
+            while is_sound && again.step() < last && !is_given_up()? {
+                is_sound = again.advance((last - again.step()).min(64))?.is_none();
             }
-            if reached >= last && self.frames.write(&solver, reached)? {
-                summary.pictures = report::pictures(setup, &solver)?;
+            if is_sound
+                && again.step() >= last
+                && self.frames.write(again.solver(), again.step())?
+            {
+                summary.pictures = report::pictures(setup, again.solver())?;
                 break;
             } else if last <= start {
                 break;

@@ -1,35 +1,31 @@
 //! The time loop.
 
 mod checkpoint;
-mod derived;
 mod ending;
-mod fields;
-mod forces;
-mod measures;
+mod frames;
+mod means;
 mod monitors;
 mod piece;
 mod porous;
-mod samples;
+mod record;
 mod statistics;
 mod steady;
-mod summary;
-mod surface;
 
 pub use checkpoint::Checkpoint;
-pub(crate) use derived::{WALL_SHEAR, names as derived_names};
-pub(crate) use fields::memory;
-pub use fields::preview;
-pub use summary::{Divergence, Status, Summary};
+pub use frames::preview;
 
+use crate::measure::integrals;
 use crate::report::Convergence;
-use crate::setup::Past;
-use crate::{BlowUp, Result, Setup, Solver, ranks};
-use checkpoint::{Checkpoints, Record};
-use fields::Frames;
+use crate::setup::Restart;
+use crate::{BlowUp, Result, Setup, Simulation, Status, Summary, ranks};
+use checkpoint::Checkpoints;
+use frames::Frames;
 use krook_case::Diagnostic;
 use krook_output::Folder;
 use monitors::Monitors;
+use record::Record;
 use std::path::Path;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 use steady::Steady;
 
@@ -53,7 +49,7 @@ pub trait Observer {
 
 /// Runs a case to its end, from the start or from a checkpoint, and leaves the results in `out`.
 pub fn run(
-    setup: &Setup,
+    setup: &Arc<Setup>,
     out: &Path,
     from: Option<Checkpoint>,
     observer: &mut dyn Observer,
@@ -62,20 +58,19 @@ pub fn run(
 }
 
 /// As [`run`] with no checkpoints, and gives the final state too.
-pub(crate) fn run_and_keep<'a>(
-    setup: &'a Setup,
+pub(crate) fn run_and_keep(
+    setup: &Arc<Setup>,
     out: &Path,
     observer: &mut dyn Observer,
-) -> Result<(Summary, Option<Solver<'a>>)> {
+) -> Result<(Summary, Option<Simulation>)> {
     let mut run = Run::start(setup, out, None, observer)?;
     run.checkpoints.are_on = false;
     run.complete(observer)
 }
 
 struct Run<'a> {
-    setup: &'a Setup<'a>,
-    solver: Solver<'a>,
-    step: u64,
+    setup: &'a Arc<Setup>,
+    simulation: Simulation,
     monitors: Monitors<'a>,
     frames: Frames<'a>,
     steady: Option<Steady>,
@@ -92,15 +87,15 @@ type Ending = std::result::Result<Status, BlowUp>;
 
 impl<'a> Run<'a> {
     fn start(
-        setup: &'a Setup,
+        setup: &'a Arc<Setup>,
         out: &Path,
         mut from: Option<Checkpoint>,
         observer: &mut dyn Observer,
     ) -> Result<Self> {
-        let mut solver = setup.start()?;
+        let mut simulation = Simulation::new(setup)?;
         if let Some(Checkpoint { record, arrays }) = &mut from {
-            solver.load(arrays)?;
-            solver.recall(std::mem::take(&mut record.integrals));
+            simulation.load(arrays, record.restart.step)?;
+            simulation.recall(std::mem::take(&mut record.integrals));
         }
 
         // No rank writes before all are ready, and the first has taken the folder.
@@ -112,20 +107,20 @@ impl<'a> Run<'a> {
         };
         ranks::meet()?;
         let (newest, warn) =
-            (from.as_ref().map(|checkpoint| checkpoint.past().step), &mut |warning| {
+            (from.as_ref().map(|checkpoint| checkpoint.restart().step), &mut |warning| {
                 observer.warn(warning)
             });
         let (step, stored) = (
-            newest.unwrap_or(0),
+            simulation.step(),
             from.as_ref().map_or(&[][..], |checkpoint| &checkpoint.record.monitors),
         );
         let mut run = Run {
             monitors: Monitors::new(setup, &mut folder, step, stored, warn)?,
             frames: Frames::new(setup, &folder, from.as_mut(), warn)?,
-            steady: Steady::new(setup, &solver, from.as_mut())?,
+            steady: Steady::new(setup, simulation.solver(), from.as_mut())?,
             convergence: Convergence::new(
                 setup,
-                &solver,
+                simulation.solver(),
                 step,
                 from.iter().flat_map(|from| from.record.convergence.clone()).collect(),
             )?,
@@ -133,18 +128,17 @@ impl<'a> Run<'a> {
             seconds_before: from.map_or(0.0, |checkpoint| checkpoint.record.seconds),
             started: None,
             setup,
-            solver,
-            step,
+            simulation,
             folder,
         };
         run.folder.earlier().inspect(|earlier| observer.kept_earlier(earlier));
-        run.frames.average(&run.solver, step)?;
-        run.frames.write_if_due(&run.solver, step)?;
-        run.monitors.sample_due(&run.solver, step)?;
+        run.frames.average(run.simulation.solver(), step)?;
+        run.frames.write_if_due(run.simulation.solver(), step)?;
+        run.monitors.sample_due(run.simulation.solver(), step)?;
         Ok(run)
     }
 
-    fn complete(mut self, observer: &mut dyn Observer) -> Result<(Summary, Option<Solver<'a>>)> {
+    fn complete(mut self, observer: &mut dyn Observer) -> Result<(Summary, Option<Simulation>)> {
         self.started = Some(Instant::now());
         let ending = self.advance_to_end(observer)?;
         self.finish(ending, observer)
@@ -159,28 +153,29 @@ impl<'a> Run<'a> {
         let unit = self.setup.coarse_steps(STRIDE_UNIT);
         let mut stride = unit;
         loop {
+            let step = self.simulation.step();
             if let Some(steady) = &mut self.steady
-                && steady.is_reached(self.setup, &self.solver, self.step)?
+                && steady.is_reached(self.setup, self.simulation.solver(), step)?
             {
                 return Ok(Ok(Status::Steady));
             }
-            if self.step >= last {
+            if step >= last {
                 return Ok(Ok(Status::Finished));
             }
-            observer.progress(self.step);
+            observer.progress(step);
             // Clocks and signals differ from rank to rank, and all must act alike.
-            let mut wishes = [
+            let mut requests = [
                 observer.is_interrupted().into(),
                 self.checkpoints.is_overdue().into(),
                 stride as f64,
             ];
-            ranks::reduce(&mut wishes, f64::max)?;
-            stride = wishes[2] as u64;
-            if wishes[0] > 0.0 {
+            ranks::reduce(&mut requests, f64::max)?;
+            stride = requests[2] as u64;
+            if requests[0] > 0.0 {
                 return Ok(Ok(Status::Interrupted));
             }
-            if self.checkpoints.next_step() == Some(self.step) || wishes[1] > 0.0 {
-                if let Err(node) = measures::mean_velocity(self.setup, &self.solver)? {
+            if self.checkpoints.next_step() == Some(step) || requests[1] > 0.0 {
+                if let Err(node) = integrals::mean_velocity(self.setup, self.simulation.solver())? {
                     return Ok(Err(not_finite(Some(node))));
                 }
                 self.checkpoint(observer)?;
@@ -192,34 +187,32 @@ impl<'a> Run<'a> {
                 Some(self.convergence.next_step()),
                 self.steady.as_ref().map(Steady::next_step),
             ];
-            let steps = events.into_iter().flatten().fold(last.min(self.step + stride), u64::min)
-                - self.step;
+            let steps = events.into_iter().flatten().fold(last.min(step + stride), u64::min) - step;
             let called = Instant::now();
-            if let Some(blow_up) = self.solver.advance(steps)? {
-                self.step += blow_up.steps;
+            if let Some(blow_up) = self.simulation.advance(steps)? {
                 return Ok(Err(blow_up));
             }
             let rate = steps as f64 / called.elapsed().as_secs_f64();
             stride = ((rate * CALL_TIME.as_secs_f64()) as u64)
                 .clamp(1, 4 * stride.min(1 << 20))
                 .next_multiple_of(unit);
-            self.step += steps;
             self.pass_on_warnings(observer)?;
-            if !self.monitors.sample_due(&self.solver, self.step)? {
+            let (solver, step) = (self.simulation.solver(), self.simulation.step());
+            if !self.monitors.sample_due(solver, step)? {
                 return Ok(Err(not_finite(None)));
             }
-            self.frames.average(&self.solver, self.step)?;
-            self.convergence.look_if_due(self.setup, &self.solver, self.step)?;
+            self.frames.average(solver, step)?;
+            self.convergence.look_if_due(self.setup, solver, step)?;
             // The last frame is not part of the loop's time.
-            if self.step < last && !self.frames.write_if_due(&self.solver, self.step)? {
+            if step < last && !self.frames.write_if_due(solver, step)? {
                 return Ok(Err(not_finite(None)));
             }
         }
     }
 
     /// Those of the scheme on any rank, each once.
-    fn pass_on_warnings(&self, observer: &mut dyn Observer) -> Result<()> {
-        let mine = self.solver.take_warnings();
+    fn pass_on_warnings(&mut self, observer: &mut dyn Observer) -> Result<()> {
+        let mine = self.simulation.take_warnings();
         if ranks::any(!mine.is_empty())? {
             let all = ranks::share(mine)?.concat();
             all.iter()
@@ -232,17 +225,17 @@ impl<'a> Run<'a> {
 
     /// Writes the checkpoint of this step, unless there is nothing new.
     fn checkpoint(&mut self, observer: &mut dyn Observer) -> Result<()> {
-        let (setup, step) = (self.setup, self.step);
+        let (setup, step) = (self.setup, self.simulation.step());
         if !self.checkpoints.are_on || step == self.checkpoints.newest.unwrap_or(0) {
             return Ok(());
         }
         let record = Record {
             sums: Vec::new(),
-            integrals: self.solver.integrals(&setup.patches_to_store()),
+            integrals: self.simulation.solver().integrals(&setup.patches_to_store()),
             convergence: self.convergence.points.clone(),
-            past: Past::of(setup, step),
+            restart: Restart::of(setup, step),
             seconds: self.seconds(),
-            monitors: self.monitors.store(&self.solver, step)?,
+            monitors: self.monitors.store(self.simulation.solver(), step)?,
             frames: self.frames.secure()?,
             means: self.frames.means.stored(),
             steady: self.steady.as_ref().map(Steady::stored),
@@ -250,7 +243,7 @@ impl<'a> Run<'a> {
         self.checkpoints.write(setup, record, |store| {
             self.frames.means.save(setup, store);
             self.steady.iter().for_each(|steady| steady.save(setup, store));
-            self.solver.save(store)
+            self.simulation.save(store)
         })?;
         if !self.checkpoints.are_on
             && (setup.case.output.checkpoint_every.is_some() || observer.is_interrupted())

@@ -1,11 +1,13 @@
 //! When the monitors sample, and their tables.
 
-use super::{samples, statistics};
+use super::record::MonitorRecord;
+use super::statistics;
+use crate::measure::samples;
+use crate::plugin::Solver;
 use crate::setup::Target;
-use crate::{Result, Setup, Solver};
+use crate::{Result, Setup};
 use krook_case::{Diagnostic, Monitor, MonitorKind};
 use krook_output::{Folder, Table, read_columns};
-use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use std::time::{Duration, Instant};
 
@@ -18,7 +20,7 @@ const SAMPLES_PER_RUN: f64 = 100.0;
 const FLUSH_INTERVAL: Duration = Duration::from_secs(1);
 
 pub(super) struct Monitors<'a> {
-    setup: &'a Setup<'a>,
+    setup: &'a Setup,
     recorders: Vec<Recorder<'a>>,
     flushed: Instant,
 }
@@ -37,18 +39,6 @@ struct Recorder<'a> {
     sampled: Option<(u64, f64)>,
     /// The latest rows that were worked out, and their step.
     known: Option<(u64, Vec<Vec<f64>>)>,
-}
-
-/// A monitor in a checkpoint.
-#[derive(Deserialize, Serialize)]
-pub(super) struct Stored {
-    name: String,
-    meaning: u32,
-    /// The bytes of its history.
-    length: u64,
-    sampled: Option<(u64, f64)>,
-    /// Its figures at the checkpoint, some of which depend on the sample before.
-    row: Option<Vec<f64>>,
 }
 
 fn default_interval(setup: &Setup, monitor: &Monitor) -> f64 {
@@ -70,7 +60,7 @@ impl<'a> Monitors<'a> {
         setup: &'a Setup,
         folder: &mut Folder,
         step: u64,
-        stored: &[Stored],
+        stored: &[MonitorRecord],
         warn: &mut dyn FnMut(Diagnostic),
     ) -> Result<Self> {
         let mut recorders = Vec::new();
@@ -162,14 +152,14 @@ impl<'a> Monitors<'a> {
         Ok(self.recorders.iter_mut().try_for_each(|recorder| recorder.history.flush())?)
     }
 
-    pub(super) fn store(&mut self, solver: &Solver, step: u64) -> Result<Vec<Stored>> {
+    pub(super) fn store(&mut self, solver: &Solver, step: u64) -> Result<Vec<MonitorRecord>> {
         let store = |recorder: &mut Recorder| {
             let row = if recorder.target.has_many_rows() {
                 None
             } else {
                 recorder.rows(self.setup, solver, step)?.pop()
             };
-            Ok(Stored {
+            Ok(MonitorRecord {
                 name: recorder.monitor.name.clone(),
                 meaning: recorder.meaning,
                 length: recorder.history.secure()?,

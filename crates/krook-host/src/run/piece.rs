@@ -1,28 +1,23 @@
 //! The part of each frame that this rank writes.
 
-use crate::{Result, ranks, spread};
+use crate::measure::fields::fetch;
+use crate::{Result, ranks};
 use krook_case::Point;
-use krook_geometry::{Cells, Domain, Part, Split, Tessellation};
+use krook_geometry::{Cells, Domain, Partition, Subdomain, Tessellation};
 use krook_output::{Array, Pieces, Support};
 
-/// A rank's rows, and the next ones above them: the cells between two ranks' nodes belong to the lower.
-fn with_next(split: &Split, rank: usize) -> Part {
-    [0, 1].map(|side| {
-        split.parts[rank][side].start..split.shape[side + 1].min(split.parts[rank][side].end + 1)
-    })
-}
-
-fn extent(split: &Split, rank: usize) -> [std::ops::Range<usize>; 3] {
-    let [ys, zs] = with_next(split, rank);
-    [0..split.shape[0], ys, zs]
+/// A rank's nodes, and the next ones above them: the cells between two ranks' nodes belong to the lower.
+fn extent(partition: &Partition, rank: usize) -> Subdomain {
+    let own = &partition.parts[rank];
+    std::array::from_fn(|axis| own[axis].start..partition.shape[axis].min(own[axis].end + 1))
 }
 
 /// How the ranks' files make up a frame, if there are several.
 pub(super) fn pieces(domain: &Domain) -> Option<Pieces> {
     let extents = domain
-        .split()
+        .partition()
         .iter()
-        .flat_map(|split| (0..ranks::count()).map(|rank| extent(split, rank)))
+        .flat_map(|partition| (0..ranks::count()).map(|rank| extent(partition, rank)))
         .collect();
     (ranks::count() > 1).then(|| Pieces { rank: ranks::rank(), ranks: ranks::count(), extents })
 }
@@ -31,10 +26,11 @@ pub(super) fn pieces(domain: &Domain) -> Option<Pieces> {
 pub(super) fn support(domain: &Domain) -> Support {
     match domain.tessellation() {
         Err(grid) if let [block] = grid.blocks() => {
-            let (extent, nodes) = match domain.split() {
-                Some(split) => {
-                    (extent(split, split.rank), split.ranges(&with_next(split, split.rank)))
-                }
+            let (extent, nodes) = match domain.partition() {
+                Some(partition) => (
+                    extent(partition, partition.rank),
+                    partition.ranges(&extent(partition, partition.rank)),
+                ),
                 None => (block.shape.map(|count| 0..count), domain.held()),
             };
             let solid = nodes.into_iter().flatten().map(|node| !block.is_fluid(node)).collect();
@@ -85,30 +81,15 @@ fn between(points: &[Point], nodes: &[u32], cells: &Cells) -> Support {
     }
 }
 
-/// The values of an array over the held nodes, at any `nodes`.
-pub(super) fn fetch(
-    domain: &Domain,
-    array: &Array,
-    components: usize,
-    nodes: &[usize],
-) -> Result<Vec<f64>> {
-    spread::fetch(domain, nodes, components, |nodes| {
-        let places = nodes.iter().filter_map(|&node| domain.place(node));
-        Ok(places
-            .flat_map(|place| (0..components).map(move |part| array.get(components * place + part)))
-            .collect())
-    })
-}
-
 /// Such an array on the nodes of [`support`].
 pub(super) fn completed(domain: &Domain, array: Array, components: usize) -> Result<Array> {
-    let Some(split) = domain.split() else { return Ok(array) };
-    let nodes = || split.ranges(&with_next(split, split.rank)).into_iter().flatten();
+    let Some(partition) = domain.partition() else { return Ok(array) };
+    let nodes = || partition.ranges(&extent(partition, partition.rank)).into_iter().flatten();
     let theirs = fetch(
         domain,
         &array,
         components,
-        &nodes().filter(|&node| !split.holds(node)).collect::<Vec<_>>(),
+        &nodes().filter(|&node| !partition.holds(node)).collect::<Vec<_>>(),
     )?;
     let mut whole = Array::with_capacity(
         components * domain.held_nodes() + theirs.len(),

@@ -1,6 +1,6 @@
 //! The porosity and the permeability of a medium that fills a box.
 
-use crate::{Result, Setup, spread};
+use crate::{Result, Setup, global};
 use krook_case::{Boundary, BoundaryKind, Container, FACES, Point};
 use krook_geometry::Domain;
 use rayon::prelude::*;
@@ -12,7 +12,7 @@ fn volume(setup: &Setup, [min, max]: [Point; 2]) -> f64 {
 /// The share of a scan's voxels that are pores, or else of the box that is fluid; and the same
 /// without the sealed pores, if any were left out.
 pub(super) fn porosity(setup: &Setup) -> Result<[Option<f64>; 2]> {
-    let (domain, geometry) = (&setup.domain, &setup.case.geometry);
+    let (domain, geometry) = (&*setup.domain, &setup.case.geometry);
     if !matches!(geometry.container, Container::Box(_))
         || geometry.solids.is_empty()
         || geometry.solids.iter().any(|solid| solid.motion.is_some())
@@ -29,7 +29,7 @@ pub(super) fn porosity(setup: &Setup) -> Result<[Option<f64>; 2]> {
                 .map(|nodes| nodes.map(|node| domain.volume(node)).sum())
                 .collect();
             let ([fluid], whole) = (
-                spread::sum(domain, [volumes.iter().sum::<f64>() + setup.volume_beyond_cells])?,
+                global::sum(domain, [volumes.iter().sum::<f64>() + setup.volume_beyond_cells])?,
                 volume(setup, domain.space().corners),
             );
             ((fluid + sealed) / whole, whole)
@@ -80,7 +80,7 @@ fn between_pressures(setup: &Setup, mean_velocity: &[f64]) -> Option<f64> {
     };
     let (axis, drop) =
         (0..3).find_map(|axis| Some((axis, pressure(2 * axis)? - pressure(2 * axis + 1)?)))?;
-    let (case, corners) = (setup.case, setup.domain.space().corners);
+    let (case, corners) = (&setup.case, setup.domain.space().corners);
     let length = |[min, max]: [Point; 2]| max[axis] - min[axis];
     let force = case
         .acceleration

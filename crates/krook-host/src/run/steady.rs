@@ -1,10 +1,11 @@
 //! The stop at a steady state.
 
 use super::checkpoint::{Checkpoint, load_array, save_array};
-use super::fields::{for_each_piece, snapshot};
-use crate::{Result, Setup, Solver, Store};
+use super::record::SteadyRecord;
+use crate::measure::fields::{for_each_piece, snapshot};
+use crate::plugin::Solver;
+use crate::{Result, Setup, Store};
 use krook_output::Array;
-use serde::{Deserialize, Serialize};
 
 /// Compares the velocity, and any temperature, with that of one interval before.
 pub(super) struct Steady {
@@ -16,13 +17,6 @@ pub(super) struct Steady {
     /// length / velocity of time.
     scale: f64,
     tolerance: f64,
-    change: Option<f64>,
-}
-
-/// Its part of a checkpoint.
-#[derive(Deserialize, Serialize)]
-pub(super) struct Stored {
-    next: u64,
     change: Option<f64>,
 }
 
@@ -60,7 +54,7 @@ impl Steady {
             change: None,
         };
         if let Some(Checkpoint { record, arrays }) = from {
-            steady.next += record.past.step;
+            steady.next += record.restart.step;
             let mut load = |(name, _, earlier): &mut (&str, f64, Array)| {
                 load_array(
                     setup,
@@ -79,8 +73,8 @@ impl Steady {
         Ok(Some(steady))
     }
 
-    pub(super) fn stored(&self) -> Stored {
-        Stored { next: self.next, change: self.change }
+    pub(super) fn stored(&self) -> SteadyRecord {
+        SteadyRecord { next: self.next, change: self.change }
     }
 
     pub(super) fn save(&self, setup: &Setup, store: &mut dyn Store) {
@@ -123,7 +117,7 @@ impl Steady {
                 }
             })?;
         }
-        let [largest] = crate::spread::largest(&setup.domain, [largest])?;
+        let [largest] = crate::global::largest(&setup.domain, [largest])?;
         Ok(*self.change.insert(largest.sqrt() * self.scale) < self.tolerance && is_settled)
     }
 }

@@ -57,7 +57,7 @@ pub(super) fn check(case: &Case, scheme: &Declaration, registry: &Registry) -> R
             .filter(|name| !USUAL_FIELDS.contains(&name.as_str()) && !is_off(name));
         return Ok(USUAL_FIELDS.map(String::from).into_iter().chain(own.cloned()).collect());
     };
-    let writable = [scheme.fields.clone(), crate::run::derived_names(scheme)].concat();
+    let writable = [scheme.fields.clone(), super::outputs::derived_names(scheme)].concat();
     for (index, name) in fields.iter().enumerate() {
         let key = format!("output.fields.{index}");
         if !writable.contains(name) {

@@ -1,6 +1,5 @@
 //! The time step, chosen so that the end time and the frames fall on steps.
 
-use super::Past;
 use krook_case::{Case, Diagnostic, End, Reference, Result, Short};
 
 /// A run that only asks for a steady state gives up after this many of length / velocity.
@@ -55,45 +54,6 @@ impl Clock {
             end_time,
             pace: (end_time, steps as u64),
         })
-    }
-
-    /// The same run with the time step that it had before.
-    pub(super) fn resumed(
-        self,
-        case: &Case,
-        past: &Past,
-        warn: &mut dyn FnMut(Diagnostic),
-    ) -> Result<Self> {
-        let (key, exact) = match case.run.end {
-            End::Steps(steps) => ("run.steps", steps as f64),
-            _ => ("run.end_time", self.end_time / past.dt),
-        };
-        let fits = (exact - exact.round()).abs() <= 1e-12 * exact;
-        let steps = if fits { exact.round() } else { exact.ceil() } as u64;
-        if steps < past.step {
-            let message = format!(
-                "the checkpoint is past the end, at step {} and t = {}",
-                past.step,
-                Short(past.time())
-            );
-            return Err(Diagnostic::at(key, message)
-                .help("give a later end, or leave out --resume to start again"));
-        }
-        let end_time = match case.run.end {
-            End::Time(time) if fits => time,
-            _ => Self::time_at(past.pace, steps),
-        };
-        if !fits && let End::Time(_) = case.run.end {
-            let message = format!(
-                "a resumed run keeps its time step, so it ends at t = {:.9}",
-                Short(end_time)
-            );
-            warn(
-                Diagnostic::at(key, message)
-                    .help(format!("a multiple of {} is met exactly", past.pace.0)),
-            );
-        }
-        Ok(Self { dt: past.dt, steps, end_time, pace: past.pace })
     }
 
     pub(super) fn time_at((time, steps): (f64, u64), step: u64) -> f64 {

@@ -38,6 +38,6 @@ pub(super) fn of(domain: &Domain) -> crate::Result<Vec<Level>> {
         steps: 1 << blocks[0].level,
     };
     let mut levels: Vec<_> = grid.blocks().chunk_by(|a, b| a.level == b.level).map(level).collect();
-    levels[0].nodes = crate::spread::share(domain, levels[0].nodes)?.into_iter().sum();
+    levels[0].nodes = crate::global::share(domain, levels[0].nodes)?.into_iter().sum();
     Ok(levels)
 }

@@ -1,6 +1,6 @@
 //! Matches the case's boundary conditions to the geometry's patches.
 
-use crate::{Result, spread};
+use crate::{Result, global};
 use krook_case::{Boundary, BoundaryKind, Case, Diagnostic, FACES, Point, Short, suggest};
 use krook_geometry::{BoundaryPoint, Domain, Inventory, Space};
 use std::collections::HashMap;
@@ -61,7 +61,7 @@ fn contacts(domain: &Domain, surface: &[BoundaryPoint]) -> Result<Vec<Contact>> 
         contacts[patch] =
             join(contacts[patch], (1, usize::from(is_thin), is_thin.then_some(point)));
     }
-    let ranks = spread::share(domain, contacts)?.into_iter();
+    let ranks = global::share(domain, contacts)?.into_iter();
     Ok(ranks
         .reduce(|a, b| a.into_iter().zip(b).map(|(a, b)| join(a, b)).collect())
         .unwrap_or_default())

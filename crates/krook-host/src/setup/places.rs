@@ -1,6 +1,6 @@
 //! The range of a case's value over some places and times.
 
-use crate::{Result, spread};
+use crate::{Result, global};
 use krook_case::{Diagnostic, Field, Point, Short};
 use krook_geometry::Domain;
 use rayon::prelude::*;
@@ -62,7 +62,7 @@ impl Places<'_> {
             .map(|piece| self.span_at(field, times[0], &points(piece, 1), measure))
             .collect();
         if field.varies_in_time() {
-            let [count] = spread::sum(
+            let [count] = global::sum(
                 self.domain,
                 [self.numbers.iter().map(|numbers| numbers.len() as f64).sum()],
             )?;
@@ -76,7 +76,7 @@ impl Places<'_> {
         }
         let Span(low, high) =
             spans.into_iter().try_fold(Span::EMPTY, |span, piece| Result::Ok(span.join(piece?)))?;
-        spread::largest(self.domain, [-low, high]).map(|[low, high]| Span(-low, high))
+        global::largest(self.domain, [-low, high]).map(|[low, high]| Span(-low, high))
     }
 
     fn span_at(

@@ -1,10 +1,10 @@
 //! Finds what each monitor looks at.
 
 use super::patches::Names;
-use crate::{Result, spread};
+use crate::{Result, global};
 use krook_case::{Boundary, BoundaryKind, Case, Diagnostic, MonitorKind, Point, Short};
 use krook_geometry::vector::{add, along, dot, norm, scale};
-use krook_geometry::{BoundaryPoint, Domain, Spot, Stencil};
+use krook_geometry::{BoundaryPoint, Domain, Stencil, WallStencil};
 use rayon::prelude::*;
 
 /// A monitor's place in the geometry.
@@ -13,7 +13,7 @@ pub(crate) enum Target {
         patches: Vec<usize>,
         about: Point,
         /// If the stress is to be integrated.
-        spots: Option<Vec<Spot>>,
+        wall_stencils: Option<Vec<WallStencil>>,
     },
     Energy,
     FlowRate(Vec<usize>),
@@ -21,7 +21,7 @@ pub(crate) enum Target {
         patches: Vec<usize>,
         area: f64,
     },
-    Surface(Vec<Spot>),
+    Surface(Vec<WallStencil>),
     Points(Vec<Probe>),
 }
 
@@ -50,6 +50,29 @@ pub(crate) struct Probe {
     pub(crate) wall: Option<usize>,
 }
 
+impl Probe {
+    pub(crate) fn new(
+        domain: &Domain,
+        boundaries: &[Boundary],
+        point: Point,
+    ) -> krook_case::Result<Self> {
+        if !domain.holds(point) {
+            let stencil = Stencil { nodes: Vec::new(), weights: Vec::new() };
+            return Ok(Self { point, stencil, wall: None });
+        }
+        let (stencil, patch) = domain.sample(point).ok_or_else(|| {
+            let point = Short(&point[..domain.space().dimension]);
+            Diagnostic::new(format!("the point {point} is outside the fluid"))
+                .help("move it into the fluid, or onto a wall")
+        })?;
+        Ok(Self { point, stencil, wall: patch.filter(|&patch| sets_velocity(&boundaries[patch])) })
+    }
+}
+
+fn sets_velocity(boundary: &Boundary) -> bool {
+    matches!(boundary.kind, BoundaryKind::Wall | BoundaryKind::Velocity)
+}
+
 pub(super) fn locate(
     case: &Case,
     domain: &Domain,
@@ -57,39 +80,25 @@ pub(super) fn locate(
     surface: &[BoundaryPoint],
     boundaries: &[Boundary],
 ) -> Result<Vec<Target>> {
-    let space = domain.space();
-    let sets_velocity = |&patch: &usize| {
-        matches!(boundaries[patch].kind, BoundaryKind::Wall | BoundaryKind::Velocity)
-    };
     let probe = |key: &str, index: usize, point: Point| {
-        if !domain.holds(point) {
-            return Ok(Probe {
-                point,
-                stencil: Stencil { nodes: Vec::new(), weights: Vec::new() },
-                wall: None,
-            });
-        }
-        let (stencil, patch) = domain.sample(point).ok_or_else(|| {
-            Diagnostic::at(
-                format!("{key}.{index}"),
-                format!("the point {} is outside the fluid", Short(&point[..space.dimension])),
-            )
-            .help("move it into the fluid, or onto a wall")
-        })?;
-        Ok(Probe { point, stencil, wall: patch.filter(sets_velocity) })
+        Probe::new(domain, boundaries, point)
+            .map_err(|fault| fault.under(format!("{key}.{index}")).into())
     };
-    let spots =
-        |key: &str, surface: &[BoundaryPoint], patches: &[usize]| match domain.mover(patches[0]) {
-            Some(_) => Err(Diagnostic::at(key, "the stress is not sampled on a solid that moves")
-                .help("use a plain `force` monitor")
-                .into()),
-            None => Result::Ok(
-                patches
-                    .iter()
-                    .flat_map(|patch| domain.spots(surface, *patch, sets_velocity(patch)))
-                    .collect::<Vec<_>>(),
-            ),
-        };
+    let wall_stencils = |key: &str, surface: &[BoundaryPoint], patches: &[usize]| match domain
+        .moving_solid(patches[0])
+    {
+        Some(_) => Err(Diagnostic::at(key, "the stress is not sampled on a solid that moves")
+            .help("use a plain `force` monitor")
+            .into()),
+        None => Result::Ok(
+            patches
+                .iter()
+                .flat_map(|patch| {
+                    domain.wall_stencils(surface, *patch, sets_velocity(&boundaries[*patch]))
+                })
+                .collect::<Vec<_>>(),
+        ),
+    };
     let on_patches = by_patch(surface, boundaries.len());
     let places = |patches: &[usize]| -> Vec<BoundaryPoint> {
         patches.iter().flat_map(|&patch| &on_patches[patch]).map(|&place| surface[place]).collect()
@@ -100,7 +109,9 @@ pub(super) fn locate(
             let patches = names.find(&monitor.key, "patch", patch)?;
             let places = places(patches);
             Ok(Target::Force {
-                spots: from_stress.then(|| spots(&monitor.key, &places, patches)).transpose()?,
+                wall_stencils: from_stress
+                    .then(|| wall_stencils(&monitor.key, &places, patches))
+                    .transpose()?,
                 about: about.map_or_else(|| centre(domain, &places, patches[0]), Ok)?,
                 patches: patches.into(),
             })
@@ -111,18 +122,20 @@ pub(super) fn locate(
         MonitorKind::Heat(patch) => {
             let patches = names.find(&monitor.key, "patch", patch)?;
             let area = places(patches).iter().map(|place| dot(place.area, place.normal)).sum();
-            Ok(Target::Heat { patches: patches.into(), area: spread::sum(domain, [area])?[0] })
+            Ok(Target::Heat { patches: patches.into(), area: global::sum(domain, [area])?[0] })
         }
         MonitorKind::Surface(patch) => {
             // Every rank has the whole patch in one order, and works out its own places.
             let patches = names.find(&monitor.key, "patch", patch)?;
-            let mut places = spread::share(domain, places(patches))?.concat();
-            domain.split().inspect(|_| places.sort_by_key(|place| place.node));
-            let mut spots = spots(&monitor.key, &places, patches)?;
-            for spot in spots.iter_mut().filter(|spot| domain.place(spot.place.node).is_none()) {
-                (spot.value.nodes, spot.value.weights, spot.slopes) = Default::default();
+            let mut places = global::share(domain, places(patches))?.concat();
+            domain.partition().inspect(|_| places.sort_by_key(|place| place.node));
+            let mut wall_stencils = wall_stencils(&monitor.key, &places, patches)?;
+            for wall in
+                wall_stencils.iter_mut().filter(|wall| domain.place(wall.place.node).is_none())
+            {
+                (wall.value.nodes, wall.value.weights, wall.slopes) = Default::default();
             }
-            Ok(Target::Surface(spots))
+            Ok(Target::Surface(wall_stencils))
         }
         MonitorKind::Points(points) | MonitorKind::Line(points) => {
             let probes: Vec<_> = points
@@ -145,13 +158,13 @@ fn by_patch(surface: &[BoundaryPoint], patches: usize) -> Vec<Vec<usize>> {
 
 /// The middle of the area of some places, or of the box round a `patch` that moves.
 fn centre(domain: &Domain, places: &[BoundaryPoint], patch: usize) -> Result<Point> {
-    if let Some((_, [min, max])) = domain.mover(patch) {
+    if let Some((_, [min, max])) = domain.moving_solid(patch) {
         return Ok(scale(add(min, max), 0.5));
     }
     let (sum, area) = places.iter().fold(([0.0; 3], 0.0), |(sum, area), place| {
         (along(sum, place.point, norm(place.area)), area + norm(place.area))
     });
-    let [x, y, z, area] = spread::sum(domain, [sum[0], sum[1], sum[2], area])?;
+    let [x, y, z, area] = global::sum(domain, [sum[0], sum[1], sum[2], area])?;
     Ok(scale([x, y, z], 1.0 / f64::max(area, f64::MIN_POSITIVE)))
 }
 
@@ -161,20 +174,20 @@ pub(super) fn walls(
     domain: &Domain,
     surface: &[BoundaryPoint],
     boundaries: &[Boundary],
-) -> Vec<Spot> {
-    if !fields.iter().any(|field| field == crate::run::WALL_SHEAR) {
+) -> Vec<WallStencil> {
+    if !fields.iter().any(|field| field == super::outputs::WALL_SHEAR) {
         return Vec::new();
     }
     let walls = by_patch(surface, boundaries.len())
         .into_iter()
         .enumerate()
         .filter(|&(patch, _)| boundaries[patch].kind == BoundaryKind::Wall);
-    let spots = |(patch, places): (usize, Vec<usize>)| {
-        domain.spots(
+    let wall_stencils = |(patch, places): (usize, Vec<usize>)| {
+        domain.wall_stencils(
             &places.into_iter().map(|place| surface[place]).collect::<Vec<_>>(),
             patch,
             true,
         )
     };
-    walls.flat_map(spots).collect()
+    walls.flat_map(wall_stencils).collect()
 }

@@ -1,7 +1,7 @@
 //! When the case's values have stopped changing, before which a flow may only seem steady.
 
-use super::survey::sample_times;
-use crate::{Result, spread};
+use super::scales::sample_times;
+use crate::{Result, global};
 use krook_case::{Boundary, Case, Field, Point};
 use krook_geometry::{BoundaryPoint, Domain};
 
@@ -41,7 +41,7 @@ pub(super) fn time(
                 .collect(),
             None => volume.clone(),
         };
-        let parts = spread::share(domain, distances(field, &points, &times))?;
+        let parts = global::share(domain, distances(field, &points, &times))?;
         let distance = |k: usize| parts.iter().map(|part| part[k]).fold(0.0, f64::max);
         let whole = (0..times.len()).map(distance).fold(0.0, f64::max);
         let last_far = (0..times.len()).rfind(|&k| distance(k) > tolerance * whole);

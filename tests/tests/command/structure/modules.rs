@@ -46,7 +46,8 @@ impl Crate {
             match item {
                 Item::Mod(child) => {
                     let own = child.ident.to_string();
-                    let mut files: Vec<_> = paths_in(&child.attrs).map(|path| folder.join(path)).collect();
+                    let mut files: Vec<_> =
+                        paths_in(&child.attrs).map(|path| folder.join(path)).collect();
                     let folder = folder.join(&own);
                     if files.is_empty() {
                         let flat = folder.with_extension("rs");
@@ -167,7 +168,8 @@ impl Module {
                 TokenTree::Group(group) => self.scan(group.stream()),
                 TokenTree::Ident(word) if word == "use" => {
                     let tree = (place..tokens.len()).take_while(|&place| !is(place, ';'));
-                    if let Ok(tree) = syn::parse2(tree.map(|place| tokens[place].clone()).collect()) {
+                    if let Ok(tree) = syn::parse2(tree.map(|place| tokens[place].clone()).collect())
+                    {
                         self.import(Vec::new(), &tree);
                     }
                 }
@@ -191,16 +193,19 @@ impl Module {
 }
 
 fn parse(file: &Path) -> Vec<Item> {
-    let text = std::fs::read_to_string(file).unwrap_or_else(|error| panic!("{}: {error}", file.display()));
+    let text =
+        std::fs::read_to_string(file).unwrap_or_else(|error| panic!("{}: {error}", file.display()));
     syn::parse_file(&text).unwrap_or_else(|error| panic!("{}: {error}", file.display())).items
 }
 
 /// The files that `path = "..."` names, under any configuration.
 fn paths_in(attributes: &[Attribute]) -> impl Iterator<Item = String> {
-    attributes.iter().filter(|attribute| !attribute.path().is_ident("doc")).filter_map(|attribute| {
-        let text = attribute.to_token_stream().to_string();
-        Some(text.split_once("path = \"")?.1.split_once('"')?.0.into())
-    })
+    attributes.iter().filter(|attribute| !attribute.path().is_ident("doc")).filter_map(
+        |attribute| {
+            let text = attribute.to_token_stream().to_string();
+            Some(text.split_once("path = \"")?.1.split_once('"')?.0.into())
+        },
+    )
 }
 
 fn is_for_tests(item: &Item) -> bool {

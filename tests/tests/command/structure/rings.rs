@@ -11,7 +11,8 @@ type Graph = BTreeMap<(String, String), String>;
 
 /// The first file of every crate in or below a folder.
 pub(crate) fn crate_roots(folder: &Path) -> Vec<PathBuf> {
-    let mut entries: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    let mut entries: Vec<_> =
+        folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
     entries.sort();
     let roots = |path: PathBuf| match path.file_name().unwrap().to_str().unwrap() {
         "lib.rs" | "main.rs" => vec![path],
@@ -29,7 +30,8 @@ pub(crate) fn rings(root: &Path) -> Vec<String> {
         let shared = from.iter().zip(&to).take_while(|(a, b)| a == b).count();
         let [start, end] = [&from, &to].map(|name| name.get(shared).map_or("self", |own| own));
         if start != end {
-            let parent = from[..shared].iter().fold("crate".to_owned(), |all, own| all + "::" + own);
+            let parent =
+                from[..shared].iter().fold("crate".to_owned(), |all, own| all + "::" + own);
             let cause = format!("`{path}` in crate::{}", from.join("::"));
             graphs.entry(parent).or_default().entry((start.into(), end.into())).or_insert(cause);
         }

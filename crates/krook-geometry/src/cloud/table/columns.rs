@@ -1,7 +1,5 @@
 //! Which column of a cloud's table is which.
 
-use super::{COLUMNS, PATCH, parse_number};
-
 /// Lines above the table that may hold a title.
 const MAX_TITLE_LINES: usize = 20;
 
@@ -33,7 +31,7 @@ pub(super) struct Layout {
     /// Where each of [`COLUMNS`] is.
     pub(super) places: [Option<usize>; 7],
     /// What had to be assumed.
-    pub(super) doubt: Option<String>,
+    pub(super) warning: Option<String>,
 }
 
 fn split(line: &str, separator: u8) -> Vec<String> {
@@ -98,7 +96,7 @@ fn named(skipped: usize, separator: u8, headings: &[String]) -> Option<Layout> {
     };
     best(0).and(best(1))?;
     let is_unused = |place: &usize| meanings[*place].is_none() && !headings[*place].is_empty();
-    let doubt = match best(PATCH) {
+    let warning = match best(PATCH) {
         Some((3.., place)) => {
             Some(format!("its column `{}` is taken as the patch", headings[place]))
         }
@@ -108,7 +106,7 @@ fn named(skipped: usize, separator: u8, headings: &[String]) -> Option<Layout> {
         }),
     };
     let places = std::array::from_fn(|column| best(column).map(|(_, place)| place));
-    Some(Layout { skipped, separator, places, doubt })
+    Some(Layout { skipped, separator, places, warning })
 }
 
 pub(super) fn layout(text: &str) -> Option<Layout> {
@@ -139,11 +137,24 @@ pub(super) fn layout(text: &str) -> Option<Layout> {
             let headings = above.map(|(_, line)| split(line, separator)).unwrap_or_default();
             let is_header =
                 headings.iter().filter(|heading| !heading.is_empty()).count() >= dimension;
-            let doubt = is_header.then(|| {
+            let warning = is_header.then(|| {
                 let (headings, axes) = (headings[..dimension].join("`, `"), &COLUMNS[..dimension]);
                 format!("its columns `{headings}` are taken as {}", axes.join(", "))
             });
-            Some(Layout { skipped, separator, places, doubt })
+            Some(Layout { skipped, separator, places, warning })
         })
     })
+}
+
+pub(super) const COLUMNS: [&str; 7] = ["x", "y", "z", "patch", "nx", "ny", "nz"];
+
+pub(super) const PATCH: usize = 3;
+
+/// Spreadsheets of many countries write a decimal comma, and then separate with something else.
+pub(super) fn parse_number(field: &str) -> Option<f64> {
+    field
+        .parse()
+        .or_else(|_| field.replace(',', ".").replace('−', "-").parse())
+        .ok()
+        .filter(|&number| crate::limits::is_coordinate(number))
 }

@@ -88,7 +88,11 @@ pub(super) fn parse(path: &Path, bytes: &[u8]) -> Result<Soup> {
     for (number, face) in (1..).zip(faces) {
         let vertex = |&corner: &i64| {
             let place = usize::try_from(corner).ok()?;
-            soup.points.get(place)?.iter().all(|&x| crate::is_coordinate(x)).then_some(place)
+            soup.points
+                .get(place)?
+                .iter()
+                .all(|&x| crate::limits::is_coordinate(x))
+                .then_some(place)
         };
         let corners: Option<Vec<_>> = face.corners.iter().map(vertex).collect();
         soup.push_polygon(&corners.filter(|corners| corners.len() > 2).ok_or_else(|| {

@@ -40,7 +40,7 @@ pub(super) fn parse_binary(path: &Path, bytes: &[u8]) -> Result<Soup> {
             .map(|corner| [0, 1, 2].map(|a| f32::from_le_bytes(numbers[3 * corner + a]).into()))
     };
     let is_finite =
-        |facet: &_| corners(facet).as_flattened().iter().all(|&x| crate::is_coordinate(x));
+        |facet: &_| corners(facet).as_flattened().iter().all(|&x| crate::limits::is_coordinate(x));
     // Writers that stream leave the count too low. Others add a remark, which is no whole triangles.
     let is_remark = |facet: &[u8; FACET_BYTES]| facet.iter().all(|byte| (9..127).contains(byte));
     let has_more = rest.len() <= 2

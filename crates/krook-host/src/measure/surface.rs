@@ -1,8 +1,9 @@
 //! The stress on a patch, from any scheme's velocity and pressure.
 
-use crate::{Result, Setup, Solver, spread};
+use crate::plugin::Solver;
+use crate::{Result, Setup, global};
 use krook_case::{AXES, Point};
-use krook_geometry::Spot;
+use krook_geometry::WallStencil;
 use krook_geometry::vector::{add, along, cross, dot, norm, scale};
 
 /// The fluid's state at a place on a patch.
@@ -27,30 +28,30 @@ impl Stress {
 pub(super) fn stresses(
     setup: &Setup,
     solver: &Solver,
-    spots: &[Spot],
+    wall_stencils: &[WallStencil],
     time: f64,
 ) -> Result<Vec<Stress>> {
-    let pressures =
-        solver.read_nodes("pressure", spots.iter().flat_map(|spot| &spot.value.nodes).copied())?;
+    let pressures = solver
+        .read_nodes("pressure", wall_stencils.iter().flat_map(|wall| &wall.value.nodes).copied())?;
     let velocities = solver.read_nodes(
         "velocity",
-        spots.iter().flat_map(|spot| &spot.slopes).map(|&(node, _)| node),
+        wall_stencils.iter().flat_map(|wall| &wall.slopes).map(|&(node, _)| node),
     )?;
     let (mut pressures, mut velocities) =
         (pressures.into_iter(), velocities.as_chunks().0.iter().copied());
-    let stress = |spot: &Spot| {
+    let stress = |wall: &WallStencil| {
         let mut given = [0.0; 3];
-        if let Some(velocity) = setup.boundaries[spot.place.patch].value("velocity") {
-            velocity.evaluate(time, &[spot.place.point], &mut given);
+        if let Some(velocity) = setup.boundaries[wall.place.patch].value("velocity") {
+            velocity.evaluate(time, &[wall.place.point], &mut given);
         }
         let mut gradient =
-            spot.own_slope.map(|slope| if slope == 0.0 { [0.0; 3] } else { scale(given, slope) });
-        for ((_, slope), velocity) in spot.slopes.iter().zip(&mut velocities) {
+            wall.own_slope.map(|slope| if slope == 0.0 { [0.0; 3] } else { scale(given, slope) });
+        for ((_, slope), velocity) in wall.slopes.iter().zip(&mut velocities) {
             (0..3).for_each(|a| gradient[a] = along(gradient[a], velocity, slope[a]));
         }
         let viscosity = setup.case.density * setup.case.viscosity;
         Stress {
-            pressure: spot
+            pressure: wall
                 .value
                 .weights
                 .iter()
@@ -61,24 +62,27 @@ pub(super) fn stresses(
                 .map(|a| [0, 1, 2].map(|b| viscosity * (gradient[a][b] + gradient[b][a]))),
         }
     };
-    Ok(spots.iter().map(stress).collect())
+    Ok(wall_stencils.iter().map(stress).collect())
 }
 
 /// The force on some places, the part of it that is pressure, and its torque about the origin.
 pub(super) fn integrate(
     setup: &Setup,
     solver: &Solver,
-    spots: &[Spot],
+    wall_stencils: &[WallStencil],
     time: f64,
 ) -> Result<[Point; 3]> {
-    let add_one = |[force, pressure, torque]: [Point; 3], (spot, stress): (&Spot, Stress)| {
-        let pressing = scale(spot.place.area, stress.pressure);
-        let part = add(pressing, stress.friction(spot.place.area));
-        [add(force, part), add(pressure, pressing), add(torque, cross(spot.place.point, part))]
+    let add_one = |[force, pressure, torque]: [Point; 3],
+                   (wall, stress): (&WallStencil, Stress)| {
+        let pressing = scale(wall.place.area, stress.pressure);
+        let part = add(pressing, stress.friction(wall.place.area));
+        [add(force, part), add(pressure, pressing), add(torque, cross(wall.place.point, part))]
     };
-    let mut sums =
-        spots.iter().zip(stresses(setup, solver, spots, time)?).fold([[0.0; 3]; 3], add_one);
-    spread::add(&setup.domain, sums.as_flattened_mut()).map(|()| sums)
+    let mut sums = wall_stencils
+        .iter()
+        .zip(stresses(setup, solver, wall_stencils, time)?)
+        .fold([[0.0; 3]; 3], add_one);
+    global::add(&setup.domain, sums.as_flattened_mut()).map(|()| sums)
 }
 
 /// The columns of a surface monitor.
@@ -97,20 +101,20 @@ pub(super) fn columns(dimension: usize) -> Vec<String> {
 pub(super) fn rows(
     setup: &Setup,
     solver: &Solver,
-    spots: &[Spot],
+    wall_stencils: &[WallStencil],
     time: f64,
 ) -> Result<Vec<Vec<f64>>> {
     let (dimension, unit) = (
         setup.case.geometry.dimension,
         0.5 * setup.case.density * setup.reference.velocity.powi(2),
     );
-    let row = |(spot, stress): (&Spot, Stress)| {
-        let (normal, shear) = (spot.place.normal, stress.shear(spot.place.normal));
+    let row = |(wall, stress): (&WallStencil, Stress)| {
+        let (normal, shear) = (wall.place.normal, stress.shear(wall.place.normal));
         let friction =
             if dimension == 2 { dot(shear, [-normal[1], normal[0], 0.0]) } else { norm(shear) };
         let into_fluid = along([0.0; 3], normal, -1.0);
         [
-            &spot.place.point[..dimension],
+            &wall.place.point[..dimension],
             &into_fluid[..dimension],
             &[stress.pressure, stress.pressure / unit],
             &shear[..dimension],
@@ -119,12 +123,12 @@ pub(super) fn rows(
         .concat()
     };
     let mut rows: Vec<_> =
-        spots.iter().zip(stresses(setup, solver, spots, time)?).map(row).collect();
+        wall_stencils.iter().zip(stresses(setup, solver, wall_stencils, time)?).map(row).collect();
     rows.iter_mut()
-        .zip(spots)
-        .filter(|(_, spot)| setup.domain.place(spot.place.node).is_none())
+        .zip(wall_stencils)
+        .filter(|(_, wall)| setup.domain.place(wall.place.node).is_none())
         .for_each(|(row, _)| row.fill(0.0));
     let mut all = rows.concat();
-    spread::add(&setup.domain, &mut all)?;
+    global::add(&setup.domain, &mut all)?;
     Ok(all.chunks(columns(dimension).len()).map(Vec::from).collect())
 }

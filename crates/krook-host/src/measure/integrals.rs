@@ -1,13 +1,14 @@
 //! Integrals over the final fields.
 
 use super::fields::for_each_piece;
-use crate::{Result, Setup, Solver, spread};
+use crate::plugin::Solver;
+use crate::{Result, Setup, global};
 use krook_case::Field;
 use serde_json::{Map, Value};
 
 /// The velocity averaged over the whole box, solids counting as zero; or else the first node where
 /// it is not finite.
-pub(super) fn mean_velocity(
+pub(crate) fn mean_velocity(
     setup: &Setup,
     solver: &Solver,
 ) -> Result<std::result::Result<Vec<f64>, usize>> {
@@ -20,15 +21,15 @@ pub(super) fn mean_velocity(
             broken = broken.or(velocity.iter().any(|u| !u.is_finite()).then_some(node));
         }
     })?;
-    spread::add(domain, &mut sum)?;
-    let broken = spread::share(domain, broken)?.into_iter().flatten().min();
+    global::add(domain, &mut sum)?;
+    let broken = global::share(domain, broken)?.into_iter().flatten().min();
     let [min, max] = domain.space().corners;
     let volume: f64 = (0..dimension).map(|axis| max[axis] - min[axis]).product();
     Ok(broken.map_or(Ok(sum.iter().map(|sum| sum / volume).collect()), Err))
 }
 
 /// The mean of `u²/2` over the fluid.
-pub(super) fn kinetic_energy(setup: &Setup, solver: &Solver) -> Result<f64> {
+pub(crate) fn kinetic_energy(setup: &Setup, solver: &Solver) -> Result<f64> {
     let (mut energy, mut total) = (0.0, 0.0);
     for_each_piece(setup, solver, "velocity", |nodes, _, values| {
         for (volume, u) in nodes.map(|node| setup.domain.volume(node)).zip(values.chunks(3)) {
@@ -36,26 +37,26 @@ pub(super) fn kinetic_energy(setup: &Setup, solver: &Solver) -> Result<f64> {
                 (energy + volume * (u[0] * u[0] + u[1] * u[1] + u[2] * u[2]) / 2.0, total + volume);
         }
     })?;
-    spread::sum(&setup.domain, [energy, total]).map(|[energy, total]| energy / total)
+    global::sum(&setup.domain, [energy, total]).map(|[energy, total]| energy / total)
 }
 
 /// `NAME_l2` for each field of the exact solution.
-pub(super) fn errors(setup: &Setup, solver: &Solver, time: f64) -> Result<Map<String, Value>> {
+pub(crate) fn errors(setup: &Setup, solver: &Solver, time: f64) -> Result<Map<String, Value>> {
     let error = |field: &Field| {
         Ok((format!("{}_l2", field.name), relative_error(setup, solver, field, time)?.into()))
     };
     setup.case.exact.iter().map(error).collect()
 }
 
-/// A weighted mean and the spread about it, summed without cancellation (West 1979).
+/// A weighted mean and the variance about it, summed without cancellation (West 1979).
 #[derive(Default)]
-struct Spread {
+struct RunningVariance {
     weight: f64,
     mean: f64,
     squares: f64,
 }
 
-impl Spread {
+impl RunningVariance {
     fn add(&mut self, value: f64, weight: f64) {
         let offset = value - self.mean;
         self.weight += weight;
@@ -65,12 +66,12 @@ impl Spread {
 
     /// That of all ranks' values.
     fn joined(self, domain: &krook_geometry::Domain) -> Result<Self> {
-        if domain.split().is_none() {
+        if domain.partition().is_none() {
             return Ok(self);
         }
-        let [weight, sum] = spread::sum(domain, [self.weight, self.weight * self.mean])?;
+        let [weight, sum] = global::sum(domain, [self.weight, self.weight * self.mean])?;
         let [squares] =
-            spread::sum(domain, [self.squares + self.weight * (self.mean - sum / weight).powi(2)])?;
+            global::sum(domain, [self.squares + self.weight * (self.mean - sum / weight).powi(2)])?;
         Ok(Self { weight, mean: sum / weight, squares })
     }
 
@@ -84,7 +85,7 @@ impl Spread {
 /// replaced by the reference scale.
 fn relative_error(setup: &Setup, solver: &Solver, field: &Field, time: f64) -> Result<f64> {
     let (domain, components) = (&setup.domain, field.components.len());
-    let (mut error, mut size) = (Spread::default(), Spread::default());
+    let (mut error, mut size) = (RunningVariance::default(), RunningVariance::default());
     for_each_piece(setup, solver, &field.name, |nodes, _, values| {
         let points: Vec<_> = nodes.clone().map(|node| domain.position(node)).collect();
         let mut exact = vec![0.0; values.len()];
@@ -107,7 +108,7 @@ fn relative_error(setup: &Setup, solver: &Solver, field: &Field, time: f64) -> R
         _ => 1.0,
     };
     let size = Some(size.root_mean_square(is_pressure || is_temperature))
-        .filter(|&spread| spread > 1e-7 * size.mean.abs())
+        .filter(|&rms| rms > 1e-7 * size.mean.abs())
         .unwrap_or(scale);
     Ok(error.root_mean_square(is_pressure && is_closed) / size)
 }

@@ -14,7 +14,7 @@ const MAX_LEVEL: u32 = 12;
 const SLACK: f64 = 1.01;
 
 /// A box or a surface that is to be refined.
-pub(super) struct Wish<'a> {
+pub(super) struct RefinementRegion<'a> {
     pub(super) key: String,
     pub(super) level: u32,
     pub(super) bounds: Bounds,
@@ -28,7 +28,7 @@ pub(super) fn gather<'a>(
     region: &Region,
     coarsest: &Level,
     context: &mut Context,
-) -> Result<Vec<Wish<'a>>> {
+) -> Result<Vec<RefinementRegion<'a>>> {
     let mut shifts = vec![[0.0; 3]];
     for (axis, period) in (0..3).filter_map(|axis| Some((axis, region.space.periods[axis]?))) {
         shifts = [0.0, -period, period]
@@ -55,7 +55,7 @@ pub(super) fn gather<'a>(
             None => (key, spacing, solid.form.bounds(), Some(&*solid.form), copies[index].clone()),
         })
     });
-    let ([low, high], mut wishes) = (region.space.corners, Vec::new());
+    let ([low, high], mut refinements) = (region.space.corners, Vec::new());
     for (key, spacing, Bounds { min, max }, form, shifts) in boxes.chain(solids) {
         let level = (coarsest.spacing / (SLACK * spacing)).log2().ceil().max(0.0) as u32;
         if level > MAX_LEVEL {
@@ -63,7 +63,7 @@ pub(super) fn gather<'a>(
             return Err(Diagnostic::at(key, format!("a spacing of {} needs {level} levels of refinement, and the most is {MAX_LEVEL}", Short(spacing)))
                 .help(format!("give {finest:.3} or more, or lower `geometry.spacing`")));
         }
-        let count = wishes.len();
+        let count = refinements.len();
         for shift in shifts {
             let bounds = Bounds { min: add(min, shift), max: add(max, shift) };
             // A box that only touches the domain holds none of it, but a surface there is a wall.
@@ -71,7 +71,7 @@ pub(super) fn gather<'a>(
             if (0..model.dimension)
                 .all(|a| bounds.min[a] < high[a] + touch && bounds.max[a] > low[a] - touch)
             {
-                wishes.push(Wish {
+                refinements.push(RefinementRegion {
                     key: key.clone(),
                     level,
                     bounds,
@@ -79,12 +79,12 @@ pub(super) fn gather<'a>(
                 });
             }
         }
-        if wishes.len() == count {
+        if refinements.len() == count {
             (context.warn)(
                 Diagnostic::at(key, "this lies outside the domain, so it refines nothing")
                     .help("check its place and size"),
             );
         }
     }
-    Ok(wishes)
+    Ok(refinements)
 }

@@ -120,12 +120,12 @@ impl Shell<'_> {
                     part.push((part.last().map_or(0.0, length), reached));
                 }
                 if was_on && !is_on {
-                    self.spread(&std::mem::take(&mut part));
+                    self.distribute(&std::mem::take(&mut part));
                 }
                 (last, was_on) = (if was_on == is_on || !is_on { next } else { reached }, is_on);
             }
         }
-        self.spread(&part);
+        self.distribute(&part);
     }
 
     fn last_on(&self, mut on: Point, mut off: Point) -> Point {
@@ -136,7 +136,7 @@ impl Shell<'_> {
         on
     }
 
-    fn spread(&mut self, part: &[(f64, Point)]) {
+    fn distribute(&mut self, part: &[(f64, Point)]) {
         let Some(&(total, end)) = part.last() else { return };
         let count = total.round().max(1.0);
         let inner = (1..count as usize).map(|index| {

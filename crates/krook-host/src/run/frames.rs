@@ -1,76 +1,20 @@
-//! Reads whole fields from a scheme, and hands frames to the writer.
+//! Hands frames to the writer.
 
 use super::checkpoint::Checkpoint;
-use super::derived::{self, Means};
+use super::means::Means;
 use super::piece::{self, support};
-use crate::ranks;
-use crate::{Result, Scheme, Setup, Solver};
-use krook_case::{Case, Diagnostic};
+use crate::measure::derived::{self};
+use crate::measure::fields::snapshot;
+use crate::plugin::Solver;
+use crate::{Result, Setup, ranks};
+use krook_case::Diagnostic;
 use krook_geometry::Domain;
 use krook_output::{Array, Entry, Folder, Frame, Series};
-use std::ops::Range;
 use std::path::{Path, PathBuf};
-
-/// Fields are read in pieces of this many nodes, so that no whole copy is needed.
-const PIECE: usize = 1 << 17;
-
-/// Visits a field in pieces of consecutive held nodes, each with the place of its first value among all.
-pub(super) fn for_each_piece(
-    setup: &Setup,
-    solver: &Solver,
-    field: &str,
-    mut visit: impl FnMut(Range<usize>, usize, &[f64]),
-) -> Result<()> {
-    let (mut values, mut place) = (Vec::new(), 0);
-    for piece in setup.domain.pieces(PIECE) {
-        solver.read_range(field, piece.clone(), &mut values)?;
-        visit(piece, place, &values);
-        place += values.len();
-    }
-    Ok(())
-}
-
-/// A copy of a field, with no more digits than it has.
-pub(super) fn snapshot(setup: &Setup, solver: &Solver, field: &str) -> Result<Array> {
-    let nodes = setup.domain.held_nodes();
-    let components = setup.scheme.declaration.components(field).unwrap_or(0);
-    let mut array =
-        Array::with_capacity(nodes * components, is_single(field, setup.single_precision));
-    for_each_piece(setup, solver, field, |_, _, values| array.extend(values))?;
-    Ok(array)
-}
-
-/// A pressure or a temperature may be a small change on a large level, which a 32-bit float would lose.
-fn is_single(field: &str, single_precision: bool) -> bool {
-    single_precision && !matches!(field, "pressure" | "temperature")
-}
-
-/// The bytes that the host needs beside the scheme's.
-pub(crate) fn memory(
-    case: &Case,
-    fields: &[String],
-    scheme: &Scheme,
-    domain: &Domain,
-    single_precision: bool,
-) -> u64 {
-    let bytes = |field: &str| {
-        scheme.declaration.components(field).unwrap_or(if field == "vorticity" { 3 } else { 6 })
-            * if is_single(field, single_precision) { 4 } else { 8 }
-    };
-    // While a frame is written there are its arrays, two copies as text, and perhaps the next frame.
-    let copies = if case.output.every.is_some() { 5 } else { 4 };
-    let frame: usize = fields.iter().map(|field| bytes(field)).sum();
-    // A refined grid is written with its points and cells.
-    let is_refined = matches!(domain, Domain::Grid(grid) if grid.blocks().len() > 1);
-    let cells = if is_refined && frame > 0 { 33 + (8 << case.geometry.dimension) } else { 0 };
-    (domain.held_nodes()
-        * (1 + copies * (frame + cells) + case.run.steady.map_or(0, |_| bytes("velocity"))))
-        as u64
-}
 
 /// The frames of a run.
 pub(super) struct Frames<'a> {
-    setup: &'a Setup<'a>,
+    setup: &'a Setup,
     series: Option<Series>,
     next: Option<u64>,
     /// The frames from before a checkpoint, if no more are written.
@@ -94,7 +38,7 @@ impl<'a> Frames<'a> {
                 .case
                 .output
                 .every
-                .map(|every| setup.clock.next_multiple(checkpoint.record.past.step, every));
+                .map(|every| setup.clock.next_multiple(checkpoint.record.restart.step, every));
             earlier.clone_from(&checkpoint.record.frames);
         }
         let last_time = earlier.last().map(|(time, _)| *time);
@@ -191,7 +135,7 @@ pub fn preview(setup: &Setup, out: &Path) -> Result<[PathBuf; 2]> {
     let (mut patches, boundary) = (vec![0.0; setup.domain.nodes()], setup.domain.boundary());
     boundary.iter().for_each(|point| patches[point.node] = point.patch as f32 + 1.0);
     let mut frame = Frame { time: 0.0, fields: vec![("patch".into(), 1, Array::Single(patches))] };
-    if let (Domain::Grid(grid), [_, _, ..]) = (&setup.domain, &setup.levels[..]) {
+    if let (Domain::Grid(grid), [_, _, ..]) = (&*setup.domain, &setup.levels[..]) {
         let levels = (0..setup.domain.nodes()).map(|node| grid.locate(node).0.level as f32);
         frame.fields.push(("level".into(), 1, Array::Single(levels.collect())));
     }

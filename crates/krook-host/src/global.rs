@@ -7,7 +7,7 @@ use serde::de::DeserializeOwned;
 
 /// Joins each of some numbers with those of the other parts.
 pub(crate) fn reduce(domain: &Domain, values: &mut [f64], join: fn(f64, f64) -> f64) -> Result<()> {
-    domain.split().map_or(Ok(()), |_| ranks::reduce(values, join))
+    domain.partition().map_or(Ok(()), |_| ranks::reduce(values, join))
 }
 
 /// Adds those of the other parts.
@@ -27,7 +27,7 @@ pub(crate) fn largest<const N: usize>(domain: &Domain, mut values: [f64; N]) -> 
 
 /// Each part's value in turn.
 pub(crate) fn share<T: Serialize + DeserializeOwned>(domain: &Domain, mine: T) -> Result<Vec<T>> {
-    if domain.split().is_some() { ranks::share(mine) } else { Ok(vec![mine]) }
+    if domain.partition().is_some() { ranks::share(mine) } else { Ok(vec![mine]) }
 }
 
 /// The `components` values at each of `nodes`, from whichever rank holds it. `read` gives those of held nodes.
@@ -37,9 +37,11 @@ pub(crate) fn fetch(
     components: usize,
     read: impl Fn(&[usize]) -> Result<Vec<f64>>,
 ) -> Result<Vec<f64>> {
-    let Some(split) = domain.split() else { return read(nodes) };
-    let (holders, mut asked): (Vec<_>, _) =
-        (nodes.iter().map(|&node| split.holder(node)).collect(), vec![Vec::new(); ranks::count()]);
+    let Some(partition) = domain.partition() else { return read(nodes) };
+    let (holders, mut asked): (Vec<_>, _) = (
+        nodes.iter().map(|&node| partition.holder(node)).collect(),
+        vec![Vec::new(); ranks::count()],
+    );
     nodes.iter().zip(&holders).for_each(|(node, &holder)| asked[holder].extend(node.to_le_bytes()));
     let swap = |messages: Vec<Vec<u8>>| {
         ranks::swap(&messages.iter().map(Vec::as_slice).collect::<Vec<_>>())

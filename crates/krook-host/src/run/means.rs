@@ -1,94 +1,24 @@
-//! The fields that the host derives from a scheme's, unless the scheme has its own of that name.
+//! Means of fields over time.
 
 use super::checkpoint::{Checkpoint, load_array, save_array};
-use super::fields::{for_each_piece, snapshot};
-use super::surface::stresses;
-use crate::{Declaration, Result, Setup, Solver, Store};
-use krook_case::{Diagnostic, Point, Short};
+use super::record::MeansRecord;
+use crate::measure::fields::{for_each_piece, snapshot};
+use crate::plugin::Solver;
+use crate::setup::MEAN;
+use crate::{Result, Setup, Store};
+use krook_case::{Diagnostic, Short};
 use krook_output::Array;
-use serde::{Deserialize, Serialize};
-
-pub(crate) const WALL_SHEAR: &str = "wall_shear";
-const MEAN: &str = "mean_";
 
 /// Means are sampled this often in one length / velocity of time, but not more often than every
 /// [`LEAST_STRIDE`] steps.
-const SAMPLES_PER_PASSAGE: f64 = 10.0;
-const LEAST_STRIDE: u64 = 16;
+pub(super) const SAMPLES_PER_PASSAGE: f64 = 10.0;
 
-pub(crate) fn names(scheme: &Declaration) -> Vec<String> {
-    let means = scheme.fields.iter().map(|field| format!("{MEAN}{field}"));
-    ["vorticity", "stress", WALL_SHEAR].map(String::from).into_iter().chain(means).collect()
-}
-
-/// A field from the velocity's gradient or on the walls, with its components.
-pub(super) fn field(
-    setup: &Setup,
-    solver: &Solver,
-    name: &str,
-    time: f64,
-) -> Result<(usize, Array)> {
-    let (nodes, viscosity) = (setup.domain.held_nodes(), setup.case.density * setup.case.viscosity);
-    if name == WALL_SHEAR {
-        let mut sums = std::collections::HashMap::new();
-        for (spot, stress) in setup.walls.iter().zip(stresses(setup, solver, &setup.walls, time)?) {
-            let (sum, count): &mut (Point, f64) = sums.entry(spot.place.node).or_default();
-            (*sum, *count) =
-                (krook_geometry::vector::add(*sum, stress.shear(spot.place.normal)), *count + 1.0);
-        }
-        let mut array = Array::with_capacity(3 * nodes, setup.single_precision);
-        setup.domain.held().into_iter().flatten().for_each(|node| {
-            array.extend(
-                &sums.get(&node).map_or([0.0; 3], |(sum, count)| sum.map(|part| part / count)),
-            )
-        });
-        return Ok((3, array));
-    }
-    // The stress has VTK's order: xx, yy, zz, xy, yz, zx.
-    let (pairs, sign, factor): (&[(usize, usize)], _, _) = match name {
-        "stress" => (&[(0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (2, 0)], 1.0, viscosity),
-        _ => (&[(1, 2), (2, 0), (0, 1)], -1.0, 1.0),
-    };
-    let (velocity, mut array) = (
-        snapshot(setup, solver, "velocity")?,
-        Array::with_capacity(pairs.len() * nodes, setup.single_precision),
-    );
-    let fringe = setup.domain.split().map(|split| split.fringe()).unwrap_or_default();
-    let theirs = super::piece::fetch(&setup.domain, &velocity, 3, &fringe)?;
-    let domain = &setup.domain;
-    domain.gradients(
-        |node| match domain.place(node) {
-            Some(place) => std::array::from_fn(|axis| velocity.get(3 * place + axis)),
-            None => {
-                fringe.binary_search(&node).map_or([0.0; 3], |place| theirs.as_chunks().0[place])
-            }
-        },
-        |piece| {
-            array.extend(
-                &piece
-                    .iter()
-                    .flat_map(|g| {
-                        pairs.iter().map(move |&(a, b)| factor * (g[a][b] + sign * g[b][a]))
-                    })
-                    .collect::<Vec<_>>(),
-            )
-        },
-    );
-    Ok((pairs.len(), array))
-}
+pub(super) const LEAST_STRIDE: u64 = 16;
 
 /// The means over time of the fields that the case wants so.
 pub(super) struct Means {
     /// Each field of the scheme, with the sum of its samples.
     sums: Vec<(String, Vec<f64>)>,
-    samples: f64,
-    next: u64,
-    stride: u64,
-}
-
-/// Their part of a checkpoint.
-#[derive(Deserialize, Serialize)]
-pub(super) struct Stored {
     samples: f64,
     next: u64,
     stride: u64,
@@ -121,8 +51,8 @@ impl Means {
         Checkpoint { record, arrays }: &mut Checkpoint,
         warn: &mut dyn FnMut(Diagnostic),
     ) {
-        let (wanted, step, Stored { samples, next, stride }) =
-            (self.next, record.past.step, &record.means);
+        let (wanted, step, MeansRecord { samples, next, stride }) =
+            (self.next, record.restart.step, &record.means);
         if self.sums.is_empty() || wanted > step {
             return;
         }
@@ -157,8 +87,8 @@ impl Means {
         }
     }
 
-    pub(super) fn stored(&self) -> Stored {
-        Stored { samples: self.samples, next: self.next, stride: self.stride }
+    pub(super) fn stored(&self) -> MeansRecord {
+        MeansRecord { samples: self.samples, next: self.next, stride: self.stride }
     }
 
     pub(super) fn save(&self, setup: &Setup, store: &mut dyn Store) {

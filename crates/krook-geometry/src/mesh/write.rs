@@ -1,7 +1,7 @@
 //! A mesh as MSH 2.2 text, which every tool reads.
 
-use super::Type;
 use crate::Mesh;
+use crate::msh::Type;
 use std::io::{self, Write};
 
 impl Mesh {

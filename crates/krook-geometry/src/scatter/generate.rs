@@ -3,8 +3,9 @@
 //! The boundary is covered first. Interior points are then dealt out at the local density, and push
 //! each other apart until they are evenly spaced.
 
+use super::shell;
 use super::tree::{Sizing, estimate};
-use super::{Cloud, Contact, shell};
+use crate::cloud::{Cloud, Contact};
 use crate::vector::{along, norm, scale, unit};
 use crate::{Context, Model, Neighbours, Point, Region};
 use krook_case::{Diagnostic, Result};

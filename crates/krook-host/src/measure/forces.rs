@@ -1,9 +1,10 @@
 //! The rows of a force monitor.
 
 use super::surface;
-use crate::{Result, Setup, Solver};
+use crate::plugin::Solver;
+use crate::{Result, Setup};
 use krook_case::{AXES, Point};
-use krook_geometry::Spot;
+use krook_geometry::WallStencil;
 use krook_geometry::vector::{cross, sub};
 
 /// Whether there are the parts of the force, and its torque: from the stress, or from a scheme that
@@ -26,21 +27,21 @@ pub(super) fn columns(setup: &Setup, from_stress: bool) -> Vec<String> {
     vector("").chain(["cd".into(), "cl".into()]).chain(parts).chain(torque).collect()
 }
 
-/// `spots` are given if the stress is to be integrated.
+/// `wall_stencils` are given if the stress is to be integrated.
 pub(super) fn row(
     setup: &Setup,
     solver: &Solver,
     (patches, about): (&[usize], Point),
-    spots: Option<&[Spot]>,
+    wall_stencils: Option<&[WallStencil]>,
     time: f64,
 ) -> Result<Vec<f64>> {
     let ([has_parts, has_torque], dimension, reference) =
-        (extras(setup, spots.is_some()), setup.case.geometry.dimension, setup.reference);
+        (extras(setup, wall_stencils.is_some()), setup.case.geometry.dimension, setup.reference);
     let read = |name, is_there: bool| {
         if is_there { solver.read_patches::<3>(name, patches) } else { Ok([0.0; 3]) }
     };
-    let [force, pressure, torque] = match spots {
-        Some(spots) => surface::integrate(setup, solver, spots, time)?,
+    let [force, pressure, torque] = match wall_stencils {
+        Some(wall_stencils) => surface::integrate(setup, solver, wall_stencils, time)?,
         None => {
             [read("force", true)?, read("pressure_force", has_parts)?, read("torque", has_torque)?]
         }

@@ -1,16 +1,17 @@
 //! What a monitor measures: its columns, and its rows at one time.
 
-use super::{forces, measures, surface};
+use super::{forces, integrals, surface};
+use crate::plugin::Solver;
 use crate::setup::{Probe, Target, conductivity};
-use crate::{Result, Setup, Solver, spread};
+use crate::{Result, Setup, global};
 use krook_case::AXES;
 
-pub(super) fn columns(target: &Target, setup: &Setup) -> Vec<String> {
+pub(crate) fn columns(target: &Target, setup: &Setup) -> Vec<String> {
     let dimension = setup.case.geometry.dimension;
     let vector =
         |prefix: &'static str| AXES[..dimension].iter().map(move |axis| format!("{prefix}{axis}"));
     match target {
-        Target::Force { spots, .. } => forces::columns(setup, spots.is_some()),
+        Target::Force { wall_stencils, .. } => forces::columns(setup, wall_stencils.is_some()),
         Target::Energy => vec!["energy".into(), "dissipation".into()],
         Target::FlowRate(_) => vec!["flow_rate".into()],
         Target::Heat { .. } => vec!["nusselt".into(), "heat".into()],
@@ -24,7 +25,7 @@ pub(super) fn columns(target: &Target, setup: &Setup) -> Vec<String> {
 }
 
 /// `before` is the time and the first figure of the last sample.
-pub(super) fn rows(
+pub(crate) fn rows(
     target: &Target,
     setup: &Setup,
     solver: &Solver,
@@ -32,11 +33,11 @@ pub(super) fn rows(
     before: Option<[f64; 2]>,
 ) -> Result<Vec<Vec<f64>>> {
     Ok(match *target {
-        Target::Force { ref patches, about, ref spots } => {
-            vec![forces::row(setup, solver, (patches, about), spots.as_deref(), time)?]
+        Target::Force { ref patches, about, ref wall_stencils } => {
+            vec![forces::row(setup, solver, (patches, about), wall_stencils.as_deref(), time)?]
         }
         Target::Energy => {
-            let energy = measures::kinetic_energy(setup, solver)?;
+            let energy = integrals::kinetic_energy(setup, solver)?;
             vec![vec![
                 energy,
                 before.map_or(0.0, |[then, before]| (before - energy) / (time - then)),
@@ -47,12 +48,12 @@ pub(super) fn rows(
         }
         Target::Heat { ref patches, area } => {
             let ([heat], reference) = (solver.read_patches("heat", patches)?, setup.reference);
-            let unit = conductivity(setup.case) * reference.temperature_difference
+            let unit = conductivity(&setup.case) * reference.temperature_difference
                 / reference.length
                 * area;
             vec![vec![if area > 0.0 { heat / unit } else { 0.0 }, heat]]
         }
-        Target::Surface(ref spots) => surface::rows(setup, solver, spots, time)?,
+        Target::Surface(ref wall_stencils) => surface::rows(setup, solver, wall_stencils, time)?,
         Target::Points(ref probes) => sample_points(setup, solver, probes, time)?,
     })
 }
@@ -69,23 +70,35 @@ fn sample_points(
         .into_iter()
         .chain(setup.case.heat.map(|_| ("temperature", 1)))
     {
-        let values = solver
-            .read_nodes(name, probes.iter().flat_map(|probe| &probe.stencil.nodes).copied())?;
-        let (mut at_nodes, mut at_probes) = (values.chunks(count), vec![[0.0; 3]; probes.len()]);
-        for (probe, value) in probes.iter().zip(&mut at_probes) {
-            for (weight, parts) in probe.stencil.weights.iter().zip(&mut at_nodes) {
-                (0..count).for_each(|k| value[k] += weight * parts[k]);
-            }
-            match probe.wall.map(|patch| setup.boundaries[patch].value(name)) {
-                Some(Some(given)) => given.evaluate(time, &[probe.point], &mut value[..count]),
-                Some(None) if name == "velocity" => *value = [0.0; 3],
-                _ => {}
-            }
-        }
-        spread::add(&setup.domain, at_probes.as_flattened_mut())?;
+        let values = at_probes(setup, solver, name, probes, time)?;
         rows.iter_mut()
-            .zip(at_probes)
+            .zip(values.chunks(count))
             .for_each(|(row, value)| row.extend(&value[..count.min(dimension)]));
     }
     Ok(rows)
+}
+
+/// A field of the scheme at each probe in turn: `Σ wᵢ φᵢ` over its stencil, or what its wall prescribes.
+pub(crate) fn at_probes(
+    setup: &Setup,
+    solver: &Solver,
+    name: &str,
+    probes: &[Probe],
+    time: f64,
+) -> Result<Vec<f64>> {
+    let count = setup.scheme.declaration.components(name).unwrap_or(1);
+    let at_nodes =
+        solver.read_nodes(name, probes.iter().flat_map(|probe| &probe.stencil.nodes).copied())?;
+    let (mut at_nodes, mut values) = (at_nodes.chunks(count), vec![0.0; count * probes.len()]);
+    for (probe, value) in probes.iter().zip(values.chunks_mut(count)) {
+        for (weight, parts) in probe.stencil.weights.iter().zip(&mut at_nodes) {
+            (0..count).for_each(|k| value[k] += weight * parts[k]);
+        }
+        match probe.wall.map(|patch| setup.boundaries[patch].value(name)) {
+            Some(Some(given)) => given.evaluate(time, &[probe.point], value),
+            Some(None) if name == "velocity" => value.fill(0.0),
+            _ => {}
+        }
+    }
+    global::add(&setup.domain, &mut values).map(|()| values)
 }

@@ -2,7 +2,7 @@
 
 use super::heat::Temperatures;
 use super::places::{Places, Span};
-use crate::{Result, spread};
+use crate::{Result, global};
 use krook_case::{Boundary, BoundaryKind, Case, Diagnostic, Field, Point, Reference, Short};
 use krook_geometry::vector::{add, dot, norm, scale, sub};
 use krook_geometry::{BoundaryPoint, Domain};
@@ -16,7 +16,7 @@ const MAX_IMBALANCE: f64 = 0.025;
 /// The areas at the edges of a cloud's patches are only estimates.
 const MAX_CLOUD_IMBALANCE: f64 = 0.1;
 
-pub(super) struct Survey {
+pub(super) struct Scales {
     peak_speed: f64,
     /// The gradient of the pressure that holds the fluid at rest against a constant body force.
     rest_gradient: Point,
@@ -27,9 +27,9 @@ pub(super) struct Survey {
     temperatures: Option<Temperatures>,
 }
 
-impl Survey {
+impl Scales {
     /// Looks at the values from time zero to `horizon`.
-    pub(super) fn take(
+    pub(super) fn of(
         case: &Case,
         domain: &Domain,
         boundaries: &[Boundary],
@@ -243,7 +243,7 @@ fn refuse_net_inflow(
             let sweeps =
                 velocities.iter().zip(&areas).map(|(&velocity, &area)| norm(velocity) * norm(area));
             let [through, either_way, sweep] =
-                spread::sum(domain, [flows().sum(), flows().map(f64::abs).sum(), sweeps.sum()])?;
+                global::sum(domain, [flows().sum(), flows().map(f64::abs).sum(), sweeps.sum()])?;
             (net, gross, swept) = (net + through, gross + either_way, swept + sweep);
             largest = if through.abs() > largest.0 { (through.abs(), &field.key) } else { largest };
         }

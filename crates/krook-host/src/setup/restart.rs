@@ -1,8 +1,9 @@
 //! What a resumed run takes over from its start, and what it must share with it.
 
-use super::{Clock, Setup};
+use super::Clock;
+use super::prepared::Setup;
 use crate::{Declaration, Result};
-use krook_case::{A_FILE, Case, Diagnostic, Reference, Short, Statements};
+use krook_case::{A_FILE, Case, Diagnostic, End, Reference, Short, Statements};
 use krook_geometry::{BoundaryPoint, Domain};
 use krook_sdk::{Value, Values};
 use serde::{Deserialize, Serialize};
@@ -13,7 +14,7 @@ const REMEDY: &str =
 
 /// Stored in checkpoints, so a new member needs a default.
 #[derive(Clone, Deserialize, Serialize)]
-pub struct Past {
+pub struct Restart {
     pub(crate) step: u64,
     pub(super) dt: f64,
     pub(super) pace: (f64, u64),
@@ -28,6 +29,10 @@ pub struct Past {
     /// The first release kept them, and its checkpoints have their nodes.
     #[serde(default)]
     pub(super) drops_sealed_pores: bool,
+    /// The scheme's `row_cut`. Arrays are saved as segments of rows that start at its multiples; zero, as in all
+    /// files of version 1, stands for whole rows.
+    #[serde(default)]
+    pub(crate) row_cut: usize,
 }
 
 fn options(setup: &Setup) -> Statements {
@@ -52,7 +57,7 @@ pub(super) fn fingerprint(domain: &Domain, surface: &[BoundaryPoint]) -> f64 {
     nodes.chain(places).sum()
 }
 
-impl Past {
+impl Restart {
     pub(crate) fn of(setup: &Setup, step: u64) -> Self {
         let numbers = setup.parameters.iter().filter(|(name, _)| !name.ends_with("_cache"));
         let numbers = numbers.filter_map(|(name, value)| {
@@ -69,12 +74,18 @@ impl Past {
             nodes: [setup.domain.nodes(), setup.fluid_nodes],
             fingerprint: setup.fingerprint,
             drops_sealed_pores: setup.drops_sealed_pores,
+            row_cut: setup.scheme.declaration.row_cut,
         }
     }
 
     /// The time of the checkpoint.
     pub fn time(&self) -> f64 {
         Clock::time_at(self.pace, self.step)
+    }
+
+    /// A rank can only load whole segments, so rows are cut only where the checkpoint has them cut.
+    pub(super) fn allowed_row_cut(&self, declared: usize) -> usize {
+        if declared == self.row_cut { declared } else { 0 }
     }
 
     /// Before the nodes are built.
@@ -177,4 +188,46 @@ fn refuse_changes(then: &Statements, now: &Statements) -> Result<()> {
         if changed.len() > 5 { format!("; and {} more", changed.len() - 5) } else { String::new() };
     let listed = changed.iter().take(5).map(change).collect::<Vec<_>>().join("; ");
     Err(Diagnostic::at(*first, format!("cannot resume: {listed}{more}")).help(REMEDY).into())
+}
+
+impl Clock {
+    /// The same run with the time step that it had before.
+    pub(super) fn resumed(
+        self,
+        case: &Case,
+        restart: &Restart,
+        warn: &mut dyn FnMut(Diagnostic),
+    ) -> Result<Self> {
+        let (key, exact) = match case.run.end {
+            End::Steps(steps) => ("run.steps", steps as f64),
+            _ => ("run.end_time", self.end_time / restart.dt),
+        };
+        let fits = (exact - exact.round()).abs() <= 1e-12 * exact;
+        let steps = if fits { exact.round() } else { exact.ceil() } as u64;
+        if steps < restart.step {
+            let message = format!(
+                "the checkpoint is past the end, at step {} and t = {}",
+                restart.step,
+                Short(restart.time())
+            );
+            return Err(Diagnostic::at(key, message)
+                .help("give a later end, or leave out --resume to start again")
+                .into());
+        }
+        let end_time = match case.run.end {
+            End::Time(time) if fits => time,
+            _ => Self::time_at(restart.pace, steps),
+        };
+        if !fits && let End::Time(_) = case.run.end {
+            let message = format!(
+                "a resumed run keeps its time step, so it ends at t = {:.9}",
+                Short(end_time)
+            );
+            warn(
+                Diagnostic::at(key, message)
+                    .help(format!("a multiple of {} is met exactly", restart.pace.0)),
+            );
+        }
+        Ok(Self { dt: restart.dt, steps, end_time, pace: restart.pace })
+    }
 }

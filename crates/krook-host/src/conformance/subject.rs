@@ -1,15 +1,16 @@
 //! A scheme under test, and the cases that it is given.
 
-use crate::{Declaration, Failure, Registry, Result, Setup, Solver};
+use crate::{Declaration, Failure, Registry, Result, Setup, Simulation};
 use krook_case::Source;
 use std::path::Path;
+use std::sync::Arc;
 
 pub(super) const VISCOSITY: f64 = 0.05;
 
 /// A vortex of unit speed, which is periodic over the unit square and stands still on its edges.
 pub(super) const VORTEX: [&str; 2] = ["sin(pi*x)^2*sin(2*pi*y)", "-sin(2*pi*x)*sin(pi*y)^2"];
 
-pub(super) struct Specimen(Registry);
+pub(super) struct Subject(Registry);
 
 /// A flow in the unit square, as settings.
 pub(super) struct Flow {
@@ -29,9 +30,9 @@ impl Flow {
     }
 }
 
-impl Specimen {
-    pub(super) fn new(registry: Registry) -> Self {
-        Self(registry)
+impl Subject {
+    pub(super) fn load(file: &Path) -> Result<Self> {
+        Registry::of(file).map(Self)
     }
 
     pub(super) fn declaration(&self) -> &Declaration {
@@ -79,27 +80,31 @@ impl Specimen {
         Flow { dimension, settings }
     }
 
-    pub(super) fn with<R>(&self, flow: &Flow, work: impl FnOnce(&Setup) -> Result<R>) -> Result<R> {
+    pub(super) fn setup(&self, flow: &Flow) -> Result<Arc<Setup>> {
         let mut source = Source::new(Path::new("case.toml"), "");
         flow.settings.iter().try_for_each(|setting| source.set("--set", setting))?;
-        Setup::with(&source, &self.0, work)
+        Setup::read(&source, &self.0)
+    }
+
+    pub(super) fn start(&self, flow: &Flow) -> Result<Simulation> {
+        Simulation::new(&self.setup(flow)?)
     }
 }
 
 /// Takes steps; a divergence is a failure.
-pub(super) fn advance(solver: &mut Solver, steps: u64) -> Result<()> {
-    let Some(mut blow_up) = solver.advance(steps)? else { return Ok(()) };
+pub(super) fn advance(simulation: &mut Simulation, steps: u64) -> Result<()> {
+    let Some(mut blow_up) = simulation.advance(steps)? else { return Ok(()) };
     blow_up.reason.message.insert_str(0, "a gentle flow diverged: ");
     Err(Failure::System(blow_up.reason.help("")))
 }
 
-pub(super) fn field(setup: &Setup, solver: &Solver, name: &str) -> Result<Vec<f64>> {
-    let mut values = Vec::new();
-    solver.read_range(name, 0..setup.domain.nodes(), &mut values).map(|()| values)
+pub(super) fn advance_to_end(simulation: &mut Simulation) -> Result<()> {
+    advance(simulation, simulation.setup().clock.steps - simulation.step())
 }
 
 /// The mean over the fluid of something that each node has.
-pub(super) fn mean(setup: &Setup, value: impl Fn(usize) -> f64) -> f64 {
+pub(super) fn mean(simulation: &Simulation, value: impl Fn(usize) -> f64) -> f64 {
+    let setup = simulation.setup();
     let volumes = || (0..setup.domain.nodes()).map(|node| (node, setup.domain.volume(node)));
     let sum: f64 = volumes().map(|(node, volume)| volume * value(node)).sum();
     sum / volumes().map(|(_, volume)| volume).sum::<f64>()

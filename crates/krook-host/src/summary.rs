@@ -80,7 +80,7 @@ pub struct Summary {
 }
 
 impl Summary {
-    pub(super) fn new(setup: &Setup, steps: u64, seconds: f64) -> Self {
+    pub(crate) fn new(setup: &Setup, steps: u64, seconds: f64) -> Self {
         Self {
             format: 1,
             status: Status::Finished,
@@ -127,13 +127,13 @@ impl Summary {
             .collect()
     }
 
-    pub(super) fn add_figures(&mut self, mut figures: Table) {
+    pub(crate) fn add_figures(&mut self, mut figures: Table) {
         self.mass_drift = figures.remove("mass_drift").and_then(|value| value.as_float());
         self.max_mach = figures.remove("max_mach").and_then(|value| value.as_float());
         self.figures.extend(figures);
     }
 
-    pub(super) fn diverge(&mut self, setup: &Setup, BlowUp { node, reason, .. }: BlowUp) {
+    pub(crate) fn diverge(&mut self, setup: &Setup, BlowUp { node, reason, .. }: BlowUp) {
         let position =
             node.map(|node| setup.domain.position(node)[..setup.case.geometry.dimension].to_vec());
         self.status = Status::Diverged;

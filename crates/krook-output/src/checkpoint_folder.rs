@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 const DIGITS: usize = 16;
 
 /// The place of a run's checkpoints.
-pub struct Shelf(PathBuf);
+pub struct CheckpointFolder(PathBuf);
 
-impl Shelf {
+impl CheckpointFolder {
     /// That of a results folder.
     pub fn of(results: &Path) -> Self {
         Self(results.join(CHECKPOINTS))
