@@ -1,6 +1,7 @@
 //! The fields of a run on a uniform grid, from its `.vti` file.
 
 use crate::trial::Outcome;
+use base64::Engine;
 
 /// The last frame of a run. Nodes are numbered along x, then y, then z.
 pub struct Frame {

@@ -1,6 +1,6 @@
 /* A scheme without physics, for tests of the host. Each node changes by itself, so ranks exchange nothing:
  *
- *     q <- q + dt cos(q + x + 2y + 3z + k)    for each component k of (u, v, w, p)
+ *     q <- q + dt cos(u + x + 2y + 3z + k)    for each component k of (u, v, w, p)
  *
  * It fails if the host's grid breaks the ABI's promises. Macros give it faults, or take functions away. */
 
@@ -79,7 +79,7 @@ static KrookStatus advance(void *instance, uint64_t steps, KrookOutcome *outcome
     State *s = instance;
     for (uint64_t n = 0; n < s->nodes; n++)
         for (uint64_t step = 0; step < steps && is_fluid(s, n); step++)
-            for (int k = 0; k < 4; k++) s->q[n][k] += s->dt * cos(s->q[n][k] + phase(s->grid, n) + k);
+            for (int k = 0; k < 4; k++) s->q[n][k] += s->dt * cos(s->q[n][0] + phase(s->grid, n) + k);
     return KROOK_OK;
 }
 

@@ -17,7 +17,6 @@ pub(crate) use lattice::bandwidth;
 use crate::page;
 use anyhow::{Result, ensure};
 use timing::{ROUNDS, THREADS};
-use wait4::Wait4;
 
 /// Each table of the manual, with the benchmark that makes it.
 type Benchmark = (&'static str, fn() -> Result<String>);

@@ -1,7 +1,7 @@
 //! Messages by MPI, and parts by METIS. Only the main thread calls these.
 
 use super::world::count;
-use super::world::world::{WORLD, World};
+use super::world::{WORLD, World};
 use crate::{Failure, Result};
 use krook_case::Diagnostic;
 use mpi::collective::SystemOperation;
