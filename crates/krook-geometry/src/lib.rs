@@ -26,6 +26,7 @@ mod msh;
 mod naca;
 mod neighbours;
 mod outline;
+mod parallel;
 mod region;
 mod scan;
 mod scatter;

@@ -1,8 +1,7 @@
 //! Lays a slice through a domain, and finds the nodes that each pixel shows.
 
 use crate::slice::{Share, Slice};
-use crate::{Domain, Point};
-use rayon::prelude::*;
+use crate::{Domain, Point, parallel};
 
 impl Slice {
     /// The middle of a box, across the axis `normal`. On a grid, a pixel is no smaller than a cell.
@@ -25,10 +24,9 @@ impl Slice {
     pub fn shares(&self, domain: &Domain) -> Vec<Share> {
         match domain.tessellation() {
             Ok(cells) => cells.paint(self),
-            Err(grid) => (0..self.pixels())
-                .into_par_iter()
-                .map(|pixel| Share { pixel, node: grid.nearest(self.centre(pixel)), weight: 1.0 })
-                .collect(),
+            Err(grid) => parallel::flat_map(self.pixels(), |pixel| {
+                [Share { pixel, node: grid.nearest(self.centre(pixel)), weight: 1.0 }]
+            }),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::fit::fit;
 use crate::vector::{add, dot, norm, scale, unit};
-use crate::{BoundaryPoint, Domain, Neighbours, Point, Stencil};
+use crate::{BoundaryPoint, Domain, Neighbours, Point, Stencil, parallel};
 use rayon::prelude::*;
 
 /// Along a curve, the next place is sought among this many.
@@ -37,7 +37,7 @@ impl Domain {
                     let (block, _) = grid.locate(place.node);
                     (grid.visible(block, place.point), block.spacing)
                 };
-                places.par_iter().map(near).collect()
+                parallel::map(places.len(), |index| near(&places[index]))
             }
             Ok(cells) => {
                 places = one_for_each_node(places);

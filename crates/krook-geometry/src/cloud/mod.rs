@@ -10,8 +10,7 @@ pub use contact::Contact;
 
 use crate::surface::CREASE;
 use crate::vector::{add, along, dot, norm, scale, unit};
-use crate::{BoundaryPoint, Mesh, Neighbours, Point, Space, Tessellation};
-use rayon::prelude::*;
+use crate::{BoundaryPoint, Mesh, Neighbours, Point, Space, Tessellation, parallel};
 use std::sync::OnceLock;
 
 /// Searches reach this many of the largest spacing across a periodic face.
@@ -60,7 +59,7 @@ impl Cloud {
                 search.nearest(point, count + 1).map(|(_, offset)| norm(offset)).sum::<f64>()
                     / count as f64
             };
-            points.par_iter().map(spacing).collect()
+            parallel::map(points.len(), |node| spacing(&points[node]))
         };
         let mut neighbours = Neighbours::new(space.dimension, &points);
         let mut spacings = measure(&neighbours);

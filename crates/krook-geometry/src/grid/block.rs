@@ -5,8 +5,7 @@ use super::layout::Level;
 use crate::form::Row;
 use crate::region::Cell;
 use crate::vector::{add, along, on_axis};
-use crate::{BoundaryPoint, Point, Region};
-use rayon::prelude::*;
+use crate::{BoundaryPoint, Point, Region, parallel};
 use std::ops::Range;
 
 /// The bits that hold a [`Cell`].
@@ -82,7 +81,7 @@ impl Block {
         };
         let stored = block.stored_shape();
         let mut cells = vec![0; stored.iter().product()];
-        cells.par_chunks_mut(stored[0]).enumerate().for_each(|(row, cells)| {
+        parallel::for_each_row(&mut cells, stored[0], |row, cells| {
             let (first, own) = match &block.partition {
                 None => (row * stored[0], 0..stored[0]),
                 Some(partition) => {
@@ -285,13 +284,17 @@ impl Block {
         };
         let is_border =
             |&node: &usize| self.cell(node) % FINER == Cell::Border as u8 && counts(node);
-        self.held()
-            .into_par_iter()
-            .flatten()
-            .filter(is_border)
-            .flat_map_iter(|node| {
+        let rows = self.held().into_iter().flat_map(|nodes| {
+            nodes
+                .clone()
+                .step_by(self.shape[0])
+                .map(move |first| first..nodes.end.min(first + self.shape[0]))
+        });
+        let rows: Vec<_> = rows.collect();
+        parallel::flat_map(rows.len(), |row| {
+            rows[row].clone().filter(is_border).flat_map(|node| {
                 (0..2 * self.dimension).filter_map(move |face| crossing(node, face))
             })
-            .collect()
+        })
     }
 }

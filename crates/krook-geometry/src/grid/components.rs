@@ -5,12 +5,11 @@
 
 use super::block::{Block, CLASS};
 use super::{Communicator, Grid};
-use crate::Point;
 use crate::region::Cell;
 use crate::sets::Sets;
 use crate::vector::{along, norm, on_axis};
+use crate::{Point, parallel};
 use krook_case::Result;
-use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A set of one rank's cells: its root times the number of ranks, plus the rank.
@@ -130,10 +129,7 @@ impl<'a> FloodFill<'a> {
                 }
                 seams
             };
-            let seams: Vec<_> = (0..block.cells.len() / shape[0] as usize)
-                .into_par_iter()
-                .flat_map_iter(from_row)
-                .collect();
+            let seams = parallel::flat_map(block.cells.len() / shape[0] as usize, from_row);
             self.seams.extend(seams);
         }
     }
@@ -143,28 +139,28 @@ impl<'a> FloodFill<'a> {
         for block in self.grid.blocks.iter().filter(|block| block.level > 0) {
             let above: Vec<_> =
                 self.grid.blocks.iter().filter(|above| above.level + 1 == block.level).collect();
-            (0..block.cells.len())
-                .into_par_iter()
-                .filter(|&cell| block.cells[cell] & CLASS != Cell::Solid as u8)
-                .for_each(|cell| {
-                    let point = block.position(cell);
-                    for above in above.iter().filter(|above| {
-                        above
-                            .place(point)
-                            .iter()
-                            .zip(above.shape)
-                            .all(|(&x, count)| (-1.0..count as f64).contains(&x))
-                    }) {
-                        let other = above.nearest(point);
-                        let [a, b] = [block.first_node + cell, above.first_node + other];
-                        if above.cells[other] & CLASS != Cell::Solid as u8
-                            && self.sets.root(a) != self.sets.root(b)
-                            && self.is_uncut(point, above.position(other))
-                        {
-                            self.sets.join(a, b);
-                        }
+            parallel::for_each(block.cells.len(), |cell| {
+                if block.cells[cell] & CLASS == Cell::Solid as u8 {
+                    return;
+                }
+                let point = block.position(cell);
+                for above in above.iter().filter(|above| {
+                    above
+                        .place(point)
+                        .iter()
+                        .zip(above.shape)
+                        .all(|(&x, count)| (-1.0..count as f64).contains(&x))
+                }) {
+                    let other = above.nearest(point);
+                    let [a, b] = [block.first_node + cell, above.first_node + other];
+                    if above.cells[other] & CLASS != Cell::Solid as u8
+                        && self.sets.root(a) != self.sets.root(b)
+                        && self.is_uncut(point, above.position(other))
+                    {
+                        self.sets.join(a, b);
                     }
-                });
+                }
+            });
         }
     }
 
@@ -183,11 +179,12 @@ impl<'a> FloodFill<'a> {
             hits.filter(|hit| is_watched[hit.patch])
                 .map(move |hit| (block.first_node + cell, hit.patch as i64))
         };
-        (0..block.cells.len())
-            .into_par_iter()
-            .filter(|&cell| block.cells[cell] == Cell::Border as u8)
-            .flat_map_iter(patches)
-            .collect()
+        let length = block.stored_shape()[0];
+        parallel::flat_map(block.cells.len() / length, |row| {
+            (row * length..(row + 1) * length)
+                .filter(|&cell| block.cells[cell] == Cell::Border as u8)
+                .flat_map(patches)
+        })
     }
 
     /// The nearest stored cell that a point can see, on the rank that holds it.
@@ -243,7 +240,7 @@ impl<'a> FloodFill<'a> {
         };
         let halos = gather(
             communicator,
-            (0..block.cells.len()).into_par_iter().filter(starts_run).map(record).collect(),
+            parallel::flat_map(block.cells.len(), |cell| starts_run(&cell).then(|| record(cell))),
         )?;
         let own = halos.into_iter().filter(|record| partition.holds(record[1] as usize));
         Ok(own
@@ -306,12 +303,10 @@ impl<'a> FloodFill<'a> {
             components.places.get(&self.label(cell)).is_none_or(|&place| !is_kept[place])
         };
         let of = |block: &'a Block| {
-            let cells = block.cells.par_iter().enumerate();
-            cells
-                .map(|(cell, class)| {
-                    class & CLASS != Cell::Solid as u8 && is_left_out(block.first_node + cell)
-                })
-                .collect::<Vec<_>>()
+            parallel::map(block.cells.len(), |cell| {
+                block.cells[cell] & CLASS != Cell::Solid as u8
+                    && is_left_out(block.first_node + cell)
+            })
         };
         self.grid.blocks.iter().flat_map(of).collect()
     }
@@ -322,7 +317,7 @@ fn gather<const N: usize>(
     communicator: Option<&Communicator>,
     mut records: Vec<[i64; N]>,
 ) -> Result<Vec<[i64; N]>> {
-    records.par_sort_unstable();
+    records.sort_unstable();
     records.dedup();
     let Some(communicator) = communicator else { return Ok(records) };
     let counts = (communicator.gather)(&[records.len() as f64])?;

@@ -7,11 +7,10 @@
 use super::block::{Block, COARSER, FINER};
 use super::layout::Level;
 use super::refinement::RefinementRegion;
-use crate::Region;
 use crate::form::Row;
 use crate::vector::{along, sub};
+use crate::{Region, parallel};
 use krook_case::{Diagnostic, Result, Short};
-use rayon::prelude::*;
 use std::ops::Range;
 
 /// The cells of a level between the next finer and the next coarser one, round a box and round a
@@ -196,7 +195,7 @@ impl Mask {
             places
         };
         let rows: Vec<_> = zs.flat_map(|z| ys.clone().map(move |y| (y, z))).collect();
-        for place in rows.into_par_iter().flat_map_iter(touched).collect::<Vec<_>>() {
+        for place in parallel::flat_map(rows.len(), |row| touched(rows[row])) {
             self.taken[place] = true;
         }
     }
@@ -210,7 +209,7 @@ impl Mask {
         if cells == 0 {
             return;
         }
-        self.taken.par_chunks_mut(stride * count).for_each(|slab| {
+        parallel::for_each_row(&mut self.taken, stride * count, |_, slab| {
             for first in 0..stride {
                 let seeds: Vec<_> =
                     (0..count).filter(|index| slab[first + index * stride]).collect();

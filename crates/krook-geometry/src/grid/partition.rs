@@ -4,12 +4,11 @@
 
 use super::bisection::{Bisection, Subdomain};
 use super::layout::Level;
-use crate::Region;
 use crate::form::Row;
 use crate::region::Cell;
 use crate::vector::along;
+use crate::{Region, parallel};
 use krook_case::{Diagnostic, Result};
-use rayon::prelude::*;
 use std::array::from_fn;
 use std::ops::Range;
 
@@ -65,7 +64,7 @@ impl Partition {
         let (turns, columns) = ((ny * nz).div_ceil(count), edges.len() - 1);
         // Each rank weighs some of the rows. A segment with no fluid still costs a little.
         let mut mine = vec![0.0; turns * columns];
-        mine.par_chunks_mut(columns).enumerate().for_each(|(turn, weights)| {
+        parallel::for_each_row(&mut mine, columns, |turn, weights| {
             let (row, mut cells) = (turn * count + rank, vec![Cell::Bulk; nx]);
             let indices = [0, row % ny, row / ny % nz].map(|index| index as f64);
             let start = along(level.origin, indices, level.spacing);

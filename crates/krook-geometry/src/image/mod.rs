@@ -6,9 +6,8 @@ mod png;
 mod samples;
 mod tiff;
 
-use crate::Context;
+use crate::{Context, parallel};
 use krook_case::{AXES, Diagnostic, Result, Voxels, text};
-use rayon::prelude::*;
 use samples::{Histogram, MAX_LABELS, Samples};
 use serde_json::{Value, json};
 
@@ -106,7 +105,7 @@ impl<'a> Image<'a> {
         solid.resize(count, false);
         let source =
             |axis: usize, index: usize| first[axis] + index.min(2 * counts[axis] - 1 - index);
-        solid.par_chunks_mut(self.shape[0]).enumerate().for_each(|(row, solid)| {
+        parallel::for_each_row(&mut solid, self.shape[0], |row, solid| {
             let (y, z) = (source(1, row % self.shape[1]), source(2, row / self.shape[1]));
             for (x, solid) in solid.iter_mut().enumerate() {
                 *solid = self.is_solid(self.samples.get([source(0, x), y, z]), threshold);

@@ -7,11 +7,10 @@ use super::shell;
 use super::tree::{Sizing, estimate};
 use crate::cloud::{Cloud, Contact};
 use crate::vector::{along, norm, scale, unit};
-use crate::{Context, Model, Neighbours, Point, Region};
+use crate::{Context, Model, Neighbours, Point, Region, parallel};
 use krook_case::{Diagnostic, Result};
 use rand_pcg::Pcg64Mcg;
 use rand_pcg::rand_core::{Rng, SeedableRng};
-use rayon::prelude::*;
 
 const BYTES_PER_POINT: u64 = 400;
 
@@ -81,13 +80,15 @@ fn scatter(model: &Model, region: &Region, sizing: &Sizing) -> Vec<Point> {
             }
         },
     );
-    points.into_par_iter().filter(|&point| has_room(region, point, sizing.at(point))).collect()
+    parallel::flat_map(points.len(), |index| {
+        Some(points[index]).filter(|&point| has_room(region, point, sizing.at(point)))
+    })
 }
 
 fn relax(points: &mut [Point], fixed: usize, model: &Model, region: &Region, sizing: &Sizing) {
     let count = 8 * model.dimension - 6;
     let search = Neighbours::periodic(&region.space, points, 3.0 * model.spacing);
-    let spacings: Vec<_> = points.par_iter().map(|&point| sizing.at(point)).collect();
+    let spacings = parallel::map(points.len(), |index| sizing.at(points[index]));
     let nearest = |&point: &Point| {
         search
             .nearest(point, count + 1)
@@ -95,12 +96,11 @@ fn relax(points: &mut [Point], fixed: usize, model: &Model, region: &Region, siz
             .map(|(other, offset)| (other as u32, offset.map(|x| x as f32)))
             .collect()
     };
-    let neighbours: Vec<Box<[_]>> = points[fixed..].par_iter().map(nearest).collect();
-    let is_free: Vec<_> = points
-        .par_iter()
-        .zip(&spacings)
-        .map(|(&point, spacing)| region.patch_near(point, 3.0 * spacing).is_none())
-        .collect();
+    let neighbours: Vec<Box<[_]>> =
+        parallel::map(points.len() - fixed, |index| nearest(&points[fixed + index]));
+    let is_free = parallel::map(points.len(), |index| {
+        region.patch_near(points[index], 3.0 * spacings[index]).is_none()
+    });
     // How far each has moved since the search.
     let mut moves = vec![[0.0; 3]; points.len()];
     for _ in 0..PUSHES_PER_SEARCH {
@@ -124,7 +124,7 @@ fn relax(points: &mut [Point], fixed: usize, model: &Model, region: &Region, siz
                 moves[node]
             }
         };
-        let next: Vec<_> = (fixed..points.len()).into_par_iter().map(pushed).collect();
+        let next = parallel::map(points.len() - fixed, |index| pushed(fixed + index));
         moves[fixed..].copy_from_slice(&next);
     }
     points[fixed..]

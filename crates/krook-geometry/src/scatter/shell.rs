@@ -4,8 +4,7 @@ use super::tree::{Leaf, Sizing};
 use crate::model::Vessel;
 use crate::solid::box_edges;
 use crate::vector::{add, along, dot, norm, sub};
-use crate::{Model, Neighbours, Point, Region};
-use rayon::prelude::*;
+use crate::{Model, Neighbours, Point, Region, parallel};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A curve is followed in steps of this share of the spacing.
@@ -161,7 +160,7 @@ impl Shell<'_> {
             let contacts = self.region.contacts(point, 1e-3 * self.sizing.at(point));
             if let [(_, normal)] = contacts[..] { normal } else { [0.0; 3] }
         };
-        let normals: Vec<_> = points.par_iter().map(facing).collect();
+        let normals = parallel::map(points.len(), |index| facing(&points[index]));
         let (mut is_dropped, mut kept) = (vec![false; points.len()], Vec::new());
         for (index, &point) in points.iter().enumerate() {
             if !is_dropped[index] {

@@ -4,11 +4,10 @@
 //! open edge, at a T-junction, splits that edge.
 
 use super::triangulation::{Edge, Triangle, Triangulation, shared};
-use crate::Neighbours;
 use crate::bounds::{Bounds, BoundsIndex};
 use crate::sets::Sets;
 use crate::vector::{along, dot, norm, sub};
-use rayon::prelude::*;
+use crate::{Neighbours, parallel};
 use rustc_hash::FxHashMap;
 
 /// Gaps up to these shares of the surface's size come from rounding, and are always closed.
@@ -108,8 +107,8 @@ fn weld(surface: &mut Triangulation, rims: &Rims, share: f64, size: f64) -> bool
         let count = if WIDE.contains(&share) { 2 } else { CANDIDATES };
         near.filter(fits).take(count).map(|(gap, b)| (gap, a, b)).collect::<Vec<_>>()
     };
-    let mut pairs: Vec<_> = (0..points.len()).into_par_iter().flat_map_iter(partners).collect();
-    pairs.par_sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut pairs = parallel::flat_map(points.len(), partners);
+    pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
     let welded = Sets::new(points.len());
     for &(_, a, b) in &pairs {
         // Measured between what they have become, so that welds do not run on along a rim.
@@ -155,7 +154,8 @@ fn split(surface: &mut Triangulation, rims: &Rims, share: f64, size: f64) -> boo
         });
         best.map(|(_, edge, t)| (edge, t, vertex))
     };
-    let mut junctions: Vec<_> = rims.vertices.par_iter().filter_map(junction).collect();
+    let mut junctions =
+        parallel::flat_map(rims.vertices.len(), |index| junction(&rims.vertices[index]));
     junctions.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
     // The triangle that has each edge now.
     let mut owners: FxHashMap<_, _> =

@@ -1,9 +1,8 @@
 //! The volume of shells that may overlap.
 
-use crate::Point;
 use crate::bounds::{Bounds, BoundsIndex};
 use crate::form::Faceted;
-use rayon::prelude::*;
+use crate::{Point, parallel};
 
 /// Overlaps are measured along this many lines along x, on each side of a square.
 const LINES: usize = 384;
@@ -36,6 +35,6 @@ pub(super) fn counted_twice(form: &Faceted<[Point; 3]>, boxes: &[Bounds]) -> f64
         });
         excess.sum::<f64>()
     };
-    let lengths: Vec<_> = (0..LINES * LINES).into_par_iter().map(along_line).collect();
+    let lengths = parallel::map(LINES * LINES, along_line);
     lengths.iter().sum::<f64>() * step(1) * step(2)
 }

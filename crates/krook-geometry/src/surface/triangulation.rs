@@ -1,9 +1,9 @@
 //! Triangles that share their vertices, and the edges between them.
 
 use super::soup::Soup;
-use crate::Point;
 use crate::bounds::Bounds;
 use crate::vector::{cross, dot, norm, scale, sub, unit};
+use crate::{Point, parallel};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -89,7 +89,8 @@ impl Triangulation {
             (sorted, number, (a < b) ^ (b < c) ^ (c < a))
         };
         self.triangles.retain(|&Triangle { corners: [a, b, c], .. }| a != b && b != c && c != a);
-        let mut keys: Vec<_> = self.triangles.par_iter().enumerate().map(key).collect();
+        let mut keys =
+            parallel::map(self.triangles.len(), |index| key((index, &self.triangles[index])));
         keys.par_sort_unstable();
         for same in keys.chunk_by(|a, b| a.0 == b.0) {
             let (_, first, sense) = same[0];
