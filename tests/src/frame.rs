@@ -1,6 +1,6 @@
 //! The fields of a run on a uniform grid, from its `.vti` file.
 
-use crate::Outcome;
+use crate::trial::Outcome;
 use base64::Engine;
 
 /// The last frame of a run. Nodes are numbered along x, then y, then z.

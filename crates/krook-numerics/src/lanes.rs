@@ -141,12 +141,13 @@ impl<T: Real, S: Simd> Lanes for Pack<T, S> {
     }
 }
 
+impl private::Sealed for f32 {}
+impl private::Sealed for f64 {}
+impl<T: Real, S: Simd> private::Sealed for Pack<T, S> {}
+
 mod private {
     /// Keeps others from implementing `Lanes`, so that it can grow.
     pub trait Sealed {}
-    impl Sealed for f32 {}
-    impl Sealed for f64 {}
-    impl<T: super::Real, S: pulp::Simd> Sealed for super::Pack<T, S> {}
 
     /// Gives pulp's `f32` and `f64` operations one name each.
     pub trait Simd: Sized {

@@ -74,8 +74,9 @@ impl Collision {
             moments.q[a] = [share; 3];
             moments.q[a][a] = share.scale(3.0);
         }
-        moments.add_maxwellian::<M>([density; 2], kicked, temperature);
-        moments.add_maxwellian::<M>(
+        M::add_maxwellian(&mut moments, [density; 2], kicked, temperature);
+        M::add_maxwellian(
+            &mut moments,
             [density * even.scale(-1.0), density * odd.scale(-1.0)],
             u,
             temperature,

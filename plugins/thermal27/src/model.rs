@@ -87,13 +87,47 @@ pub(crate) trait Model: Send + Sync + 'static {
         if axis < Self::D { Self::C[i][axis].signum() } else { 0 }
     }
 
+    /// Adds a Maxwellian, whose even and odd moments each have a density of their own.
+    #[inline(always)]
+    fn add_maxwellian<L: Lanes>(sums: &mut Moments<L>, [even, odd]: [L; 2], u: [L; 3], t: L) {
+        let square = u[0].mul_add(
+            u[0],
+            if Self::D == 3 { u[1].mul_add(u[1], u[2] * u[2]) } else { u[1] * u[1] },
+        );
+        let (pressure, stretch) = (even * t, t.scale_plus(7.0, square));
+        sums.mass = sums.mass + even;
+        sums.free = even.mul_add(Self::free(t, square), sums.free);
+        sums.xyz = (odd * u[0]).mul_add(u[1] * u[2], sums.xyz);
+        for a in 0..3 {
+            sums.p[a][a] = sums.p[a][a] + pressure;
+            sums.r[a][a] = pressure.mul_add(t.scale_plus(5.0, square), sums.r[a][a]);
+        }
+        for a in 0..Self::D {
+            let momentum = odd * u[a];
+            sums.j[a] = sums.j[a] + momentum;
+            for b in 0..3 {
+                let spread = if a == b { t.scale(3.0) } else { t };
+                sums.q[a][b] = momentum.mul_add(
+                    if b < Self::D { u[b].mul_add(u[b], spread) } else { spread },
+                    sums.q[a][b],
+                );
+            }
+            for b in a..Self::D {
+                let flux = even * u[a] * u[b];
+                (sums.p[a][b], sums.r[a][b]) =
+                    (sums.p[a][b] + flux, flux.mul_add(stretch, sums.r[a][b]));
+            }
+        }
+    }
+
     /// The equilibrium, for the velocity `lead` ahead of the gas's.
     fn equilibrium(gas: Primitive<f64>, lead: [f64; 3]) -> Populations<f64>
     where
         Self: Sized,
     {
         let (mut moments, mut f) = (Moments::nothing(0.0), [0.0; MAX_Q]);
-        moments.add_maxwellian::<Self>(
+        Self::add_maxwellian(
+            &mut moments,
             [gas.density; 2],
             std::array::from_fn(|a| gas.velocity[a] + lead[a]),
             gas.temperature,

@@ -3,13 +3,13 @@
 //! Each rank joins the cells that it stores. The sets that meet across ranks or periodic faces then
 //! make a small graph, which every rank has whole.
 
-use super::block::{Block, CLASS, Cell};
-use super::{Grid, Team};
-use crate::Point;
+use super::block::{Block, CLASS};
+use super::{Communicator, Grid};
+use crate::region::Cell;
 use crate::sets::Sets;
 use crate::vector::{along, norm, on_axis};
+use crate::{Point, parallel};
 use krook_case::Result;
-use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A set of one rank's cells: its root times the number of ranks, plus the rank.
@@ -129,10 +129,7 @@ impl<'a> FloodFill<'a> {
                 }
                 seams
             };
-            let seams: Vec<_> = (0..block.cells.len() / shape[0] as usize)
-                .into_par_iter()
-                .flat_map_iter(from_row)
-                .collect();
+            let seams = parallel::flat_map(block.cells.len() / shape[0] as usize, from_row);
             self.seams.extend(seams);
         }
     }
@@ -142,28 +139,28 @@ impl<'a> FloodFill<'a> {
         for block in self.grid.blocks.iter().filter(|block| block.level > 0) {
             let above: Vec<_> =
                 self.grid.blocks.iter().filter(|above| above.level + 1 == block.level).collect();
-            (0..block.cells.len())
-                .into_par_iter()
-                .filter(|&cell| block.cells[cell] & CLASS != Cell::Solid as u8)
-                .for_each(|cell| {
-                    let point = block.position(cell);
-                    for above in above.iter().filter(|above| {
-                        above
-                            .place(point)
-                            .iter()
-                            .zip(above.shape)
-                            .all(|(&x, count)| (-1.0..count as f64).contains(&x))
-                    }) {
-                        let other = above.nearest(point);
-                        let [a, b] = [block.first_node + cell, above.first_node + other];
-                        if above.cells[other] & CLASS != Cell::Solid as u8
-                            && self.sets.root(a) != self.sets.root(b)
-                            && self.is_uncut(point, above.position(other))
-                        {
-                            self.sets.join(a, b);
-                        }
+            parallel::for_each(block.cells.len(), |cell| {
+                if block.cells[cell] & CLASS == Cell::Solid as u8 {
+                    return;
+                }
+                let point = block.position(cell);
+                for above in above.iter().filter(|above| {
+                    above
+                        .place(point)
+                        .iter()
+                        .zip(above.shape)
+                        .all(|(&x, count)| (-1.0..count as f64).contains(&x))
+                }) {
+                    let other = above.nearest(point);
+                    let [a, b] = [block.first_node + cell, above.first_node + other];
+                    if above.cells[other] & CLASS != Cell::Solid as u8
+                        && self.sets.root(a) != self.sets.root(b)
+                        && self.is_uncut(point, above.position(other))
+                    {
+                        self.sets.join(a, b);
                     }
-                });
+                }
+            });
         }
     }
 
@@ -182,11 +179,12 @@ impl<'a> FloodFill<'a> {
             hits.filter(|hit| is_watched[hit.patch])
                 .map(move |hit| (block.first_node + cell, hit.patch as i64))
         };
-        (0..block.cells.len())
-            .into_par_iter()
-            .filter(|&cell| block.cells[cell] == Cell::Border as u8)
-            .flat_map_iter(patches)
-            .collect()
+        let length = block.stored_shape()[0];
+        parallel::flat_map(block.cells.len() / length, |row| {
+            (row * length..(row + 1) * length)
+                .filter(|&cell| block.cells[cell] == Cell::Border as u8)
+                .flat_map(patches)
+        })
     }
 
     /// The nearest stored cell that a point can see, on the rank that holds it.
@@ -194,7 +192,10 @@ impl<'a> FloodFill<'a> {
         let point = self.grid.region.space.wrap(point);
         let block = self.grid.owner(point);
         if !self.grid.region.contains(point)
-            || block.split.as_ref().is_some_and(|split| !split.holds(block.nearest(point)))
+            || block
+                .partition
+                .as_ref()
+                .is_some_and(|partition| !partition.holds(block.nearest(point)))
         {
             return None;
         }
@@ -203,27 +204,29 @@ impl<'a> FloodFill<'a> {
             .visible(block, point)
             .into_iter()
             .min_by(|a, b| norm(a.1).total_cmp(&norm(b.1)))?;
-        block.split.as_ref().map_or(Some(node), |split| split.stored(node))
+        block.partition.as_ref().map_or(Some(node), |partition| partition.stored(node))
     }
 
     fn label(&self, cell: usize) -> Label {
         let (rank, ranks) = self.grid.blocks[0]
-            .split
+            .partition
             .as_ref()
-            .map_or((0, 1), |split| (split.rank, split.parts.len()));
+            .map_or((0, 1), |partition| (partition.rank, partition.parts.len()));
         (self.sets.root(cell) * ranks + rank) as Label
     }
 
     /// Where this rank's sets meet the halos of the others.
-    fn contacts_with_ranks(&self, team: Option<&Team>) -> Result<Vec<Contact>> {
+    fn contacts_with_ranks(&self, communicator: Option<&Communicator>) -> Result<Vec<Contact>> {
         let block = &self.grid.blocks[0];
-        let Some(split) = &block.split else { return Ok(Vec::new()) };
-        // The holder of a row has joined each run of it already, so its first cell will do.
+        let Some(partition) = &block.partition else { return Ok(Vec::new()) };
+        // The holder of a segment of a row has joined each run of it already, so its first cell will do.
+        let row_length = block.stored_shape()[0];
         let starts_run = |&cell: &usize| {
             let is_fluid = |cell: usize| block.cells[cell] & CLASS != Cell::Solid as u8;
             is_fluid(cell)
-                && split.node(cell).1
-                && (cell % block.shape[0] == 0
+                && partition.node(cell).1
+                && (cell.is_multiple_of(row_length)
+                    || (partition.node(cell).0 % block.shape[0]).is_multiple_of(partition.segment)
                     || !is_fluid(cell - 1)
                     || (block.cells[cell] & CLASS != Cell::Bulk as u8
                         && !self.is_uncut(
@@ -232,32 +235,32 @@ impl<'a> FloodFill<'a> {
                         )))
         };
         let record = |cell: usize| {
-            let [y, z] = split.periods_to(cell);
-            [self.label(cell), split.node(cell).0 as i64, y, z]
+            let [y, z] = partition.periods_to(cell);
+            [self.label(cell), partition.node(cell).0 as i64, y, z]
         };
         let halos = gather(
-            team,
-            (0..block.cells.len()).into_par_iter().filter(starts_run).map(record).collect(),
+            communicator,
+            parallel::flat_map(block.cells.len(), |cell| starts_run(&cell).then(|| record(cell))),
         )?;
-        let own = halos.into_iter().filter(|record| split.holds(record[1] as usize));
+        let own = halos.into_iter().filter(|record| partition.holds(record[1] as usize));
         Ok(own
             .filter_map(|[label, node, y, z]| {
-                Some([label, self.label(split.stored(node as usize)?), 0, y, z])
+                Some([label, self.label(partition.stored(node as usize)?), 0, y, z])
             })
             .collect())
     }
 
-    pub(super) fn components(&self, team: Option<&Team>) -> Result<Components> {
-        let mut contacts = self.contacts_with_ranks(team)?;
+    pub(super) fn components(&self, communicator: Option<&Communicator>) -> Result<Components> {
+        let mut contacts = self.contacts_with_ranks(communicator)?;
         contacts.extend(
             self.seams.iter().map(|&([a, b], [x, y, z])| [self.label(a), self.label(b), x, y, z]),
         );
         let marks = gather(
-            team,
+            communicator,
             self.marks.iter().map(|&(cell, patch)| [self.label(cell), patch]).collect(),
         )?;
         let mut beside = FxHashMap::<Label, Vec<(Label, [i64; 3])>>::default();
-        for [a, b, x, y, z] in gather(team, contacts)? {
+        for [a, b, x, y, z] in gather(communicator, contacts)? {
             beside.entry(a).or_default().push((b, [x, y, z]));
             beside.entry(b).or_default().push((a, [-x, -y, -z]));
         }
@@ -300,12 +303,10 @@ impl<'a> FloodFill<'a> {
             components.places.get(&self.label(cell)).is_none_or(|&place| !is_kept[place])
         };
         let of = |block: &'a Block| {
-            let cells = block.cells.par_iter().enumerate();
-            cells
-                .map(|(cell, class)| {
-                    class & CLASS != Cell::Solid as u8 && is_left_out(block.first_node + cell)
-                })
-                .collect::<Vec<_>>()
+            parallel::map(block.cells.len(), |cell| {
+                block.cells[cell] & CLASS != Cell::Solid as u8
+                    && is_left_out(block.first_node + cell)
+            })
         };
         self.grid.blocks.iter().flat_map(of).collect()
     }
@@ -313,16 +314,16 @@ impl<'a> FloodFill<'a> {
 
 /// The records of all ranks, each only once.
 fn gather<const N: usize>(
-    team: Option<&Team>,
+    communicator: Option<&Communicator>,
     mut records: Vec<[i64; N]>,
 ) -> Result<Vec<[i64; N]>> {
-    records.par_sort_unstable();
+    records.sort_unstable();
     records.dedup();
-    let Some(team) = team else { return Ok(records) };
-    let counts = (team.gather)(&[records.len() as f64])?;
+    let Some(communicator) = communicator else { return Ok(records) };
+    let counts = (communicator.gather)(&[records.len() as f64])?;
     let most = counts.iter().copied().fold(1.0, f64::max) as usize;
     records.resize(most, [0; N]);
-    let all = (team.gather)(
+    let all = (communicator.gather)(
         &records.as_flattened().iter().map(|&number| number as f64).collect::<Vec<_>>(),
     )?;
     let own = all

@@ -6,9 +6,8 @@ mod png;
 mod samples;
 mod tiff;
 
-use crate::Context;
+use crate::{Context, parallel};
 use krook_case::{AXES, Diagnostic, Result, Voxels, text};
-use rayon::prelude::*;
 use samples::{Histogram, MAX_LABELS, Samples};
 use serde_json::{Value, json};
 
@@ -106,18 +105,18 @@ impl<'a> Image<'a> {
         solid.resize(count, false);
         let source =
             |axis: usize, index: usize| first[axis] + index.min(2 * counts[axis] - 1 - index);
-        solid.par_chunks_mut(self.shape[0]).enumerate().for_each(|(row, solid)| {
+        parallel::for_each_row(&mut solid, self.shape[0], |row, solid| {
             let (y, z) = (source(1, row % self.shape[1]), source(2, row / self.shape[1]));
             for (x, solid) in solid.iter_mut().enumerate() {
                 *solid = self.is_solid(self.samples.get([source(0, x), y, z]), threshold);
             }
         });
-        self.doubt(&solid).into_iter().for_each(&mut *context.warn);
+        self.warning(&solid).into_iter().for_each(&mut *context.warn);
         Ok(solid)
     }
 
     /// A warning, if the values can hardly have been parted as the user meant.
-    fn doubt(&self, solid: &[bool]) -> Option<Diagnostic> {
+    fn warning(&self, solid: &[bool]) -> Option<Diagnostic> {
         let (Voxels { path, fluid, threshold, .. }, labels) = (self.wanted, &self.histogram.labels);
         let is_picture = self.samples.format == png::FORMAT;
         let rule = match fluid.is_empty() {

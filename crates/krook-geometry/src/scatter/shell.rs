@@ -4,8 +4,7 @@ use super::tree::{Leaf, Sizing};
 use crate::model::Vessel;
 use crate::solid::box_edges;
 use crate::vector::{add, along, dot, norm, sub};
-use crate::{Model, Neighbours, Point, Region};
-use rayon::prelude::*;
+use crate::{Model, Neighbours, Point, Region, parallel};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A curve is followed in steps of this share of the spacing.
@@ -120,12 +119,12 @@ impl Shell<'_> {
                     part.push((part.last().map_or(0.0, length), reached));
                 }
                 if was_on && !is_on {
-                    self.spread(&std::mem::take(&mut part));
+                    self.distribute(&std::mem::take(&mut part));
                 }
                 (last, was_on) = (if was_on == is_on || !is_on { next } else { reached }, is_on);
             }
         }
-        self.spread(&part);
+        self.distribute(&part);
     }
 
     fn last_on(&self, mut on: Point, mut off: Point) -> Point {
@@ -136,7 +135,7 @@ impl Shell<'_> {
         on
     }
 
-    fn spread(&mut self, part: &[(f64, Point)]) {
+    fn distribute(&mut self, part: &[(f64, Point)]) {
         let Some(&(total, end)) = part.last() else { return };
         let count = total.round().max(1.0);
         let inner = (1..count as usize).map(|index| {
@@ -161,7 +160,7 @@ impl Shell<'_> {
             let contacts = self.region.contacts(point, 1e-3 * self.sizing.at(point));
             if let [(_, normal)] = contacts[..] { normal } else { [0.0; 3] }
         };
-        let normals: Vec<_> = points.par_iter().map(facing).collect();
+        let normals = parallel::map(points.len(), |index| facing(&points[index]));
         let (mut is_dropped, mut kept) = (vec![false; points.len()], Vec::new());
         for (index, &point) in points.iter().enumerate() {
             if !is_dropped[index] {
