@@ -163,7 +163,9 @@ impl<'a> Block<'a> {
     pub(crate) fn cells(&self, segment: usize) -> RowCells {
         let (row, column) = match self.segments_in_row() {
             1 => (segment, 0),
-            count => (segment / count, segment % count),
+            count => {
+                ((segment as u32 / count as u32) as usize, (segment as u32 % count as u32) as usize)
+            }
         };
         RowCells { row, xs: self.columns[column]..self.columns[column + 1] }
     }

@@ -81,7 +81,8 @@ pub use {
     halo::NodeHalo,
     results::Written,
     storage::{
-        LinkList, PerSegment, Place, Populations, SegmentSum, Slot, Slots, SparseField, Vector,
+        LinkList, PerSegment, Place, Populations, Reader, Run, SegmentSum, Slot, Slots,
+        SparseField, Vector,
     },
     storage::{prefetch, prefetch_list},
 };

@@ -26,16 +26,32 @@ impl Engine<'_> {
         values: &mut [f64],
         read: impl Fn(usize, usize, &mut [f64]) + Sync,
     ) {
+        self.read_nodes_with(nodes, values, |block| {
+            let read = &read;
+            move |node, value| read(block, node, value)
+        })
+    }
+
+    /// The same with a `reader(block)` that is kept from node to node.
+    #[doc(hidden)]
+    pub fn read_nodes_with<R: FnMut(usize, &mut [f64])>(
+        &self,
+        nodes: Nodes,
+        values: &mut [f64],
+        reader: impl Fn(usize) -> R + Sync,
+    ) {
         let components = (values.len() / nodes.count().max(1)).max(1);
         let tasks = values.chunks_mut(NODES_PER_TASK * components).enumerate();
         self.problem().host().parallel_map(tasks, |(task, values)| {
+            let (mut block, mut read) = (self.fields(0).block(), reader(0));
             for (place, value) in (task * NODES_PER_TASK..).zip(values.chunks_mut(components)) {
-                let (block, node) = self.locate(nodes.at(place));
-                if self.fields(block).block().is_own(node) {
-                    read(block, node, value)
-                } else {
-                    value.fill(0.0)
+                let node = nodes.at(place);
+                if node.wrapping_sub(block.grid().first_node()) >= block.grid().nodes() {
+                    let (number, _) = self.locate(node);
+                    (block, read) = (self.fields(number).block(), reader(number));
                 }
+                let node = node - block.grid().first_node();
+                if block.is_own(node) { read(node, value) } else { value.fill(0.0) }
             }
         });
     }

@@ -27,6 +27,10 @@ pub trait Stage: Any + Send + Sync {
         u64::MAX
     }
 
+    /// Starts to load what it will read in a segment, while the stages before it work there. It can open no field.
+    #[doc(hidden)]
+    fn prefetch(&self, _segment: &Segment) {}
+
     /// Renews what it keeps for a segment whose state has been replaced, from a checkpoint or by another rank.
     #[doc(hidden)]
     fn restore(&self, _segment: &Segment) {}

@@ -4,7 +4,7 @@ use crate::builder::Builder;
 use crate::halo::{Halo, Region};
 use crate::named::Named;
 use crate::stage::Stage;
-use crate::storage::Fields;
+use crate::storage::{Fields, Segment};
 use krook_sdk::{Owner, Result};
 use std::sync::{Mutex, PoisonError};
 
@@ -63,7 +63,8 @@ impl<'a> Subgrid<'a> {
         let sweep = |fields: &mut Fields, region: Option<Region>| {
             let takes_part =
                 |phase, segment| region.as_ref().is_none_or(|region| region.holds(phase, segment));
-            fields.sweep(count, takes_part, |stage, segment| {
+            let prefetch = |stage: usize, segment: &Segment| stages[stage].prefetch(segment);
+            fields.sweep(count, takes_part, prefetch, |stage, segment| {
                 let node = stages[stage].update(segment).map(|x| segment.nodes().start + x);
                 if let Some(node) = node
                     .filter(|_| segment.block().grid().owner(segment.nodes().start) != Owner::Rank)

@@ -171,7 +171,7 @@ fn cut_links_can_be_rebuilt_between_steps() {
         }
         let forwards = [0, 14, 12, 13].map(|x| {
             let mut g = [0.0; 3];
-            populations.collided(engine.fields(0), 2, x, &mut g);
+            populations.reader(engine.fields(0)).collided(2 * 16 + x, &mut g);
             g[1]
         });
         assert_eq!(forwards, [1.0, 2.0, 3.0, 0.0]);

@@ -182,7 +182,7 @@ impl<T: Real> BodyForce<T> {
     }
 
     /// The force along a segment in one of the steps prepared.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn on<'s>(&'s self, segment: &'s Segment) -> SegmentForce<'s, T> {
         let given = self.given(segment.number(), segment.step());
         let Some(Buoyancy { per_degree, temperature, total, zeros }) = &self.buoyancy else {

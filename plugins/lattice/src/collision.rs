@@ -121,10 +121,15 @@ impl<V: VelocitySet, T: Real, C: Collision> Kernel<T> for Vectorised<V, C> {
         velocities: Velocities<T>,
     ) -> bool {
         let Self { arch, collision, set } = *self;
+        let zero;
         let uniform;
         let force = match force {
-            SegmentForce::None => {
+            SegmentForce::None if !matches!(arch, Arch::Scalar) => {
                 return arch.dispatch(Pass { collision, slots, velocities, force: (), set });
+            }
+            SegmentForce::None => {
+                zero = [T::from_f64(0.0)];
+                ([&zero[..]; 3], 0)
             }
             SegmentForce::Uniform(parts) => {
                 uniform = parts.map(|part| [part; MAX_LANES]);
@@ -136,12 +141,17 @@ impl<V: VelocitySet, T: Real, C: Collision> Kernel<T> for Vectorised<V, C> {
     }
 }
 
-/// With and without a force there is a loop of its own, with no branch in it.
+/// With and without a force there is a loop of its own, with no branch in it. A processor with no vectors gets only
+/// the first, which spares a sixth of the kernels to compile.
 trait Force<T: Real>: Copy {
+    const IS_NONE: bool = false;
+
     fn load<S: Simd>(self, simd: S, x: usize) -> Option<[Pack<T, S>; 3]>;
 }
 
 impl<T: Real> Force<T> for () {
+    const IS_NONE: bool = true;
+
     #[inline(always)]
     fn load<S: Simd>(self, _: S, _: usize) -> Option<[Pack<T, S>; 3]> {
         None
@@ -174,18 +184,20 @@ impl<V: VelocitySet, T: Real, C: Collision, F: Force<T>> WithSimd for Pass<'_, '
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> bool {
+        if const { F::IS_NONE && Pack::<T, S>::WIDTH == 1 } {
+            unreachable!("with no vectors, no force is one of zero");
+        }
         let Self { collision, slots, mut velocities, force, .. } = self;
         let (width, mut fastest) = (Pack::<T, S>::WIDTH, Pack::filled(simd, T::from_f64(0.0)));
-        let mut surveys: [Option<Survey<Pack<T, S>>>; BATCH] = [const { None }; BATCH];
-        for (number, run) in slots.runs().iter().enumerate() {
-            let mut first = run.start;
-            while first < run.end {
-                let count = BATCH.min((run.end - first).div_ceil(width));
-                for (place, survey) in surveys[..count].iter_mut().enumerate() {
-                    let x = first + place * width;
-                    let cells = Streamed::new::<V>(simd, slots, number, x);
+        let mut surveys: [Option<Survey<Pack<T, S>>>; BATCH] = std::array::from_fn(|_| None);
+        for (number, cells) in slots.runs().iter().enumerate() {
+            let (mut run, mut first) = (slots.run(simd, V::Q, number), 0);
+            while first < run.vectors() {
+                let batch = first..run.vectors().min(first + BATCH);
+                for (vector, survey) in batch.clone().zip(&mut surveys) {
+                    let (f, x) = (Streamed(run.vector(vector)), cells.start + vector * width);
                     let velocity = survey
-                        .insert(collision.survey::<V, _>(&cells, force.load(simd, x)))
+                        .insert(collision.survey::<V, _>(&f, force.load(simd, x)))
                         .moments
                         .velocity;
                     fastest = V::inner(velocity, velocity).max(fastest);
@@ -195,13 +207,18 @@ impl<V: VelocitySet, T: Real, C: Collision, F: Force<T>> WithSimd for Pass<'_, '
                         }
                     }
                 }
-                for (place, survey) in surveys[..count].iter().enumerate() {
-                    let (x, Some(survey)) = (first + place * width, survey) else { continue };
-                    let mut cells = Streamed::new::<V>(simd, slots, number, x);
-                    cells.0.prefetch(2 * BATCH, place.is_multiple_of(2));
-                    collision.finish::<V, _>(&mut cells, survey, force.load(simd, x));
+                for (vector, survey) in batch.zip(&surveys) {
+                    let (mut f, Some(survey)) = (Streamed(run.vector(vector)), survey) else {
+                        break;
+                    };
+                    f.0.prefetch(2 * BATCH, vector.is_multiple_of(2));
+                    collision.finish::<V, _>(
+                        &mut f,
+                        survey,
+                        force.load(simd, cells.start + vector * width),
+                    );
                 }
-                first += count * width;
+                first += BATCH;
             }
         }
         fastest

@@ -255,14 +255,15 @@ impl<T: Real> Model for LatticeModel<T> {
     ) -> Result<()> {
         let (blocks, is_pressure) = (flows::<T>(engine), name == "pressure");
         match name {
-            "velocity" | "pressure" => engine.read_nodes(nodes, values, |block, node, value| {
+            "velocity" | "pressure" => engine.read_nodes_with(nodes, values, |block| {
                 let (flow, fields) = blocks[block];
-                let Moments { density, velocity, .. } =
-                    flow.moments(fields, fields.block().locate(node));
-                match is_pressure {
-                    true => value[0] = flow.pressure(fields, node, density - self.present.value),
+                let mut moments = flow.moments(fields);
+                move |node, value| match moments(node) {
+                    Moments { density, .. } if is_pressure => {
+                        value[0] = flow.pressure(fields, node, density - self.present.value)
+                    }
                     // Adding zero turns −0 into 0.
-                    false => {
+                    Moments { velocity, .. } => {
                         value.copy_from_slice(&velocity.map(|u| u * flow.units.velocity + 0.0))
                     }
                 }

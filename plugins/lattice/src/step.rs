@@ -44,7 +44,9 @@ impl<T: Real> Stage for Flow<T> {
         });
 
         // The boundary keeps what it needs for the next step.
-        self.boundary.note_sent(links, &mut f, segment.step());
+        if let Some(links) = links {
+            self.boundary.note_sent(links, &mut f, segment.step());
+        }
         if is_suspect { first_too_fast(&self.lattice, segment, &f) } else { None }
     }
 

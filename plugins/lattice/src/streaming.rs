@@ -6,23 +6,10 @@
 use crate::lattice::{Distribution, Lattice};
 use krook_grid::pulp::Simd;
 use krook_grid::{Fields, Populations, Slots, Vector};
-use krook_kinetics::{Node, Pack, Real, VelocitySet, opposite};
+use krook_kinetics::{Node, Pack, Real, opposite};
 
 /// A vector of cells as a collision sees them: it reads what has streamed in, and writes what will stream out.
 pub(crate) struct Streamed<'s, T: Real, S>(pub(crate) Vector<'s, T, S>);
-
-impl<'s, T: Real, S: Simd> Streamed<'s, T, S> {
-    /// Those from `x` on in a run.
-    #[inline(always)]
-    pub(crate) fn new<V: VelocitySet>(
-        simd: S,
-        slots: &'s mut Slots<T>,
-        run: usize,
-        x: usize,
-    ) -> Self {
-        Self(slots.vector(simd, V::Q, run, x))
-    }
-}
 
 impl<T: Real, S: Simd> Node<Pack<T, S>> for Streamed<'_, T, S> {
     #[inline(always)]
@@ -49,15 +36,14 @@ pub(crate) fn collided<T: Real>(lattice: &Lattice, slots: &Slots<T>, x: usize) -
     g
 }
 
-/// The same between steps, by the cell's segment and its `x` there.
-#[inline]
+/// The same at an active node, between steps.
 pub(crate) fn collided_at<T: Real>(
     lattice: &Lattice,
     populations: &Populations<T>,
     fields: &Fields,
-    (segment, x): (usize, usize),
+    node: usize,
 ) -> Distribution {
     let mut g = Distribution::default();
-    populations.collided(fields, segment, x, &mut g[..lattice.q()]);
+    populations.reader(fields).collided(node, &mut g[..lattice.q()]);
     g
 }

@@ -73,36 +73,48 @@ fn load_lines<S: Simd>(
 
 /// The faces of one segment.
 struct Faces<'a> {
-    units: &'a GasUnits,
+    units: GasUnits,
     gas: Stencil<'a, f64>,
     looks_ahead: bool,
 }
 
 impl Faces<'_> {
-    /// The flux along `AXIS` through the faces of the vector at `x`: behind it on `side` 0, and ahead on 1.
+    /// The derivative along `b` of the velocity along `a`, at the face between two cells.
     #[inline(always)]
-    fn flux<S: Simd, const D: usize, const AXIS: usize>(
+    fn across<S: Simd>(
         &self,
         simd: S,
-        side: bool,
+        [low, high]: [[i32; 3]; 2],
+        a: usize,
+        b: usize,
+        x: usize,
+    ) -> Pack<f64, S> {
+        let (gas, line) = (&self.gas, 1 + a);
+        ((gas.load(simd, line, moved(high, b, 1), x) - gas.load(simd, line, moved(high, b, -1), x))
+            + (gas.load(simd, line, moved(low, b, 1), x)
+                - gas.load(simd, line, moved(low, b, -1), x)))
+        .scale(0.25)
+    }
+
+    /// The flux along `AXIS` through the faces of the vector at `x`: behind it on `SIDE` 0, and ahead on 1.
+    #[inline(always)]
+    fn flux<S: Simd, const D: usize, const AXIS: usize, const SIDE: i32>(
+        &self,
+        simd: S,
         x: usize,
         is_wall: bool,
     ) -> Conserved<Pack<f64, S>> {
-        let (gas, high) = (&self.gas, moved([0; 3], AXIS, side.into()));
-        let (low, mut across) = (moved(high, AXIS, -1), [[Pack::filled(simd, 0.0); 2]; 3]);
-        for b in 0..D {
-            for k in 0..2 * usize::from(b != AXIS) {
-                let velocity = 1 + [AXIS, b][k];
-                across[b][k] = ((gas.load(simd, velocity, moved(high, b, 1), x)
-                    - gas.load(simd, velocity, moved(high, b, -1), x))
-                    + (gas.load(simd, velocity, moved(low, b, 1), x)
-                        - gas.load(simd, velocity, moved(low, b, -1), x)))
-                .scale(0.25);
-            }
+        let cells = [moved([0; 3], AXIS, SIDE - 1), moved([0; 3], AXIS, SIDE)];
+        let (mut across, [b, c]) =
+            ([[Pack::filled(simd, 0.0); 2]; 3], [(AXIS + 1) % D, (AXIS + 2) % D]);
+        across[b] = [self.across(simd, cells, AXIS, b, x), self.across(simd, cells, b, b, x)];
+        if D == 3 {
+            across[c] = [self.across(simd, cells, AXIS, c, x), self.across(simd, cells, c, c, x)];
         }
-        let (low, high) = (load_gas(simd, gas, low, x), load_gas(simd, gas, high, x));
+        let (low, high) =
+            (load_gas(simd, &self.gas, cells[0], x), load_gas(simd, &self.gas, cells[1], x));
         flux::<_, D, AXIS>(
-            self.units,
+            &self.units,
             [low, high, if self.looks_ahead { high } else { low }],
             across,
             f64::from(!is_wall),
@@ -111,16 +123,16 @@ impl Faces<'_> {
 
     /// Writes those of `count` cells to the components from `first` on.
     #[inline(always)]
-    fn fill<S: Simd, const D: usize, const AXIS: usize>(
+    fn fill<S: Simd, const D: usize, const AXIS: usize, const SIDE: i32>(
         &self,
         simd: S,
-        (side, is_wall): (bool, bool),
+        is_wall: bool,
         count: usize,
         fluxes: &mut Lines<f64>,
         first: usize,
     ) {
         for x in (0..count).step_by(Pack::<f64, S>::WIDTH) {
-            let flux = self.flux::<S, D, AXIS>(simd, side, x, is_wall);
+            let flux = self.flux::<S, D, AXIS, SIDE>(simd, x, is_wall);
             for k in 0..COUNT {
                 fluxes.store(first + k, x, flux[k]);
             }
@@ -141,11 +153,14 @@ impl<const D: usize> WithSimd for Pass<'_, '_, D> {
         let Self { stage, segment } = self;
         let (count, cell, GasUnits { dt, gravity, .. }) =
             (segment.nodes().len(), segment.first_cell(), stage.units);
-        let (gas, mut target, mut fluxes) =
-            (stage.source.read(segment), stage.target.write(segment), stage.fluxes.write(segment));
+        let (gas, mut target, mut fluxes) = (
+            stage.source.read(segment).limited(COUNT, 1),
+            stage.target.write(segment).limited(COUNT),
+            stage.fluxes.write(segment).limited(FLUX_COMPONENTS),
+        );
         // The sides take turns, so that the scheme has no bias.
         let faces = Faces {
-            units: &stage.units,
+            units: stage.units,
             gas,
             looks_ahead: (segment.step() % 2 == 1) != stage.is_corrector,
         };
@@ -160,30 +175,18 @@ impl<const D: usize> WithSimd for Pass<'_, '_, D> {
         let firsts = [[0, 0], [1 + cell[1] % 2, 2 - cell[1] % 2], [3, 4]]
             .map(|sides| sides.map(|set| set * COUNT));
 
-        faces.fill::<S, D, 0>(simd, (false, false), count + 1, &mut fluxes, 0);
-        for side in 0..2 {
-            if is_wall(0, side) {
-                let flux = faces.flux::<S, D, 0>(simd, false, side * count, true);
-                (0..COUNT).for_each(|k| fluxes.set(k, side * count, flux[k].values()[0]));
-            }
-            if side == 1 || cell[1] == 0 || !segment.follows_row() {
-                faces.fill::<S, D, 1>(
-                    simd,
-                    (side == 1, is_wall(1, side)),
-                    count,
-                    &mut fluxes,
-                    firsts[1][side],
-                );
-            }
-            if D == 3 {
-                faces.fill::<S, D, 2>(
-                    simd,
-                    (side == 1, is_wall(2, side)),
-                    count,
-                    &mut fluxes,
-                    firsts[2][side],
-                );
-            }
+        faces.fill::<S, D, 0, 0>(simd, false, count + 1, &mut fluxes, 0);
+        for side in (0..2).filter(|&side| is_wall(0, side)) {
+            let flux = faces.flux::<S, D, 0, 0>(simd, side * count, true);
+            (0..COUNT).for_each(|k| fluxes.set(k, side * count, flux[k].values()[0]));
+        }
+        if cell[1] == 0 || !segment.follows_row() {
+            faces.fill::<S, D, 1, 0>(simd, is_wall(1, 0), count, &mut fluxes, firsts[1][0]);
+        }
+        faces.fill::<S, D, 1, 1>(simd, is_wall(1, 1), count, &mut fluxes, firsts[1][1]);
+        if D == 3 {
+            faces.fill::<S, D, 2, 0>(simd, is_wall(2, 0), count, &mut fluxes, firsts[2][0]);
+            faces.fill::<S, D, 2, 1>(simd, is_wall(2, 1), count, &mut fluxes, firsts[2][1]);
         }
         for x in (0..count).step_by(Pack::<f64, S>::WIDTH) {
             let mut state = conserved::<_, D>(load_gas(simd, &gas, [0; 3], x));

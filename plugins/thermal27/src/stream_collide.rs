@@ -51,9 +51,9 @@ impl<M: Model> WithSimd for Pass<'_, '_, M> {
         let count = segment.nodes().len();
         let (collision, [upwind, downwind]) = (stage.collision, stage.shares);
         let (before, mut collided, mut state) = (
-            stage.populations.read(segment),
-            stage.populations.write(segment),
-            stage.state.write(segment),
+            stage.populations.read(segment).limited(M::Q, REACH),
+            stage.populations.write(segment).limited(M::Q),
+            stage.state.write(segment).limited(Primitive::COMPONENTS),
         );
         for x in (0..count).step_by(Pack::<f64, S>::WIDTH) {
             let mut f = [Pack::filled(simd, 0.0); MAX_Q];

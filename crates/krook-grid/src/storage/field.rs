@@ -5,7 +5,7 @@
 
 use super::fields::Fields;
 use super::guarded::Guarded;
-use super::pages::Pages;
+use super::pages::{CACHE_LINE, Pages, prefetch};
 use super::segment::Segment;
 use super::stored::{Extent, Purpose, Storage, Written};
 use super::views::{Ghosts, Lines, RowOffsets, Stencil};
@@ -21,6 +21,9 @@ use std::sync::Arc;
 
 /// The values before the array's first cell, which put that on a vector's boundary.
 const LEAD: usize = MAX_LANES;
+
+/// Further along a line, the processor has seen what is coming.
+const PREFETCHED_BYTES: usize = 1024;
 
 /// What a [`Field`] holds.
 #[derive(Clone, Debug)]
@@ -269,7 +272,7 @@ impl<F: Format> Array<F> {
             origin: first.wrapping_add(
                 LEAD + self.buffer(step) * self.layout.components * self.pitch + first_cell[0],
             ),
-            rows: [offsets(1), offsets(2)],
+            rows: [*offsets(1), *offsets(2)],
             pitch: self.pitch,
             components: self.layout.components,
             reach,
@@ -281,6 +284,7 @@ impl<F: Format> Array<F> {
             },
             first_cell,
             cells,
+            borrow: PhantomData,
         }
     }
 }
@@ -451,6 +455,25 @@ impl<F: Format> Field<F> {
             shape: segment.block.grid().shape(),
             periodic: [0, 1, 2].map(|axis| segment.block.is_periodic(axis)),
             layers: self.0.ghost_layers,
+        }
+    }
+
+    /// Starts to load the first component of the rows at some `offsets` along y and z, as a step will leave them.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn prefetch(&self, segment: &Segment, step: u64, offsets: &[[isize; 2]]) {
+        let [x, y, z] = segment.first_cell().map(|index| index as isize);
+        let bytes = (segment.cells.xs.len() * size_of::<F::Stored>()).min(PREFETCHED_BYTES);
+        let (own, [ys, zs]) = (self.0.row([y, z], step).wrapping_offset(x), &self.0.rows);
+        let place = |dy: isize, dz: isize| {
+            ys[MAX_REACH.wrapping_add_signed(y + dy)] + zs[MAX_REACH.wrapping_add_signed(z + dz)]
+        };
+        for &[dy, dz] in offsets {
+            let (first, mut byte) = (own.wrapping_add(place(dy, dz)).wrapping_sub(place(0, 0)), 0);
+            while byte < bytes {
+                prefetch(first.wrapping_byte_add(byte));
+                byte += CACHE_LINE;
+            }
         }
     }
 

@@ -131,6 +131,7 @@ impl<'a> Fields<'a> {
         &self.planned().schedule
     }
 
+    #[inline(always)]
     fn segment<'s>(
         &'s self,
         number: usize,
@@ -138,11 +139,14 @@ impl<'a> Fields<'a> {
         permits: &'s [Permit],
         transient: *mut u8,
     ) -> Segment<'s> {
+        let (cells, rows) = (self.block.cells(number), self.block.grid().shape()[1] as u32);
         Segment {
             block: &self.block,
             owner: self.owner,
             number,
-            cells: self.block.cells(number),
+            row: [cells.row as u32 % rows, cells.row as u32 / rows].map(|index| index as usize),
+            cells,
+            runs: self.block.runs(number),
             step,
             permits,
             opened: Default::default(),
@@ -153,11 +157,13 @@ impl<'a> Fields<'a> {
     }
 
     /// Calls `update(stage, segment)` for the next `steps` steps, and leaves the count of steps alone. A segment is left
-    /// out of a phase, counted from 0, unless it `takes_part(phase, segment)`.
+    /// out of a phase, counted from 0, unless it `takes_part(phase, segment)`. Later stages of a phase may `prefetch` while the
+    /// first one works.
     pub(crate) fn sweep(
         &mut self,
         steps: usize,
         takes_part: impl Fn(usize, usize) -> bool + Sync,
+        prefetch: impl Fn(usize, &Segment) + Sync,
         update: impl Fn(usize, &Segment) + Sync,
     ) {
         let (fields, Plan { schedule, sweep, transient }) = (&*self, self.planned());
@@ -181,6 +187,9 @@ impl<'a> Fields<'a> {
                     number >= numbers.start + in_row && takes_part(phase, number - in_row);
                 let mut segment = fields.segment(number, step, &[], transient);
                 (segment.follows_row, segment.holds_next) = (follows_row, number + 1 < numbers.end);
+                for stage in stages.clone().skip(1) {
+                    prefetch(stage, &segment);
+                }
                 for stage in stages.clone() {
                     (segment.permits, segment.opened) =
                         (&schedule.permits[stage], Default::default());

@@ -23,7 +23,7 @@ pub use field::{Field, Layout};
 pub use fields::Fields;
 pub use pages::{prefetch, prefetch_list};
 pub use per_segment::PerSegment;
-pub use populations::{LinkList, Place, Populations, Slot, Slots, Vector};
+pub use populations::{LinkList, Place, Populations, Reader, Run, Slot, Slots, Vector};
 pub use segment::Segment;
 pub use sparse::{SegmentSum, SparseField};
 pub use views::{Ghosts, Lines, Stencil};

@@ -12,6 +12,9 @@ pub struct Segment<'s> {
     pub(super) owner: u64,
     pub(super) number: usize,
     pub(super) cells: RowCells,
+    /// The y and z of those.
+    pub(super) row: [usize; 2],
+    pub(super) runs: &'s [Range<usize>],
     pub(super) step: u64,
     /// By field.
     pub(super) permits: &'s [Permit],
@@ -53,14 +56,13 @@ impl<'s> Segment<'s> {
     /// The indices of its first cell in the block.
     #[inline]
     pub fn first_cell(&self) -> [usize; 3] {
-        let (row, rows) = (self.cells.row as u32, self.block.grid().shape()[1] as u32);
-        [self.cells.xs.start, (row % rows) as usize, (row / rows) as usize]
+        [self.cells.xs.start, self.row[0], self.row[1]]
     }
 
     /// The `x` of its active cells, in whole SIMD vectors. What a stage writes to their idle lanes is dropped.
     #[inline]
     pub fn runs(&self) -> &'s [Range<usize>] {
-        self.block.runs(self.number)
+        self.runs
     }
 
     /// Whether transient fields still hold what this stage left for the segment before this one along y.

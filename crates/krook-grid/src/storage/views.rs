@@ -1,5 +1,4 @@
-//! What a stage sees of a [`Field`](crate::Field) in one segment. Every access is checked, in a way that the compiler
-//! can lift out of a loop.
+//! What a stage sees of a [`Field`](crate::Field) in one segment. Every access is checked.
 
 use crate::access::MAX_REACH;
 use crate::format::Format;
@@ -17,7 +16,7 @@ pub(super) type RowOffsets = [usize; 2 * MAX_REACH + 1];
 pub struct Stencil<'s, F: Format> {
     /// With an offset along y and one along z, the first component of the segment's first cell.
     pub(super) origin: *mut F::Stored,
-    pub(super) rows: [&'s RowOffsets; 2],
+    pub(super) rows: [RowOffsets; 2],
     /// From one component to the next.
     pub(super) pitch: usize,
     pub(super) components: usize,
@@ -26,9 +25,22 @@ pub struct Stencil<'s, F: Format> {
     pub(super) span: usize,
     pub(super) first_cell: [usize; 3],
     pub(super) cells: usize,
+    pub(super) borrow: PhantomData<&'s F::Stored>,
 }
 
 impl<'s, F: Format> Stencil<'s, F> {
+    /// The same with only the first `components`, and only this `reach`. Where those are constants, a loop then checks
+    /// nothing but its `x`.
+    #[inline(always)]
+    #[must_use]
+    pub fn limited(self, components: usize, reach: usize) -> Self {
+        assert!(
+            components <= self.components && reach <= self.reach,
+            "a view can only be narrowed"
+        );
+        Self { components, reach, ..self }
+    }
+
     #[inline(always)]
     fn start(&self, component: usize, offset: [i32; 3]) -> *mut F::Stored {
         let furthest =
@@ -99,6 +111,14 @@ pub struct Lines<'s, F: Format> {
 }
 
 impl<'s, F: Format> Lines<'s, F> {
+    /// The same with only the first `components`, as [`Stencil::limited`].
+    #[inline(always)]
+    #[must_use]
+    pub fn limited(self, components: usize) -> Self {
+        assert!(components <= self.components, "a view can only be narrowed");
+        Self { components, ..self }
+    }
+
     #[inline(always)]
     fn start(&self, component: usize) -> *mut F::Stored {
         assert!(component < self.components, "the field has no such component");

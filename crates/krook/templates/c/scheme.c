@@ -283,6 +283,42 @@ static KrookStatus load(void *instance, const KrookArchive *from) {
     return from->read(from->context, "populations", 0, (uint8_t *)l->f, l->nodes * sizeof *l->f);
 }
 
+/* With this, a program can set a field. Only the equilibrium changes. */
+static KrookStatus write_field(void *instance, const char *name, const uint64_t *nodes,
+                               uint64_t first, uint64_t count, const double *values) {
+    Lattice *l = instance;
+    int is_velocity = strcmp(name, "velocity") == 0;
+    for (uint64_t place = 0; place < count; place++) {
+        uint64_t node = nodes ? nodes[place] : first + place;
+        if (!is_fluid(l, node)) continue;
+        double u[3], new_u[3], density = moments(l, node, u);
+        double new_density = is_velocity ? density : 1 + (values[place] - l->level) / l->pressure;
+        for (int k = 0; k < 3; k++) {
+            new_u[k] = (is_velocity ? values[3 * place + k] / l->speed : u[k]) - l->force[node][k] / 2;
+            u[k] -= l->force[node][k] / 2;
+        }
+        for (int i = 0; i < 9; i++)
+            l->f[node][i] += equilibrium(i, new_density, new_u) - equilibrium(i, density, u);
+    }
+    return KROOK_OK;
+}
+
+/* With these three, the host can treat the state as a vector. */
+static KrookStatus state_size(void *instance, uint64_t *count) {
+    *count = 9 * ((const Lattice *)instance)->nodes;
+    return KROOK_OK;
+}
+
+static KrookStatus read_state(void *instance, uint64_t count, double *values) {
+    memcpy(values, ((const Lattice *)instance)->f, count * sizeof *values);
+    return KROOK_OK;
+}
+
+static KrookStatus write_state(void *instance, uint64_t count, const double *values) {
+    memcpy(((Lattice *)instance)->f, values, count * sizeof *values);
+    return KROOK_OK;
+}
+
 static const KrookField VELOCITY = {sizeof(KrookField), "velocity", 3};
 static const KrookField PRESSURE = {sizeof(KrookField), "pressure", 1};
 static const KrookField *const FIELDS[] = {&VELOCITY, &PRESSURE, NULL};
@@ -307,6 +343,10 @@ static const KrookPlugin PLUGIN = {
     .save = save,
     .load = load,
     .destroy = destroy,
+    .write_field = write_field,
+    .state_size = state_size,
+    .read_state = read_state,
+    .write_state = write_state,
 };
 
 const KrookPlugin *krook_plugin(void) { return &PLUGIN; }

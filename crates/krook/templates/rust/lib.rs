@@ -269,4 +269,38 @@ impl Solver for Lattice<'_> {
         archive.read_numbers("populations", self.f.as_flattened_mut())?;
         self.update_force()
     }
+
+    // With this, a program can set a field. Only the equilibrium changes.
+    fn write_field(&mut self, name: &str, nodes: Nodes, values: &[f64]) -> Result<()> {
+        let level = self.problem.parameters().number("rest_pressure")?;
+        let components = if name == "velocity" { 3 } else { 1 };
+        for (node, value) in nodes.iter().zip(values.chunks(components)) {
+            let (density, u) = moments(&self.f[node], [0.0; 3]);
+            let wanted = |k: usize| value[k] / self.speed - self.force[node][k] / 2.0;
+            let (new_density, new_u) = match name {
+                _ if !self.grid.is_fluid(node) => continue,
+                "velocity" => (density, [0, 1, 2].map(wanted)),
+                _ => (1.0 + (value[0] - level) / self.pressure, u),
+            };
+            for (i, f) in self.f[node].iter_mut().enumerate() {
+                *f += equilibrium(i, new_density, new_u) - equilibrium(i, density, u);
+            }
+        }
+        Ok(())
+    }
+
+    // With these three, the host can treat the state as a vector.
+    fn state_size(&self) -> Option<usize> {
+        Some(9 * self.f.len())
+    }
+
+    fn read_state(&self, values: &mut [f64]) -> Result<()> {
+        values.copy_from_slice(self.f.as_flattened());
+        Ok(())
+    }
+
+    fn write_state(&mut self, values: &[f64]) -> Result<()> {
+        self.f.as_flattened_mut().copy_from_slice(values);
+        Ok(())
+    }
 }

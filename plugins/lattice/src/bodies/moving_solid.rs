@@ -51,9 +51,7 @@ impl MovingSolid {
         density_offset: f64,
         work: impl FnOnce(&CutCells) -> R,
     ) -> R {
-        let collided = &|node| {
-            collided_at(&flow.lattice, &flow.populations, fields, fields.block().locate(node))
-        };
+        let collided = &|node| collided_at(&flow.lattice, &flow.populations, fields, node);
         work(&CutCells { level: flow.level(fields), pose: &self.pose, density_offset, collided })
     }
 

@@ -195,7 +195,9 @@ impl<V: VelocitySet, T: Real> WithSimd for Pass<'_, '_, V, T> {
         for ((&(run, x), rates), means) in
             vectors.iter().zip(rates.chunks(width)).zip(means.chunks_mut(4 * width))
         {
-            let mut cells = Streamed::new::<V>(simd, slots, run, x);
+            let vector = (x - slots.runs()[run].start) / width;
+            let mut run = slots.run(simd, V::Q, run);
+            let mut cells = Streamed(run.vector(vector));
             // Collided populations lie in the opposite slots, so this velocity has the wrong sign.
             let mut g = cells.all::<V>();
             let Moments { density, velocity, .. } = Moments::of::<V>(&g);

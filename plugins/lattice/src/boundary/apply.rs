@@ -151,6 +151,7 @@ impl<T: Real> Boundary<T> {
     }
 
     /// Fills in what returns along a segment's cut links, and counts the mass that leaves on top of some `outflow`.
+    /// Gives the links, if there are any.
     #[inline]
     pub(crate) fn apply<'s>(
         &'s self,
@@ -158,10 +159,14 @@ impl<T: Real> Boundary<T> {
         f: &mut Slots<T>,
         force: SegmentForce<T>,
         outflow: T,
-    ) -> &'s mut SegmentLinks<T> {
-        self.links.next(segment).inspect(|next| next.prefetch());
+    ) -> Option<&'s mut SegmentLinks<T>> {
+        self.links.next(segment).filter(|next| !next.is_empty()).inspect(|next| next.prefetch());
         let (links, total, step) =
             (self.links.open(segment), self.state.outflow.open(segment), segment.step());
+        if links.is_empty() {
+            *total += outflow.into();
+            return None;
+        }
         self.values.sources(step).inspect(|sources| links.set_sources(sources));
         if !links.receivers.is_empty() {
             links.receive(
@@ -178,7 +183,7 @@ impl<T: Real> Boundary<T> {
         if step == self.recorded_step {
             links.record(f);
         }
-        links
+        Some(links)
     }
 
     /// Notes what the links need of the populations that `step` has collided.

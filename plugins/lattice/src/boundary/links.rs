@@ -76,6 +76,12 @@ pub(crate) struct SegmentLinks<T> {
 }
 
 impl<T: Real> SegmentLinks<T> {
+    /// Whether a step has nothing to do here.
+    #[inline]
+    pub(super) fn is_empty(&self) -> bool {
+        self.records.is_empty() && self.senders.is_empty() && self.from_bodies.is_empty()
+    }
+
     /// Starts to load what its step will need first.
     #[inline]
     pub(super) fn prefetch(&self) {
@@ -115,11 +121,10 @@ impl<T: Real> SegmentLinks<T> {
     pub(super) fn apply(&mut self, f: &mut Slots<T>, force: SegmentForce<T>, mut outflow: T) -> T {
         self.from_bodies.drain(..).for_each(|(place, b, returned)| f.set(place, b, returned));
         for &Link { place, directions: [_, b, behind], weights, source, sent } in &self.general {
-            let returned = weights[0] * sent[0]
-                + weights[1] * sent[1]
-                + source
-                + weights[2] * f.get(place, behind.into());
-            f.set(place, b.into(), returned);
+            let [b, behind] = f.of_cell(place, [b.into(), behind.into()]);
+            let returned =
+                weights[0] * sent[0] + weights[1] * sent[1] + source + weights[2] * behind.get();
+            b.set(returned);
             outflow = outflow + (sent[0] - returned);
         }
         outflow = outflow + self.bounce_back.apply(f);
@@ -165,7 +170,7 @@ impl<T: Real> SegmentLinks<T> {
         self.bounce_back.note_sent(g);
         for link in &mut self.general {
             let [a, b, _] = link.directions.map(usize::from);
-            link.sent = [g.get(link.place, b), g.get(link.place, a)];
+            link.sent = g.of_cell(link.place, [b, a]).map(|slot| slot.get());
         }
         for senders in self.senders.chunk_by(|a, b| a.x == b.x) {
             let cell = Collided::new(lattice, collided(lattice, g, senders[0].x as usize));

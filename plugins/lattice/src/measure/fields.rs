@@ -1,7 +1,8 @@
 //! The density and the velocity of cells: `ρ = Σ g_i` and `ρ u = Σ c_i g_i − F/2`, from the collided populations `g`.
 
+use crate::lattice::Distribution;
 use crate::step::Flow;
-use crate::streaming::{collided, collided_at};
+use crate::streaming::collided;
 use krook_grid::{Fields, Written};
 use krook_kinetics::{Moments, Real};
 use krook_numerics::vector::{dot, scaled};
@@ -32,14 +33,19 @@ impl Totals {
 }
 
 impl<T: Real> Flow<T> {
-    /// The lattice density and velocity of an active cell, by its segment and its `x` there.
+    /// Gives the lattice density and velocity of any active node; fastest for one after another.
     #[inline]
-    pub(crate) fn moments(&self, fields: &Fields, cell: (usize, usize)) -> Moments<f64> {
-        let collided =
-            self.lattice.moments(&collided_at(&self.lattice, &self.populations, fields, cell));
-        let Moments { density, velocity, .. } =
-            collided.accelerated(self.force.at(fields, cell), -0.5);
-        Moments::new(density, scaled(velocity, 1.0 / self.units.rho(density)))
+    pub(crate) fn moments<'f>(
+        &'f self,
+        fields: &'f Fields,
+    ) -> impl FnMut(usize) -> Moments<f64> + 'f {
+        let (mut reader, mut g) = (self.populations.reader(fields), Distribution::default());
+        move |node| {
+            let cell = reader.collided(node, &mut g[..self.lattice.q()]);
+            let Moments { density, velocity, .. } =
+                self.lattice.moments(&g).accelerated(self.force.at(fields, cell), -0.5);
+            Moments::new(density, scaled(velocity, 1.0 / self.units.rho(density)))
+        }
     }
 
     /// The pressure of a lattice density at a node.
@@ -55,20 +61,16 @@ impl<T: Real> Flow<T> {
         let parts = block.problem().host().parallel_map(
             (0..block.segments()).step_by(SEGMENTS_PER_TASK),
             |first| {
-                let mut totals = Totals::default();
-                for segment in first..block.segments().min(first + SEGMENTS_PER_TASK) {
-                    for (x, _) in
-                        block.nodes(segment).enumerate().filter(|&(_, node)| block.is_own(node))
-                    {
-                        let Moments { density, velocity, .. } = self.moments(fields, (segment, x));
-                        totals = totals.join(Totals {
-                            volume,
-                            mass: volume * density,
-                            max_speed_squared: dot(velocity, velocity),
-                        });
-                    }
-                }
-                totals
+                let segments = first..block.segments().min(first + SEGMENTS_PER_TASK);
+                let nodes = block.nodes(segments.start).start..block.nodes(segments.end - 1).end;
+                let cells = nodes.filter(|&node| block.is_own(node)).map(self.moments(fields));
+                cells.fold(Totals::default(), |totals, Moments { density, velocity, .. }| {
+                    totals.join(Totals {
+                        volume,
+                        mass: volume * density,
+                        max_speed_squared: dot(velocity, velocity),
+                    })
+                })
             },
         );
         parts.into_iter().fold(Totals::default(), Totals::join)
@@ -84,7 +86,7 @@ impl<T: Real> Flow<T> {
         let collided_moments = |&(node, value): &(usize, [f64; 3])| {
             let cell = fields.block().locate(node);
             let Moments { density, velocity, .. } =
-                change(fields, node, value, self.moments(fields, cell));
+                change(fields, node, value, self.moments(fields)(node));
             (
                 cell,
                 Moments::new(density, scaled(velocity, self.units.rho(density)))

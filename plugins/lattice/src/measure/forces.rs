@@ -141,12 +141,7 @@ impl<T: Real> Flow<T> {
         let mut sums = [0.0; 2];
         self.for_each_share(fields, patch, |node, point, _, _| {
             if !fields.block().is_own(node) {
-                let g = collided_at(
-                    &self.lattice,
-                    &self.populations,
-                    fields,
-                    fields.block().locate(node),
-                );
+                let g = collided_at(&self.lattice, &self.populations, fields, node);
                 let density = self.lattice.moments(&g).density - density_offset;
                 sums = [
                     sums[0] + 1.0,

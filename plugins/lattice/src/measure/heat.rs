@@ -16,8 +16,9 @@ pub(crate) fn heat_through<T: Real>(
     let (problem, mut sum) = (fields.block().problem(), 0.0);
     let kind = Condition::of(&problem.patches()[patch]);
     let is_crossed = f64::from(kind.feeds() || kind.is_open());
+    let mut moments = flow.moments(fields);
     heat.for_each_at_wall(fields, patch, |AtWall { node, arm, temperature, slope }| {
-        let velocity = flow.moments(fields, fields.block().locate(node)).velocity[arm.axis];
+        let velocity = moments(node).velocity[arm.axis];
         let inflow = velocity * (1.0 - 2.0 * arm.side as f64) * is_crossed;
         sum += arm.area * (slope + inflow * temperature / heat.diffusivity.into());
     })?;

@@ -3,7 +3,7 @@
 //! Along such an axis the temperature is the parabola with a given slope to each side (Shortley and Weller
 //! 1938). Where the cell Péclet number is above 2, as much diffusion is added as keeps it from oscillating.
 
-use super::bulk::{Step, differences};
+use super::bulk::{Step, load};
 use krook_grid::pulp::Simd;
 use krook_kinetics::{Lanes, Pack, Real};
 use std::ops::Range;
@@ -19,6 +19,8 @@ pub(super) struct Arm<T> {
     pub(super) gain: T,
     /// 1 where the temperature is given, and 0 where the flux is.
     pub(super) held: T,
+    /// Whether it only leads to the next cell.
+    pub(super) is_plain: bool,
     /// The sum of its weights' sizes.
     pub(super) stiffness: T,
 }
@@ -116,11 +118,10 @@ impl<T: Real> Edges<T> {
         let (zero, diffusivity) =
             (Pack::filled(simd, T::from_f64(0.0)), Pack::filled(simd, step.diffusivity));
         let (own, mut change, mut carried, mut stiffness) =
-            (step.before.load(simd, 0, [0; 3], x), zero, zero, zero);
+            (load(simd, step.own, x), zero, zero, zero);
         for axis in 0..D {
-            let u = step.velocity.load(simd, axis, [0; 3], x);
             let Some(cut) = edge.cuts[axis] else {
-                let [second, part] = differences(own, step.beside(simd, axis, x), u);
+                let [second, part] = step.along(simd, axis, x, own);
                 (change, carried, stiffness) = (
                     change + diffusivity * second,
                     carried + part,
@@ -128,22 +129,39 @@ impl<T: Real> Edges<T> {
                 );
                 continue;
             };
-            let arms = &self.arms[cut as usize];
+            let (arms, u) = (&self.arms[cut as usize], load(simd, step.velocities[axis], x));
             let pulls =
                 [u * Pack::filled(simd, arms[1].span), zero - u * Pack::filled(simd, arms[0].span)];
             let twice = diffusivity.scale(2.0).max(zero - pulls[0]).max(zero - pulls[1]);
             let scale = Pack::filled(simd, T::from_f64(1.0) / (arms[0].span + arms[1].span));
             for side in 0..2 {
                 let (arm, share) = (&arms[side], (twice + pulls[side]) * scale);
-                change = change
-                    + share
-                        * self.slope(
-                            arm,
-                            own,
-                            given,
-                            #[inline(always)]
-                            |offset| step.before.load(simd, 0, offset, x),
-                        );
+                if arm.is_plain {
+                    (change, stiffness) = (
+                        change + share * (load(simd, step.beside[axis][side], x) - own),
+                        stiffness + share,
+                    );
+                    continue;
+                }
+                let slope = if arm.terms.is_empty() {
+                    self.slope(
+                        arm,
+                        own,
+                        given,
+                        #[inline(always)]
+                        |_| own,
+                    )
+                } else {
+                    let before = step.source.0.read(step.source.1);
+                    self.slope(
+                        arm,
+                        own,
+                        given,
+                        #[inline(always)]
+                        |offset| before.load(simd, 0, offset, x),
+                    )
+                };
+                change = change + share * slope;
                 stiffness = stiffness + share * Pack::filled(simd, arm.stiffness);
                 let by_flux = arm.gain * given[arm.given as usize];
                 if arm.held.into() == 0.0 && by_flux.into() != 0.0 {

@@ -136,6 +136,7 @@ impl<T: Real> Draft<T> {
         } else if block.beside(node, offset).is_some_and(|other| block.grid().is_fluid(other)) {
             terms.push((offset, 1.0));
         }
+        let is_plain = hit.is_none() && !terms.is_empty();
         let stiffness = held * gain + terms.iter().map(|term| f64::abs(term.1)).sum::<f64>();
         self.edges
             .terms
@@ -147,6 +148,7 @@ impl<T: Real> Draft<T> {
             given: 0,
             gain,
             held,
+            is_plain,
             stiffness,
         })
     }
@@ -164,7 +166,8 @@ impl<T: Real> Draft<T> {
         };
         let is_alike = |[a, b]: [u32; 2], side: usize| {
             let [old, new] = [a, b].map(|cut| &edges.arms[cut as usize][side]);
-            (old.span, old.gain, old.held) == (new.span, new.gain, new.held)
+            (old.span, old.gain, old.held, old.is_plain)
+                == (new.span, new.gain, new.held, new.is_plain)
                 && edges.terms_of(old) == edges.terms_of(new)
                 && patch_of(a, side) == patch_of(b, side)
         };

@@ -7,7 +7,7 @@
 //! the collision has had the buoyancy of the step before. The one leads by as much as the other lags, so
 //! waves neither grow nor fade. Temperatures are held as deviations from the middle of their range.
 
-use super::bulk::Step;
+use super::bulk::{REACH, Step};
 use super::edge::{Edges, WallArm};
 use super::find_edges::find_edges;
 use super::values::ThermalValues;
@@ -18,9 +18,6 @@ use krook_grid::{Access, Builder, Field, Fields, Layout, Segment, Stage};
 use krook_kinetics::{Pack, Real, Units};
 use krook_sdk::{Point, Problem, Result};
 use std::ops::RangeInclusive;
-
-/// How many cells to each side a step reads.
-const REACH: usize = 2;
 
 /// Whether the case has temperature.
 pub(crate) fn is_heated(problem: &Problem) -> bool {
@@ -158,6 +155,18 @@ impl<T: Real> Stage for Temperature<T> {
         None
     }
 
+    /// The rows behind along y are still in the cache, and later segments of a row follow the first in memory.
+    fn prefetch(&self, segment: &Segment) {
+        if segment.first_cell()[0] > 0 {
+            return;
+        }
+        let rows = [[2, 0], [0, -1], [0, 1], [0, -2], [0, 2]];
+        let rows = &rows[..if segment.block().problem().dimension() == 3 { rows.len() } else { 1 }];
+        self.deviation.prefetch(segment, segment.step() - 1, rows);
+        self.deviation.prefetch(segment, segment.step(), &[[0, 0]]);
+        self.advection.prefetch(segment, segment.step(), &[[0, 0]]);
+    }
+
     fn prepare(&mut self, fields: &mut Fields, steps: RangeInclusive<u64>) -> Result<()> {
         self.values.prepare(fields.block(), steps)
     }
@@ -185,15 +194,16 @@ impl<T: Real, const D: usize> WithSimd for Pass<'_, '_, T, D> {
             stage.advection.write(segment).into_lines(),
         );
         let step = Step::<T, D>::new(
-            stage.deviation.read(segment),
-            stage.velocity.read(segment),
+            (&stage.deviation, segment),
+            stage.velocity.read(segment).limited(D, 0),
             stage.diffusivity,
             segment.step(),
         );
         // Edges come first, since the bulk replaces the last step's advection everywhere. Their vectors may reach beyond them.
         let [edge_new, edge_advection] = stage.at_edges.write(segment).into_lines();
         for edge in &edges.list {
-            for first in edge.cells.clone().step_by(width) {
+            let mut first = edge.cells.start;
+            while first < edge.cells.end {
                 let x = first.min(advection.len() - width);
                 let [temperature, carried] =
                     edges.step(simd, &step, (edge, x), Pack::load(simd, &advection[x..]), given);
@@ -205,13 +215,21 @@ impl<T: Real, const D: usize> WithSimd for Pass<'_, '_, T, D> {
                     edge_advection[first..x + width]
                         .copy_from_slice(&carried.values()[first - x..]);
                 }
+                first += width;
             }
         }
         for run in segment.runs() {
             step.bulk(simd, run.clone(), new, advection);
         }
-        for x in edges.list.iter().flat_map(|edge| edge.cells.clone()) {
-            (new[x], advection[x]) = (edge_new[x], edge_advection[x]);
+        for edge in &edges.list {
+            // Most edges are one cell long, for which a call to copy would cost more than the step.
+            if edge.cells.len() == 1 {
+                (new[edge.cells.start], advection[edge.cells.start]) =
+                    (edge_new[edge.cells.start], edge_advection[edge.cells.start]);
+            } else {
+                new[edge.cells.clone()].copy_from_slice(&edge_new[edge.cells.clone()]);
+                advection[edge.cells.clone()].copy_from_slice(&edge_advection[edge.cells.clone()]);
+            }
         }
     }
 }

@@ -15,6 +15,7 @@ use crate::storage::stored::{Extent, Purpose, Storage, Written};
 use krook_numerics::Real;
 use krook_sdk::Result;
 use rustc_hash::FxHashMap;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// What joins a block's populations to other levels.
@@ -221,20 +222,18 @@ impl<F: Format> Populations<F> {
         }
     }
 
-    /// Fills `g` with the populations that the last collision left in a segment's cell at `x`.
+    /// Reads them between steps.
     #[inline]
-    pub fn collided(&self, fields: &Fields, segment: usize, x: usize, g: &mut [f64]) {
+    pub fn reader<'f>(&'f self, fields: &'f Fields) -> Reader<'f, F> {
         fields.check(self.0.key);
-        let (step, addresses) =
-            (fields.step(), self.0.addresses(fields.block(), segment, fields.step()));
-        let origins = addresses.origins_of(Place::new(addresses.runs, x));
-        let has_images = !self.0.table.images(segment, step).is_empty()
-            && (x == 0 || x + 1 == fields.block().grid().shape()[0]);
-        for (i, g) in g.iter_mut().enumerate() {
-            let slot = origins[opposite(i)].wrapping_add(x);
-            let slot = if has_images { self.0.real_slot(segment, step, slot) } else { slot };
-            // SAFETY: the slot is in the array, and nothing is written while the fields are borrowed.
-            *g = F::decode(unsafe { *addresses.base.add(slot) }).into();
+        Reader {
+            array: &self.0,
+            block: fields.block(),
+            step: fields.step(),
+            segment: 0,
+            first_node: 0,
+            run: 0..0,
+            origins: &[],
         }
     }
 
@@ -328,5 +327,49 @@ impl<F: Format> Populations<F> {
             self.open(segment).send_as_they_are();
             Ok(())
         })
+    }
+}
+
+/// Gives the populations that the last collision left at any active node; fastest for one after another.
+pub struct Reader<'f, F: Format> {
+    array: &'f Array<F>,
+    block: &'f Block<'f>,
+    step: u64,
+    /// Of the node that was read last: its segment, that one's first node, the nodes of its run, and their origins.
+    segment: usize,
+    first_node: usize,
+    run: Range<usize>,
+    origins: &'f [usize],
+}
+
+impl<F: Format> Reader<'_, F> {
+    /// Fills `g`, and gives the node's segment and its `x` there.
+    #[inline]
+    pub fn collided(&mut self, node: usize, g: &mut [f64]) -> (usize, usize) {
+        if !self.run.contains(&node) {
+            self.move_to(node);
+        }
+        let (array, x, origins) = (self.array, node - self.first_node, &self.origins[..g.len()]);
+        let is_at_end =
+            self.block.is_periodic(0) && (x == 0 || x + 1 == self.block.grid().shape()[0]);
+        for (i, origin) in origins.iter().enumerate() {
+            let slot = origin.wrapping_add(x);
+            let slot =
+                if is_at_end { array.real_slot(self.segment, self.step, slot) } else { slot };
+            // SAFETY: the slot is in the array, and nothing is written while the fields are borrowed.
+            g[opposite(i)] = F::decode(unsafe { *array.values.first().add(slot) }).into();
+        }
+        (self.segment, x)
+    }
+
+    fn move_to(&mut self, node: usize) {
+        let (segment, x) = self.block.locate(node);
+        let (addresses, nodes) =
+            (self.array.addresses(self.block, segment, self.step), self.block.nodes(segment));
+        let place = Place::new(addresses.runs, x);
+        let run = &addresses.runs[place.run()];
+        (self.segment, self.first_node, self.origins) =
+            (segment, nodes.start, addresses.origins_of(place));
+        self.run = nodes.start + run.start..nodes.end.min(nodes.start + run.end);
     }
 }

@@ -1,14 +1,13 @@
 //! Lists of cut links, in the fewest bytes and instructions.
 
 use super::field::Populations;
-use super::place::Place;
+use super::place::{Place, Slot};
 use super::slots::Slots;
 use crate::access::{Key, Registered};
 use crate::format::Format;
 use crate::storage::fields::Fields;
 use crate::storage::pages::{List, prefetch, prefetch_list};
 use krook_sdk::Result;
-use std::marker::PhantomData;
 use std::ops::Range;
 
 /// The bytes by which loading the links runs ahead, into the segments that follow.
@@ -19,25 +18,6 @@ struct Link<D, const N: usize> {
     /// For even and odd steps.
     slots: [[u32; N]; 2],
     data: D,
-}
-
-/// One slot of a link.
-pub struct Slot<'s, F: Format>(*mut F::Stored, PhantomData<&'s mut F::Stored>);
-
-impl<F: Format> Slot<'_, F> {
-    /// What it holds.
-    #[inline(always)]
-    pub fn get(&self) -> F::Real {
-        // SAFETY: it is one of the slots that the list's caller holds.
-        F::decode(unsafe { *self.0 })
-    }
-
-    /// Replaces that.
-    #[inline(always)]
-    pub fn set(&self, value: F::Real) {
-        // SAFETY: as above.
-        unsafe { *self.0 = F::encode(value) };
-    }
 }
 
 /// The cut links of one segment, each with `N` slots of its cell and data of its own. The slots are checked once, when
@@ -108,10 +88,10 @@ impl<D: Copy, const N: usize> LinkList<D, N> {
             if N > 1 {
                 prefetch(std::ptr::from_ref(link).wrapping_byte_add(AHEAD));
             }
-            visit(
-                &mut link.data,
-                link.slots[parity].map(|slot| Slot(base.wrapping_add(slot as usize), PhantomData)),
-            );
+            // SAFETY: the numbers are of this segment's slots, which the caller holds.
+            let slots = link.slots[parity]
+                .map(|slot| unsafe { Slot::new(base.wrapping_add(slot as usize)) });
+            visit(&mut link.data, slots);
         }
     }
 }

@@ -7,9 +7,9 @@ mod place;
 mod slots;
 mod table;
 
-pub use field::Populations;
-pub use links::{LinkList, Slot};
-pub use place::{Place, Vector};
+pub use field::{Populations, Reader};
+pub use links::LinkList;
+pub use place::{Place, Run, Slot, Vector};
 pub use slots::Slots;
 
 pub(crate) use interface::{InterfaceDraft, Recipient, bundle_width, bundles};

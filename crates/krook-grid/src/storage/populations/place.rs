@@ -4,6 +4,7 @@ use crate::format::Format;
 use crate::storage::pages::{CACHE_LINE, prefetch};
 use krook_numerics::Pack;
 use krook_numerics::pulp::Simd;
+use std::marker::PhantomData;
 use std::ops::Range;
 
 /// A cell of one of a segment's runs.
@@ -31,6 +32,10 @@ impl Place {
     #[inline]
     pub fn x(self) -> usize {
         self.x as usize
+    }
+
+    pub(super) fn run(self) -> usize {
+        self.run as usize
     }
 
     /// Whether one of these runs holds it, and so many `cells` from it on.
@@ -76,6 +81,80 @@ impl<'s, S> Addresses<'s, S> {
     }
 }
 
+/// One slot of a cell.
+pub struct Slot<'s, F: Format>(*mut F::Stored, PhantomData<&'s mut F::Stored>);
+
+impl<F: Format> Slot<'_, F> {
+    /// # Safety
+    /// The slot is the caller's while this lives.
+    #[inline(always)]
+    pub(super) unsafe fn new(slot: *mut F::Stored) -> Self {
+        Self(slot, PhantomData)
+    }
+
+    /// What it holds.
+    #[inline(always)]
+    pub fn get(&self) -> F::Real {
+        // SAFETY: as `new` demands.
+        F::decode(unsafe { *self.0 })
+    }
+
+    /// Replaces that.
+    #[inline(always)]
+    pub fn set(&self, value: F::Real) {
+        // SAFETY: as above.
+        unsafe { *self.0 = F::encode(value) };
+    }
+}
+
+/// The slots of one run, as vectors.
+pub struct Run<'s, F: Format, S> {
+    simd: S,
+    /// Moved on to the first cell.
+    base: *mut F::Stored,
+    origins: &'s [usize],
+    vectors: usize,
+}
+
+impl<'s, F: Format, S: Simd> Run<'s, F, S> {
+    /// # Safety
+    /// The slots are the caller's for `'s`.
+    #[inline(always)]
+    pub(super) unsafe fn new(
+        simd: S,
+        slots: Addresses<'s, F::Stored>,
+        directions: usize,
+        run: usize,
+    ) -> Self {
+        let (cells, width) = (&slots.runs[run], Pack::<F::Real, S>::WIDTH);
+        assert!(directions == slots.directions && cells.len().is_multiple_of(width));
+        let origins = &slots.origins[run * directions..][..directions];
+        Self {
+            simd,
+            base: slots.base.wrapping_add(cells.start),
+            origins,
+            vectors: cells.len() / width,
+        }
+    }
+
+    /// How many it has.
+    #[inline(always)]
+    pub fn vectors(&self) -> usize {
+        self.vectors
+    }
+
+    /// One of them.
+    #[inline(always)]
+    pub fn vector(&mut self, number: usize) -> Vector<'_, F, S> {
+        assert!(number < self.vectors);
+        Vector {
+            simd: self.simd,
+            base: opaque(self.base.wrapping_add(number * Pack::<F::Real, S>::WIDTH)),
+            origins: self.origins,
+        }
+    }
+}
+
 /// The slots of a vector of cells within a run. A collision works on them directly: holding all populations at once
 /// would spill most of them from the registers.
 pub struct Vector<'s, F: Format, S> {
@@ -85,31 +164,8 @@ pub struct Vector<'s, F: Format, S> {
     origins: &'s [usize],
 }
 
-impl<'s, F: Format, S: Simd> Vector<'s, F, S> {
+impl<F: Format, S: Simd> Vector<'_, F, S> {
     const WIDTH: usize = Pack::<F::Real, S>::WIDTH;
-
-    /// # Safety
-    /// The slots are the caller's for `'s`.
-    #[inline(always)]
-    pub(super) unsafe fn new(
-        simd: S,
-        slots: Addresses<'s, F::Stored>,
-        directions: usize,
-        run: usize,
-        x: usize,
-    ) -> Self {
-        let cells = &slots.runs[run];
-        assert!(
-            directions == slots.directions
-                && cells.start <= x
-                && x < cells.end
-                && x + Self::WIDTH <= cells.end
-        );
-        // SAFETY: a run has an origin for each direction.
-        let origins =
-            unsafe { slots.origins.get_unchecked(run * directions..(run + 1) * directions) };
-        Self { simd, base: opaque(slots.base.wrapping_add(x)), origins }
-    }
 
     /// Slot `i` of each cell.
     #[inline(always)]

@@ -1,7 +1,7 @@
 //! A segment's populations during one step.
 
 use super::interface::{Buffers, Interface};
-use super::place::{Addresses, Place, Vector};
+use super::place::{Addresses, Place, Run, Slot};
 use super::table::{PeriodicImage, opposite};
 use crate::access::Key;
 use crate::format::Format;
@@ -50,6 +50,19 @@ impl<'s, F: Format> Slots<'s, F> {
     #[inline]
     pub fn place(&self, x: usize) -> Place {
         Place::new(self.runs(), x)
+    }
+
+    /// Some slots of one cell, which is checked once.
+    #[inline(always)]
+    pub fn of_cell<const N: usize>(
+        &mut self,
+        place: Place,
+        directions: [usize; N],
+    ) -> [Slot<'_, F>; N] {
+        let (base, origins) = (self.addresses.base, self.addresses.origins_of(place));
+        // SAFETY: the slots are this segment's.
+        directions
+            .map(|i| unsafe { Slot::new(base.wrapping_add(origins[i].wrapping_add(place.x()))) })
     }
 
     /// What slot `i` of a cell holds.
@@ -103,17 +116,11 @@ impl<'s, F: Format> Slots<'s, F> {
             .for_each(|(i, &f)| unsafe { *slot(i) = F::encode(F::Real::from_f64(f)) });
     }
 
-    /// The vector of cells at `x` in a run. The number of `directions` is given again, as a constant of the kernel.
+    /// One of the runs. The number of `directions` is given again, as a constant of the kernel.
     #[inline(always)]
-    pub fn vector<S: Simd>(
-        &mut self,
-        simd: S,
-        directions: usize,
-        run: usize,
-        x: usize,
-    ) -> Vector<'_, F, S> {
+    pub fn run<S: Simd>(&mut self, simd: S, directions: usize, run: usize) -> Run<'_, F, S> {
         // SAFETY: the slots are ours.
-        unsafe { Vector::new(simd, self.addresses, directions, run, x) }
+        unsafe { Run::new(simd, self.addresses, directions, run) }
     }
 
     /// Fills in the populations that stream in from other levels, and gives the net mass that has left for them.
