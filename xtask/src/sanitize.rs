@@ -1,4 +1,4 @@
-//! `cargo xtask sanitize`: the lattice's unsafe core under ThreadSanitizer, with debug assertions.
+//! `cargo xtask sanitize`: the grid engine's unsafe core under ThreadSanitizer, with debug assertions.
 
 use crate::tools;
 use anyhow::{Context, Result};

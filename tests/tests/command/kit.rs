@@ -221,6 +221,7 @@ fn the_tutorial_quotes_code_that_is_tested() {
     let read = |path: &str| std::fs::read_to_string(root().join(path)).unwrap();
     let sources = [
         "crates/krook/templates/rust/lib.rs",
+        "crates/krook/templates/grid/lib.rs",
         "examples/bingham/src/lib.rs",
         "examples/dye/src/lib.rs",
     ]
