@@ -33,7 +33,7 @@ fn last_frame(run: &Outcome) -> Vec<Vec<u8>> {
         paths.flat_map(|path| if path.is_dir() { files(&path) } else { vec![path] }).collect()
     }
     let mut all = files(&run.trial.path("out/fields"));
-    all.retain(|path| path.extension().is_some_and(|it| it == "vti"));
+    all.retain(|path| path.extension().is_some_and(|it| it == "vti" || it == "vtu"));
     all.sort();
     let frame = |path: &std::path::Path| {
         path.to_str().unwrap().rsplit_once("fields").unwrap().1[1..7].to_string()
@@ -55,7 +55,7 @@ fn a_field_from_an_outside_crate_is_carried_at_second_order_also_across_levels()
                 .set(&["scheme.mach=".to_string() + if h == "1/32" { "0.04" } else { "0.02" }])
                 .set(refinement)
                 .run()
-                .number("/errors/dye/l2")
+                .number("/errors/dye_l2")
         });
         assert!(fine < 0.01 && coarse / fine > 3.5, "{refinement:?}: {coarse} and {fine}");
     }
@@ -63,8 +63,9 @@ fn a_field_from_an_outside_crate_is_carried_at_second_order_also_across_levels()
 
 #[test]
 fn that_field_is_the_same_on_any_threads_and_tiles_and_after_a_resume() {
-    let plain = last_frame(&rod().set(&["scheme.dye.sweep=plain"]).run());
-    assert!(plain.len() > 1, "the case is refined");
+    let plain = rod().set(&["scheme.dye.sweep=plain"]).run();
+    assert!(plain.number("/levels/1/nodes") > 0.0);
+    let plain = last_frame(&plain);
     assert!(
         last_frame(&rod().args(&["--threads", "3"]).set(&["scheme.dye.cache=64"]).run()) == plain
     );
@@ -139,6 +140,7 @@ fn other_schemes() -> Vec<(String, Vec<String>)> {
             "geometry.box={min=[-11, 0], max=[21, 0.6]}",
             "geometry.periodic=[]",
             "geometry.solid.0.circle.center=[-0.75, 0.3]",
+            "monitor=[]",
         ],
         &[
             "geometry={box={min=[-0.4, 0, -0.8], max=[0.4, 0.8, 0.8]}, spacing=0.08, periodic=['z']}",

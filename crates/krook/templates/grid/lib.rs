@@ -60,12 +60,8 @@ struct Bgk;
 
 impl Scheme for Bgk {
     fn describe() -> Description {
-        let description = Description::new(
-            "SCHEME_NAME",
-            "0.1.0",
-            "D2Q9 with BGK",
-            Discretisation::Grid,
-        );
+        let name = "SCHEME_NAME";
+        let description = Description::new(name, "0.1.0", "D2Q9 with BGK", Discretisation::Grid);
         // A step has one phase, which reaches one cell.
         krook_grid::on_ranks(description, 1, 1)
             .dimensions(&[2])

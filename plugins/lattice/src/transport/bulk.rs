@@ -96,10 +96,9 @@ impl<'s, T: Real, const D: usize> Step<'s, T, D> {
         let (diffusivity, nothing) =
             (Pack::filled(simd, self.diffusivity), Pack::filled(simd, T::from_f64(-0.0)));
         let (width, [share, earlier_share]) = (Pack::<T, S>::WIDTH, self.shares);
-        let vectors = new[run.clone()]
-            .chunks_exact_mut(width)
-            .zip(advection[run.clone()].chunks_exact_mut(width));
-        for (number, (new, advection)) in vectors.enumerate() {
+        // With lines of one length, the compiler checks each index once.
+        let (new, advection) = (&mut new[..self.own.len()], &mut advection[..self.own.len()]);
+        for number in 0..run.len() / width {
             let x = run.start + number * width;
             let (own, mut laplacian, mut carried) = (load(simd, self.own, x), nothing, nothing);
             for axis in 0..D {
@@ -108,10 +107,10 @@ impl<'s, T: Real, const D: usize> Step<'s, T, D> {
             }
             let change = carried.scale_plus(
                 share,
-                Pack::load(simd, advection).scale_plus(earlier_share, laplacian * diffusivity),
+                load(simd, advection, x).scale_plus(earlier_share, laplacian * diffusivity),
             );
-            <T as Format>::store(own + change, new);
-            <T as Format>::store(carried, advection);
+            <T as Format>::store(own + change, &mut new[x..]);
+            <T as Format>::store(carried, &mut advection[x..]);
         }
     }
 }
