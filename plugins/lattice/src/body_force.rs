@@ -4,21 +4,13 @@ use crate::level::Level;
 use krook_grid::pulp::{Arch, Simd, WithSimd};
 use krook_grid::{Access, Field, Fields, Segment};
 use krook_kinetics::{Pack, Real};
+pub(crate) use krook_lattice_kernels::SegmentForce;
 use krook_numerics::vector::{along, scaled};
 use krook_sdk::{Error, Point, Result};
 use std::ops::RangeInclusive;
 
 /// Segments evaluated in one task.
 const SEGMENTS_PER_TASK: usize = 16;
-
-/// The acceleration along a segment.
-#[derive(Clone, Copy)]
-pub(crate) enum SegmentForce<'a, T> {
-    None,
-    Uniform([T; 3]),
-    /// For each axis, a value for each cell and idle lane.
-    Varying([&'a [T]; 3]),
-}
 
 /// The buoyancy of one degree, if the case has any.
 pub(crate) fn buoyancy_per_degree(Level { problem, units, .. }: Level) -> Option<Point> {

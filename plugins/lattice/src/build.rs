@@ -2,7 +2,7 @@
 
 use crate::body_force::BodyForce;
 use crate::boundary::{Absorber, Boundary, BoundaryState};
-use crate::collision::kernel;
+use crate::collision::Kernels;
 use crate::extension::{Build, FlowFields};
 use crate::lattice::Lattice;
 use crate::level::Level;
@@ -67,8 +67,8 @@ pub(crate) fn flow<T: Real>(
     let absorber = Absorber::new(level, &boundary.openings, settings.absorber, absorber_means)?;
     absorber.lay_out(builder.fields_mut());
     let kernel = match settings.custom {
-        Some(custom) => custom.make(problem, &units)?,
-        None => kernel(problem, settings.operator(problem, number)?)?,
+        Some(custom) => custom(problem, &units)?.pick()?,
+        None => Kernels::of(problem, settings.operator(problem, number)?)?.pick()?,
     };
     Ok((
         Flow { lattice, units, populations, boundary, force, kernel, absorber, velocity },

@@ -1,7 +1,7 @@
 //! What the scheme declares, and its plan of a run.
 
 use crate::boundary::check_planes;
-use crate::collision::CustomKernel;
+use crate::collision::{CustomKernel, custom};
 use crate::extension::{Build, Extension};
 use crate::settings::Settings;
 use crate::transport::is_heated;
@@ -54,7 +54,7 @@ impl Customisable for LatticeScheme {
     }
 
     fn create_with<'a, C: CustomCollision>(problem: Problem<'a>) -> Result<Box<dyn Solver + 'a>> {
-        create(&problem, CustomKernel::chosen::<C>(&problem)?, None)
+        create(&problem, custom::<C>(&problem)?, None)
     }
 }
 

@@ -4,29 +4,10 @@
 //! slot `i`, and leaves `g_i` in its slot `opposite(i)`, which is where the neighbour at `x + c_i` looks in the next step.
 
 use crate::lattice::{Distribution, Lattice};
-use krook_grid::pulp::Simd;
-use krook_grid::{Fields, Populations, Slots, Vector};
-use krook_kinetics::{Node, Pack, Real, opposite};
+use krook_grid::{Fields, Populations, Slots};
+use krook_kinetics::Real;
 
-/// A vector of cells as a collision sees them: it reads what has streamed in, and writes what will stream out.
-pub(crate) struct Streamed<'s, T: Real, S>(pub(crate) Vector<'s, T, S>);
-
-impl<T: Real, S: Simd> Node<Pack<T, S>> for Streamed<'_, T, S> {
-    #[inline(always)]
-    fn rest(&self) -> Pack<T, S> {
-        self.0.load(0)
-    }
-
-    #[inline(always)]
-    fn pair(&self, i: usize) -> [Pack<T, S>; 2] {
-        [self.0.load(i), self.0.load(i + 1)]
-    }
-
-    #[inline(always)]
-    fn set(&mut self, i: usize, value: Pack<T, S>) {
-        self.0.store(opposite(i), value);
-    }
-}
+pub(crate) use krook_lattice_kernels::Streamed;
 
 /// The collided populations of an open segment's cell.
 #[inline]

@@ -103,9 +103,18 @@ fn plugins_have_no_privilege_and_the_host_knows_none() {
     for plugin in std::fs::read_dir(root().join("plugins")).unwrap().map(Result::unwrap) {
         for name in own_dependencies(&plugin.path()) {
             assert!(
-                ["sdk", "numerics", "kinetics", "grid", "gas", "offlattice", "linalg"]
-                    .iter()
-                    .any(|open| name == format!("krook-{open}")),
+                [
+                    "sdk",
+                    "numerics",
+                    "kinetics",
+                    "grid",
+                    "gas",
+                    "offlattice",
+                    "linalg",
+                    "lattice-kernels"
+                ]
+                .iter()
+                .any(|open| name == format!("krook-{open}")),
                 "{plugin:?} uses {name}"
             );
         }

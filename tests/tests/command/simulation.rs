@@ -182,19 +182,21 @@ fn every_scheme_passes_the_checks_of_writing() {
     }
 }
 
-/// `u = sin(2πy) exp(-4π²νt)`.
 #[test]
-fn every_scheme_lets_a_written_shear_wave_fade() {
+fn a_written_shear_wave_fades_as_one_that_the_case_states() {
     for scheme in SCHEMES {
         let mut simulation = start(&library(scheme), PERIODIC, &[]);
         let wave =
             simulation.points().into_iter().flat_map(|[_, y, _]| [(TAU * y).sin(), 0.0, 0.0]);
         simulation.advance(3).unwrap();
         simulation.write_field("velocity", &wave.collect::<Vec<_>>()).unwrap();
-        let written = simulation.time();
-        assert!(simulation.advance_time(0.25).unwrap().is_none());
-        let exact = (-TAU * TAU * 0.05 * (simulation.time() - written)).exp();
-        let crest = simulation.sample("velocity", &[[0.5, 0.25, 0.0]]).unwrap()[0];
-        assert!((crest / exact - 1.0).abs() < 0.05, "{scheme}: {crest} for {exact}");
+        let stated = start(&library(scheme), PERIODIC, &["initial.velocity=['sin(2*pi*y)', 0]"]);
+        let [written, stated] = [simulation, stated].map(|mut simulation| {
+            assert!(simulation.advance_time(0.25).unwrap().is_none());
+            simulation.sample("velocity", &[[0.5, 0.25, 0.0]]).unwrap()[0]
+        });
+        // Exactly, the crest falls to exp(−4π²νt) = 0.61.
+        assert!((0.5..0.7).contains(&written), "{scheme}: {written}");
+        assert!((written / stated - 1.0).abs() < 0.02, "{scheme}: {written} for {stated}");
     }
 }
