@@ -1,4 +1,4 @@
-//! The fields of a run on a uniform grid, from its `.vti` file.
+//! The fields of a run on a uniform grid, from its `.vti` file, and those on its walls.
 
 use crate::trial::Outcome;
 use base64::Engine;
@@ -19,12 +19,36 @@ fn attribute<'a>(xml: &'a str, name: &str) -> &'a str {
     &rest[..rest.find('"').expect("its quotes are closed")]
 }
 
+fn last_frame(run: &Outcome, series: &str) -> String {
+    let text = |name| String::from_utf8(run.bytes(name)).expect("it is text");
+    let series = text(series);
+    text(attribute(&series[series.rfind("<DataSet").expect("a frame")..], "file"))
+}
+
+/// The last frame of a run's results on its walls.
+pub struct WallFrame(String);
+
+impl WallFrame {
+    /// Reads it from the results.
+    pub fn of(run: &Outcome) -> Self {
+        Self(last_frame(run, "walls.pvd"))
+    }
+
+    /// The corners of the facets.
+    pub fn points(&self) -> Vec<[f64; 3]> {
+        array(&self.0, "Points").as_chunks().0.into()
+    }
+
+    /// A field at those; or, as `connectivity`, the corners of each facet in turn.
+    pub fn field(&self, name: &str) -> Vec<f64> {
+        array(&self.0, name)
+    }
+}
+
 impl Frame {
     /// Reads it from the results.
     pub fn of(run: &Outcome) -> Self {
-        let text = |name| String::from_utf8(run.bytes(name)).expect("it is text");
-        let series = text("fields.pvd");
-        let xml = text(attribute(&series[series.rfind("<DataSet").expect("a frame")..], "file"));
+        let xml = last_frame(run, "fields.pvd");
         let numbers = |name| -> Vec<f64> {
             attribute(&xml, name).split(' ').map(|word| word.parse().expect("a number")).collect()
         };
@@ -46,19 +70,22 @@ impl Frame {
 
     /// A field at all nodes; the components of a node follow each other.
     pub fn field(&self, name: &str) -> Vec<f64> {
-        let array = (self.xml.split("<DataArray").skip(1))
-            .find(|array| attribute(array, "Name") == name)
-            .unwrap_or_else(|| panic!("the frame has no `{name}`"));
-        let encoded = array.split(['>', '<']).nth(1).expect("the array has content").trim();
-        let bytes = base64::prelude::BASE64_STANDARD.decode(encoded).expect("it is base64");
-        // A count of eight bytes comes first.
-        let values = &bytes[8..];
-        match attribute(array, "type") {
-            "Float64" => values.as_chunks().0.iter().map(|&x| f64::from_le_bytes(x)).collect(),
-            "Float32" => {
-                values.as_chunks().0.iter().map(|&x| f32::from_le_bytes(x).into()).collect()
-            }
-            other => panic!("`{name}` is of type {other}"),
-        }
+        array(&self.xml, name)
+    }
+}
+
+fn array(xml: &str, name: &str) -> Vec<f64> {
+    let array = (xml.split("<DataArray").skip(1))
+        .find(|array| attribute(array, "Name") == name)
+        .unwrap_or_else(|| panic!("the frame has no `{name}`"));
+    let encoded = array.split(['>', '<']).nth(1).expect("the array has content").trim();
+    let bytes = base64::prelude::BASE64_STANDARD.decode(encoded).expect("it is base64");
+    // A count of eight bytes comes first.
+    let values = &bytes[8..];
+    match attribute(array, "type") {
+        "Float64" => values.as_chunks().0.iter().map(|&x| f64::from_le_bytes(x)).collect(),
+        "Float32" => values.as_chunks().0.iter().map(|&x| f32::from_le_bytes(x).into()).collect(),
+        "UInt64" => values.as_chunks().0.iter().map(|&x| u64::from_le_bytes(x) as f64).collect(),
+        other => panic!("`{name}` is of type {other}"),
     }
 }

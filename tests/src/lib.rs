@@ -15,7 +15,7 @@ pub use checkout::{
     build_gmsh_helper, cargo, example, executable, mpi_executable, python, root, target,
 };
 pub use convergence::{extrapolated, grid_offsets, mean_over_offsets, observed_order};
-pub use frame::Frame;
+pub use frame::{Frame, WallFrame};
 pub use miss::KnownMiss;
 pub use trial::{Outcome, Trial};
 

@@ -71,7 +71,8 @@ pub struct KrookPlugin {
     /// Writes the `count` components of an integral over a patch. With the feature `forces`, that is `force` (3, of the fluid on the
     /// patch) or `flow_rate` (1, volume leaving the fluid). In 2-D they are for a unit depth.
     /// A scheme with the feature `force-parts` also gives `pressure_force` (3), one with `torque` that
-    /// about the origin (3), and one with `temperature` the `heat` that enters the fluid (1).
+    /// about the origin (3), and one with `temperature` the `heat` that enters the fluid (1). One on a grid with `unit-load`
+    /// gives `unit_load` (6), the force and the torque that it would find under a uniform pressure of one.
     pub read_patch: Option<
         unsafe extern "C" fn(
             instance: *mut c_void,

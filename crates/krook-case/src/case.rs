@@ -21,6 +21,8 @@ pub struct Case {
     pub acceleration: Option<Field>,
     /// How the fluid carries heat, if temperature is on.
     pub heat: Option<Heat>,
+    /// If the fluid is an isothermal gas, the `c` of its `p = ρ c²`.
+    pub sound_speed: Option<f64>,
     /// The scales that the case states.
     pub reference: Reference<Option<f64>>,
     /// The conditions by patch, `default` among them.
@@ -45,6 +47,11 @@ impl Case {
     /// The value of an expression in the case's constants.
     pub fn evaluate(&self, text: &str) -> Option<f64> {
         Expression::parse(text, &self.constants).ok()?.as_constant()
+    }
+
+    /// The pressure of an isothermal gas at the case's density.
+    pub fn gas_pressure(&self) -> Option<f64> {
+        self.sound_speed.map(|speed| self.density * speed * speed)
     }
 
     /// The name of every patch that a boundary or a monitor speaks of.
@@ -152,11 +159,40 @@ pub struct Boundary {
     pub kind: BoundaryKind,
     /// What the case gives there.
     pub values: Vec<Field>,
+    /// What lies beyond a pressure patch, if the case says.
+    pub windkessel: Option<Windkessel>,
+}
+
+/// Two resistances with a compliance between them. With the flow rate `Q` out of the fluid, the patch has the pressure
+/// `p_c + proximal Q`, where `compliance dp_c/dt = Q − (p_c − p_d) / distal` and `p_d` is the boundary's `pressure`.
+#[derive(Clone, Copy, Debug)]
+#[allow(missing_docs)]
+pub struct Windkessel {
+    pub proximal: f64,
+    pub compliance: f64,
+    pub distal: f64,
+    /// `p_c` at time zero; by default `p_d`.
+    pub initial: Option<f64>,
 }
 
 impl Boundary {
     /// The values that mean the same under every scheme.
-    pub const VALUES: [&str; 4] = ["velocity", "pressure", "temperature", "heat_flux"];
+    pub const VALUES: [&str; 5] = ["velocity", "pressure", "temperature", "heat_flux", "flow_rate"];
+
+    /// A still wall with no values.
+    pub fn wall(patch: &str) -> Self {
+        Self { patch: patch.into(), kind: BoundaryKind::Wall, values: Vec::new(), windkessel: None }
+    }
+
+    /// Whether the fluid slips along it, though it is a wall.
+    pub fn slips(&self) -> bool {
+        ["slip_length", "second_order_slip"].iter().any(|name| self.value(name).is_some())
+    }
+
+    /// Whether the fluid there has the velocity that it gives.
+    pub fn sets_velocity(&self) -> bool {
+        matches!(self.kind, BoundaryKind::Wall | BoundaryKind::Velocity) && !self.slips()
+    }
 
     /// The value of that name.
     pub fn value(&self, name: &str) -> Option<&Field> {

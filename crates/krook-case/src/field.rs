@@ -30,6 +30,8 @@ impl Field {
         for (index, component) in self.components.iter().enumerate() {
             let slots = values.iter_mut().skip(index).step_by(count);
             if component.varies_in_space() {
+                let fixed = (points.len() > 1).then(|| component.at_time(time));
+                let component = fixed.as_ref().unwrap_or(component);
                 slots
                     .zip(points)
                     .for_each(|(slot, &point)| *slot = component.evaluate(point, time, &mut stack));

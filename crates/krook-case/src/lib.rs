@@ -14,12 +14,13 @@ mod placement;
 mod schema;
 mod source;
 pub mod text;
+mod time_table;
 mod validate;
 
 pub use axes::{AXES, FACES, Point};
 pub use case::*;
 pub use diagnostic::{Diagnostic, Result, Short, closest, suggest};
-pub use expression::Expression;
+pub use expression::{Expression, Function};
 pub use field::Field;
 pub use geometry::*;
 pub use physics::{A_FILE, Statements};

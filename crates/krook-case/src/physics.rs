@@ -1,5 +1,6 @@
 //! What a case says about its flow, in a form that can be stored and compared.
 
+use crate::validate::tables;
 use crate::{Case, Table, Value};
 use std::collections::BTreeMap;
 
@@ -43,6 +44,16 @@ impl Case {
     fn state(&self, key: &str, value: &Value, statements: &mut Statements) {
         let under = |name: &str| if key.is_empty() { name.into() } else { format!("{key}.{name}") };
         let text = match value {
+            // A table of times may move, but not change.
+            Value::Table(table)
+                if (!key.starts_with("geometry.") || key.contains(".motion."))
+                    && tables::is_table(value)
+                    && let Ok((times, _)) = tables::read(key, value) =>
+            {
+                let stated = table.iter().filter(|(name, _)| *name != "file");
+                stated.for_each(|(name, item)| self.state(&under(name), item, statements));
+                format!("a table with the checksum {:x}", times.checksum())
+            }
             Value::Table(table) => {
                 return table
                     .iter()

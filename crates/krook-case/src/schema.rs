@@ -141,6 +141,21 @@ tables! {
         specific_heat: Option<Number>,
         buoyancy: Option<Buoyancy>,
         gas_constant: Option<Number>,
+        sound_speed: Option<Number>,
+    }
+
+    struct TimeTable {
+        file: String,
+        column: Option<Number>,
+        scale: Option<Number>,
+        repeat: Option<bool>,
+    }
+
+    struct Windkessel {
+        proximal: Option<Number>,
+        compliance: Option<Number>,
+        distal: Option<Number>,
+        initial: Option<Number>,
     }
 
     struct Buoyancy {

@@ -127,8 +127,9 @@ fn refuse_garbled(key: &str, value: &Value) -> Result<()> {
         .help("save the file as UTF-8"));
     }
     let is_file = || {
-        key.starts_with("geometry.")
-            && key.rsplit('.').next().is_some_and(|last| FILE_KEYS.contains(&last))
+        key.ends_with(".file")
+            || key.starts_with("geometry.")
+                && key.rsplit('.').next().is_some_and(|last| FILE_KEYS.contains(&last))
     };
     match value {
         Value::String(path) if path.contains(char::is_control) && is_file() => {

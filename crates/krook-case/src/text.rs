@@ -67,6 +67,13 @@ pub fn unmark(bytes: &[u8]) -> Cow<'_, [u8]> {
     }
 }
 
+/// A finite number in a table's cell. Spreadsheets of many countries write a decimal comma, and then separate with
+/// something else.
+pub fn number(cell: &str) -> Option<f64> {
+    let parsed = cell.parse().or_else(|_| cell.replace(',', ".").replace('−', "-").parse());
+    parsed.ok().filter(|number: &f64| number.is_finite())
+}
+
 enum Encoding {
     Utf8,
     /// With its order of bytes.

@@ -51,6 +51,13 @@ pub struct BoundaryPoint {
     pub is_thin: bool,
 }
 
+impl BoundaryPoint {
+    /// Whether its normal is off the axes by more than rounding, as in a single-precision file.
+    pub fn is_slanted(&self) -> bool {
+        self.normal.iter().all(|part| part.abs() < 1.0 - 1e-10)
+    }
+}
+
 /// What building a geometry may use, and whom it tells.
 pub struct Context<'a> {
     /// The bytes of memory that the machine has.

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 const NEXT_CANDIDATES: usize = 12;
 
 /// A place on a patch.
+#[derive(Clone)]
 pub struct WallStencil {
     /// Where it is, with its normal and area.
     pub place: BoundaryPoint,
@@ -18,6 +19,13 @@ pub struct WallStencil {
     pub slopes: Vec<(usize, Point)>,
     /// The weight in that gradient of the field's given value at the place itself, on a grid.
     pub own_slope: Point,
+}
+
+impl WallStencil {
+    /// One that reads no node.
+    pub(crate) fn empty(place: BoundaryPoint) -> Self {
+        Self { place, value: Stencil::default(), slopes: Vec::new(), own_slope: [0.0; 3] }
+    }
 }
 
 impl Domain {

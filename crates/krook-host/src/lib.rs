@@ -15,6 +15,7 @@ mod run;
 mod setup;
 mod simulation;
 mod summary;
+mod windkessel;
 
 pub use comparison::{Comparison, Row};
 pub use conformance::{Check, Verdict};

@@ -1,8 +1,9 @@
 //! A flow that can be kept, stepped, read and written.
 
-use crate::measure::{fields, samples};
+use crate::measure::{ambient, fields, samples};
 use crate::plugin::{Integral, Solver};
-use crate::setup::Probe;
+use crate::setup::{Outline, Probe};
+use crate::windkessel::Windkessels;
 use crate::{BlowUp, Failure, Result, Setup, Store};
 use krook_case::{Diagnostic, Point, Short, Table, suggest};
 use std::sync::Arc;
@@ -18,6 +19,7 @@ const STATE_REMEDY: &str = "choose another scheme, or ask the plugin's authors f
 /// turn. On several ranks, all make the same calls, and each has the fields and the state of its own nodes.
 pub struct Simulation {
     solver: Solver,
+    windkessels: Option<Windkessels>,
     setup: Arc<Setup>,
     step: u64,
 }
@@ -25,7 +27,10 @@ pub struct Simulation {
 impl Simulation {
     /// At time zero. Several may share one setup.
     pub fn new(setup: &Arc<Setup>) -> Result<Self> {
-        Ok(Self { solver: setup.create_solver()?, setup: setup.clone(), step: 0 })
+        let (windkessels, boundaries) = Windkessels::new(setup).unzip();
+        let mut solver = setup.create_solver(boundaries.as_ref().unwrap_or(&setup.boundaries))?;
+        solver.set_pressure_level(windkessels.as_ref().map_or(0.0, |it| it.level));
+        Ok(Self { solver, windkessels, setup: setup.clone(), step: 0 })
     }
 
     /// Its case, nodes and time step.
@@ -54,9 +59,23 @@ impl Simulation {
             let message = format!("cannot take {} steps", Short(steps as f64));
             return Err(Diagnostic::new(message).help("advance by less").into());
         }
-        let blow_up = self.solver.advance(steps)?;
-        self.step += blow_up.as_ref().map_or(steps, |blow_up| blow_up.steps);
-        Ok(blow_up)
+        let (start, end) = (self.step, self.step + steps);
+        loop {
+            let most = self.windkessels.as_ref().map_or(steps, |it| it.steps_to_update(self.step));
+            let steps = most.min(end - self.step);
+            if let Some(blow_up) = self.solver.advance(steps)? {
+                self.step += blow_up.steps;
+                return Ok(Some(BlowUp { steps: self.step - start, ..blow_up }));
+            }
+            self.step += steps;
+            if let Some(windkessels) = self.windkessels.as_mut().filter(|_| steps > 0) {
+                windkessels.follow(&self.setup, &self.solver, self.step)?;
+                self.solver.set_pressure_level(windkessels.level);
+            }
+            if self.step == end {
+                return Ok(None);
+            }
+        }
     }
 
     /// Takes the whole number of steps that is nearest to `duration / dt`.
@@ -138,7 +157,23 @@ impl Simulation {
             };
             return Err(self.cannot(&format!("give `{name}` over a patch"), &help));
         }
-        self.solver.read_integral(name, &self.setup.patches_named(patch)?)
+        let (patches, domain) = (self.setup.patches_named(patch)?, &self.setup.domain);
+        if name == "flow_rate" {
+            return Ok(vec![samples::flow_rate(&self.setup, &self.solver, &patches, self.time())?]);
+        }
+        let mut values = self.solver.read_integral(name, &patches)?;
+        if values.len() == 3 {
+            let mut places = domain.boundary();
+            places.retain(|place| patches.contains(&place.patch));
+            let outline = Outline::new(domain, &places, &patches)?;
+            let added =
+                ambient::correction(&self.setup, &self.solver, (&patches, &outline), false)?;
+            values
+                .iter_mut()
+                .zip(added[usize::from(name == "torque")])
+                .for_each(|(value, part)| *value += part);
+        }
+        Ok(values)
     }
 
     /// The scheme's figures of its present state, such as `mass_drift`.
@@ -181,9 +216,9 @@ impl Simulation {
         self.solver.write_field(name, values)
     }
 
-    /// The length of the state vector, if the scheme offers one.
+    /// The length of the state vector, if the scheme offers one. A case with a Windkessel has none.
     pub fn state_size(&self) -> Result<Option<usize>> {
-        self.solver.state_size()
+        Ok(self.solver.state_size()?.filter(|_| self.windkessels.is_none()))
     }
 
     /// The state vector: all the numbers that a step reads, in the scheme's own units and order.
@@ -210,11 +245,16 @@ impl Simulation {
 
     /// Saves the scheme's state, and says whether it can.
     pub fn save(&self, store: &mut dyn Store) -> Result<bool> {
+        self.windkessels.iter().for_each(|windkessels| windkessels.save(store));
         self.solver.save(store)
     }
 
     /// Goes on from a state of the same case that was saved at `step`.
     pub fn load(&mut self, store: &mut dyn Store, step: u64) -> Result<()> {
+        if let Some(windkessels) = &mut self.windkessels {
+            windkessels.load(store)?;
+            self.solver.set_pressure_level(windkessels.level);
+        }
         self.solver.load(store).map(|()| self.step = step)
     }
 

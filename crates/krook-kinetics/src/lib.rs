@@ -33,7 +33,7 @@ pub use krook_numerics::{Lanes, Pack, Real, pulp, vector};
 pub use moments::Moments;
 pub use node::Node;
 pub use stencil::{WithStencil, declare_stencil, stencil, with_stencil};
-pub use units::{Units, least_lattice_speed, outflow_length};
+pub use units::{Units, flow_length, least_lattice_speed, outflow_length};
 pub use velocity_set::{D2Q9, D3Q15, D3Q19, D3Q27, VelocitySet, opposite};
 
 #[doc(hidden)]

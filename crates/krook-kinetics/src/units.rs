@@ -16,9 +16,15 @@ pub fn least_lattice_speed(problem: &Problem) -> Result<f64> {
     Ok(speed / number("mach")? / SOUND_SPEED_SQUARED.sqrt())
 }
 
+/// The length over which the flow varies, which the host finds from the geometry. Numerical choices follow this one, and not
+/// the reference length, which only scales what is reported.
+pub fn flow_length(problem: &Problem) -> Result<f64> {
+    problem.parameters().number("flow_length").or(problem.parameters().number("reference_length"))
+}
+
 /// How far beyond an `outflow` boundary its pressure is reached, in the case's units.
 pub fn outflow_length(problem: &Problem) -> Result<f64> {
-    Ok(problem.parameters().number("reference_length")? / 4.0)
+    Ok(flow_length(problem)? / 4.0)
 }
 
 /// An estimate of the pressure, over the density, that friction builds up: in Stokes flow round a
@@ -35,7 +41,7 @@ fn viscous_pressure(problem: &Problem) -> Result<f64> {
     let channel = if has_inlet { factor * longest_side(problem) / width.powi(2) } else { 0.0 };
     Ok(number("viscosity")?
         * number("reference_velocity")?
-        * channel.max(10.0 / number("reference_length")?))
+        * channel.max(10.0 / flow_length(problem)?))
 }
 
 fn longest_side(problem: &Problem) -> f64 {
@@ -89,7 +95,8 @@ impl Units {
             is_compressible: problem
                 .options()
                 .text("equilibrium")
-                .is_ok_and(|name| name == "compressible"),
+                .is_ok_and(|name| name == "compressible")
+                || number("sound_speed").is_ok(),
             centre: std::array::from_fn(|axis| (min[axis] + max[axis]) / 2.0),
             rest_level: number("rest_pressure")?,
             rest_gradient: problem.parameters().vector("rest_gradient").unwrap_or_default(),
@@ -123,7 +130,7 @@ impl Units {
     }
 
     /// The `ρ` of the momentum `ρ u`, for a deviation of the density: one, unless the option `equilibrium` is
-    /// `compressible`.
+    /// `compressible` or the fluid is a gas.
     #[inline]
     pub fn rho(&self, density: f64) -> f64 {
         if self.is_compressible { 1.0 + density } else { 1.0 }

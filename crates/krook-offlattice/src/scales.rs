@@ -1,9 +1,9 @@
 //! The speed of the populations and the time step, which follow from the spacing of the nodes.
 
-use krook_kinetics::{SOUND_SPEED_SQUARED, Units, least_lattice_speed};
+use krook_kinetics::{SOUND_SPEED_SQUARED, Units, flow_length, least_lattice_speed};
 use krook_sdk::{Problem, Result};
 
-/// The mean free path `3ν/c` is kept below the mean spacing, and this share of the reference length.
+/// The mean free path `3ν/c` is kept below the mean spacing, and this share of the flow's length.
 const MAX_KNUDSEN: f64 = 0.03;
 
 /// The scales of a discretisation, in the case's units.
@@ -24,7 +24,7 @@ impl Scales {
         let number = |name| problem.parameters().number(name);
         let finest = spacings.iter().copied().fold(f64::INFINITY, f64::min);
         let mean = spacings.iter().sum::<f64>() / spacings.len() as f64;
-        let free_path = mean.min(MAX_KNUDSEN * number("reference_length")?);
+        let free_path = mean.min(MAX_KNUDSEN * flow_length(problem)?);
         let rarefied = number("viscosity")? / SOUND_SPEED_SQUARED / free_path;
         Ok(Self { finest, mean, lattice_speed: least_lattice_speed(problem)?.max(rarefied) })
     }

@@ -8,6 +8,8 @@ use std::path::{Path, PathBuf};
 
 pub(crate) const SERIES: &str = "fields.pvd";
 pub(crate) const FRAMES: &str = "fields";
+pub(crate) const WALL_SERIES: &str = "walls.pvd";
+pub(crate) const WALL_FRAMES: &str = "walls";
 pub(crate) const CHECKPOINTS: &str = "checkpoints";
 const MONITORS: &str = "monitors";
 const SUMMARY: &str = "summary.json";
@@ -47,6 +49,8 @@ impl Folder {
                 SUMMARY,
                 SERIES,
                 FRAMES,
+                WALL_SERIES,
+                WALL_FRAMES,
                 MONITORS,
                 RESOLVED,
                 REPORT,

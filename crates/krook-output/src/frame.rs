@@ -85,6 +85,15 @@ pub enum Support {
         /// The points of each cell in turn.
         corners: Vec<u32>,
     },
+    /// At the corners of a surface's facets.
+    Surface {
+        /// The corners.
+        points: Vec<[f64; 3]>,
+        /// The corners of one facet: two of a segment, or three of a triangle.
+        sides: usize,
+        /// The points of each facet in turn.
+        corners: Vec<u32>,
+    },
 }
 
 /// The ranks that each write a piece of every frame.

@@ -1,7 +1,7 @@
 //! The time series for ParaView, written on a thread of its own.
 
 use crate::file::write_whole;
-use crate::folder::{FRAMES, SERIES};
+use crate::folder::{FRAMES, SERIES, WALL_FRAMES, WALL_SERIES};
 use crate::{Error, Folder, Frame, Pieces, Result, Support, vtk};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -37,10 +37,22 @@ impl Series {
             fresh: Vec::new(),
             writer: None,
         };
-        if !series.entries.is_empty() || folder.path().join(SERIES).exists() {
+        if !series.entries.is_empty() || series.index().exists() {
             series.list()?;
         }
         Ok(series)
+    }
+
+    /// The names of its index, and of the folder of its frames.
+    fn names(&self) -> [&'static str; 2] {
+        match *self.support {
+            Support::Surface { .. } => [WALL_SERIES, WALL_FRAMES],
+            _ => [SERIES, FRAMES],
+        }
+    }
+
+    fn index(&self) -> PathBuf {
+        self.folder.join(self.names()[0])
     }
 
     /// Hands over a frame; fails if an earlier one could not be written. A piece is not listed until [`list`](Self::list).
@@ -48,12 +60,13 @@ impl Series {
         // No queue: a slow disk holds up the run instead of filling the memory with frames.
         self.finish()?;
         let (number, extension) = (self.entries.len(), vtk::extension(&self.support));
-        let mut name = format!("{FRAMES}/{number:06}.{extension}");
+        let [_, frames] = self.names();
+        let mut name = format!("{frames}/{number:06}.{extension}");
         let mut path = self.folder.join(&name);
         if let Some(pieces) = &self.pieces {
             let source = |rank: usize| format!("{number:06}.{rank}.{extension}");
             (name, path) = (
-                format!("{FRAMES}/{number:06}.p{extension}"),
+                format!("{frames}/{number:06}.p{extension}"),
                 path.with_file_name(source(pieces.rank)),
             );
             if pieces.rank == 0 {
@@ -68,11 +81,11 @@ impl Series {
         self.fresh.push(path.clone());
         let (support, index) = (
             self.support.clone(),
-            self.pieces.is_none().then(|| (self.folder.clone(), self.entries.clone())),
+            self.pieces.is_none().then(|| (self.index(), self.entries.clone())),
         );
         self.writer = Some(std::thread::spawn(move || {
             write_whole(&path, |file| vtk::write(&support, frame, file))?;
-            index.map_or(Ok(()), |(folder, entries)| write_index(&folder, &entries))
+            index.map_or(Ok(()), |(path, entries)| write_index(&path, &entries))
         }));
         Ok(())
     }
@@ -80,7 +93,7 @@ impl Series {
     /// Writes the index, unless that is another rank's task.
     pub fn list(&self) -> Result<()> {
         if self.pieces.as_ref().is_none_or(|pieces| pieces.rank == 0) {
-            write_index(&self.folder, &self.entries)
+            write_index(&self.index(), &self.entries)
         } else {
             Ok(())
         }
@@ -118,8 +131,8 @@ pub fn write_frame(stem: &Path, support: &Support, frame: Frame) -> Result<PathB
     write_whole(&path, |file| vtk::write(support, frame, file)).map(|()| path)
 }
 
-fn write_index(folder: &Path, entries: &[Entry]) -> Result<()> {
-    write_whole(&folder.join(SERIES), |file| {
+fn write_index(path: &Path, entries: &[Entry]) -> Result<()> {
+    write_whole(path, |file| {
         writeln!(
             file,
             "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n  <Collection>"

@@ -40,6 +40,7 @@ pub(crate) fn extension(support: &Support) -> &'static str {
     match support {
         Support::Grid { .. } => "vti",
         Support::Cells { .. } => "vtu",
+        Support::Surface { .. } => "vtp",
     }
 }
 
@@ -54,6 +55,16 @@ pub(crate) fn write(support: &Support, frame: Frame, file: &mut dyn Write) -> io
             "UnstructuredGrid",
             String::new(),
             format!(r#"NumberOfPoints="{}" NumberOfCells="{}""#, points.len(), kinds.len()),
+        ),
+        Support::Surface { points, sides, corners } => (
+            "PolyData",
+            String::new(),
+            format!(
+                r#"NumberOfPoints="{}" NumberOf{}="{}""#,
+                points.len(),
+                facets(*sides),
+                corners.len() / sides
+            ),
         ),
     };
     write!(
@@ -88,8 +99,31 @@ pub(crate) fn write(support: &Support, frame: Frame, file: &mut dyn Write) -> io
             write_cells(file, kinds, ends, corners)?;
             write!(file, "</Cells>")?;
         }
+        Support::Surface { points, sides, corners } => {
+            write!(file, "</PointData><Points>")?;
+            write_array(file, "Points", 3, points.as_flattened())?;
+            write!(file, "</Points><{}>", facets(*sides))?;
+            write_array(
+                file,
+                "connectivity",
+                1,
+                &corners.iter().map(|&it| u64::from(it)).collect::<Vec<_>>(),
+            )?;
+            write_array(
+                file,
+                "offsets",
+                1,
+                &(0..=corners.len() as u64).step_by(*sides).skip(1).collect::<Vec<_>>(),
+            )?;
+            write!(file, "</{}>", facets(*sides))?;
+        }
     }
     write!(file, "</Piece></{kind}></VTKFile>")
+}
+
+/// VTK's word for facets with so many corners.
+fn facets(sides: usize) -> &'static str {
+    if sides == 2 { "Lines" } else { "Polys" }
 }
 
 fn write_field<T: Number>(
@@ -207,7 +241,7 @@ pub(crate) fn parallel_header(
             });
             ("PImageData", placement(&whole, *origin, *spacing), String::new())
         }
-        Support::Cells { .. } => (
+        Support::Cells { .. } | Support::Surface { .. } => (
             "PUnstructuredGrid",
             String::new(),
             format!("<PPoints>\n{}</PPoints>\n", declare("points", 3, "Float64")),

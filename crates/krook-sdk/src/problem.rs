@@ -142,6 +142,10 @@ impl<'a> Problem<'a> {
     /// box, and its gradient), and `pressure_span` (the range of the stated pressures beyond that).
     /// Where the system tells, `core_cache` and `shared_cache` are the bytes of a thread's caches.
     ///
+    /// `flow_length` is the length over which the flow varies, for numerical choices; `reference_length` only scales results. An open
+    /// patch has `is_outlet.NAME`, which is 1 if the flow is to leave there. With the feature `isothermal-gas` there may be
+    /// `sound_speed`. With `exact-flow-rate`, an inlet has the value `flow_rate` if the grid would miss what is to enter.
+    ///
     /// With temperature on, there are `thermal_diffusivity`, `conductivity`, `initial_temperature` (for a
     /// case with no initial field), and `rest_temperature` and `temperature_span` (the middle and the
     /// range of the stated ones). Then there may be `gas_constant`; or `buoyancy`, the acceleration for each

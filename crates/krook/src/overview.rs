@@ -150,7 +150,10 @@ pub(crate) fn describe(setup: &Setup) -> String {
                 Short(clock.end_time)
             ),
         ),
-        ("numerics", listed(&setup.figures)),
+        (
+            "numerics",
+            format!("flow length = {}, {}", Short(setup.flow_length), listed(&setup.figures)),
+        ),
         (
             "machine",
             format!(

@@ -13,6 +13,17 @@ fn number(description: &str) -> Value {
     json!({ "type": ["number", "string"], "description": description })
 }
 
+/// A number or an expression, or a table of times.
+fn in_time(description: &str) -> Value {
+    let keys = json!({
+        "file": text("A CSV file whose first column is the time"),
+        "column": patch("Its heading or its number, if there are more than two"),
+        "scale": number("Multiplies the values"),
+        "repeat": { "type": "boolean", "description": "The table is one period" },
+    });
+    either(&[number(""), table("", &["file"], keys)], description)
+}
+
 fn text(description: &str) -> Value {
     json!({ "type": "string", "description": description })
 }
@@ -22,7 +33,7 @@ fn list(items: Value, description: &str) -> Value {
 }
 
 fn vector(description: &str) -> Value {
-    json!({ "type": "array", "items": { "type": ["number", "string"] }, "minItems": 2, "maxItems": 3, "description": description })
+    json!({ "type": "array", "items": { "type": ["number", "string", "object"] }, "minItems": 2, "maxItems": 3, "description": description })
 }
 
 fn either(forms: &[Value], description: &str) -> Value {
@@ -131,6 +142,7 @@ fn fluid() -> Value {
         "specific_heat": number("Scales heat flows; default 1"),
         "buoyancy": table("After Boussinesq", &["gravity", "expansion", "temperature"], buoyancy),
         "gas_constant": number("Makes it a compressible ideal gas"),
+        "sound_speed": number("Makes it an isothermal gas, with absolute pressures p = density × this²"),
     });
     table("The fluid", &["viscosity"], keys)
 }
@@ -174,9 +186,16 @@ pub(crate) fn of_case(registry: &Registry) -> Value {
     let mut boundary = json!({
         "type": { "enum": ["wall", "velocity", "pressure", "outflow", "farfield", "symmetry"] },
         "velocity": vector("May use x, y, z and t"),
-        "pressure": number("Default 0"),
-        "temperature": number("Without it or a flux, a wall is adiabatic"),
-        "heat_flux": number("Into the fluid"),
+        "flow_rate": in_time("Instead of `velocity`: the volume that enters, with the developed profile"),
+        "pressure": in_time("Default 0"),
+        "windkessel": table("What lies beyond a pressure patch; `pressure` is then the distal one", &[], json!({
+            "proximal": number("A pressure over a flow rate"),
+            "compliance": number("A volume over a pressure"),
+            "distal": number("A pressure over a flow rate"),
+            "initial": number("The compliance's pressure at time zero; default `pressure`"),
+        })),
+        "temperature": in_time("Without it or a flux, a wall is adiabatic"),
+        "heat_flux": in_time("Into the fluid"),
     });
     let mut fields = Map::new();
     for declared in declarations() {
@@ -212,7 +231,7 @@ pub(crate) fn of_case(registry: &Registry) -> Value {
     let run = json!({
         "end_time": number("Met exactly"),
         "steps": number("Instead of end_time"),
-        "steady": number("Stop once the velocity changes less than this share in one length / velocity of time"),
+        "steady": number("Stop once the velocity changes less than this share while the flow moves by its own length"),
     });
     let output = json!({
         "every": number("The time between frames; default only the last"),
@@ -225,10 +244,10 @@ pub(crate) fn of_case(registry: &Registry) -> Value {
     condition["additionalProperties"] = table("The condition on a part", &["type"], boundary);
     condition["minProperties"] = 1.into();
     let keys = json!({
-        "constants": { "type": "object", "description": "Names for expressions", "additionalProperties": number("") },
+        "constants": { "type": "object", "description": "Names for expressions", "additionalProperties": in_time("") },
         "geometry": geometry(),
         "fluid": fluid(),
-        "reference": table("The scales for Re, Mach and coefficients", &[], reference),
+        "reference": table("The scales for Re and coefficients, and the speed to expect", &[], reference),
         "boundary": { "type": "object", "description": "By patch; `default` serves the rest", "additionalProperties": condition },
         "initial": open("The fields at time zero; default rest", fields.clone().into()),
         "scheme": open("The method, and each one's options", scheme),

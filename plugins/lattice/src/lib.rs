@@ -13,6 +13,7 @@ mod boundary;
 mod build;
 mod collision;
 mod extension;
+mod flow_balance;
 mod initial;
 mod lattice;
 mod level;

@@ -26,6 +26,20 @@ impl SurfaceGaps {
         Self((0..alone.1.block().problem().patches().len()).map(gap).collect())
     }
 
+    /// The load of a unit pressure on a patch, as [`close`](Self::close) leaves it.
+    pub(crate) fn unit_load<T: Real>(&self, blocks: &[(&Flow<T>, &Fields)], patch: usize) -> Load {
+        let own = blocks.iter().map(|(flow, fields)| {
+            flow.unit_load(fields, patch, &|node| fields.block().is_own(node))
+        });
+        let is_closed = |_: &&Load| {
+            blocks
+                .iter()
+                .any(|(flow, fields)| flow.pressure_at_interfaces(fields, patch, 0.0)[0] > 0.0)
+        };
+        own.chain(self.0.get(patch).filter(is_closed).copied())
+            .fold(Load::default(), |a, b| add_loads(a, b, 1.0))
+    }
+
     /// Corrects the load on a patch.
     pub(crate) fn close<T: Real>(
         &self,

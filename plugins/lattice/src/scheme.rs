@@ -1,13 +1,13 @@
 //! What the scheme declares, and its plan of a run.
 
-use crate::boundary::check_planes;
+use crate::boundary::SLIP_KEYS;
 use crate::collision::{CustomKernel, custom};
 use crate::extension::{Build, Extension};
 use crate::settings::Settings;
 use crate::transport::is_heated;
 use crate::{memory, solver, time_step};
 use krook_grid::{Block, on_ranks};
-use krook_kinetics::{Condition, CustomCollision, Customisable, Real, stencil};
+use krook_kinetics::{Condition, CustomCollision, Customisable, stencil};
 use krook_sdk::{
     Description, Discretisation, Error, Plan, Plugin, Problem, Result, Scheme, Solver, Value,
 };
@@ -75,8 +75,18 @@ impl<E: Extension> Scheme for Extended<E> {
 }
 
 fn describe(name: &str, summary: &str, collisions: &[&str], takes_motion: bool) -> Description {
-    let features =
-        ["acceleration", "buoyancy", "forces", "levels", "motion", "temperature", "torque"];
+    let features = [
+        "acceleration",
+        "buoyancy",
+        "exact-flow-rate",
+        "forces",
+        "isothermal-gas",
+        "levels",
+        "motion",
+        "temperature",
+        "torque",
+        "unit-load",
+    ];
     let description =
         Description::new(name, env!("CARGO_PKG_VERSION"), summary, Discretisation::Grid)
             .boundaries(Condition::TYPES)
@@ -86,6 +96,7 @@ fn describe(name: &str, summary: &str, collisions: &[&str], takes_motion: bool) 
                     .filter(|&feature| takes_motion || feature != "motion")
                     .collect::<Vec<_>>(),
             )
+            .patch_values(&SLIP_KEYS)
             .field("temperature", 1);
     Settings::declare(on_ranks(description, 1, 2), collisions)
 }
@@ -97,6 +108,7 @@ fn plan(problem: &Problem, max_dt: f64, more_bytes: [u64; 2]) -> Result<Plan> {
         return Err(Error::bad_input("fluid.thermal_diffusivity", message)
             .help("remove the solid's `motion`, and give its wall a `velocity`"));
     }
+    check_slip(problem)?;
     let (settings, (name, _)) = (Settings::read(problem)?, stencil(problem)?);
     let plan = |memory: u64| {
         Ok(Plan::new(time_step::max_dt(problem)?.min(max_dt), memory)
@@ -106,22 +118,15 @@ fn plan(problem: &Problem, max_dt: f64, more_bytes: [u64; 2]) -> Result<Plan> {
     if problem.dt().is_none() {
         return plan(0);
     }
-    fn check_and_size<T: Real>(problem: &Problem) -> Result<u64> {
-        let blocks = Block::all::<T>(problem);
-        blocks.iter().try_for_each(check_planes)?;
-        memory::estimate::<T>(problem, &blocks)
-    }
     let memory = if settings.single_precision {
-        check_and_size::<f32>(problem)? + more_bytes[0]
+        memory::estimate::<f32>(problem, &Block::all::<f32>(problem))? + more_bytes[0]
     } else {
-        check_and_size::<f64>(problem)? + more_bytes[1]
+        memory::estimate::<f64>(problem, &Block::all::<f64>(problem))? + more_bytes[1]
     };
     let units = time_step::units(problem, time_step::finest_level(problem))?;
     time_step::warn_if_unsafe(problem, &units)?;
     let mut plan =
         plan(memory)?.figure("stencil", name).figure("mach", units.mach).figure("tau", units.tau);
-    plan =
-        plan.figure("conserve_mass", if settings.boundary.conserves_mass { "on" } else { "off" });
     if let levels @ 1.. = settings.cumulant_levels(problem)? {
         plan = plan.figure("cumulant_levels", Value::Integer(levels.into()));
     }
@@ -130,6 +135,28 @@ fn plan(problem: &Problem, max_dt: f64, more_bytes: [u64; 2]) -> Result<Plan> {
     } else {
         plan
     })
+}
+
+fn check_slip(problem: &Problem) -> Result<()> {
+    for (patch, key) in problem.patches().iter().flat_map(|patch| SLIP_KEYS.map(|key| (patch, key)))
+    {
+        let refuse = |message: String, help| {
+            Err(Error::bad_input(format!("boundary.{}.{key}", patch.name()), message).help(help))
+        };
+        match patch.value(key) {
+            Some(_) if patch.kind() != "wall" => {
+                return refuse(
+                    format!("a boundary of type `{}` takes no `{key}`", patch.kind()),
+                    "remove it, or set `type = \"wall\"`",
+                );
+            }
+            Some(given) if given.varies_in_time() => {
+                return refuse(format!("`{key}` cannot change with time"), "leave out `t`");
+            }
+            _ => {}
+        }
+    }
+    Ok(())
 }
 
 fn create<'a>(

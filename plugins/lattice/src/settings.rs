@@ -3,7 +3,7 @@
 use crate::boundary::{BoundaryOptions, InletRule, WallRule};
 use crate::collision::CustomKernel;
 use crate::time_step;
-use krook_kinetics::{Operator, declare_stencil};
+use krook_kinetics::{Operator, declare_stencil, flow_length};
 use krook_sdk::{Description, Problem, Result, Value};
 
 /// The magic number that is best where friction rules, and the Reynolds number up to which it does.
@@ -35,8 +35,7 @@ impl Settings {
         let (walls, inlets) =
             (WallRule::NAMED.map(|named| named.0), InletRule::NAMED.map(|named| named.0));
         let coarse = "The collision on coarser levels that do not resolve the flow";
-        let conserve =
-            "Whether still walls pass no mass at all; `auto` is on inside `geometry.surface`";
+        let conserve = "Whether each cell takes back what its walls leak; `auto` only cancels their total, where flow rates are balanced";
         let absorber = "The thickness of an absorbing layer inside the open boundaries";
         let precision = "The digits of the populations; f32 is twice as fast";
         let sweep =
@@ -86,10 +85,8 @@ impl Settings {
             magic: magic(problem)?,
             boundary: BoundaryOptions {
                 wall: named(&WallRule::NAMED, options.text("wall")?),
-                conserves_mass: match options.text("conserve_mass")? {
-                    "auto" => problem.parameters().number("hydraulic_diameter").is_ok(),
-                    chosen => chosen == "on",
-                },
+                conserves_mass: options.text("conserve_mass")? == "on",
+                balances_walls: options.text("conserve_mass")? != "off",
                 inlet: named(&InletRule::NAMED, options.text("inlet")?),
                 extrapolates: options.text("outlet")? == "extrapolated",
             },
@@ -110,8 +107,7 @@ fn magic(problem: &Problem) -> Result<f64> {
         return Ok(chosen);
     }
     let number = |name| problem.parameters().number(name);
-    let reynolds =
-        number("reference_velocity")? * number("reference_length")? / number("viscosity")?;
+    let reynolds = number("reference_velocity")? * flow_length(problem)? / number("viscosity")?;
     let is_enclosed =
         problem.patches().iter().all(|patch| matches!(patch.kind(), "wall" | "symmetry"));
     let finest = time_step::finest_level(problem);

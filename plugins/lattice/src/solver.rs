@@ -3,6 +3,7 @@
 use crate::bodies::MovingSolid;
 use crate::boundary::WallRule;
 use crate::extension::Build;
+use crate::flow_balance::FlowBalance;
 use crate::level::Level;
 use crate::measure::{Load, Totals, add_loads, heat_through};
 use crate::refinement::SurfaceGaps;
@@ -28,6 +29,7 @@ struct LatticeModel<T> {
     /// The mean lattice density at time zero.
     initial_density: f64,
     gaps: SurfaceGaps,
+    balance: FlowBalance,
     precision: PhantomData<T>,
 }
 
@@ -98,6 +100,7 @@ pub(crate) fn create<'a, T: Real>(
         volume,
         initial_density: totals::<T>(&engine)?.mean_density(),
         gaps,
+        balance: FlowBalance::new(&flows::<T>(&engine))?,
         precision: PhantomData,
     };
     krook_grid::solver(engine, model)
@@ -212,13 +215,16 @@ impl<T: Real> Model for LatticeModel<T> {
     fn advance(&mut self, engine: &mut Engine, steps: u64) -> Result<Option<Divergence>> {
         let end = engine.step() + steps;
         while engine.step() < end {
+            let balancing = self.balance.next_adjustment(engine.step());
+            let recorded = balancing.min(end);
             for block in 0..engine.blocks() {
                 let (flow, fields) = flow_mut::<T>(engine, block);
                 (flow.boundary.density_offset, flow.boundary.recorded_step) =
-                    (self.offset.value, end << fields.block().grid().level());
+                    (self.offset.value, recorded << fields.block().grid().level());
+                flow.boundary.set_corrections(fields, &self.balance.corrections);
             }
             let adjustment = self.offset.next_adjustment(engine.step());
-            let steps = adjustment.min(end) - engine.step();
+            let steps = adjustment.min(recorded) - engine.step();
             let found = if self.solids[0].is_empty() {
                 engine.advance(steps)?
             } else {
@@ -226,7 +232,11 @@ impl<T: Real> Model for LatticeModel<T> {
             };
             if found.is_some() {
                 return Ok(found);
-            } else if engine.step() == adjustment {
+            }
+            if engine.step() == balancing {
+                self.balance.adjust(&flows::<T>(engine), balancing)?;
+            }
+            if engine.step() == adjustment {
                 self.adjust_offset(engine)?;
             }
         }
@@ -329,6 +339,8 @@ impl<T: Real> Model for LatticeModel<T> {
             ("torque", values @ [_, _, _]) => {
                 values.copy_from_slice(&self.load_on(engine, patch)?[1])
             }
+            ("unit_load", values @ [_, _, _, _, _, _]) => values
+                .copy_from_slice(self.gaps.unit_load(&flows::<T>(engine), patch).as_flattened()),
             ("flow_rate", [value]) => {
                 *value = blocks.map(|(flow, fields)| flow.flow_rate(fields, patch)).sum()
             }
@@ -366,12 +378,17 @@ impl<T: Real> Model for LatticeModel<T> {
     }
 
     fn globals(&self) -> Vec<f64> {
-        vec![self.offset.value, self.offset.returned, self.initial_density]
+        [
+            &[self.offset.value, self.offset.returned, self.initial_density],
+            &self.balance.corrections[..],
+        ]
+        .concat()
     }
 
     fn set_globals(&mut self, engine: &mut Engine, globals: &[f64]) -> Result<()> {
         [self.offset.value, self.offset.returned, self.initial_density] =
             std::array::from_fn(|k| globals[k]);
+        self.balance.corrections = globals[3..].into();
         for block in 0..engine.blocks() {
             let (Flow { boundary, force, units, lattice, .. }, fields) =
                 flow_mut::<T>(engine, block);

@@ -18,6 +18,10 @@ const MAX_SAFE_CELL_PECLET: f64 = 16.0;
 pub(crate) fn max_dt(problem: &Problem) -> Result<f64> {
     let (spacing, viscosity) =
         (problem.grid()?.spacing(), problem.parameters().number("viscosity")?);
+    // A gas has the lattice's own speed of sound.
+    if let Ok(speed) = problem.parameters().number("sound_speed") {
+        return Ok(SOUND_SPEED_SQUARED.sqrt() * spacing / speed);
+    }
     // The finest level has the largest relaxation time.
     let finest = spacing / f64::from(1 << finest_level(problem));
     let conduction = problem

@@ -22,6 +22,21 @@ fn channel() -> Trial {
         .set(&["geometry.spacing=0.004", "constants.inflow=0.2"])
 }
 
+/// The same between an inlet and an outlet that are turned by 20°, about different axes.
+fn oblique_channel() -> Trial {
+    let cap = |name: &str, [from, to]: [f64; 2], axis: &str, x: f64| {
+        format!(
+            "{{name='{name}', box={{min=[{from:?}, -1, -1], max=[{to:?}, 1, 1]}}, rotate={{axis='{axis}', angle=20}}, translate=[{x}, 0.205, 0.205]}}"
+        )
+    };
+    let cylinder = "{name='cylinder', cylinder={center=[0.5, 0.2, 0], axis='z', radius=0.05}}";
+    let (inlet, outlet) = (cap("in", [-1.0, 0.0], "z", 0.08), cap("out", [0.0, 1.0], "y", 2.42));
+    channel().set(&[
+        &format!("geometry.solid=[{cylinder}, {inlet}, {outlet}]"),
+        "boundary={in={type='velocity', velocity=['inflow', 0, 0]}, out.type='pressure', default.type='wall'}",
+    ])
+}
+
 /// Body-centred spheres, 40 cells thick, at a porosity of 0.4.
 fn pack() -> Trial {
     let radius = (0.6 * 3.0 / (8.0 * std::f64::consts::PI)).cbrt() / 4.0;
@@ -41,7 +56,7 @@ fn pack() -> Trial {
 
 pub(super) fn run() -> Result<String> {
     type Flow = (&'static str, fn() -> Trial, usize, &'static str);
-    let flows: [Flow; 5] = [
+    let flows: [Flow; 6] = [
         ("The cavity on one thread", || cavity(192), 1, "f32"),
         (
             "The cavity at 414³, ten times the cells",
@@ -55,6 +70,7 @@ pub(super) fn run() -> Result<String> {
             THREADS,
             "f32",
         ),
+        ("The same with an oblique inlet and outlet", oblique_channel, THREADS, "f32"),
         (
             "A pack of spheres of porosity 0.4 with a body force, in fluid cells",
             pack,

@@ -15,6 +15,7 @@ struct File {
 #[serde(rename_all = "lowercase")]
 pub(super) enum Section {
     Exact,
+    Boundaries,
     Benchmarks,
     Refinement,
     Motion,
@@ -32,6 +33,7 @@ impl Section {
     pub(super) fn names(self) -> [&'static str; 2] {
         match self {
             Self::Exact => ["Exact flows on the lattice", "exact"],
+            Self::Boundaries => ["Slanted patches and slip", "boundaries"],
             Self::Benchmarks => ["Benchmarks on the lattice", "benchmarks"],
             Self::Refinement => ["Refined lattices", "refinement"],
             Self::Motion => ["Moving solids", "motion"],

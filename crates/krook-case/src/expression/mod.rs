@@ -5,7 +5,7 @@ mod parser;
 mod program;
 
 pub(crate) use parser::is_reserved;
-pub use program::Expression;
+pub use program::{Expression, Function};
 
 #[cfg(test)]
 mod tests {
@@ -39,6 +39,21 @@ mod tests {
             ("log(exp(2)) + abs(cos(pi))", 3.0),
         ] {
             assert_eq!(value(text), expected, "{text}");
+        }
+    }
+
+    #[test]
+    fn fixing_the_time_changes_no_value() {
+        for text in
+            ["x*sin(t) + t", "if(t > 1, y, -x)", "if(x > 1, t, 2*t)*z", "min(t, 3, x) - t^2"]
+        {
+            let fixed = Expression::parse(text, &[]).unwrap().at_time(5.0);
+            assert!(!fixed.varies_in_time());
+            assert_eq!(
+                fixed.evaluate([2.0, 3.0, 4.0], 0.0, &mut Vec::new()),
+                value(text),
+                "{text}"
+            );
         }
     }
 

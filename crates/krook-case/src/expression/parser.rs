@@ -33,7 +33,7 @@ const OPERATORS: [(&str, u8, Binary); 13] = [
     ("^", POWER, |a, b| if b == 2.0 { a * a } else { a.powf(b) }),
 ];
 
-const FUNCTIONS: [(&str, Op); 22] = [
+static FUNCTIONS: [(&str, Op); 22] = [
     ("sin", Op::Unary(f64::sin)),
     ("cos", Op::Unary(f64::cos)),
     ("tan", Op::Unary(f64::tan)),
@@ -208,7 +208,7 @@ impl<'a> Parser<'a> {
         if let Some(op) = variable(name) {
             self.ops.push(op);
         } else if let Some((_, definition)) = self.names.iter().find(|(known, _)| known == name) {
-            self.ops.extend(&definition.ops);
+            self.ops.extend_from_slice(&definition.ops);
         } else {
             let own = self.names.iter().map(|(name, _)| name.as_str());
             let known: Vec<_> = AXES.into_iter().chain(["t", "pi"]).chain(own).collect();
@@ -230,12 +230,16 @@ impl<'a> Parser<'a> {
     }
 
     fn call(&mut self, name: &str) -> Result<()> {
-        let Some(&(_, op)) = FUNCTIONS.iter().find(|(known, _)| *known == name) else {
+        let Some((_, op)) = FUNCTIONS.iter().find(|(known, _)| *known == name) else {
             let is_value = is_reserved(name) || self.names.iter().any(|(known, _)| known == name);
             let product =
                 is_value.then(|| format!("a product needs its `*`, as in `{name}*(...)`"));
             let help = product.or_else(|| hints::function(name)).unwrap_or_else(|| {
-                suggest(name, "A product needs its `*`. The functions are", &FUNCTIONS.map(|f| f.0))
+                suggest(
+                    name,
+                    "A product needs its `*`. The functions are",
+                    &FUNCTIONS.each_ref().map(|f| f.0),
+                )
             });
             return Err(Diagnostic::new(format!("there is no function `{name}`")).help(help));
         };
@@ -262,7 +266,7 @@ impl<'a> Parser<'a> {
                 _ => "commas separate arguments; the decimal mark is a point",
             }));
         }
-        self.ops.extend(std::iter::repeat_n(op, uses));
+        self.ops.extend(std::iter::repeat_n(op.clone(), uses));
         Ok(())
     }
 }

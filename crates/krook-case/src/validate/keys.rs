@@ -1,6 +1,5 @@
 //! Checks that several tables share: choices among keys and words, and paths.
 
-use super::values::shown;
 use crate::*;
 use std::path::Path;
 
@@ -49,4 +48,13 @@ pub(super) fn choose(key: &str, what: &str, word: &str, known: &[&str]) -> Resul
             known,
         ))
     })
+}
+
+/// A value as it could have been typed, cut short if it is long.
+pub(super) fn shown(value: &Value) -> String {
+    let text = match value {
+        Value::Float(number) => format!("{number:?}"),
+        other => other.to_string(),
+    };
+    text.char_indices().nth(60).map_or(text.clone(), |(end, _)| format!("{}...", &text[..end]))
 }

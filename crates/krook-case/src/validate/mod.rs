@@ -6,6 +6,7 @@ mod heat;
 mod keys;
 mod monitor;
 mod solid;
+pub(crate) mod tables;
 mod values;
 
 pub(crate) use boundary::refuse_untyped as refuse_untyped_boundaries;
@@ -13,8 +14,9 @@ pub use heat::unheated;
 
 use crate::*;
 use keys::only_one;
+use keys::shown;
 use std::path::Path;
-use values::{Reader, shown};
+use values::Reader;
 
 const DEFAULT_SCHEME: &str = "lattice";
 const DEFAULT_MACH: f64 = 0.1;
@@ -24,13 +26,10 @@ pub(crate) fn case(
     path: &Path,
     open: &mut dyn FnMut(&GeometryFile) -> Result<usize>,
 ) -> Result<Case> {
+    let folder = path.parent().unwrap_or(Path::new(""));
+    tables::locate_all(&mut file, folder);
     let mut reader = Reader::new(&file.constants)?;
-    let geometry = geometry::read(
-        &mut reader,
-        &mut file.geometry,
-        path.parent().unwrap_or(Path::new("")),
-        open,
-    )?;
+    let geometry = geometry::read(&mut reader, &mut file.geometry, folder, open)?;
     let (fluid, reader) = (&mut file.fluid, &reader);
     let acceleration =
         fluid.acceleration.as_ref().map(|value| reader.field("fluid", "acceleration", value));
@@ -42,6 +41,7 @@ pub(crate) fn case(
         density: reader.positive("fluid.density", fluid.density.get_or_insert(1.0.into()))?,
         acceleration: acceleration.transpose()?.filter(|field| !is_zero(field)),
         heat: heat::read(reader, fluid)?,
+        sound_speed: reader.optional("fluid.sound_speed", &fluid.sound_speed)?,
         reference: reference(reader, file.reference.as_ref())?,
         boundaries: boundary::read(reader, &mut file.boundary)?,
         initial: reader.fields("initial", &file.initial)?,
@@ -61,7 +61,38 @@ pub(crate) fn case(
         constants: reader.constants.clone(),
         file,
     };
-    heat::check(&case).map(|()| case)
+    heat::check(&case).and_then(|()| check_isothermal_gas(&case)).map(|()| case)
+}
+
+fn check_isothermal_gas(case: &Case) -> Result<()> {
+    if case.sound_speed.is_none() {
+        return Ok(());
+    }
+    let refuse = |key: &str, what: &str, help: &str| {
+        Err(Diagnostic::at(
+            key,
+            format!("with a `sound_speed` the fluid is an isothermal gas, {what}"),
+        )
+        .help(help))
+    };
+    if case.heat.is_some() {
+        let help = "remove `sound_speed` or `thermal_diffusivity`";
+        return refuse("fluid.sound_speed", "which has no temperature", help);
+    }
+    for boundary in &case.boundaries {
+        let level = boundary.value("pressure").and_then(|field| field.components[0].as_constant());
+        let key = format!("boundary.{}", boundary.patch);
+        if boundary.windkessel.is_some() {
+            return refuse(&format!("{key}.windkessel"), "which takes no Windkessel", "remove one");
+        } else if level.is_some_and(|level| level <= 0.0) {
+            let help = format!(
+                "give a `pressure` above zero; at `fluid.density` it is {}",
+                Short(case.gas_pressure().unwrap_or(0.0))
+            );
+            return refuse(&key, "whose pressures are absolute", &help);
+        }
+    }
+    Ok(())
 }
 
 fn reference(reader: &Reader, table: Option<&schema::Reference>) -> Result<Reference<Option<f64>>> {

@@ -1,5 +1,7 @@
 //! Numbers, points and fields, each of which may be written with the case's constants.
 
+use super::keys::shown;
+use super::tables;
 use crate::expression::is_reserved;
 use crate::{AXES, Diagnostic, Expression, Field, Point, Result, Table, Value, schema};
 
@@ -9,15 +11,6 @@ const MAX_CONSTANTS: usize = 1000;
 pub(super) struct Reader {
     pub(super) constants: Vec<(String, Expression)>,
     pub(super) dimension: usize,
-}
-
-/// A value as it could have been typed, cut short if it is long.
-pub(super) fn shown(value: &Value) -> String {
-    let text = match value {
-        Value::Float(number) => format!("{number:?}"),
-        other => other.to_string(),
-    };
-    text.char_indices().nth(60).map_or(text.clone(), |(end, _)| format!("{}...", &text[..end]))
 }
 
 impl Reader {
@@ -34,8 +27,10 @@ impl Reader {
         let mut waiting: Vec<_> = constants.iter().collect();
         while let Some((first, _)) = waiting.first() {
             let is_waiting = |name: &str| waiting.iter().any(|(other, _)| *other == name);
-            let is_ready =
-                |value: &Value| !Expression::names_in(value.as_str().unwrap_or("")).any(is_waiting);
+            let is_ready = |value: &Value| {
+                let text = value.get("scale").unwrap_or(value).as_str();
+                !Expression::names_in(text.unwrap_or("")).any(is_waiting)
+            };
             let Some(next) = waiting.iter().position(|(_, value)| is_ready(value)) else {
                 return Err(Diagnostic::at(
                     format!("constants.{first}"),
@@ -60,8 +55,18 @@ impl Reader {
         let expression = match value {
             Value::Integer(number) => Expression::constant(*number as f64),
             Value::Float(number) => Expression::constant(*number),
+            Value::String(text) if text.to_lowercase().ends_with(".csv") => {
+                return Err(Diagnostic::at(key, format!("`{key}` is a file's name, not a number"))
+                    .help(format!("for a table of times, write `{{ file = {} }}`", shown(value))));
+            }
             Value::String(text) => {
                 Expression::parse(text, &self.constants).map_err(|fault| fault.under(key))?
+            }
+            _ if tables::is_table(value) => {
+                let (table, scale) = tables::read(key, value)?;
+                let scale =
+                    scale.map_or(Ok(1.0), |it| self.number(&format!("{key}.scale"), &it))?;
+                Expression::of(std::sync::Arc::new(table)).times(&Expression::constant(scale))
             }
             _ => {
                 return Err(Diagnostic::at(

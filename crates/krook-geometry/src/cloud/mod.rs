@@ -146,7 +146,7 @@ impl Cloud {
     }
 
     /// The surfaces that a node is on.
-    fn contacts(&self, node: usize) -> &[Contact] {
+    pub(crate) fn contacts(&self, node: usize) -> &[Contact] {
         let first = self.boundary.partition_point(|contact| (contact.node as usize) < node);
         let count = self.boundary[first..]
             .iter()
@@ -202,5 +202,17 @@ impl Cloud {
             is_thin: false,
         };
         self.boundary.iter().zip(self.areas()).map(point).collect()
+    }
+
+    /// The same with areas that add up to those of the cells, so that a closed surface's sum is zero.
+    pub(crate) fn closed_boundary(&self) -> Vec<BoundaryPoint> {
+        let (wholes, mut places) = (self.tessellation().areas(), self.boundary());
+        for same in places.chunk_by_mut(|a, b| a.node == b.node) {
+            let lack =
+                same.iter().fold(wholes[same[0].node], |lack, place| along(lack, place.area, -1.0));
+            let share = 1.0 / same.len() as f64;
+            same.iter_mut().for_each(|place| place.area = along(place.area, lack, share));
+        }
+        places
     }
 }

@@ -1,13 +1,19 @@
 //! Shapes with a formula.
 
 use super::queries::{AT_END, Form, Row, Side, SurfacePoint};
+use super::tiles::Tiles;
 use crate::Point;
 use crate::bounds::Bounds;
 use crate::vector::{along, dot, norm, on_axis, scale, sub, unit};
 
 /// A shape that knows its distance from a point.
 pub(crate) trait Analytic: Send + Sync {
+    const IS_CURVED: bool = true;
+
     fn extent(&self) -> Bounds;
+
+    /// Gives its surface as flat pieces.
+    fn tile(&self, tiles: &mut Tiles);
 
     /// Negative inside, and never larger in size than the true distance.
     fn distance(&self, point: Point) -> f64;
@@ -70,6 +76,15 @@ impl<A: Analytic> Form for A {
         }
     }
 
+    fn tiles(&self, tiles: &mut Tiles) -> bool {
+        self.tile(tiles);
+        true
+    }
+
+    fn is_curved(&self) -> bool {
+        A::IS_CURVED
+    }
+
     fn scan(&self, row: Row, tolerance: f64, reach: f64, visit: &mut dyn FnMut(usize, Side, bool)) {
         for index in row.within(self.extent().grown(reach)) {
             let distance = self.distance(row.point(index));
@@ -97,6 +112,10 @@ pub(crate) struct Ball {
 }
 
 impl Analytic for Ball {
+    fn tile(&self, tiles: &mut Tiles) {
+        tiles.ball(self.center, self.radius);
+    }
+
     fn extent(&self) -> Bounds {
         Bounds::round([self.center]).grown(self.radius)
     }
@@ -134,6 +153,10 @@ impl Cylinder {
 }
 
 impl Analytic for Cylinder {
+    fn tile(&self, tiles: &mut Tiles) {
+        tiles.cylinder(self.center, self.axis, self.radius, self.half_length);
+    }
+
     fn extent(&self) -> Bounds {
         let half = self
             .axis
@@ -191,6 +214,12 @@ impl Cuboid {
 }
 
 impl Analytic for Cuboid {
+    const IS_CURVED: bool = false;
+
+    fn tile(&self, tiles: &mut Tiles) {
+        tiles.cuboid(self.0);
+    }
+
     fn extent(&self) -> Bounds {
         self.0
     }

@@ -1,6 +1,7 @@
 //! Surfaces of flat pieces.
 
 use super::queries::{AT_END, Form, Row, Side, SurfacePoint};
+use super::tiles::Tiles;
 use crate::Point;
 use crate::bounds::{Bounds, BoundsIndex};
 use crate::vector::{along, cross, dot, norm, sub, unit};
@@ -15,6 +16,8 @@ pub(crate) trait Facet: Send + Sync {
 
     /// A point in its plane, and the plane's unit normal.
     fn plane(&self) -> (Point, Point);
+
+    fn tile(&self, tiles: &mut Tiles, part: usize);
 
     /// Its nearest place.
     fn nearest(&self, point: Point) -> Point;
@@ -31,6 +34,10 @@ pub(crate) trait Facet: Send + Sync {
 
 /// An edge in x and y, without end along z.
 impl Facet for [[f64; 2]; 2] {
+    fn tile(&self, tiles: &mut Tiles, part: usize) {
+        tiles.edge(*self, self.plane().1, part);
+    }
+
     fn bounds(&self) -> Bounds {
         Bounds::round(self.map(|[x, y]| [x, y, 0.0])).without_end(2)
     }
@@ -58,6 +65,10 @@ fn nearest_on_edge(point: Point, [a, b]: [Point; 2]) -> Point {
 }
 
 impl Facet for [Point; 3] {
+    fn tile(&self, tiles: &mut Tiles, part: usize) {
+        (tiles.visit)(self, self.plane().1, part);
+    }
+
     fn bounds(&self) -> Bounds {
         Bounds::round(*self)
     }
@@ -158,6 +169,12 @@ impl<F: Facet> Faceted<F> {
 }
 
 impl<F: Facet> Form for Faceted<F> {
+    fn tiles(&self, tiles: &mut Tiles) -> bool {
+        let has_area = |(facet, _): &&(F, usize)| norm(facet.plane().1) > 0.5;
+        self.facets.iter().filter(has_area).for_each(|(facet, part)| facet.tile(tiles, *part));
+        true
+    }
+
     fn bounds(&self) -> Bounds {
         self.bounds
     }

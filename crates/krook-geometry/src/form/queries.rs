@@ -1,5 +1,6 @@
 //! What every shape is asked, and the terms of its answers.
 
+use super::tiles::Tiles;
 use crate::Point;
 use crate::bounds::Bounds;
 use crate::vector::{norm, sub};
@@ -83,6 +84,16 @@ pub(crate) trait Form: Send + Sync {
         tolerance: f64,
         visit: &mut dyn FnMut(f64, SurfacePoint),
     );
+
+    /// Gives its surface as flat pieces, and says whether it can.
+    fn tiles(&self, _tiles: &mut Tiles) -> bool {
+        false
+    }
+
+    /// Whether those only approach it.
+    fn is_curved(&self) -> bool {
+        false
+    }
 
     /// Visits the points of a row with their side, and whether the surface may be within `reach`.
     /// Points that are outside and beyond reach may be left out.

@@ -72,7 +72,8 @@ impl Grid {
         block.is_fluid(node)
     }
 
-    pub(crate) fn position(&self, node: usize) -> Point {
+    /// Where a node is.
+    pub fn position(&self, node: usize) -> Point {
         let (block, node) = self.locate(node);
         block.position(node)
     }

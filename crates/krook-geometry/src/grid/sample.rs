@@ -46,16 +46,22 @@ impl Grid {
             length < SURFACE_SLACK
                 || (length <= FIT_RADIUS && !self.region.trace(start, point).is_some_and(hidden))
         };
-        let neighbours =
-            block.round(block.place(point), 4).filter_map(|(node, offset)| Some((node?, offset)));
-        neighbours
-            .filter(|&(node, offset)| block.is_fluid(node) && sees(offset))
-            .map(|(node, offset)| (block.first_node + node, offset))
-            .collect()
+        block.fluid_round(point, 4).filter(|&(_, offset)| sees(offset)).collect()
     }
 }
 
 impl Block {
+    /// The fluid nodes among the `half` to each side of a point, by their numbers in the grid, with their offsets in cells.
+    pub(crate) fn fluid_round(
+        &self,
+        point: Point,
+        half: isize,
+    ) -> impl Iterator<Item = (usize, Point)> {
+        self.round(self.place(point), half).filter_map(|(node, offset)| {
+            Some((self.first_node + node.filter(|&node| self.is_fluid(node))?, offset))
+        })
+    }
+
     /// The `half` nodes to each side of `place` on every axis, with their offsets from it in cells.
     fn round(&self, place: Point, half: isize) -> impl Iterator<Item = (Option<usize>, Point)> {
         (0..(2 * half).pow(self.dimension as u32)).map(move |number| {

@@ -2,6 +2,7 @@
 
 mod build;
 mod surface;
+mod wetted;
 
 use crate::bounds::{Bounds, BoundsIndex};
 use crate::form::{AT_END, Form, Row, Side, SurfacePoint};

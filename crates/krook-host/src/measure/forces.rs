@@ -1,11 +1,12 @@
 //! The rows of a force monitor.
 
-use super::surface;
+use super::{ambient, surface};
 use crate::plugin::Solver;
+use crate::setup::Outline;
 use crate::{Result, Setup};
 use krook_case::{AXES, Point};
 use krook_geometry::WallStencil;
-use krook_geometry::vector::{cross, sub};
+use krook_geometry::vector::{add, cross, sub};
 
 /// Whether there are the parts of the force, and its torque: from the stress, or from a scheme that
 /// has these features.
@@ -31,7 +32,7 @@ pub(super) fn columns(setup: &Setup, from_stress: bool) -> Vec<String> {
 pub(super) fn row(
     setup: &Setup,
     solver: &Solver,
-    (patches, about): (&[usize], Point),
+    (patches, outline, about): (&[usize], &Outline, Point),
     wall_stencils: Option<&[WallStencil]>,
     time: f64,
 ) -> Result<Vec<f64>> {
@@ -46,6 +47,10 @@ pub(super) fn row(
             [read("force", true)?, read("pressure_force", has_parts)?, read("torque", has_torque)?]
         }
     };
+    let [pressing, turning_too] =
+        ambient::correction(setup, solver, (patches, outline), wall_stencils.is_some())?;
+    let [force, pressure, torque] =
+        [add(force, pressing), add(pressure, pressing), add(torque, turning_too)];
     let unit = 0.5 * setup.case.density * reference.velocity.powi(2) * reference.area;
     let mut row = [&force[..dimension], &[force[0] / unit, force[1] / unit]].concat();
     if has_parts {

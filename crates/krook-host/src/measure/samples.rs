@@ -5,6 +5,7 @@ use crate::plugin::Solver;
 use crate::setup::{Probe, Target, conductivity};
 use crate::{Result, Setup, global};
 use krook_case::AXES;
+use krook_geometry::vector::dot;
 
 pub(crate) fn columns(target: &Target, setup: &Setup) -> Vec<String> {
     let dimension = setup.case.geometry.dimension;
@@ -33,8 +34,14 @@ pub(crate) fn rows(
     before: Option<[f64; 2]>,
 ) -> Result<Vec<Vec<f64>>> {
     Ok(match *target {
-        Target::Force { ref patches, about, ref wall_stencils } => {
-            vec![forces::row(setup, solver, (patches, about), wall_stencils.as_deref(), time)?]
+        Target::Force { ref patches, ref outline, about, ref wall_stencils } => {
+            vec![forces::row(
+                setup,
+                solver,
+                (patches, outline, about),
+                wall_stencils.as_deref(),
+                time,
+            )?]
         }
         Target::Energy => {
             let energy = integrals::kinetic_energy(setup, solver)?;
@@ -44,7 +51,7 @@ pub(crate) fn rows(
             ]]
         }
         Target::FlowRate(ref patches) => {
-            vec![solver.read_patches::<1>("flow_rate", patches)?.into()]
+            vec![vec![flow_rate(setup, solver, patches, time)?]]
         }
         Target::Heat { ref patches, area } => {
             let ([heat], reference) = (solver.read_patches("heat", patches)?, setup.reference);
@@ -56,6 +63,23 @@ pub(crate) fn rows(
         Target::Surface(ref wall_stencils) => surface::rows(setup, solver, wall_stencils, time)?,
         Target::Points(ref probes) => sample_points(setup, solver, probes, time)?,
     })
+}
+
+/// The volume that leaves through some patches.
+pub(crate) fn flow_rate(
+    setup: &Setup,
+    solver: &Solver,
+    patches: &[usize],
+    time: f64,
+) -> Result<f64> {
+    let of_patch = |patch: &usize| {
+        let Some((probes, areas)) = setup.sampled_openings.get(patch) else {
+            return solver.read_patches::<1>("flow_rate", &[*patch]).map(|[rate]| rate);
+        };
+        let velocities = at_probes(setup, solver, "velocity", probes, time)?;
+        Ok(velocities.as_chunks().0.iter().zip(areas).map(|(&u, &area)| dot(u, area)).sum())
+    };
+    patches.iter().try_fold(0.0, |sum, patch| Ok(sum + of_patch(patch)?))
 }
 
 fn sample_points(

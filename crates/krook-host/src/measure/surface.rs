@@ -7,20 +7,41 @@ use krook_geometry::WallStencil;
 use krook_geometry::vector::{add, along, cross, dot, norm, scale};
 
 /// The fluid's state at a place on a patch.
-pub(super) struct Stress {
-    pub(super) pressure: f64,
+pub(crate) struct Stress {
+    pub(crate) pressure: f64,
     /// `μ (∇u + ∇uᵀ)`.
     viscous: [Point; 3],
 }
 
 impl Stress {
+    /// From the wall's `given` velocity, and the fields at the nodes of its two stencils. It takes no more of those than it needs.
+    pub(crate) fn fitted(
+        setup: &Setup,
+        wall: &WallStencil,
+        given: Point,
+        pressures: impl Iterator<Item = f64>,
+        velocities: impl Iterator<Item = Point>,
+    ) -> Self {
+        let mut gradient =
+            wall.own_slope.map(|slope| if slope == 0.0 { [0.0; 3] } else { scale(given, slope) });
+        for ((_, slope), velocity) in wall.slopes.iter().zip(velocities) {
+            (0..3).for_each(|a| gradient[a] = along(gradient[a], velocity, slope[a]));
+        }
+        let viscosity = setup.case.density * setup.case.viscosity;
+        Self {
+            pressure: wall.value.weights.iter().zip(pressures).map(|(weight, p)| weight * p).sum(),
+            viscous: [0, 1, 2]
+                .map(|a| [0, 1, 2].map(|b| viscosity * (gradient[a][b] + gradient[b][a]))),
+        }
+    }
+
     /// The viscous force on an `area` that points out of the fluid.
     pub(super) fn friction(&self, area: Point) -> Point {
         self.viscous.map(|row| -dot(row, area))
     }
 
     /// The viscous stress along a surface with this normal.
-    pub(super) fn shear(&self, normal: Point) -> Point {
+    pub(crate) fn shear(&self, normal: Point) -> Point {
         along(self.friction(normal), normal, -dot(self.friction(normal), normal))
     }
 }
@@ -44,23 +65,7 @@ pub(super) fn stresses(
         if let Some(velocity) = setup.boundaries[wall.place.patch].value("velocity") {
             velocity.evaluate(time, &[wall.place.point], &mut given);
         }
-        let mut gradient =
-            wall.own_slope.map(|slope| if slope == 0.0 { [0.0; 3] } else { scale(given, slope) });
-        for ((_, slope), velocity) in wall.slopes.iter().zip(&mut velocities) {
-            (0..3).for_each(|a| gradient[a] = along(gradient[a], velocity, slope[a]));
-        }
-        let viscosity = setup.case.density * setup.case.viscosity;
-        Stress {
-            pressure: wall
-                .value
-                .weights
-                .iter()
-                .zip(&mut pressures)
-                .map(|(weight, p)| weight * p)
-                .sum(),
-            viscous: [0, 1, 2]
-                .map(|a| [0, 1, 2].map(|b| viscosity * (gradient[a][b] + gradient[b][a]))),
-        }
+        Stress::fitted(setup, wall, given, &mut pressures, &mut velocities)
     };
     Ok(wall_stencils.iter().map(stress).collect())
 }

@@ -15,6 +15,8 @@ pub(crate) struct Solver {
     instance: *mut c_void,
     /// Those of a state that was loaded: a scheme may need a step before it can give them again.
     recalled: Vec<Integral>,
+    /// A uniform pressure that the scheme does not know of, and that its field gets here.
+    pressure_level: f64,
 }
 
 /// An integral's name, its patch and its components.
@@ -34,7 +36,29 @@ impl Solver {
             .create
             .map(|call| unsafe { call(binding.host, binding.problem, &mut instance) });
         binding.check(status)?;
-        Ok(Self { binding, instance, recalled: Vec::new() })
+        Ok(Self { binding, instance, recalled: Vec::new(), pressure_level: 0.0 })
+    }
+
+    pub(crate) fn pressure_level(&self) -> f64 {
+        self.pressure_level
+    }
+
+    pub(crate) fn set_pressure_level(&mut self, level: f64) {
+        self.pressure_level = level;
+    }
+
+    /// Adds a multiple of the level to a field's values at some nodes, if it is the pressure.
+    fn add_level(
+        &self,
+        field: &str,
+        nodes: impl Iterator<Item = usize>,
+        values: &mut [f64],
+        factor: f64,
+    ) {
+        if field == "pressure" && self.pressure_level != 0.0 {
+            let in_fluid = nodes.zip(values).filter(|(node, _)| self.domain().is_fluid(*node));
+            in_fluid.for_each(|(_, value)| *value += factor * self.pressure_level);
+        }
     }
 
     fn table(&self) -> &KrookPlugin {
@@ -94,7 +118,9 @@ impl Solver {
         values: &mut Vec<f64>,
     ) -> Result<()> {
         let first = self.stored(nodes.start);
-        self.read(field, std::ptr::null(), first..first + nodes.len(), values)
+        self.read(field, std::ptr::null(), first..first + nodes.len(), values)?;
+        self.add_level(field, nodes, values, 1.0);
+        Ok(())
     }
 
     /// A field at the listed nodes, whichever rank holds them.
@@ -105,9 +131,11 @@ impl Solver {
     ) -> Result<Vec<f64>> {
         let components = self.binding.scheme.declaration.components(field).unwrap_or(0);
         global::fetch(self.domain(), &nodes.collect::<Vec<_>>(), components, |nodes| {
-            let (nodes, mut values): (Vec<_>, _) =
+            let (stored, mut values): (Vec<_>, _) =
                 (nodes.iter().map(|&node| self.stored(node) as u64).collect(), Vec::new());
-            self.read(field, nodes.as_ptr(), 0..nodes.len(), &mut values).map(|()| values)
+            self.read(field, stored.as_ptr(), 0..stored.len(), &mut values)?;
+            self.add_level(field, nodes.iter().copied(), &mut values, 1.0);
+            Ok(values)
         })
     }
 
@@ -117,6 +145,10 @@ impl Solver {
         let count = domain.held_nodes();
         let components = self.binding.scheme.declaration.components(field);
         assert_eq!(components.map(|components| components * count), Some(values.len()));
+        let mut values = std::borrow::Cow::from(values);
+        if self.pressure_level != 0.0 {
+            self.add_level(field, domain.held().into_iter().flatten(), values.to_mut(), -1.0);
+        }
         // A rank's own nodes are not consecutive among those that it stores.
         let stored = || domain.held().into_iter().flatten().map(|node| self.stored(node) as u64);
         let list: Option<Vec<_>> = domain.partition().map(|_| stored().collect());

@@ -36,7 +36,7 @@ impl Convergence {
         step: u64,
         points: Vec<(f64, f64)>,
     ) -> Result<Self> {
-        let passage = (setup.reference.length / setup.reference.velocity / setup.clock.dt) as u64;
+        let passage = (setup.passage() / setup.clock.dt) as u64;
         let stride = passage
             .min(setup.clock.steps / LOOKS as u64)
             .max(step / LOOKS as u64)
@@ -62,7 +62,7 @@ impl Convergence {
         let rate = largest / ((step - then) as f64 * setup.clock.dt);
         self.points.push((
             setup.clock.time(step),
-            (rate * setup.reference.length / setup.reference.velocity.powi(2)).min(f64::MAX),
+            (rate * setup.passage() / setup.reference.velocity).min(f64::MAX),
         ));
         if self.points.len() > 4 * LOOKS {
             self.points = self.points.iter().copied().step_by(2).collect();

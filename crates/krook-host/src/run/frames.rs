@@ -3,6 +3,7 @@
 use super::checkpoint::Checkpoint;
 use super::means::Means;
 use super::piece::{self, support};
+use super::walls::Walls;
 use crate::measure::derived::{self};
 use crate::measure::fields::snapshot;
 use crate::plugin::Solver;
@@ -21,17 +22,19 @@ pub(super) struct Frames<'a> {
     earlier: Vec<Entry>,
     last_time: Option<f64>,
     pub(super) means: Means,
+    pub(super) walls: Option<Walls>,
 }
 
 impl<'a> Frames<'a> {
     pub(super) fn new(
         setup: &'a Setup,
         folder: &Folder,
-        from: Option<&mut Checkpoint>,
+        mut from: Option<&mut Checkpoint>,
         warn: &mut dyn FnMut(Diagnostic),
     ) -> Result<Self> {
         let (mut means, mut next, mut earlier) =
             (Means::new(setup), setup.case.output.every.map(|_| 0), Vec::new());
+        let walls = Walls::new(setup, folder, from.as_deref_mut())?;
         if let Some(checkpoint) = from {
             means.resume(setup, checkpoint, warn);
             next = setup
@@ -57,6 +60,7 @@ impl<'a> Frames<'a> {
             earlier,
             last_time,
             means,
+            walls,
         })
     }
 
@@ -76,10 +80,17 @@ impl<'a> Frames<'a> {
     }
 
     pub(super) fn next_step(&self) -> Option<u64> {
-        self.next.into_iter().chain(self.means.next_step()).min()
+        self.next
+            .into_iter()
+            .chain(self.means.next_step())
+            .chain(self.walls.as_ref().map(Walls::next_step))
+            .min()
     }
 
     pub(super) fn average(&mut self, solver: &Solver, step: u64) -> Result<()> {
+        self.walls
+            .iter_mut()
+            .try_for_each(|walls| walls.sample_if_due(self.setup, solver, step))?;
         self.means.sample_if_due(self.setup, solver, step)
     }
 
@@ -120,10 +131,12 @@ impl<'a> Frames<'a> {
             ranks::meet()?;
             series.list()?;
         }
+        self.walls.iter_mut().try_for_each(|walls| walls.write(setup, solver, step))?;
         Ok(true)
     }
 
     pub(super) fn finish(&mut self) -> Result<()> {
+        self.walls.iter_mut().try_for_each(Walls::finish)?;
         Ok(self.series.as_mut().map_or(Ok(()), Series::finish)?)
     }
 }

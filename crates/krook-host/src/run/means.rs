@@ -9,11 +9,19 @@ use crate::{Result, Setup, Store};
 use krook_case::{Diagnostic, Short};
 use krook_output::Array;
 
-/// Means are sampled this often in one length / velocity of time, but not more often than every
+/// Means are sampled this often in one passage, but not more often than every
 /// [`LEAST_STRIDE`] steps.
 pub(super) const SAMPLES_PER_PASSAGE: f64 = 10.0;
 
 pub(super) const LEAST_STRIDE: u64 = 16;
+
+/// The step of the first sample, and the steps between two.
+pub(super) fn schedule(setup: &Setup) -> (u64, u64) {
+    let first = (setup.average_from() / setup.clock.dt).ceil() as u64;
+    let stride = (setup.passage() / setup.clock.dt / SAMPLES_PER_PASSAGE)
+        .min(setup.clock.steps.saturating_sub(first) as f64 / 100.0) as u64;
+    (first, stride.max(setup.coarse_steps(LEAST_STRIDE)))
+}
 
 /// The means over time of the fields that the case wants so.
 pub(super) struct Means {
@@ -32,15 +40,12 @@ impl Means {
             .iter()
             .filter(|name| scheme.components(name).is_none())
             .filter_map(|name| name.strip_prefix(MEAN));
-        let passage = setup.reference.length / setup.reference.velocity / setup.clock.dt;
-        let next = (setup.average_from() / setup.clock.dt).ceil() as u64;
-        let stride = (passage / SAMPLES_PER_PASSAGE)
-            .min(setup.clock.steps.saturating_sub(next) as f64 / 100.0) as u64;
+        let (next, stride) = schedule(setup);
         Self {
             sums: wanted.map(|name| (name.into(), Vec::new())).collect(),
             samples: 0.0,
             next,
-            stride: stride.max(setup.coarse_steps(LEAST_STRIDE)),
+            stride,
         }
     }
 

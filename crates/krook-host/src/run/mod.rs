@@ -10,6 +10,7 @@ mod porous;
 mod record;
 mod statistics;
 mod steady;
+mod walls;
 
 pub use checkpoint::Checkpoint;
 pub use frames::preview;
@@ -239,9 +240,11 @@ impl<'a> Run<'a> {
             frames: self.frames.secure()?,
             means: self.frames.means.stored(),
             steady: self.steady.as_ref().map(Steady::stored),
+            walls: self.frames.walls.as_mut().map(walls::Walls::stored).transpose()?,
         };
         self.checkpoints.write(setup, record, |store| {
             self.frames.means.save(setup, store);
+            self.frames.walls.iter().for_each(|walls| walls.save(store));
             self.steady.iter().for_each(|steady| steady.save(setup, store));
             self.simulation.save(store)
         })?;

@@ -42,11 +42,11 @@ struct Recorder<'a> {
 }
 
 fn default_interval(setup: &Setup, monitor: &Monitor) -> f64 {
-    let (clock, reference) = (setup.clock, setup.reference);
+    let clock = setup.clock;
     let per_run = clock.end_time / SAMPLES_PER_RUN;
     let wanted = match monitor.kind {
         MonitorKind::Line(_) | MonitorKind::Energy => per_run,
-        _ => per_run.min(reference.length / reference.velocity / SAMPLES_PER_PASSAGE),
+        _ => per_run.min(setup.passage() / SAMPLES_PER_PASSAGE),
     };
     // An even number of steps does not pick up an oscillation from one step to the next.
     (wanted / clock.dt / 2.0).floor().max(setup.coarse_steps(LEAST_STRIDE) as f64 / 2.0)

@@ -18,6 +18,17 @@ pub(super) struct Record {
     pub(super) frames: Vec<Entry>,
     pub(super) means: MeansRecord,
     pub(super) steady: Option<SteadyRecord>,
+    #[serde(default)]
+    pub(super) walls: Option<WallsRecord>,
+}
+
+/// The results on the walls in a checkpoint: their frames, and the samples of their means.
+#[derive(Deserialize, Serialize)]
+pub(super) struct WallsRecord {
+    pub(super) frames: Vec<Entry>,
+    pub(super) samples: f64,
+    pub(super) next: u64,
+    pub(super) stride: u64,
 }
 
 /// A monitor in a checkpoint.

@@ -32,9 +32,9 @@ impl Steady {
     ) -> Result<Option<Self>> {
         let Some(tolerance) = setup.case.run.steady else { return Ok(None) };
         let (reference, dt) = (setup.reference, setup.clock.dt);
-        let passage = reference.length / reference.velocity;
+        let passage = setup.passage();
         // A creeping flow settles long before it has moved one length.
-        let interval = passage.min(reference.length.powi(2) / setup.case.viscosity);
+        let interval = passage.min(setup.flow_length.powi(2) / setup.case.viscosity);
         // Even, so that an oscillation from one step to the next does not count.
         let interval = 2 * (interval / dt / 2.0).ceil().min(1e15) as u64;
         let scale = passage / (interval as f64 * dt);

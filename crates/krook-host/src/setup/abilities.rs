@@ -8,8 +8,11 @@ const USUAL_FIELDS: [&str; 3] = ["velocity", "pressure", "vorticity"];
 /// Gives the fields to write.
 pub(super) fn check(case: &Case, scheme: &Declaration, registry: &Registry) -> Result<Vec<String>> {
     let declared = registry.schemes().iter().flat_map(|other| &other.declaration.patch_values);
-    let known: Vec<_> =
-        ["type"].into_iter().chain(Boundary::VALUES).chain(declared.map(String::as_str)).collect();
+    let known: Vec<_> = ["type", "windkessel"]
+        .into_iter()
+        .chain(Boundary::VALUES)
+        .chain(declared.map(String::as_str))
+        .collect();
     if let Some(value) = patch_values(case).find(|value| !known.contains(&value.name.as_str())) {
         return Err(Diagnostic::at(&value.key, format!("unknown key `{}`", value.key))
             .help(suggest(&value.name, "The keys here are", &known))
@@ -106,6 +109,11 @@ fn refusal(case: &Case, scheme: &Declaration) -> Option<Diagnostic> {
             "fluid.buoyancy",
             "takes no `buoyancy`",
         ),
+        (
+            case.sound_speed.is_some() && !scheme.has("isothermal-gas"),
+            "fluid.sound_speed",
+            "cannot compute an isothermal gas",
+        ),
         (!is_box && scheme.has("box-only"), "geometry", "runs only in a plain box, with no solids"),
         (
             crate::ranks::count() > 1 && !scheme.has("ranks"),
@@ -129,6 +137,11 @@ fn refusal(case: &Case, scheme: &Declaration) -> Option<Diagnostic> {
             &format!("boundary.{}.type", boundary.patch),
             format!("has no boundary of type `{}`", boundary.kind.name()),
         );
+    }
+    let windkessel = case.boundaries.iter().find(|boundary| boundary.windkessel.is_some());
+    if let Some(boundary) = windkessel.filter(|_| !scheme.has("forces")) {
+        let what = "computes no flow rate, which a Windkessel needs";
+        return cannot(&format!("boundary.{}.windkessel", boundary.patch), what.into());
     }
     let is_integral = |monitor: &&Monitor| {
         matches!(

@@ -4,14 +4,15 @@ use super::clock::Clock;
 use super::machine::installed_memory;
 use super::prepared::Setup;
 use super::restart::Restart;
-use super::scales::Scales;
+use super::scales::{Scales, sample_times};
 use super::{
-    abilities, heat, levels, machine, options, outputs, patches, probes, restart, settling,
-    warnings,
+    abilities, flow_length, heat, inlets, levels, machine, openings, options, outputs, patches,
+    probes, restart, settling, warnings,
 };
 use crate::plugin::{Binding, Plan, Problem};
 use crate::{Registry, Result, global, ranks};
 use krook_case::{Case, Diagnostic, End, Reference, Short, Source};
+use krook_geometry::vector::dot;
 use krook_geometry::{Communicator, Context, Domain, Model};
 use krook_sdk::Values;
 use std::sync::Arc;
@@ -67,7 +68,18 @@ impl Setup {
         }
         let surface = domain.boundary();
         let names = patches::Names::new(domain.space(), &inventory);
-        let boundaries = patches::assign(case, &domain, &names, &surface, warn)?;
+        let mut boundaries = patches::assign(case, &domain, &names, &surface, warn)?;
+        let balances_flow = restart.is_none_or(Restart::balances_flow);
+        let holds_rates = balances_flow && scheme.declaration.has("exact-flow-rate");
+        inlets::complete(&mut boundaries, &domain, &surface, case.run.end, holds_rates)?;
+        let sampled_openings = probes::sampled_openings(&domain, &boundaries, &surface);
+        for &patch in sampled_openings.keys() {
+            boundaries[patch].values.retain(|field| field.name != "flow_rate");
+        }
+        let flow_length = match restart {
+            Some(restart) => restart.flow_length(),
+            None => flow_length::of(&domain, &boundaries, &surface)?,
+        };
         let targets = probes::locate(case, &domain, &names, &surface, &boundaries)?;
 
         heat::warn_of_inlets(case, &boundaries, warn);
@@ -75,9 +87,21 @@ impl Setup {
         let walls = probes::walls(&fields, &domain, &surface, &boundaries);
 
         let plan_for = |horizon: f64, dt: f64| -> Result<(Reference<f64>, Values, Plan)> {
-            let scales = Scales::of(case, &domain, &boundaries, &surface, horizon)?;
+            let scales = Scales::of(case, &domain, &boundaries, &surface, [flow_length, horizon])?;
             let reference = scales.reference(case)?;
             let mut parameters = machine::with_caches(scales.parameters(case, reference));
+            let times: Vec<_> = sample_times(horizon).into_iter().rev().step_by(20).collect();
+            for (name, value) in openings::parameters(
+                &domain,
+                &boundaries,
+                &surface,
+                &times,
+                [balances_flow, inventory.hydraulic_diameter.is_some()],
+            )?
+            .iter()
+            {
+                parameters = parameters.with(name, value.clone());
+            }
             if let Some(diameter) = inventory.hydraulic_diameter {
                 parameters = parameters.with("hydraulic_diameter", diameter);
             }
@@ -103,12 +127,12 @@ impl Setup {
         let horizon = match case.run.end {
             End::Time(time) => time,
             _ => plan_for(0.0, 0.0).and_then(|(reference, _, plan)| {
-                Ok(Clock::new(case, reference, plan.max_dt)?.end_time)
+                Ok(Clock::new(case, flow_length / reference.velocity, plan.max_dt)?.end_time)
             })?,
         };
         let (mut reference, mut parameters, plan) = plan_for(horizon, 0.0)?;
         restart.inspect(|restart| restart.impose(&mut reference, &mut parameters, warn));
-        let clock = Clock::new(case, reference, plan.max_dt)?;
+        let clock = Clock::new(case, flow_length / reference.velocity, plan.max_dt)?;
         let clock = restart.map_or(Ok(clock), |restart| clock.resumed(case, restart, warn))?;
         let problem = Problem {
             case,
@@ -128,8 +152,10 @@ impl Setup {
                 .help("lower it, or run for longer"),
             );
         }
+        warnings::warn_of_short_tables(case, clock.end_time, warn);
+        warnings::warn_of_walls_that_blow(&domain, &boundaries, &surface, clock.end_time, warn)?;
         if let Domain::Grid(grid) = &*domain {
-            warnings::warn_of_resolution(spacing, grid, reference, warn);
+            warnings::warn_of_resolution(spacing, grid, reference.length, warn);
             warnings::warn_of_lost_voxels(&inventory, grid, warn);
         }
 
@@ -144,7 +170,12 @@ impl Setup {
                 .help("raise the spacing, or write fewer fields")
                 .into());
         }
+        let mut patch_areas = vec![0.0; boundaries.len()];
+        surface.iter().for_each(|place| patch_areas[place.patch] += dot(place.area, place.normal));
+        global::add(&domain, &mut patch_areas)?;
         let setup = Self {
+            patch_areas,
+            flow_length,
             fingerprint: global::sum(&domain, [restart::fingerprint(&domain, &surface)])?[0],
             options: options::settled(&option_values, &mut plan.figures),
             figures: plan.figures,
@@ -168,6 +199,7 @@ impl Setup {
             boundaries,
             fields,
             targets,
+            sampled_openings,
             walls,
             parameters,
             option_values,

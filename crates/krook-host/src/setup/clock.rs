@@ -1,8 +1,8 @@
 //! The time step, chosen so that the end time and the frames fall on steps.
 
-use krook_case::{Case, Diagnostic, End, Reference, Result, Short};
+use krook_case::{Case, Diagnostic, End, Result, Short};
 
-/// A run that only asks for a steady state gives up after this many of length / velocity.
+/// A run that only asks for a steady state gives up after this many passages.
 const OPEN_RUN_SPANS: f64 = 1000.0;
 
 const MAX_STEPS: f64 = 1e15;
@@ -21,7 +21,8 @@ pub struct Clock {
 }
 
 impl Clock {
-    pub(super) fn new(case: &Case, reference: Reference<f64>, max_dt: f64) -> Result<Self> {
+    /// `passage` is the time in which the flow moves by its own length.
+    pub(super) fn new(case: &Case, passage: f64, max_dt: f64) -> Result<Self> {
         let end_time = match case.run.end {
             End::Steps(steps) => {
                 return Ok(Self {
@@ -32,7 +33,7 @@ impl Clock {
                 });
             }
             End::Time(time) => time,
-            End::Open => OPEN_RUN_SPANS * reference.length / reference.velocity,
+            End::Open => OPEN_RUN_SPANS * passage,
         };
         let least = (end_time / max_dt * (1.0 - 1e-12)).ceil().max(1.0);
         if least > MAX_STEPS {

@@ -108,11 +108,7 @@ pub(super) fn assign(
                 .help("give it a name of its own, and no `velocity`")
                 .into());
             }
-            boundaries.push(Boundary {
-                patch: name.clone(),
-                kind: BoundaryKind::Wall,
-                values: vec![motion.clone()],
-            });
+            boundaries.push(Boundary { values: vec![motion.clone()], ..Boundary::wall(name) });
             continue;
         }
         // A face of the box that a solid covers may keep its wall. A mesh's group may lie inside the fluid.
@@ -133,7 +129,7 @@ pub(super) fn assign(
                     .help("it still blocks the flow; to resolve its edges, lower the spacing"),
             );
         }
-        let unused = Boundary { patch: name.clone(), kind: BoundaryKind::Wall, values: Vec::new() };
+        let unused = Boundary::wall(name);
         boundaries.push(match names.inventory.lineage(name).chain(["default"]).find_map(|name| conditions.get(name)) {
             _ if points == 0 && given.is_none_or(|boundary| boundary.kind != BoundaryKind::Wall) => unused,
             Some(&boundary) => Boundary { patch: name.clone(), ..boundary.clone() },

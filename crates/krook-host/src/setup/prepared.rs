@@ -3,10 +3,11 @@
 use super::clock::Clock;
 use super::levels::Level;
 use super::patches::Names;
-use super::probes::Target;
+use super::probes::{SampledOpenings, Target};
 use crate::plugin::{Binding, Problem, Solver};
 use crate::{Result, Scheme};
-use krook_case::{Boundary, Case, Reference, Table};
+use krook_case::{Boundary, Case, Point, Reference, Table, Value};
+use krook_geometry::vector::{add, along, dot};
 use krook_geometry::{Domain, Inventory};
 use krook_sdk::Values;
 use std::sync::Arc;
@@ -29,6 +30,10 @@ pub struct Setup {
     pub(crate) volume_beyond_cells: f64,
     /// The scales, stated or derived.
     pub reference: Reference<f64>,
+    /// The length over which the flow varies, from its geometry.
+    pub flow_length: f64,
+    /// The wetted area of each patch, as the nodes see it.
+    pub(crate) patch_areas: Vec<f64>,
     /// The time step and the last step.
     pub clock: Clock,
     /// The bytes that the run will need at most.
@@ -44,6 +49,7 @@ pub struct Setup {
     /// The coarsest spacing that was asked for.
     pub(crate) spacing: f64,
     pub(crate) targets: Vec<Target>,
+    pub(crate) sampled_openings: SampledOpenings,
     /// The places on all walls, if their shear is to be written.
     pub(crate) walls: Vec<krook_geometry::WallStencil>,
     pub(crate) single_precision: bool,
@@ -96,9 +102,28 @@ impl Setup {
         self.reference.velocity * self.reference.length / self.case.viscosity
     }
 
-    /// Builds the scheme's state at time zero.
-    pub(crate) fn create_solver(&self) -> Result<Solver> {
-        let Self { case, domain, boundaries, parameters, option_values: options, .. } = self;
+    /// The time in which the flow moves by its own length.
+    pub(crate) fn passage(&self) -> f64 {
+        self.flow_length / self.reference.velocity
+    }
+
+    /// The pressure of the fluid at rest: at a point, or else at the centre of the box.
+    pub(crate) fn rest_pressure(&self, point: Option<Point>) -> f64 {
+        let [min, max] = self.domain.space().corners;
+        let offset = point.map_or([0.0; 3], |point| along(point, add(min, max), -0.5));
+        self.parameters.number("rest_pressure").unwrap_or(0.0)
+            + dot(self.parameters.vector("rest_gradient").unwrap_or_default(), offset)
+    }
+
+    /// The scheme's, from the Mach number that it states, or else from the case's.
+    pub(crate) fn sound_speed(&self) -> f64 {
+        let mach = self.figures.get("mach").and_then(Value::as_float).filter(|&mach| mach > 0.0);
+        self.parameters.number("peak_speed").unwrap_or(1.0) / mach.unwrap_or(self.case.scheme.mach)
+    }
+
+    /// Builds the scheme's state at time zero, under some conditions on the patches.
+    pub(crate) fn create_solver(&self, boundaries: &[Boundary]) -> Result<Solver> {
+        let Self { case, domain, parameters, option_values: options, .. } = self;
         Solver::create(Binding::new(
             &self.scheme,
             Problem { case, domain, boundaries, parameters, options },

@@ -4,13 +4,16 @@ use super::patches::Names;
 use crate::{Result, global};
 use krook_case::{Boundary, BoundaryKind, Case, Diagnostic, MonitorKind, Point, Short};
 use krook_geometry::vector::{add, along, dot, norm, scale};
-use krook_geometry::{BoundaryPoint, Domain, Stencil, WallStencil};
+use krook_geometry::{BoundaryPoint, Domain, Section, Stencil, WallStencil, load_of};
 use rayon::prelude::*;
+use std::collections::BTreeMap;
+use std::sync::OnceLock;
 
 /// A monitor's place in the geometry.
 pub(crate) enum Target {
     Force {
         patches: Vec<usize>,
+        outline: Outline,
         about: Point,
         /// If the stress is to be integrated.
         wall_stencils: Option<Vec<WallStencil>>,
@@ -42,6 +45,37 @@ impl Target {
     }
 }
 
+/// The shape of some patches, as far as a uniform pressure feels it.
+pub(crate) struct Outline {
+    pub(crate) centre: Point,
+    /// The force of a unit pressure and its torque about the origin: on the nodes' areas, and on the true surface.
+    pub(crate) unit_load: [Point; 2],
+    pub(crate) exact_load: OnceLock<Option<[Point; 2]>>,
+}
+
+impl Outline {
+    /// From the places on some patches.
+    pub(crate) fn new(
+        domain: &Domain,
+        places: &[BoundaryPoint],
+        patches: &[usize],
+    ) -> Result<Self> {
+        let mut unit_load = load_of(places.iter());
+        global::add(domain, unit_load.as_flattened_mut())?;
+        let [area] = global::sum(domain, [places.iter().map(|place| norm(place.area)).sum()])?;
+        // Where a uniform pressure gives a force, its torque depends on the centre, which must then be the true one.
+        let is_open = matches!(domain, Domain::Grid(_)) && norm(unit_load[0]) > 1e-6 * area;
+        let facets =
+            patches.iter().filter(|_| is_open).flat_map(|&patch| domain.facets(patch)).flatten();
+        let (sum, area) = facets.fold(([0.0; 3], 0.0), |(sum, area), it| {
+            (along(sum, it.centre(), it.area()), area + it.area())
+        });
+        let centre =
+            if area > 0.0 { scale(sum, 1.0 / area) } else { centre(domain, places, patches[0])? };
+        Ok(Self { centre, unit_load, exact_load: OnceLock::new() })
+    }
+}
+
 pub(crate) struct Probe {
     pub(crate) point: Point,
     /// Empty if the point is another rank's.
@@ -65,12 +99,8 @@ impl Probe {
             Diagnostic::new(format!("the point {point} is outside the fluid"))
                 .help("move it into the fluid, or onto a wall")
         })?;
-        Ok(Self { point, stencil, wall: patch.filter(|&patch| sets_velocity(&boundaries[patch])) })
+        Ok(Self { point, stencil, wall: patch.filter(|&patch| boundaries[patch].sets_velocity()) })
     }
-}
-
-fn sets_velocity(boundary: &Boundary) -> bool {
-    matches!(boundary.kind, BoundaryKind::Wall | BoundaryKind::Velocity)
 }
 
 pub(super) fn locate(
@@ -94,7 +124,7 @@ pub(super) fn locate(
             patches
                 .iter()
                 .flat_map(|patch| {
-                    domain.wall_stencils(surface, *patch, sets_velocity(&boundaries[*patch]))
+                    domain.wall_stencils(surface, *patch, boundaries[*patch].sets_velocity())
                 })
                 .collect::<Vec<_>>(),
         ),
@@ -108,11 +138,13 @@ pub(super) fn locate(
         MonitorKind::Force { patch, from_stress, about } => {
             let patches = names.find(&monitor.key, "patch", patch)?;
             let places = places(patches);
+            let outline = Outline::new(domain, &places, patches)?;
             Ok(Target::Force {
                 wall_stencils: from_stress
                     .then(|| wall_stencils(&monitor.key, &places, patches))
                     .transpose()?,
-                about: about.map_or_else(|| centre(domain, &places, patches[0]), Ok)?,
+                about: about.unwrap_or(outline.centre),
+                outline,
                 patches: patches.into(),
             })
         }
@@ -147,6 +179,34 @@ pub(super) fn locate(
         }
     });
     targets.collect()
+}
+
+/// For some patches: points on each, and their areas as vectors.
+pub(crate) type SampledOpenings = BTreeMap<usize, (Vec<Probe>, Vec<Point>)>;
+
+/// The openings that are slanted and lie on several levels. Their staircases do not meet, so the links miss a part of the flow
+/// rate, which is then integrated from the velocity.
+pub(super) fn sampled_openings(
+    domain: &Domain,
+    boundaries: &[Boundary],
+    surface: &[BoundaryPoint],
+) -> SampledOpenings {
+    let Domain::Grid(grid) = domain else { return BTreeMap::new() };
+    let sampled = |(patch, places): (usize, Vec<usize>)| {
+        let (kind, places) =
+            (boundaries[patch].kind, places.into_iter().map(|place| surface[place]));
+        let spacings = places.clone().map(|place| grid.locate(place.node).0.spacing);
+        let (finest, coarsest) = (spacings.clone().reduce(f64::min)?, spacings.reduce(f64::max)?);
+        let is_opening = kind.is_open() || kind == BoundaryKind::Velocity;
+        if !(is_opening && finest < coarsest && places.clone().any(|place| place.is_slanted())) {
+            return None;
+        }
+        let points = Section::of(domain, patch)?.quadrature(coarsest, &|_| true).into_iter();
+        let probes = points
+            .filter_map(|[point, area]| Some((Probe::new(domain, boundaries, point).ok()?, area)));
+        Some((patch, probes.unzip()))
+    };
+    by_patch(surface, boundaries.len()).into_iter().enumerate().filter_map(sampled).collect()
 }
 
 /// The places in `surface` of each patch's points.
@@ -186,7 +246,7 @@ pub(super) fn walls(
         domain.wall_stencils(
             &places.into_iter().map(|place| surface[place]).collect::<Vec<_>>(),
             patch,
-            true,
+            boundaries[patch].sets_velocity(),
         )
     };
     walls.flat_map(wall_stencils).collect()

@@ -88,6 +88,16 @@ impl Restart {
         if declared == self.row_cut { declared } else { 0 }
     }
 
+    /// A run that began without balancing its flow rates goes on so.
+    pub(super) fn balances_flow(&self) -> bool {
+        self.parameters.get("balance_flow").is_some_and(|&flag| flag != 0.0)
+    }
+
+    /// The first release took the reference length for the flow's.
+    pub(super) fn flow_length(&self) -> f64 {
+        self.parameters.get("flow_length").copied().unwrap_or(self.scales[0])
+    }
+
     /// Before the nodes are built.
     pub(super) fn check_case(&self, case: &Case, spacing: f64) -> Result<()> {
         let (mut then, mut now) = (self.physics.clone(), case.physics(spacing));

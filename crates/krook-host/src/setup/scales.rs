@@ -1,5 +1,6 @@
 //! Evaluates what the case states, before any step: is it finite, and how large does it get?
 
+use super::flow_length::narrowest_side;
 use super::heat::Temperatures;
 use super::places::{Places, Span};
 use crate::{Result, global};
@@ -22,8 +23,9 @@ pub(super) struct Scales {
     rest_gradient: Point,
     /// The stated pressures, less that gradient's share, which is zero at the centre of the box.
     pressures: Span,
-    /// The reference length.
+    /// The reference length, and the flow's own.
     length: f64,
+    flow_length: f64,
     temperatures: Option<Temperatures>,
 }
 
@@ -34,14 +36,16 @@ impl Scales {
         domain: &Domain,
         boundaries: &[Boundary],
         surface: &[BoundaryPoint],
-        horizon: f64,
+        [flow_length, horizon]: [f64; 2],
     ) -> Result<Self> {
         let space = domain.space();
-        let ([min, max], dimension, periods) = (space.corners, space.dimension, space.periods);
+        let ([min, max], periods) = (space.corners, space.periods);
         let mut rest_gradient = std::array::from_fn(|axis| {
             let component =
                 case.acceleration.as_ref().and_then(|field| field.components[axis].as_constant());
-            case.density * component.filter(|_| periods[axis].is_none()).unwrap_or(0.0)
+            // A gas's weight changes its density.
+            let is_held = periods[axis].is_none() && case.sound_speed.is_none();
+            case.density * component.filter(|_| is_held).unwrap_or(0.0)
         });
         let centre = scale(add(min, max), 0.5);
         let speed = |_: Point, value: &[f64]| value.iter().map(|u| u * u).sum::<f64>().sqrt();
@@ -65,10 +69,16 @@ impl Scales {
                 numbers: std::iter::once(0..points.len()).collect(),
                 place: &|index| Some(points[index]),
             };
-            for field in &boundary.values {
+            let initial = boundary.windkessel.and_then(|windkessel| windkessel.initial);
+            pressures = initial.into_iter().fold(pressures, |span, it| span.join(Span(it, it)));
+            for field in boundary.values.iter().filter(|field| field.name != "flow_rate") {
                 match (field.name.as_str(), boundary.kind) {
                     ("pressure", BoundaryKind::Outflow | BoundaryKind::Farfield) => {
                         pressures = pressures.join(places.span(field, &times, &level)?)
+                    }
+                    // The distal pressure of a Windkessel that starts from another is never the patch's.
+                    ("pressure", _) if initial.is_some() => {
+                        _ = places.span(field, &times, &level)?
                     }
                     ("motion", _) => speeds = speeds.join(speed_of(field, &times, domain)?),
                     ("pressure", _) => {
@@ -111,16 +121,6 @@ impl Scales {
                 if let Domain::Cloud(_) = domain { MAX_CLOUD_IMBALANCE } else { MAX_IMBALANCE };
             refuse_net_inflow(domain, boundaries, surface, &times, allowed)?;
         }
-        let closed_axes = (0..dimension).filter(|&axis| periods[axis].is_none());
-        let shortest = |axes: &mut dyn Iterator<Item = usize>| {
-            axes.map(|axis| max[axis] - min[axis]).reduce(f64::min)
-        };
-        let length = case
-            .reference
-            .length
-            .or(shortest(&mut { closed_axes }))
-            .or(shortest(&mut (0..dimension)))
-            .unwrap_or(1.0);
         let temperatures =
             case.heat.map(|heat| Temperatures::new(case, heat, temperatures, flux)).transpose()?;
         if let Some(lift) =
@@ -132,12 +132,13 @@ impl Scales {
         }
         let buoyant = temperatures
             .as_ref()
-            .map_or(0.0, |stated| stated.buoyant_speed(case, space.corners, length));
+            .map_or(0.0, |stated| stated.buoyant_speed(case, space.corners, flow_length));
         Ok(Self {
             peak_speed: speeds.1.max(buoyant),
             rest_gradient,
             pressures: if pressures.0 <= pressures.1 { pressures } else { Span(0.0, 0.0) },
-            length,
+            length: case.reference.length.unwrap_or(narrowest_side(space)),
+            flow_length,
             temperatures,
         })
     }
@@ -157,7 +158,7 @@ impl Scales {
                 .temperatures
                 .as_ref()
                 .filter(|_| is_unforced)
-                .map(|stated| stated.diffusive_speed(length)))
+                .map(|stated| stated.diffusive_speed(self.flow_length)))
             .ok_or_else(|| {
                 Diagnostic::at(
                     "reference",
@@ -184,12 +185,15 @@ impl Scales {
             .with("viscosity", case.viscosity)
             .with("density", case.density)
             .with("reference_length", reference.length)
+            .with("flow_length", self.flow_length)
             .with("reference_velocity", reference.velocity)
             .with("mach", case.scheme.mach)
             .with("peak_speed", self.peak_speed.max(reference.velocity))
-            .with("rest_pressure", (low + high) / 2.0)
+            .with("rest_pressure", case.gas_pressure().unwrap_or((low + high) / 2.0))
             .with("rest_gradient", Value::Numbers(self.rest_gradient.into()))
             .with("pressure_span", high - low);
+        let parameters =
+            case.sound_speed.iter().fold(parameters, |all, &it| all.with("sound_speed", it));
         self.temperatures.iter().fold(parameters, |parameters, stated| stated.declare(parameters))
     }
 }

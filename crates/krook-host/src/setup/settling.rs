@@ -25,7 +25,11 @@ pub(super) fn time(
     };
     let volume: Vec<Point> = (0..POINTS.pow(3)).map(place).collect();
     let on_patches = boundaries.iter().enumerate().flat_map(|(patch, boundary)| {
-        boundary.values.iter().map(move |field| (field, Some(patch)))
+        boundary
+            .values
+            .iter()
+            .filter(|field| field.name != "flow_rate")
+            .map(move |field| (field, Some(patch)))
     });
     let mut latest = 0.0f64;
     for (field, patch) in on_patches.chain(case.acceleration.iter().map(|field| (field, None))) {

@@ -83,7 +83,8 @@ impl Operator {
         let options = problem.options();
         let fluid = Fluid::new(tau)
             .with_mixing_length(cell * options.number("smagorinsky")?)
-            .compressible(options.text("equilibrium")? == "compressible");
+            .compressible(options.text("equilibrium")? == "compressible")
+            .gas(problem.parameters().get("sound_speed").is_some());
         let rate = |name: &str| {
             options.number(name).map(|given| {
                 if given < 0.0 {

@@ -9,12 +9,14 @@ pub struct Fluid {
     tau: f64,
     smagorinsky: f64,
     is_compressible: bool,
+    /// Whether the dynamic viscosity is constant, and not the kinematic one.
+    is_gas: bool,
 }
 
 impl Fluid {
     /// An incompressible fluid with this relaxation time.
     pub fn new(tau: f64) -> Self {
-        Self { tau, smagorinsky: 0.0, is_compressible: false }
+        Self { tau, smagorinsky: 0.0, is_compressible: false, is_gas: false }
     }
 
     /// Adds Smagorinsky's (1963) eddy viscosity `ℓ² |S|`, with a mixing length ℓ in lattice units.
@@ -27,6 +29,11 @@ impl Fluid {
     #[must_use]
     pub fn compressible(self, is_compressible: bool) -> Self {
         Self { is_compressible, ..self }
+    }
+
+    /// Makes it a gas, whose `τ − 1/2` is inversely proportional to the density.
+    pub(super) fn gas(self, is_gas: bool) -> Self {
+        Self { is_gas, is_compressible: self.is_compressible || is_gas, ..self }
     }
 
     pub(super) fn is_plain(&self) -> bool {
@@ -44,14 +51,18 @@ impl Fluid {
     /// (Hou, Sterling, Chen and Doolen 1996).
     #[inline(always)]
     pub(super) fn shear_rate<V: VelocitySet, L: Lanes>(&self, stress: Stress<L>, inv_rho: L) -> L {
-        if self.smagorinsky == 0.0 {
+        if self.smagorinsky == 0.0 && !self.is_gas {
             return inv_rho.splat(1.0 / self.tau);
         }
         let Stress { normal, shear } = stress.scaled::<V>(inv_rho, inv_rho.splat(0.0));
         let off_diagonal = if V::D == 3 { V::inner(shear, shear) } else { shear[2] * shear[2] };
         let (size, tau) = (
             off_diagonal.scale_plus(2.0, V::inner(normal, normal)).sqrt(),
-            inv_rho.splat(self.tau),
+            if self.is_gas {
+                inv_rho.scale_plus(self.tau - 0.5, inv_rho.splat(0.5))
+            } else {
+                inv_rho.splat(self.tau)
+            },
         );
         let factor = 18.0 * std::f64::consts::SQRT_2 * self.smagorinsky * self.smagorinsky;
         tau.splat(2.0) / (tau + size.scale_plus(factor, tau * tau).sqrt())

@@ -1,11 +1,16 @@
 //! The boundary of one block, from step to step.
 
-use super::build::{Built, add_senders, build};
+use super::build::{Built, add_sampler, add_senders, build};
 use super::choice::BoundaryOptions;
+use super::fitted::Surroundings;
+use super::frame;
 use super::links::SegmentLinks;
 use super::neighbour_buffer::{NeighbourBuffer, Request};
+use super::record::Account;
 use super::rule::Collided;
+use super::samples::Samples;
 use super::values::{BoundaryValues, Opening};
+use super::wall::SLIP_KEYS;
 use crate::body_force::SegmentForce;
 use crate::lattice::{Distribution, Lattice};
 use crate::level::Level;
@@ -19,17 +24,30 @@ use std::ops::RangeInclusive;
 /// This many links that bounce back cost about as much as a cell's update; any other link does alone.
 const LINKS_PER_CELL: usize = 2;
 
+/// Likewise for the taps of fits, and for a cell that they read.
+const TAPS_PER_CELL: usize = 4;
+const CELLS_PER_SAMPLE: usize = 6;
+
 /// What the boundary remembers.
 pub(crate) struct BoundaryState {
     /// The running means of the density at inlets that have them.
     mean_densities: SparseField<f64>,
+    /// What slip added to each link in the step before, if any wall slips.
+    slips: Option<SparseField<f64>>,
     /// The mass that has left through the links since the density offset was last adjusted.
     pub(crate) outflow: SegmentSum,
 }
 
 impl BoundaryState {
     pub(crate) fn new(fields: &mut Fields) -> Result<Self> {
-        Ok(Self { mean_densities: SparseField::new(fields), outflow: SegmentSum::new(fields)? })
+        let patches = fields.block().problem().patches();
+        let has_slip =
+            patches.iter().any(|patch| SLIP_KEYS.iter().any(|key| patch.value(key).is_some()));
+        Ok(Self {
+            mean_densities: SparseField::new(fields),
+            outflow: SegmentSum::new(fields)?,
+            slips: has_slip.then(|| SparseField::new(fields)),
+        })
     }
 }
 
@@ -41,7 +59,13 @@ pub(crate) struct Boundary<T: Real> {
     buffer: NeighbourBuffer,
     /// What links want of cells that another level has, each with the places of that cell's populations.
     level_ghosts: Vec<(Request, Vec<usize>)>,
+    samples: Samples,
+    /// Those of cells that another level has: the node, one that reads it, the number, and the places of its populations.
+    sampled_ghosts: Vec<((usize, usize, u32), Vec<usize>)>,
     values: BoundaryValues<T>,
+    /// If flow rates are balanced, each patch's account, and each account's correction.
+    pub(crate) accounts: Option<Vec<Option<Account>>>,
+    corrections: Vec<f64>,
     reach: usize,
     pub(crate) openings: Vec<Opening>,
     /// Added to the density of every open boundary.
@@ -58,8 +82,17 @@ impl<T: Real> Boundary<T> {
         populations: &Populations<T>,
         state: BoundaryState,
     ) -> Result<Self> {
-        let Built { segments, slots, values, openings, level_ghosts } =
-            build(Level::new(fields.block(), units, lattice), options, populations, fields)?;
+        let Built {
+            segments,
+            slots,
+            values,
+            openings,
+            level_ghosts,
+            samples,
+            sampled_ghosts,
+            has_fits,
+            accounts,
+        } = build(Level::new(fields.block(), units, lattice), options, populations, fields)?;
         for (segment, links) in segments.iter().enumerate() {
             let with_means =
                 links.receivers.iter().filter(|receiver| receiver.running_mean.is_some());
@@ -68,8 +101,13 @@ impl<T: Real> Boundary<T> {
                 .map(|(it, place)| [links.records[it.link as usize].x as usize, place])
                 .collect();
             state.mean_densities.lay_out(fields, segment, entries.len(), entries);
+            if let Some(slips) = &state.slips {
+                let entries = links.slipping();
+                slips.lay_out(fields, segment, entries.len(), entries);
+            }
         }
         level_ghosts.iter().for_each(|request| populations.request_ghost(fields, request.node));
+        sampled_ghosts.iter().for_each(|ghost| populations.request_ghost(fields, ghost.0));
         Ok(Self {
             lattice: *lattice,
             populations: populations.clone(),
@@ -78,7 +116,11 @@ impl<T: Real> Boundary<T> {
             buffer: NeighbourBuffer::new(slots),
             level_ghosts: level_ghosts.into_iter().map(|request| (request, Vec::new())).collect(),
             values,
-            reach: options.wall.reach(),
+            samples,
+            sampled_ghosts: sampled_ghosts.into_iter().map(|ghost| (ghost, Vec::new())).collect(),
+            accounts,
+            corrections: Vec::new(),
+            reach: if has_fits { frame::REACH as usize } else { options.wall.reach() },
             openings,
             density_offset: 0.0,
             recorded_step: 0,
@@ -100,10 +142,22 @@ impl<T: Real> Boundary<T> {
             .map(|request| (fields.block().locate(request.node), request))
             .collect();
         add_senders(located, self.links.all_mut(fields));
+        self.sampled_ghosts.retain_mut(|((node, asker, number), places)| {
+            match self.populations.ghost_places(fields, *node) {
+                Some(found) => places.extend(found),
+                None => {
+                    add_sampler(fields.block().locate(*asker), *number, self.links.all_mut(fields))
+                }
+            }
+            !places.is_empty()
+        });
     }
 
     pub(crate) fn declare(&self, access: Access) -> Access {
-        access
+        self.state
+            .slips
+            .iter()
+            .fold(access, Access::updates)
             .updates(&self.links)
             .updates(&self.state.mean_densities)
             .updates(&self.state.outflow)
@@ -113,8 +167,16 @@ impl<T: Real> Boundary<T> {
     /// What a segment's links cost, in cell updates and in bytes.
     pub(crate) fn cost(&self, fields: &Fields, segment: usize) -> [usize; 2] {
         let links = &self.links.all(fields)[segment];
+        let [fitted, taps, sampled] = links
+            .extras
+            .as_ref()
+            .map_or([0; 3], |it| [it.fitted.len(), it.taps.len(), it.sampled.len()]);
         [
-            links.general.len() + links.records.len() / LINKS_PER_CELL,
+            links.general.len()
+                + links.records.len() / LINKS_PER_CELL
+                + fitted
+                + taps / TAPS_PER_CELL
+                + CELLS_PER_SAMPLE * sampled,
             size_of_val(&*links.general) + links.bounce_back.bytes(),
         ]
     }
@@ -132,10 +194,16 @@ impl<T: Real> Boundary<T> {
     ) -> Result<()> {
         for step in steps.clone().take(2).map(|step| step - 1) {
             let incoming = self.populations.incoming(fields, step);
-            for (Request { slot, blend, .. }, places) in &self.level_ghosts {
+            let at = |places: &[usize]| {
                 let mut g = Distribution::default();
                 g.iter_mut().zip(places).for_each(|(g, &place)| *g = incoming[place].into());
-                self.buffer.set(*slot, step, blend.of(&Collided::new(&self.lattice, g)));
+                g
+            };
+            for (Request { slot, blend, .. }, places) in &self.level_ghosts {
+                self.buffer.set(*slot, step, blend.of(&Collided::new(&self.lattice, at(places))));
+            }
+            for ((.., number), places) in &self.sampled_ghosts {
+                self.samples.set(*number, step, &self.lattice, &at(places));
             }
         }
         // Segments of the halo miss the last steps of a sweep, and so may lack the final sources.
@@ -143,6 +211,14 @@ impl<T: Real> Boundary<T> {
             self.links.all_mut(fields).iter_mut().for_each(|links| links.set_sources(&sources));
         }
         self.values.prepare(fields.block().problem(), units, steps)
+    }
+
+    /// For each account of the balance of flow rates.
+    pub(crate) fn set_corrections(&mut self, fields: &mut Fields, corrections: &[f64]) {
+        if self.corrections != corrections {
+            self.corrections = corrections.into();
+            self.links.all_mut(fields).iter_mut().for_each(|links| links.correct(corrections));
+        }
     }
 
     /// The links' sources may be those of another time.
@@ -176,7 +252,17 @@ impl<T: Real> Boundary<T> {
                 self.state.mean_densities.open(segment),
             );
         }
-        *total += links.apply(f, force, outflow).into();
+        if links.extras.is_some() {
+            let around = Surroundings {
+                samples: &self.samples,
+                step: step - 1,
+                density_offset: self.density_offset,
+            };
+            let slips = self.state.slips.as_ref().map_or(&mut [][..], |slips| slips.open(segment));
+            links.fit(&around, (&self.corrections, slips), force);
+        }
+        let correction = T::from_f64(self.corrections.last().copied().unwrap_or(0.0));
+        *total += links.apply(f, force, correction, outflow).into();
         if links.conserves_mass() {
             *total += links.take_back_mass(f).into();
         }
@@ -189,7 +275,7 @@ impl<T: Real> Boundary<T> {
     /// Notes what the links need of the populations that `step` has collided.
     #[inline]
     pub(crate) fn note_sent(&self, links: &mut SegmentLinks<T>, g: &mut Slots<T>, step: u64) {
-        links.note_sent(&self.lattice, g, step, &self.buffer);
+        links.note_sent(&self.lattice, g, step, (&self.buffer, &self.samples));
     }
 
     /// The same for populations that have been replaced between steps.

@@ -118,18 +118,22 @@ impl<T: Real> BounceBack<T> {
         self.interpolated.prefetch();
     }
 
-    /// Fills in what returns, and gives the mass that has leaked.
+    pub(super) fn interpolated_links(&self) -> usize {
+        self.interpolated.all().len()
+    }
+
+    /// Fills in what returns, with a `correction` on each interpolated link, and gives the mass that has leaked.
     #[inline]
-    pub(super) fn apply(&mut self, f: &mut Slots<T>) -> T {
+    pub(super) fn apply(&mut self, f: &mut Slots<T>, correction: T) -> T {
         let (mut gained, count) = (T::from_f64(0.0), self.interpolated.all().end);
         self.halfway.for_each(self.halfway.all(), f, |sent, [b]| b.set(*sent));
         self.interpolated.for_each(0..self.with_arrived, f, |link, [b, a]| {
-            let change = link.weight * (a.get() - link.sent);
+            let change = link.weight * (a.get() - link.sent) + correction;
             b.set(link.sent + change);
             gained = gained + change;
         });
         self.interpolated.for_each(self.with_arrived..count, f, |link, [b, _]| {
-            let change = link.weight * (link.collided - link.sent);
+            let change = link.weight * (link.collided - link.sent) + correction;
             b.set(link.sent + change);
             gained = gained + change;
         });

@@ -5,10 +5,12 @@
 //! slots but its own, and the collision has no branches.
 
 use super::bounce_back::{BounceBack, take_from_rest};
+use super::fitted::{Fit, FittedLink, Surroundings};
 use super::hydrostatic::{Correction, correct};
 use super::neighbour_buffer::{NeighbourBuffer, Receiver, Sender};
-use super::record::{LinkRecord, PatchIndex};
+use super::record::{Account, LinkRecord, PatchIndex};
 use super::rule::Collided;
+use super::samples::{Samples, Tap};
 use crate::body_force::SegmentForce;
 use crate::lattice::Lattice;
 use crate::streaming::collided;
@@ -25,6 +27,8 @@ pub(crate) struct Link<T> {
     directions: [u8; 3],
     weights: [T; 3],
     pub(super) source: T,
+    /// What fits and the balance of flow rates add to that in this step.
+    added: T,
     /// `g_a` and `g_b`.
     sent: [T; 2],
 }
@@ -38,6 +42,7 @@ impl<T: Real> Link<T> {
             directions: [a, opposite(a), behind].map(|i| i as u8),
             weights: weights.map(T::from_f64),
             source: zero,
+            added: zero,
             sent: [zero; 2],
         }
     }
@@ -58,12 +63,24 @@ pub(super) struct VaryingSource<T> {
     pub(super) steady: T,
 }
 
+/// What few segments have: links that read fits, and cells that fits read.
+#[derive(Default)]
+pub(super) struct Extras {
+    pub(super) fitted: Vec<FittedLink>,
+    pub(super) taps: Vec<Tap<u32>>,
+    /// The `x` of each cell, and the number of its sample.
+    pub(super) sampled: Vec<[u32; 2]>,
+}
+
 pub(crate) struct SegmentLinks<T> {
     /// Those of ghost cells come first, since the others may use what they bring.
     pub(super) general: Box<[Link<T>]>,
     pub(super) bounce_back: BounceBack<T>,
     pub(super) receivers: Box<[Receiver]>,
     pub(super) senders: Vec<Sender>,
+    pub(super) extras: Option<Box<Extras>>,
+    /// General links, each with its account and its factor of that one's correction.
+    pub(crate) balanced: Box<[(u32, Account, f64)]>,
     pub(super) varying: Vec<VaryingSource<T>>,
     pub(super) corrections: Box<[Correction<T>]>,
     /// The general links whose mass is conserved.
@@ -79,7 +96,10 @@ impl<T: Real> SegmentLinks<T> {
     /// Whether a step has nothing to do here.
     #[inline]
     pub(super) fn is_empty(&self) -> bool {
-        self.records.is_empty() && self.senders.is_empty() && self.from_bodies.is_empty()
+        self.records.is_empty()
+            && self.senders.is_empty()
+            && self.extras.is_none()
+            && self.from_bodies.is_empty()
     }
 
     /// Starts to load what its step will need first.
@@ -89,6 +109,10 @@ impl<T: Real> SegmentLinks<T> {
         prefetch_list(&self.general);
         prefetch_list(&self.receivers);
         prefetch_list(&self.senders);
+        if let Some(Extras { fitted, taps, .. }) = self.extras.as_deref() {
+            prefetch_list(fitted);
+            prefetch_list(taps);
+        }
     }
 
     /// Takes its links' sources from the block's varying ones.
@@ -116,18 +140,76 @@ impl<T: Real> SegmentLinks<T> {
         }
     }
 
-    /// Fills in what returns along every link, and adds the mass that leaves along them to `outflow`.
+    /// Gives the balanced links the `corrections` of their accounts.
     #[inline]
-    pub(super) fn apply(&mut self, f: &mut Slots<T>, force: SegmentForce<T>, mut outflow: T) -> T {
+    pub(super) fn correct(&mut self, corrections: &[f64]) {
+        for &(link, Account(account), factor) in &self.balanced {
+            self.general[link as usize].added = T::from_f64(factor * corrections[account as usize]);
+        }
+    }
+
+    /// Works out what fits and the `corrections` of the accounts add to the general links.
+    #[inline(never)]
+    pub(super) fn fit(
+        &mut self,
+        around: &Surroundings,
+        (corrections, slips): (&[f64], &mut [f64]),
+        force: SegmentForce<T>,
+    ) {
+        self.general.iter_mut().for_each(|link| link.added = T::from_f64(0.0));
+        self.correct(corrections);
+        let Some(Extras { fitted, taps, .. }) = self.extras.as_deref() else { return };
+        for fit in fitted {
+            let link = &mut self.general[fit.link as usize];
+            let acceleration = || match force {
+                SegmentForce::None => [0.0; 3],
+                SegmentForce::Uniform(parts) => parts.map(Into::into),
+                SegmentForce::Varying(lines) => lines.map(|line| line[link.place.x()].into()),
+            };
+            let added = fit.added(taps, around, slips, || (link.source.into(), acceleration()));
+            link.added = link.added + T::from_f64(added);
+        }
+    }
+
+    /// The `x` of each link that slips, and the place of what it remembers.
+    pub(super) fn slipping(&self) -> Vec<[usize; 2]> {
+        let entry = |fitted: &FittedLink| match fitted.fit {
+            Fit::Slip(_, place) => {
+                Some([self.records[fitted.link as usize].x as usize, place as usize])
+            }
+            _ => None,
+        };
+        self.extras.iter().flat_map(|extras| &extras.fitted).filter_map(entry).collect()
+    }
+
+    /// The records of the links that get the still walls' correction with their bounce-back.
+    pub(crate) fn interpolated(&self) -> &[LinkRecord<T>] {
+        &self.records[self.records.len() - self.bounce_back.interpolated_links()..]
+    }
+
+    /// Fills in what returns along every link, and adds the mass that leaves along them to `outflow`. Those that bounce back with
+    /// interpolation get the still walls' `correction`.
+    #[inline]
+    pub(super) fn apply(
+        &mut self,
+        f: &mut Slots<T>,
+        force: SegmentForce<T>,
+        correction: T,
+        mut outflow: T,
+    ) -> T {
         self.from_bodies.drain(..).for_each(|(place, b, returned)| f.set(place, b, returned));
-        for &Link { place, directions: [_, b, behind], weights, source, sent } in &self.general {
+        for &Link { place, directions: [_, b, behind], weights, source, added, sent } in
+            &self.general
+        {
             let [b, behind] = f.of_cell(place, [b.into(), behind.into()]);
-            let returned =
-                weights[0] * sent[0] + weights[1] * sent[1] + source + weights[2] * behind.get();
+            let returned = weights[0] * sent[0]
+                + weights[1] * sent[1]
+                + (source + added)
+                + weights[2] * behind.get();
             b.set(returned);
             outflow = outflow + (sent[0] - returned);
         }
-        outflow = outflow + self.bounce_back.apply(f);
+        outflow = outflow + self.bounce_back.apply(f, correction);
         outflow - correct(&self.corrections, f, force)
     }
 
@@ -165,9 +247,12 @@ impl<T: Real> SegmentLinks<T> {
         lattice: &Lattice,
         g: &mut Slots<T>,
         step: u64,
-        buffer: &NeighbourBuffer,
+        (buffer, samples): (&NeighbourBuffer, &Samples),
     ) {
         self.bounce_back.note_sent(g);
+        for &[x, number] in self.extras.iter().flat_map(|extras| &extras.sampled) {
+            samples.set(number, step, lattice, &collided(lattice, g, x as usize));
+        }
         for link in &mut self.general {
             let [a, b, _] = link.directions.map(usize::from);
             link.sent = g.of_cell(link.place, [b, a]).map(|slot| slot.get());

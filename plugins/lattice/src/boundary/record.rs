@@ -16,12 +16,24 @@ pub(crate) struct LinkRecord<T> {
     pub(crate) exchanged: [T; 2],
 }
 
-/// A patch's share of a link: `force` times `g_a + f_b`, and `flow` times `g_a − f_b`.
+/// Whose flow is balanced together: an inlet's, by the number of its patch, or, one beyond the last patch, all still walls'.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Account(pub(crate) u32);
+
+/// A patch's share of a link: `force` times `g_a + f_b`, and `flow` times `g_a − f_b` plus `carried·j`, where
+/// `j` is the momentum of its cell.
 #[derive(Clone, Copy)]
 pub(crate) struct PatchShare {
     pub(crate) patch: usize,
     pub(crate) force: [f64; 3],
     pub(crate) flow: f64,
+    pub(crate) carried: [f64; 3],
+}
+
+impl PatchShare {
+    pub(crate) fn new(patch: usize, force: [f64; 3], flow: f64) -> Self {
+        Self { patch, force, flow, carried: [0.0; 3] }
+    }
 }
 
 /// Finds the records of a row that a patch has a share in.

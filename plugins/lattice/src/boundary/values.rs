@@ -1,6 +1,7 @@
 //! The velocities and pressures that the case gives, as the sources of links.
 
 use super::links::{SegmentLinks, VaryingSource};
+use super::slanted;
 use crate::level::Level;
 use krook_kinetics::{Condition, Real, Units, boundary_values, smooth_step, varies_in_time};
 use krook_numerics::vector::dot;
@@ -36,6 +37,8 @@ pub(super) struct Demand {
     /// The source is their product with the velocity and the density.
     pub(super) factors: Values,
     pub(super) normal: Point,
+    /// Whether it is of a slanted `pressure` patch, and so needs its value early.
+    pub(super) leads: bool,
     /// For an open link along an axis, its direction and fraction.
     pub(super) opening: Option<(usize, f64)>,
 }
@@ -43,6 +46,7 @@ pub(super) struct Demand {
 /// Some links of one patch.
 struct Group {
     patch: usize,
+    leads: bool,
     points: Vec<Point>,
     factors: Vec<Values>,
     /// The part of each source that is held back at first; empty if none is.
@@ -83,14 +87,20 @@ impl<T: Real> BoundaryValues<T> {
             table: Vec::new(),
         };
         let mut openings = Vec::new();
-        demands.sort_by_cached_key(|demand| demand.patch);
+        demands.sort_by_cached_key(|demand| (demand.patch, demand.leads));
         for demands in demands
-            .chunk_by(|a, b| a.patch == b.patch)
+            .chunk_by(|a, b| (a.patch, a.leads) == (b.patch, b.leads))
             .flat_map(|patch| patch.chunks(LINKS_PER_TASK))
         {
             let (points, factors) =
                 demands.iter().map(|demand| (demand.point, demand.factors)).unzip();
-            let mut group = Group { patch: demands[0].patch, points, factors, jumps: Vec::new() };
+            let mut group = Group {
+                patch: demands[0].patch,
+                leads: demands[0].leads,
+                points,
+                factors,
+                jumps: Vec::new(),
+            };
             group.avoid_edges(level, demands)?;
             let values = group.values(problem, units, 0.0)?;
             group.jumps = group.initial_jumps(problem, units, demands, &values)?;
@@ -256,7 +266,8 @@ impl Group {
     ) -> Result<()> {
         // A population meets a wall half a step before it is back; a ghost collided a whole step before.
         let is_open = Condition::of(&problem.patches()[self.patch]).is_open();
-        let when = step as f64 - if is_open { 1.0 } else { 0.5 };
+        let when = step as f64 - if is_open { 1.0 } else { 0.5 }
+            + if self.leads { slanted::lag() } else { 0.0 };
         let held_back = 1.0 - smooth_step(when / units.crossing_steps);
         for (place, value) in
             self.values(problem, units, when * units.time)?.into_iter().enumerate()

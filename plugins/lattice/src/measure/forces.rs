@@ -1,8 +1,8 @@
-//! Forces by momentum exchange, with velocities relative to the wall (Wen, Zhang, Tu, Wang and Fang 2014), and flow rates:
+//! Forces by momentum exchange, with velocities relative to the wall (Wen, Zhang, Tu, Wang and Fang 2014):
 //!
-//! `F = Σ c_a (g_a + f_b) − u_wall (g_a − f_b)`, and `Q = Σ (g_a − f_b)`
+//! `F = Σ c_a (g_a + f_b) − u_wall (g_a − f_b)`
 //!
-//! The sums are over a patch's cut links; `g_a` leaves the fluid along one, and `f_b` returns.
+//! The sum is over a patch's cut links; `g_a` leaves the fluid along one, and `f_b` returns.
 
 use crate::boundary::{LinkRecord, PatchShare};
 use crate::step::Flow;
@@ -25,8 +25,13 @@ fn add_force_at([force, torque]: Load, (point, added): (Point, Point)) -> Load {
 }
 
 impl<T: Real> Flow<T> {
+    /// The share of a link that counts for one patch alone.
+    pub(super) fn whole(&self, record: &LinkRecord<T>) -> PatchShare {
+        PatchShare::new(record.patch as usize, self.lattice.velocity(record.direction.into()), 1.0)
+    }
+
     /// Visits each share that a patch has in a link, with the link's node and the point where it ends.
-    fn for_each_share(
+    pub(super) fn for_each_share(
         &self,
         fields: &Fields,
         patch: usize,
@@ -39,11 +44,7 @@ impl<T: Real> Flow<T> {
                 .candidates(patch, links.records.len())
                 .map(|place| &links.records[place])
             {
-                let whole = [PatchShare {
-                    patch: record.patch as usize,
-                    force: self.lattice.velocity(record.direction.into()),
-                    flow: 1.0,
-                }];
+                let whole = [self.whole(record)];
                 let node = level.block.nodes(segment).start + record.x as usize;
                 for share in record
                     .shares
@@ -56,16 +57,6 @@ impl<T: Real> Flow<T> {
                 }
             }
         }
-    }
-
-    pub(crate) fn flow_rate(&self, fields: &Fields, patch: usize) -> f64 {
-        let mut mass = 0.0;
-        self.for_each_share(fields, patch, |node, _, record, share| {
-            if fields.block().is_own(node) && !record.conserves_mass {
-                mass += share.flow * (record.exchanged[0].into() - record.exchanged[1].into());
-            }
-        });
-        mass * self.units.velocity * self.level(fields).face_area()
     }
 
     /// The load on a patch, with the lattice forces at some points of a solid that is `moving`. The pressure that the

@@ -1,6 +1,7 @@
 //! Results in the case's units.
 
 mod fields;
+mod flow_rates;
 mod forces;
 mod heat;
 

@@ -96,8 +96,6 @@ impl<'s, T: Real, const D: usize> Step<'s, T, D> {
         let (diffusivity, nothing) =
             (Pack::filled(simd, self.diffusivity), Pack::filled(simd, T::from_f64(-0.0)));
         let (width, [share, earlier_share]) = (Pack::<T, S>::WIDTH, self.shares);
-        // With lines of one length, the compiler checks each index once.
-        let (new, advection) = (&mut new[..self.own.len()], &mut advection[..self.own.len()]);
         for number in 0..run.len() / width {
             let x = run.start + number * width;
             let (own, mut laplacian, mut carried) = (load(simd, self.own, x), nothing, nothing);

@@ -150,11 +150,6 @@ pub(super) const COLUMNS: [&str; 7] = ["x", "y", "z", "patch", "nx", "ny", "nz"]
 
 pub(super) const PATCH: usize = 3;
 
-/// Spreadsheets of many countries write a decimal comma, and then separate with something else.
 pub(super) fn parse_number(field: &str) -> Option<f64> {
-    field
-        .parse()
-        .or_else(|_| field.replace(',', ".").replace('−', "-").parse())
-        .ok()
-        .filter(|&number| crate::limits::is_coordinate(number))
+    krook_case::text::number(field).filter(|&number| crate::limits::is_coordinate(number))
 }

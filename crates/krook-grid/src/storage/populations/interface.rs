@@ -384,17 +384,17 @@ unsafe fn send_bundles<F: Format, const WIDTH: usize>(
         // SAFETY: as the caller vouches; no other segment has that room.
         unsafe {
             let mut sources = [slots.base; WIDTH];
-            for k in 0..WIDTH {
+            for (k, source) in sources.iter_mut().enumerate() {
                 let i = usize::from(bundle[k]);
-                sources[k] = slots
+                *source = slots
                     .base
                     .add(slots.number_unchecked(place, if is_collided { opposite(i) } else { i }));
             }
             let outgoing = buffers.outgoing.first().add(start as usize);
             for x in 0..cells as usize {
-                for k in 0..WIDTH {
+                for (k, source) in sources.iter().enumerate() {
                     let sent = outgoing.add(WIDTH * x + k);
-                    *sent = join(*sent, F::decode(*sources[k].add(x)));
+                    *sent = join(*sent, F::decode(*source.add(x)));
                 }
             }
         }

@@ -5,6 +5,8 @@
 mod bouzidi;
 mod choice;
 mod filippova;
+mod slip;
 mod yu;
 
 pub(crate) use choice::WallRule;
+pub(crate) use slip::{KEYS as SLIP_KEYS, Slip};
