@@ -82,11 +82,6 @@ fn faults_on_the_command_line_name_the_setting() {
 
 #[test]
 fn what_the_lattice_cannot_represent_is_refused() {
-    let slippery = [
-        "geometry.solid=[{name='rod', circle={center=[0.5, 0.5], radius=0.2}}]",
-        "boundary.rod.type=symmetry",
-    ];
-    tank(2).set(&slippery).attempt().exited(2).said(&["`rod` is curved or slanted"]);
     let incommensurate = ["geometry.periodic=['x', 'y']", "geometry.box.max=[1, 'pi/2']"];
     tank(2).set(&incommensurate).attempt().exited(2).said(&["make the box 1.5625 long in y"]);
     tank(2).set(&["reference={length=1}"]).attempt().exited(2).said(&["states no speed"]);

@@ -27,7 +27,7 @@ fn rod() -> Trial {
 }
 
 /// The files of the last frame.
-fn last_frame(run: &Outcome) -> Vec<Vec<u8>> {
+pub(crate) fn last_frame(run: &Outcome) -> Vec<Vec<u8>> {
     fn files(folder: &std::path::Path) -> Vec<std::path::PathBuf> {
         let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
         paths.flat_map(|path| if path.is_dir() { files(&path) } else { vec![path] }).collect()
@@ -178,13 +178,13 @@ fn needs_mpi_the_other_schemes_and_the_dye_are_the_same_to_the_bit() {
     let assert_same = |trial: &dyn Fn() -> Trial, what: &str| {
         let (alone, shared) = (trial().run(), on(3, trial()).exited(0));
         assert_same_summary(&shared, &alone, 1e-12, what);
-        let fields = frames(&alone).pop().unwrap();
-        // Part of the way on two ranks, to an odd step, and the rest on three.
-        let started = on(2, trial().set(&["run={steps=17}"])).exited(0).trial;
-        let resumed = on(3, started.set(&["run={steps=45}"]).args(&["--resume"]))
-            .exited(0)
-            .said(&["Resuming"]);
-        for run in [shared, resumed] {
+        // Part of the way on two ranks, to an odd step, and the rest on three. A run keeps the scales of its first end.
+        let [first, rest] = ["run={steps=17}", "run={steps=45}"].map(|steps| [steps]);
+        let started = on(2, trial().set(&first)).exited(0).trial;
+        let resumed = on(3, started.set(&rest).args(&["--resume"])).exited(0).said(&["Resuming"]);
+        let resumed_alone = trial().set(&first).run().trial.set(&rest).args(&["--resume"]).run();
+        for (run, alone) in [(shared, alone), (resumed, resumed_alone)] {
+            let fields = frames(&alone).pop().unwrap();
             for (name, values) in frames(&run).pop().unwrap().as_object().unwrap() {
                 assert!(*values == fields[name], "{what}: {name}");
             }

@@ -255,36 +255,30 @@ fn only_the_end_and_the_output_may_change() {
         .said(&["`geometry.cloud` gives has changed"]);
 }
 
-/// Each folder has a case, and the checkpoint that the first format left at its step 40.
+/// Each folder has a case, and the checkpoint that the first format left at its step 40. It goes on with the numerical choices
+/// that it began with, to the figures that release 0.1.0 gave with no break. Those are Krook's own: a pin.
 #[test]
 fn the_checkpoints_of_format_1_still_open() {
+    let unbroken = std::fs::read(root().join("tests/pins/unbroken.json")).unwrap();
+    let unbroken: serde_json::Map<_, _> = serde_json::from_slice(&unbroken).unwrap();
     let folders = ["checkpoints-1", "release-1/checkpoints"]
-        .map(|name| std::fs::read_dir(root().join("tests/fixtures").join(name)).unwrap());
-    let folders: Vec<_> =
-        folders.into_iter().flatten().map(|entry| entry.unwrap().path()).collect();
-    assert!(folders.len() >= 9);
-    for folder in folders {
+        .map(|name| std::fs::read_dir(root().join("tests/fixtures").join(name)).unwrap().count());
+    assert_eq!(unbroken.len(), folders.iter().sum::<usize>());
+    for (folder, figures) in unbroken {
+        let (folder, figures) =
+            (root().join("tests/fixtures").join(folder), figures.as_object().unwrap());
         let (trial, name) = (Trial::at(&folder.join("case.toml")), "0000000000000040.checkpoint");
         std::fs::create_dir_all(trial.path("out/checkpoints")).unwrap();
         let trial = trial
             .file(&format!("out/checkpoints/{name}"), std::fs::read(folder.join(name)).unwrap());
-        let (resumed, alone) = (
-            resume(trial).exited(0).said(&["Resuming"]),
-            Trial::at(&folder.join("case.toml")).run(),
-        );
+        let resumed = resume(trial).exited(0).said(&["Resuming"]);
         // Processors differ in the last digits.
         let tolerance = if folder.ends_with("single-precision") { 1e-4 } else { 1e-7 };
         for figure in ["/mean_velocity/0", "/monitors/taps/ux/0", "/monitors/taps/p/0"] {
-            assert!(
-                (resumed.number(figure) / alone.number(figure) - 1.0).abs() < tolerance,
-                "{folder:?}: {figure}"
-            );
+            let share = resumed.number(figure) / figures[figure].as_f64().unwrap();
+            assert!((share - 1.0).abs() < tolerance, "{folder:?}: {figure}");
         }
-        // A force's statistics come from its table, which is not among the fixtures.
-        let mut figures = pins::figures(&alone);
-        figures
-            .retain(|name, _| !["_mean", "_peak", "strouhal"].iter().any(|it| name.ends_with(it)));
-        let moved = pins::moved(&resumed, &figures, tolerance);
+        let moved = pins::moved(&resumed, figures, tolerance);
         assert!(moved.is_empty(), "{folder:?}: {moved:?}");
     }
 }

@@ -78,7 +78,8 @@ fn assert_same(run: &Outcome, alone: &Outcome, what: &str) {
     for (name, values) in theirs.as_object().unwrap() {
         assert!(ours[name] == *values, "{what}: {name}");
     }
-    assert_same_summary(run, alone, 1e-12, what);
+    // Ranks add up torques about the origin, so their rounding has a lever of up to 512.
+    assert_same_summary(run, alone, 512.0 * 1e-13, what);
 }
 
 /// Whether a piece of a frame starts beyond the first x.
