@@ -2,18 +2,16 @@
 
 use crate::flows::{CHANNEL, tank};
 use krook_tests::{Outcome, Trial};
-use std::io::Read;
-use std::process::{Output, Stdio};
-use wait4::Wait4;
+use std::process::Command;
 
 /// A run, and the most bytes that it held.
 fn measured(trial: Trial) -> (Outcome, u64) {
-    let mut child =
-        trial.run_command().stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
-    let mut stderr = Vec::new();
-    child.stderr.take().unwrap().read_to_end(&mut stderr).unwrap();
-    let usage = child.wait4().unwrap();
-    (trial.ended(&Output { status: usage.status, stdout: Vec::new(), stderr }), usage.rusage.maxrss)
+    let (run, mut measuring) =
+        (trial.run_command(), Command::new(env!("CARGO_BIN_EXE_peak-memory")));
+    measuring.arg(run.get_program()).args(run.get_args()).current_dir(trial.path(""));
+    let outcome = trial.finish(measuring);
+    let bytes = outcome.stdout.trim().parse().unwrap();
+    (outcome, bytes)
 }
 
 #[test]

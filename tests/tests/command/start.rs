@@ -224,7 +224,21 @@ fn needs_gmsh_the_manual_is_true() {
             if part.contains_key("run") {
                 case = part;
             } else {
-                part.into_iter().for_each(|(key, value)| drop(case.insert(key, value)));
+                for (key, mut value) in part {
+                    // The patches that it leaves out keep their conditions.
+                    if let (Some(old), Some(new)) =
+                        (case.get("boundary").filter(|_| key == "boundary"), value.as_table_mut())
+                    {
+                        let rest = old
+                            .as_table()
+                            .unwrap()
+                            .clone()
+                            .into_iter()
+                            .filter(|(patch, _)| !new.contains_key(patch));
+                        new.extend(rest.collect::<Vec<_>>());
+                    }
+                    case.insert(key, value);
+                }
             }
             Trial::new(case.to_string()).set(&["run.steps=2"]).run();
         }

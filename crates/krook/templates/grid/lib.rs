@@ -71,6 +71,19 @@ impl Scheme for Bgk {
 
     /// The longest step that keeps the Mach number, and a relaxation time of at most 1.
     fn plan(problem: &Problem) -> Result<Plan> {
+        // What the scheme cannot do is refused here, before the run.
+        let force = problem.source("acceleration");
+        if force.is_some_and(|force| force.varies_in_space() || force.varies_in_time()) {
+            let message = "this scheme takes only a constant acceleration";
+            return Err(Error::bad_input("fluid.acceleration", message).help("give numbers"));
+        }
+        for patch in problem.patches() {
+            if patch.value("velocity").is_some_and(Expression::varies_in_time) {
+                let key = format!("boundary.{}.velocity", patch.name());
+                return Err(Error::bad_input(key, "this scheme takes only a steady velocity")
+                    .help("leave out `t`"));
+            }
+        }
         let (h, given) = (problem.grid()?.spacing(), problem.parameters());
         let by_mach = h * given.number("mach")? / (3f64.sqrt() * given.number("peak_speed")?);
         let by_viscosity = h * h / (6.0 * given.number("viscosity")?);
@@ -118,31 +131,18 @@ impl Step {
         let block = fields.block().clone();
         let (problem, h, dt) = (block.problem(), block.grid().spacing(), block.dt());
         let (number, speed) = (|name| problem.parameters().number(name), h / dt);
-        let vector = |given: Option<&Expression>, key: &str, point, unit: f64| {
+        let vector = |given: Option<&Expression>, point, unit: f64| {
             let mut value = [[0.0; 3]];
-            if given.is_some_and(|given| given.varies_in_time()) {
-                return Err(Error::bad_input(
-                    key,
-                    "this scheme takes no value that changes with time",
-                )
-                .help("leave out `t`"));
-            }
             given.map_or(Ok(()), |given| {
                 problem.host().evaluate(given, 0.0, &[point], &mut value)
             })?;
             Ok([value[0][0] / unit, value[0][1] / unit])
         };
-        let (force, key) = (problem.source("acceleration"), "fluid.acceleration");
-        if force.is_some_and(|force| force.varies_in_space()) {
-            return Err(
-                Error::bad_input(key, "this scheme takes only a uniform one").help("give numbers"),
-            );
-        }
         let mut step = Self {
             collided,
             walls: vec![Vec::new(); block.segments()],
             tau: 0.5 + 3.0 * number("viscosity")? * dt / (h * h),
-            acceleration: vector(force, key, [0.0; 3], speed / dt)?,
+            acceleration: vector(problem.source("acceleration"), [0.0; 3], speed / dt)?,
             speed,
             pressure: number("density")? * speed * speed,
         };
@@ -150,12 +150,7 @@ impl Step {
             for link in cut_links(&block, segment, &C)? {
                 let (patch, direction) = (link.hit.patch, link.direction);
                 let given = &problem.patches()[patch];
-                let u = vector(
-                    given.value("velocity"),
-                    &format!("boundary.{}.velocity", given.name()),
-                    link.point,
-                    speed,
-                )?;
+                let u = vector(given.value("velocity"), link.point, speed)?;
                 let momentum = -6.0 * W[direction] * along(direction, u);
                 step.walls[segment].push(Wall {
                     x: link.x,
