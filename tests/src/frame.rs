@@ -19,10 +19,22 @@ fn attribute<'a>(xml: &'a str, name: &str) -> &'a str {
     &rest[..rest.find('"').expect("its quotes are closed")]
 }
 
+fn text(run: &Outcome, file: &str) -> String {
+    String::from_utf8(run.bytes(file)).expect("it is text")
+}
+
+/// The files of a series, from the results folder.
+fn frames(run: &Outcome, series: &str) -> Vec<String> {
+    let folder = &series[..series.rfind('/').map_or(0, |slash| slash + 1)];
+    text(run, series)
+        .split("<DataSet")
+        .skip(1)
+        .map(|entry| format!("{folder}{}", attribute(entry, "file")))
+        .collect()
+}
+
 fn last_frame(run: &Outcome, series: &str) -> String {
-    let text = |name| String::from_utf8(run.bytes(name)).expect("it is text");
-    let series = text(series);
-    text(attribute(&series[series.rfind("<DataSet").expect("a frame")..], "file"))
+    text(run, frames(run, series).last().expect("a frame"))
 }
 
 /// The last frame of a run's results on its walls.
@@ -48,7 +60,28 @@ impl WallFrame {
 impl Frame {
     /// Reads it from the results.
     pub fn of(run: &Outcome) -> Self {
-        let xml = last_frame(run, "fields.pvd");
+        Self::read(last_frame(run, "fields.pvd"))
+    }
+
+    /// Every frame of a region.
+    pub fn of_region(run: &Outcome, name: &str) -> Vec<Self> {
+        frames(run, &format!("regions/{name}/fields.pvd"))
+            .iter()
+            .map(|file| Self::read(text(run, file)))
+            .collect()
+    }
+
+    /// The fastest speed in any frame of a run, on any kind of nodes.
+    pub fn fastest(run: &Outcome) -> f64 {
+        let velocities =
+            frames(run, "fields.pvd").into_iter().map(|file| array(&text(run, &file), "velocity"));
+        let fastest = |velocity: Vec<f64>| {
+            velocity.chunks(3).map(|u| u[0].hypot(u[1]).hypot(u[2])).fold(0.0, f64::max)
+        };
+        velocities.map(fastest).fold(0.0, f64::max)
+    }
+
+    fn read(xml: String) -> Self {
         let numbers = |name| -> Vec<f64> {
             attribute(&xml, name).split(' ').map(|word| word.parse().expect("a number")).collect()
         };

@@ -9,6 +9,7 @@ pub mod pins;
 pub mod reference;
 pub mod strip;
 pub mod surfaces;
+pub mod sweep;
 mod trial;
 
 pub use checkout::{

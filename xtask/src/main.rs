@@ -8,6 +8,7 @@ mod page;
 mod pictures;
 mod pin;
 mod sanitize;
+mod stability;
 mod test;
 mod tools;
 mod validate;
@@ -22,6 +23,8 @@ enum Chore {
     Test,
     /// Run the cases against their published or exact figures, and rewrite docs/validation.md
     Validate(validate::Arguments),
+    /// Run many small flows at high Reynolds numbers with no option set, and see that they hold
+    Stability(stability::Arguments),
     /// Pin the results of the small runs in tests/pins that are new or have moved
     Pin,
     /// Run the lattice's tests under ThreadSanitizer, with a check on each unchecked index
@@ -51,6 +54,7 @@ fn main() -> anyhow::Result<()> {
     match Chore::parse() {
         Chore::Test => test::run(),
         Chore::Validate(arguments) => validate::run(&arguments),
+        Chore::Stability(arguments) => stability::run(arguments),
         Chore::Pin => pin::run(),
         Chore::Sanitize => sanitize::run(),
         Chore::Bench { only } => bench::run(&only),

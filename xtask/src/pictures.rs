@@ -14,6 +14,12 @@ const GALLERY: [[&str; 4]; 6] = [
     ["drop", "density", "drop: density on a wetting slope", "-0.45,0.65,0.01,0.79"],
 ];
 
+/// The example `tunnel`, until its wake is turbulent.
+const TUNNEL: [&str; 2] = [
+    "run={end_time=0.2}",
+    "output={fields=[], region=[{name='wake', box={min=[-0.05, -0.3, 0], max=[1.9, 0.3, 0.45]}, spacing=0.0105, fields=['velocity', 'q_criterion']}]}",
+];
+
 pub(crate) fn redraw() -> Result<()> {
     install_python("requirements.txt")?;
     let image = |name: &str| root().join(format!("docs/images/{name}.png"));
@@ -29,6 +35,14 @@ pub(crate) fn redraw() -> Result<()> {
                 .args(window),
         )?;
     }
+    let tunnel = Trial::at("demo/case.toml".as_ref())
+        .call(&["init", "tunnel", "demo", "--ground"])
+        .trial
+        .set(&TUNNEL)
+        .run();
+    let mut vortices = python_command();
+    vortices.arg("vortices.py").arg(tunnel.trial.path("out/regions/wake/fields.pvd"));
+    tools::run(vortices.arg(image("turbulence")).args(["4000", "26"]))?;
     let runs = GALLERY.map(|[name, ..]| {
         Trial::at("demo/case.toml".as_ref()).call(&["init", name, "demo"]).trial.run()
     });

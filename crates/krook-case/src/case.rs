@@ -19,6 +19,8 @@ pub struct Case {
     pub density: f64,
     /// The body force for a unit mass.
     pub acceleration: Option<Field>,
+    /// The mean velocity that a periodic flow is held at.
+    pub bulk_velocity: Option<Point>,
     /// How the fluid carries heat, if temperature is on.
     pub heat: Option<Heat>,
     /// If the fluid is an isothermal gas, the `c` of its `p = ρ c²`.
@@ -29,6 +31,8 @@ pub struct Case {
     pub boundaries: Vec<Boundary>,
     /// The initial fields.
     pub initial: Vec<Field>,
+    /// The eddies on top of the initial velocity.
+    pub initial_turbulence: Option<Turbulence>,
     /// The method.
     pub scheme: Scheme,
     /// When to stop.
@@ -161,6 +165,17 @@ pub struct Boundary {
     pub values: Vec<Field>,
     /// What lies beyond a pressure patch, if the case says.
     pub windkessel: Option<Windkessel>,
+    /// The eddies that enter through an inlet.
+    pub turbulence: Option<Turbulence>,
+}
+
+/// Eddies on top of a velocity.
+#[derive(Clone, Copy, Debug)]
+pub struct Turbulence {
+    /// The root mean square of each component, over the mean speed.
+    pub intensity: f64,
+    /// The integral length.
+    pub length: f64,
 }
 
 /// Two resistances with a compliance between them. With the flow rate `Q` out of the fluid, the patch has the pressure
@@ -181,7 +196,13 @@ impl Boundary {
 
     /// A still wall with no values.
     pub fn wall(patch: &str) -> Self {
-        Self { patch: patch.into(), kind: BoundaryKind::Wall, values: Vec::new(), windkessel: None }
+        Self {
+            patch: patch.into(),
+            kind: BoundaryKind::Wall,
+            values: Vec::new(),
+            windkessel: None,
+            turbulence: None,
+        }
     }
 
     /// Whether the fluid slips along it, though it is a wall.
@@ -257,6 +278,8 @@ pub struct Run {
     pub end: End,
     /// Earlier, once the velocity changes less than this.
     pub steady: Option<f64>,
+    /// Or once the mean of every monitored force is known to this share.
+    pub confidence: Option<f64>,
 }
 
 /// The latest end of a run.
@@ -266,7 +289,7 @@ pub enum End {
     Time(f64),
     /// After this many steps.
     Steps(u64),
-    /// The case only asks for a steady state.
+    /// The case only asks for a steady state, or for a mean.
     Open,
 }
 
@@ -281,6 +304,25 @@ pub struct Output {
     pub average_from: Option<f64>,
     /// The time between checkpoints.
     pub checkpoint_every: Option<f64>,
+    /// Parts of the domain with frames of their own.
+    pub regions: Vec<OutputRegion>,
+}
+
+/// A slice or a box of the domain, as a series of its own.
+#[derive(Clone, Debug)]
+pub struct OutputRegion {
+    /// Its name in the results.
+    pub name: String,
+    /// Where the case gives it.
+    pub key: String,
+    /// The lowest and the highest corner, which may lie beyond the domain. Across a slice they agree.
+    pub corners: [Point; 2],
+    /// The distance between its points, if the case gives one.
+    pub spacing: Option<f64>,
+    /// The time between frames; without it, only the final state is written.
+    pub every: Option<f64>,
+    /// What they hold.
+    pub fields: Vec<String>,
 }
 
 /// Something to measure during the run.

@@ -137,6 +137,7 @@ tables! {
         viscosity: Number,
         density: Option<Number>,
         acceleration: Option<Vector>,
+        bulk_velocity: Option<Vector>,
         thermal_diffusivity: Option<Number>,
         specific_heat: Option<Number>,
         buoyancy: Option<Buoyancy>,
@@ -158,6 +159,11 @@ tables! {
         initial: Option<Number>,
     }
 
+    struct Turbulence {
+        intensity: Number,
+        length: Number,
+    }
+
     struct Buoyancy {
         gravity: Vector,
         expansion: Number,
@@ -175,6 +181,7 @@ tables! {
         end_time: Option<Number>,
         steps: Option<Number>,
         steady: Option<Number>,
+        confidence: Option<Number>,
     }
 
     struct Output {
@@ -182,6 +189,17 @@ tables! {
         fields: Option<Vec<String>>,
         average_from: Option<Number>,
         checkpoint_every: Option<Number>,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        region: Vec<Region>,
+    }
+
+    struct Region {
+        name: String,
+        slice: Option<Table>,
+        r#box: Option<Corners>,
+        spacing: Option<Number>,
+        every: Option<Number>,
+        fields: Option<Vec<String>>,
     }
 
     struct Monitor {
@@ -263,7 +281,7 @@ fn explain(key: &str, message: &str) -> Diagnostic {
         }
         _ => {
             let help = match key {
-                "monitor" | "geometry.solid" | "geometry.refine" => {
+                "monitor" | "geometry.solid" | "geometry.refine" | "output.region" => {
                     format!("start each entry with [[{key}]], in double brackets")
                 }
                 _ => {

@@ -129,6 +129,15 @@ impl Domain {
         }
     }
 
+    /// The spacing of the nodes round a point; on a mesh or a cloud, the mean one.
+    pub fn spacing_at(&self, point: Point) -> f64 {
+        if let Self::Grid(grid) = self {
+            grid.owner(self.space().wrap(point)).spacing
+        } else {
+            self.spacing()
+        }
+    }
+
     /// How to get a field, to second order, at a point in the fluid or on its boundary; and the
     /// patch that the point is on, where the nodes themselves are not.
     pub fn sample(&self, point: Point) -> Option<(Stencil, Option<usize>)> {

@@ -57,11 +57,7 @@ impl Engine<'_> {
     pub fn load_step(&mut self, archive: &mut Archive) -> Result<()> {
         let mut step = [0; 8];
         archive.read("step", &mut step)?;
-        for subgrid in &mut self.subgrids {
-            subgrid
-                .fields
-                .set_step(u64::from_le_bytes(step) << subgrid.fields.block().grid().level());
-        }
+        self.set_step(u64::from_le_bytes(step));
         Ok(())
     }
 

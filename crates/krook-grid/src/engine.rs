@@ -61,6 +61,26 @@ impl<'a> Engine<'a> {
         Ok((engine, built.ok_or_else(refined)?))
     }
 
+    /// Starts anew at a `step` with other stages, and frees the old fields first. After an error it has no blocks.
+    #[doc(hidden)]
+    pub fn rebuild<T: Real>(
+        &mut self,
+        problem: &Problem<'a>,
+        step: u64,
+        build: impl FnMut(&mut Builder<'a>) -> Result<()>,
+    ) -> Result<()> {
+        (self.subgrids, self.interfaces) = (Vec::new(), Vec::new());
+        *self = Self::new::<T>(problem, build)?;
+        self.set_step(step);
+        Ok(())
+    }
+
+    pub(crate) fn set_step(&mut self, step: u64) {
+        for Subgrid { fields, .. } in &mut self.subgrids {
+            fields.set_step(step << fields.block().grid().level());
+        }
+    }
+
     fn of_blocks(
         blocks: Vec<Block<'a>>,
         build: &mut dyn FnMut(&mut Builder<'a>) -> Result<()>,

@@ -72,6 +72,18 @@ pub trait Model: Send {
         Ok(())
     }
 
+    /// Saves what decides how the engine is built.
+    #[doc(hidden)]
+    fn save_build(&self, _archive: &mut Archive) -> Result<()> {
+        Ok(())
+    }
+
+    /// Builds it so, before its fields are loaded.
+    #[doc(hidden)]
+    fn load_build(&mut self, _engine: &mut Engine, _archive: &mut Archive) -> Result<()> {
+        Ok(())
+    }
+
     /// Loads a state that the scheme saved before it stood on the engine.
     #[doc(hidden)]
     fn load_first_release(&mut self, _engine: &mut Engine, _archive: &mut Archive) -> Result<()> {
@@ -132,10 +144,12 @@ impl Solver for GridSolver<'_> {
 
     fn save(&self, archive: &mut Archive) -> Result<()> {
         archive.write_numbers("globals", &self.model.globals())?;
+        self.model.save_build(archive)?;
         self.engine.save(archive)
     }
 
     fn load(&mut self, archive: &mut Archive) -> Result<()> {
+        self.model.load_build(&mut self.engine, archive)?;
         if self.engine.load(archive)? {
             let mut globals = self.model.globals();
             archive.read_numbers("globals", &mut globals)?;

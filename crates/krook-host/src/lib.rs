@@ -3,12 +3,14 @@
 //! The host knows no scheme by name. This crate is internal to Krook: its items may change in any
 //! release.
 
+mod bulk_flow;
 mod comparison;
 mod conformance;
 mod failure;
 mod global;
 mod measure;
 mod plugin;
+mod ramp;
 pub mod ranks;
 mod report;
 mod run;

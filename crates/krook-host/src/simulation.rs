@@ -1,7 +1,9 @@
 //! A flow that can be kept, stepped, read and written.
 
+use crate::bulk_flow::BulkFlow;
 use crate::measure::{ambient, fields, samples};
 use crate::plugin::{Integral, Solver};
+use crate::setup::driving;
 use crate::setup::{Outline, Probe};
 use crate::windkessel::Windkessels;
 use crate::{BlowUp, Failure, Result, Setup, Store};
@@ -20,6 +22,7 @@ const STATE_REMEDY: &str = "choose another scheme, or ask the plugin's authors f
 pub struct Simulation {
     solver: Solver,
     windkessels: Option<Windkessels>,
+    bulk_flow: Option<BulkFlow>,
     setup: Arc<Setup>,
     step: u64,
 }
@@ -28,9 +31,15 @@ impl Simulation {
     /// At time zero. Several may share one setup.
     pub fn new(setup: &Arc<Setup>) -> Result<Self> {
         let (windkessels, boundaries) = Windkessels::new(setup).unzip();
-        let mut solver = setup.create_solver(boundaries.as_ref().unwrap_or(&setup.boundaries))?;
+        let mut bulk_flow = BulkFlow::new(setup);
+        let driven =
+            bulk_flow.as_ref().and_then(|it| driving::acceleration(&setup.case, &it.driving));
+        let acceleration = driven.as_ref().or(setup.case.acceleration.as_ref());
+        let mut solver =
+            setup.create_solver(boundaries.as_ref().unwrap_or(&setup.boundaries), acceleration)?;
+        bulk_flow.iter_mut().try_for_each(|it| it.follow(setup, &solver, 0))?;
         solver.set_pressure_level(windkessels.as_ref().map_or(0.0, |it| it.level));
-        Ok(Self { solver, windkessels, setup: setup.clone(), step: 0 })
+        Ok(Self { solver, windkessels, bulk_flow, setup: setup.clone(), step: 0 })
     }
 
     /// Its case, nodes and time step.
@@ -62,6 +71,8 @@ impl Simulation {
         let (start, end) = (self.step, self.step + steps);
         loop {
             let most = self.windkessels.as_ref().map_or(steps, |it| it.steps_to_update(self.step));
+            let most =
+                self.bulk_flow.as_ref().map_or(most, |it| most.min(it.steps_to_update(self.step)));
             let steps = most.min(end - self.step);
             if let Some(blow_up) = self.solver.advance(steps)? {
                 self.step += blow_up.steps;
@@ -71,6 +82,9 @@ impl Simulation {
             if let Some(windkessels) = self.windkessels.as_mut().filter(|_| steps > 0) {
                 windkessels.follow(&self.setup, &self.solver, self.step)?;
                 self.solver.set_pressure_level(windkessels.level);
+            }
+            if let Some(bulk_flow) = self.bulk_flow.as_mut().filter(|_| steps > 0) {
+                bulk_flow.follow(&self.setup, &self.solver, self.step)?;
             }
             if self.step == end {
                 return Ok(None);
@@ -178,7 +192,11 @@ impl Simulation {
 
     /// The scheme's figures of its present state, such as `mass_drift`.
     pub fn figures(&self) -> Result<Table> {
-        self.solver.figures()
+        let driving = self
+            .bulk_flow
+            .as_ref()
+            .map(|it| ("driving_acceleration".into(), it.mean_acceleration().into()));
+        Ok(self.solver.figures()?.into_iter().chain(driving).collect())
     }
 
     /// The scheme's warnings since the last time of asking.
@@ -216,9 +234,12 @@ impl Simulation {
         self.solver.write_field(name, values)
     }
 
-    /// The length of the state vector, if the scheme offers one. A case with a Windkessel has none.
+    /// The length of the state vector, if the scheme offers one. A case with a Windkessel or a bulk velocity has none.
     pub fn state_size(&self) -> Result<Option<usize>> {
-        Ok(self.solver.state_size()?.filter(|_| self.windkessels.is_none()))
+        Ok(self
+            .solver
+            .state_size()?
+            .filter(|_| self.windkessels.is_none() && self.bulk_flow.is_none()))
     }
 
     /// The state vector: all the numbers that a step reads, in the scheme's own units and order.
@@ -246,6 +267,7 @@ impl Simulation {
     /// Saves the scheme's state, and says whether it can.
     pub fn save(&self, store: &mut dyn Store) -> Result<bool> {
         self.windkessels.iter().for_each(|windkessels| windkessels.save(store));
+        self.bulk_flow.iter().for_each(|bulk_flow| bulk_flow.save(store));
         self.solver.save(store)
     }
 
@@ -255,6 +277,7 @@ impl Simulation {
             windkessels.load(store)?;
             self.solver.set_pressure_level(windkessels.level);
         }
+        self.bulk_flow.iter_mut().try_for_each(|bulk_flow| bulk_flow.load(store))?;
         self.solver.load(store).map(|()| self.step = step)
     }
 

@@ -13,6 +13,8 @@ pub enum Status {
     Finished,
     /// The velocity stopped changing.
     Steady,
+    /// The mean forces are known as well as the case asks.
+    Converged,
     /// The solution blew up.
     Diverged,
     /// The user stopped it.

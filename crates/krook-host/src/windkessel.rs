@@ -10,10 +10,11 @@
 //! common *level* is added to its results.
 
 use crate::measure::samples::flow_rate;
-use crate::plugin::Solver;
-use crate::{Result, Setup, Store, ranks};
-use krook_case::{Boundary, Diagnostic, Expression, Field, Function, Point, Windkessel};
-use std::sync::{Arc, Mutex, PoisonError};
+use crate::plugin::{Solver, load_numbers, save_numbers};
+use crate::ramp::Ramp;
+use crate::{Result, Setup, Store};
+use krook_case::{Boundary, Diagnostic, Expression, Field, Function, Windkessel};
+use std::sync::Arc;
 
 /// The steps between two updates.
 const INTERVAL: u64 = 8;
@@ -24,27 +25,6 @@ const SLOW_SHARE: f64 = 0.04;
 
 const ARRAY: &str = "krook:windkessels";
 
-/// The pressure that the scheme gets: a straight line between two times, each with its value.
-#[derive(Debug)]
-struct Ramp(Mutex<[[f64; 2]; 2]>);
-
-impl Ramp {
-    fn ends(&self) -> std::sync::MutexGuard<'_, [[f64; 2]; 2]> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-impl Function for Ramp {
-    fn value(&self, _: Point, time: f64) -> f64 {
-        let [[start, from], [end, to]] = *self.ends();
-        from + (to - from) * ((time - start) / (end - start)).clamp(0.0, 1.0)
-    }
-
-    fn varies_in_time(&self) -> bool {
-        true
-    }
-}
-
 struct Outlet {
     patch: usize,
     model: Windkessel,
@@ -53,6 +33,7 @@ struct Outlet {
     admittance: f64,
     /// `p_c` and `Q` at the last update.
     state: [f64; 2],
+    /// The pressure that the scheme gets.
     ramp: Arc<Ramp>,
 }
 
@@ -108,7 +89,7 @@ impl Windkessels {
                 continue;
             };
             let admittance = setup.patch_areas[patch] / (setup.case.density * setup.sound_speed());
-            let ramp = Arc::new(Ramp(Mutex::new([[0.0; 2]; 2])));
+            let ramp = Arc::new(Ramp::constant(0.0));
             let mut outlet =
                 Outlet { patch, model, distal: distal.clone(), admittance, state: [0.0; 2], ramp };
             outlet.state[0] = model.initial.unwrap_or(outlet.distal_at(0.0));
@@ -186,20 +167,14 @@ impl Windkessels {
         let of_outlet =
             |outlet: &Outlet| [outlet.state].into_iter().chain(*outlet.ramp.ends()).flatten();
         let numbers = self.outlets.iter().flat_map(of_outlet).chain([self.level]);
-        if ranks::rank() == 0 {
-            // A failure shows when the file is ended.
-            store.write(ARRAY, 0, &numbers.flat_map(f64::to_le_bytes).collect::<Vec<_>>());
-        }
+        save_numbers(store, ARRAY, numbers);
     }
 
     pub(crate) fn load(&mut self, store: &mut dyn Store) -> Result<()> {
-        let mut bytes = vec![[0; 8]; 6 * self.outlets.len() + 1];
-        if !store.read(ARRAY, 0, bytes.as_flattened_mut()) {
-            return Err(Diagnostic::new("the saved state has no Windkessels")
+        let numbers = load_numbers(store, ARRAY, 6 * self.outlets.len() + 1).ok_or_else(|| {
+            Diagnostic::new("the saved state has no Windkessels")
                 .help("leave out --resume to start again")
-                .into());
-        }
-        let numbers: Vec<_> = bytes.into_iter().map(f64::from_le_bytes).collect();
+        })?;
         for (outlet, pairs) in self.outlets.iter_mut().zip(numbers.as_chunks().0.chunks(3)) {
             (outlet.state, *outlet.ramp.ends()) = (pairs[0], [pairs[1], pairs[2]]);
         }

@@ -38,7 +38,7 @@ pub use velocity_set::{D2Q9, D3Q15, D3Q19, D3Q27, VelocitySet, opposite};
 
 #[doc(hidden)]
 pub use {
-    collision::Survey,
+    collision::{ParametrisedCumulant, Survey},
     density_offset::{DensityOffset, smooth_step},
 };
 

@@ -1,6 +1,6 @@
 //! The option that chooses a velocity set.
 
-use crate::{D2Q9, D3Q15, D3Q19, D3Q27, VelocitySet};
+use crate::{D2Q9, D3Q15, D3Q19, D3Q27, ParametrisedCumulant, VelocitySet};
 use krook_sdk::{Description, Error, Problem, Result};
 
 /// Work that is written once for every velocity set.
@@ -23,7 +23,11 @@ pub fn with_stencil<W: WithStencil>(problem: &Problem, work: W) -> Result<W::Out
         ("auto" | "D2Q9", 2) => work.with::<D2Q9>(),
         ("D3Q15", 3) => work.with::<D3Q15>(),
         ("D3Q27", 3) => work.with::<D3Q27>(),
-        ("auto", 3) if options.text("collision").is_ok_and(|name| name == "cumulant") => {
+        ("auto", 3)
+            if options
+                .text("collision")
+                .is_ok_and(|name| ["cumulant", ParametrisedCumulant::NAME].contains(&name)) =>
+        {
             work.with::<D3Q27>()
         }
         ("auto" | "D3Q19", 3) => work.with::<D3Q19>(),

@@ -224,3 +224,62 @@ fn the_viscous_part_carries_the_newtonian_stress() {
         close(moment::<D3Q19>(&f, &[a, b]), -tau / 3.0 * (gradient[a][b] + gradient[b][a]));
     }
 }
+
+/// For powers `[a, b, c]`, `Σ (cx − ux)ᵃ (cy − uy)ᵇ (cz − uz)ᶜ f` with the weights put back, over the density.
+fn central_moment<V: VelocitySet>(f: &[f64], powers: [i32; 3]) -> f64 {
+    let rho = 1.0 + moment::<V>(f, &[]);
+    let term = |i: usize| {
+        (0..3)
+            .map(|a| (f64::from(V::C[i][a]) - moment::<V>(f, &[a]) / rho).powi(powers[a]))
+            .product::<f64>()
+    };
+    (0..V::Q).map(|i| (f[i] + V::W[i]) * term(i)).sum::<f64>() / rho
+}
+
+fn parametrised_properties<V: VelocitySet>(tau: f64, values: &[f64], g: [f64; 3]) {
+    let after = |collision: ParametrisedCumulant, g: [f64; 3], others: [f64; 2]| {
+        let mut f = populations::<V>(values);
+        collision.collide::<V, f64>(&mut f, in_plane::<V>(g), others);
+        f
+    };
+    let (before, bulk) = (populations::<V>(values), Rate::Fixed(1.0));
+    for is_compressible in [false, true] {
+        let fluid = |tau: f64| Fluid::new(tau).compressible(is_compressible);
+        let plain = after(ParametrisedCumulant::plain(fluid(tau), bulk), [0.0; 3], [0.01, 0.0]);
+        let released = collided::<V>(Cumulant::new(fluid(tau + 0.03), bulk), values, [0.0; 3]);
+        (0..V::Q).for_each(|i| close(plain[i], released[i]));
+        let forced = after(ParametrisedCumulant::new(fluid(tau), bulk), g, [0.0; 2]);
+        close(moment::<V>(forced.as_ref(), &[]), moment::<V>(before.as_ref(), &[]));
+        (0..V::D).for_each(|a| {
+            close(moment::<V>(forced.as_ref(), &[a]), moment::<V>(before.as_ref(), &[a]) + g[a])
+        });
+    }
+
+    // Geier, Pasquali and Schönherr (2017): each third cumulant relaxes at ω_k + (1 − ω_k) |X| / (λ + |X|).
+    let (collision, w) =
+        (ParametrisedCumulant::new(Fluid::new(tau).compressible(true), bulk), 1.0 / tau);
+    let third = |f: V::Array<f64>| {
+        central_moment::<V>(f.as_ref(), [1, 2, 0]) + central_moment::<V>(f.as_ref(), [1, 0, 2])
+    };
+    let rate = match V::D {
+        2 => 1.0 / (0.5 + 1.0 / (12.0 * (tau - 0.5))),
+        _ => 8.0 * (w - 2.0) * (1.0 + 2.0 * w) / (7.0 * w * w - 14.0 * w - 8.0),
+    };
+    let rate = rate + (1.0 - rate) * third(before).abs() / (0.01 + third(before).abs());
+    close(third(after(collision, [0.0; 3], [0.0; 2])), (1.0 - rate) * third(before));
+    close(third(after(collision, [0.0; 3], [0.0, 1.0])), 0.0);
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn the_parametrised_cumulant_conserves_limits_and_has_the_plain_one_as_its_limit(
+        tau in 0.5001..0.55,
+        values in prop::collection::vec(-0.02..0.02, 27),
+        acceleration in prop::array::uniform3(-0.05..0.05),
+    ) {
+        parametrised_properties::<D2Q9>(tau, &values, acceleration);
+        parametrised_properties::<D3Q27>(tau, &values, acceleration);
+    }
+}

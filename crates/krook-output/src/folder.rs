@@ -11,6 +11,7 @@ pub(crate) const FRAMES: &str = "fields";
 pub(crate) const WALL_SERIES: &str = "walls.pvd";
 pub(crate) const WALL_FRAMES: &str = "walls";
 pub(crate) const CHECKPOINTS: &str = "checkpoints";
+const REGIONS: &str = "regions";
 const MONITORS: &str = "monitors";
 const SUMMARY: &str = "summary.json";
 const REPORT: &str = "report.html";
@@ -51,6 +52,7 @@ impl Folder {
                 FRAMES,
                 WALL_SERIES,
                 WALL_FRAMES,
+                REGIONS,
                 MONITORS,
                 RESOLVED,
                 REPORT,
@@ -74,6 +76,11 @@ impl Folder {
         folder
             .move_all_aside(&[COMPARISON, COMPARISON_CHART, COMPARED, folder.report])
             .map(|()| folder)
+    }
+
+    /// The folder within it for the series of a slice or a box.
+    pub fn region(&self, name: &str) -> Self {
+        Self::join(&self.path.join(REGIONS).join(file_name(name)))
     }
 
     /// The folder for one run of a comparison.

@@ -140,7 +140,7 @@ impl<'a> Problem<'a> {
     /// `reference_velocity`, `mach` (the most allowed), `peak_speed` (the fastest stated),
     /// `rest_pressure` and `rest_gradient` (the pressure of the fluid at rest at the centre of the
     /// box, and its gradient), and `pressure_span` (the range of the stated pressures beyond that).
-    /// Where the system tells, `core_cache` and `shared_cache` are the bytes of a thread's caches.
+    /// Where the system tells, `core_cache` and `shared_cache` are the bytes of a thread's caches, and `memory` those of the rank.
     ///
     /// `flow_length` is the length over which the flow varies, for numerical choices; `reference_length` only scales results. An open
     /// patch has `is_outlet.NAME`, which is 1 if the flow is to leave there. With the feature `isothermal-gas` there may be
@@ -157,6 +157,33 @@ impl<'a> Problem<'a> {
     /// A value for each option that the scheme declared.
     pub fn options(&self) -> &Values {
         &self.options
+    }
+
+    /// The same problem with another value of an option, for a scheme that works out what `auto` stands for.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_option(mut self, name: &str, value: impl Into<Value>) -> Self {
+        let value = value.into();
+        let replaced = |(own, old): (&str, &Value)| {
+            (own.into(), if own == name { &value } else { old }.clone())
+        };
+        self.options = self.options.iter().map(replaced).collect();
+        self
+    }
+
+    /// The same problem with another time step, for a scheme that takes several in one of the host's.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_dt(self, dt: f64) -> Self {
+        Self { dt, ..self }
+    }
+
+    /// By what factor the spacing could be lowered before a run of so many `bytes` fills the machine. No advice should go beyond it.
+    #[doc(hidden)]
+    pub fn refinement_that_fits(&self, bytes: u64) -> f64 {
+        // The host's frames take about as much again.
+        let room = self.parameters.number("memory").unwrap_or(0.0) / (2 * bytes.max(1)) as f64;
+        room.powf(1.0 / self.dimension as f64)
     }
 
     /// The dotted case key of one of those options, for an error or a warning.

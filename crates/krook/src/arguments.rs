@@ -17,12 +17,15 @@ pub(crate) enum Command {
     #[command(after_help = "\
 Examples:
   krook init
-  krook init cylinder demo")]
+  krook init cylinder demo
+  krook init tunnel --surface car.stl --ground")]
     Init {
         /// The example
         example: Option<String>,
         /// The folder for it [default: the example's name]
         dir: Option<PathBuf>,
+        #[command(flatten)]
+        tunnel: TunnelArguments,
     },
     /// Run a case and write its results
     #[command(after_help = "\
@@ -234,4 +237,14 @@ impl CaseArguments {
             .clone()
             .unwrap_or_else(|| Path::new("results").join(self.case.file_stem().unwrap_or_default()))
     }
+}
+
+#[derive(clap::Args)]
+pub(crate) struct TunnelArguments {
+    /// For `tunnel`: the body, as an STL, OBJ or PLY file
+    #[arg(long, value_name = "FILE")]
+    pub(crate) surface: Option<PathBuf>,
+    /// For `tunnel`: the body stands on a road
+    #[arg(long)]
+    pub(crate) ground: bool,
 }

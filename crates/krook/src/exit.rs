@@ -12,7 +12,7 @@ pub(crate) const INTERRUPTED: u8 = 130;
 
 pub(crate) fn exit_status(status: Status) -> u8 {
     match status {
-        Status::Finished | Status::Steady => 0,
+        Status::Finished | Status::Steady | Status::Converged => 0,
         Status::Diverged => DIVERGED,
         Status::Interrupted => INTERRUPTED,
     }

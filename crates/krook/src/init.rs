@@ -1,7 +1,8 @@
 //! `krook init`.
 
-use crate::console::{self, aligned};
-use crate::{example_geometry, scaffold, schema};
+use crate::arguments::TunnelArguments;
+use crate::console::{self, Console, aligned};
+use crate::{example_geometry, scaffold, schema, tunnel};
 use krook_case::{Diagnostic, suggest};
 use krook_host::{Registry, Result};
 use std::path::{Path, PathBuf};
@@ -28,7 +29,8 @@ macro_rules! examples {
 }
 
 const EXAMPLES: &[Example] = examples![
-    "cylinder" [], "airfoil" [], "stl" ["diamond.stl"], "vessel" ["vessel.obj" = example_geometry::vessel],
+    "cylinder" [], "airfoil" [], "stl" ["diamond.stl"], "tunnel" ["ahmed.obj"], "pipe" [],
+    "vessel" ["vessel.obj" = example_geometry::vessel],
     "porous" ["grains.png"], "scan" ["rock.npy" = example_geometry::scan], "mesh" ["bend.geo", "bend.msh"],
     "cloud" ["ring.csv"], "heat" [], "gas" [], "sound" [], "drop" []
 ];
@@ -36,7 +38,20 @@ const EXAMPLES: &[Example] = examples![
 /// Editors that know TOML schemas look for this line.
 const SCHEMA_LINE: &str = "#:schema ./case.schema.json\n";
 
-pub(crate) fn run(name: Option<&str>, folder: Option<PathBuf>, registry: &Registry) -> Result<()> {
+pub(crate) fn run(
+    name: Option<&str>,
+    folder: Option<PathBuf>,
+    body: &TunnelArguments,
+    registry: &Registry,
+    console: &mut Console,
+) -> Result<()> {
+    if (body.surface.is_some() || body.ground)
+        && !name.is_some_and(|name| name.eq_ignore_ascii_case("tunnel"))
+    {
+        return Err(Diagnostic::new("only the example `tunnel` takes --surface and --ground")
+            .help("write: krook init tunnel --surface body.stl")
+            .into());
+    }
     let Some(name) = name else {
         let first_sentence = |case: &str| {
             case[2..]
@@ -67,14 +82,21 @@ pub(crate) fn run(name: Option<&str>, folder: Option<PathBuf>, registry: &Regist
             ))
         })?;
     let folder = folder.unwrap_or_else(|| Path::new(example.name).into());
+    let (text, note) = tunnel::fitted(example.case, body, console)?;
     let mut files = vec![
-        ("case.toml".into(), [SCHEMA_LINE, example.case].concat().into()),
+        ("case.toml".into(), [SCHEMA_LINE, &text].concat().into()),
         ("case.schema.json".into(), format!("{:#}\n", schema::of_case(registry)).into()),
     ];
-    files.extend(example.files.iter().map(|&(name, content)| (name.into(), content())));
+    files.extend(
+        example
+            .files
+            .iter()
+            .filter(|_| body.surface.is_none())
+            .map(|&(name, content)| (name.into(), content())),
+    );
     scaffold::write(&folder, &files)?;
     let case = folder.join("case.toml").display().to_string();
     let quoted = if case.contains(' ') { format!("\"{case}\"") } else { case.clone() };
-    console::output(&format!("Wrote {case}. To run it:\n\n    krook run {quoted}"));
+    console::output(&format!("{note}Wrote {case}. To run it:\n\n    krook run {quoted}"));
     Ok(())
 }

@@ -13,6 +13,7 @@ mod results;
 mod scaffold;
 mod schema;
 mod schemes;
+mod tunnel;
 mod verify;
 
 use arguments::{CaseArguments, Command, PluginArguments, PluginCommand};
@@ -60,9 +61,9 @@ fn carry_out(command: Command, console: &mut Console) -> Result<u8> {
             verify::check(&file, place);
             Ok(0)
         }
-        Command::Init { example, dir } => {
-            init::run(example.as_deref(), dir, &registry(&PluginArguments::default(), console)?)
-                .map(|()| 0)
+        Command::Init { example, dir, tunnel } => {
+            let registry = registry(&PluginArguments::default(), console)?;
+            init::run(example.as_deref(), dir, &tunnel, &registry, console).map(|()| 0)
         }
         Command::Schema(plugins) => {
             console::output(&format!("{:#}", schema::of_case(&registry(&plugins, console)?)));

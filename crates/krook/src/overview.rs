@@ -117,7 +117,11 @@ pub(crate) fn describe(setup: &Setup) -> String {
     let patches = (1..).zip(&setup.boundaries).map(|(number, boundary)| {
         format!("{number} {} ({})", boundary.patch, boundary.kind.name())
     });
-    let sooner = if setup.case.run.steady.is_some() { ", or until steady" } else { "" };
+    let sooner = match (setup.case.run.steady, setup.case.run.confidence) {
+        (Some(_), _) => ", or until steady",
+        (_, Some(_)) => ", or until the mean forces are known",
+        _ => "",
+    };
     let (length, velocity) = (Short(reference.length), Short(reference.velocity));
     let mut rows = vec![
         (

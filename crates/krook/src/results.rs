@@ -32,9 +32,11 @@ fn figures(values: &Map<String, Value>) -> String {
         format!("{label} = {:.5}", Short(value.as_f64().unwrap_or(f64::NAN)))
     };
     // Means and peaks say something only of a force that swings.
-    let swings = values.get("strouhal").is_none_or(|number| !number.is_null());
+    let number = |name: &str| values.get(name).and_then(Value::as_f64).unwrap_or(0.0);
+    let swings = values.get("strouhal").is_none_or(|number| !number.is_null())
+        || number("cd_interval") > 1e-3 * number("cd_mean").abs();
     let is_shown = |(name, _): &(&String, &Value)| {
-        swings || !(name.ends_with("_mean") || name.ends_with("_peak") || *name == "strouhal")
+        swings || !["_mean", "_peak", "_interval", "strouhal"].iter().any(|end| name.ends_with(end))
     };
     values.iter().filter(is_shown).map(figure).collect::<Vec<_>>().join(", ")
 }
@@ -62,6 +64,7 @@ pub(crate) fn describe(summary: &Summary, out: &Path) -> String {
     let status = match summary.status {
         Status::Finished => "Finished",
         Status::Steady => "Steady",
+        Status::Converged => "Converged",
         Status::Diverged => "Diverged",
         Status::Interrupted => "Interrupted",
     };
@@ -71,6 +74,17 @@ pub(crate) fn describe(summary: &Summary, out: &Path) -> String {
         rows.extend(lines.into_iter().map(|line| (name.as_str(), line)));
     }
     rows.extend(summary.medium());
+    let figure =
+        |name: &str| summary.figures.get(name).and_then(|value| value.as_float()).map(Short);
+    if let Some((mean, most)) = figure("y_plus_mean").zip(figure("y_plus_max")) {
+        rows.push((
+            "y+",
+            format!("{mean:.3} on average, and at most {most:.3}, at half a cell from the walls"),
+        ));
+    }
+    rows.extend(
+        figure("driving_acceleration").map(|mean| ("driving acceleration", format!("{mean:.5}"))),
+    );
     if !summary.errors.is_empty() {
         rows.push(("errors", figures(&summary.errors)));
     }

@@ -132,12 +132,30 @@ fn geometry() -> Value {
     table("The domain: one of box, surface, mesh and cloud", &[], keys)
 }
 
+fn turbulence(description: &str) -> Value {
+    let keys = json!({ "intensity": number("The r.m.s. of each component, as a share of the speed"), "length": number("The integral length") });
+    table(description, &["intensity", "length"], keys)
+}
+
+fn region() -> Value {
+    let keys = json!({
+        "name": text("Its frames go to regions/NAME"),
+        "slice": table("The plane", &[], json!({ "x": number("At this x"), "y": number("At this y"), "z": number("At this z") })),
+        "box": corners("Only this part"),
+        "spacing": number("Between its points; default the finest"),
+        "every": number("The time between its frames; default `output.every`"),
+        "fields": list(text("A field"), "Default velocity and pressure"),
+    });
+    table("A slice or a box", &["name"], keys)
+}
+
 fn fluid() -> Value {
     let buoyancy = json!({ "gravity": vector("Its acceleration"), "expansion": number("For each degree"), "temperature": number("At which there is none") });
     let keys = json!({
         "viscosity": number("Kinematic"),
         "density": number("Default 1"),
         "acceleration": vector("A body force for a unit mass; may use x, y, z and t"),
+        "bulk_velocity": vector("The mean velocity that a periodic flow is held at"),
         "thermal_diffusivity": number("Turns temperature on"),
         "specific_heat": number("Scales heat flows; default 1"),
         "buoyancy": table("After Boussinesq", &["gravity", "expansion", "temperature"], buoyancy),
@@ -196,6 +214,7 @@ pub(crate) fn of_case(registry: &Registry) -> Value {
         })),
         "temperature": in_time("Without it or a flux, a wall is adiabatic"),
         "heat_flux": in_time("Into the fluid"),
+        "turbulence": turbulence("The eddies that enter through an inlet"),
     });
     let mut fields = Map::new();
     for declared in declarations() {
@@ -232,13 +251,18 @@ pub(crate) fn of_case(registry: &Registry) -> Value {
         "end_time": number("Met exactly"),
         "steps": number("Instead of end_time"),
         "steady": number("Stop once the velocity changes less than this share while the flow moves by its own length"),
+        "confidence": number("Stop once the mean of every force is known to this share, with 95% confidence"),
     });
     let output = json!({
         "every": number("The time between frames; default only the last"),
         "fields": list(text("A field"), "What frames hold; [] writes none"),
         "average_from": number("When means start; default half the end time"),
         "checkpoint_every": number("The time between checkpoints"),
+        "region": list(region(), "Parts of the domain with frames of their own"),
     });
+    let mut initial = Value::from(fields.clone());
+    initial["turbulence"] =
+        turbulence("Eddies on top of the velocity, in proportion to the reference one");
     // [boundary.bike.wheel] is a table within the solid's.
     let mut condition = table("A condition", &[], boundary.clone());
     condition["additionalProperties"] = table("The condition on a part", &["type"], boundary);
@@ -249,7 +273,7 @@ pub(crate) fn of_case(registry: &Registry) -> Value {
         "fluid": fluid(),
         "reference": table("The scales for Re and coefficients, and the speed to expect", &[], reference),
         "boundary": { "type": "object", "description": "By patch; `default` serves the rest", "additionalProperties": condition },
-        "initial": open("The fields at time zero; default rest", fields.clone().into()),
+        "initial": open("The fields at time zero; default rest", initial),
         "scheme": open("The method, and each one's options", scheme),
         "run": table("When to stop", &[], run),
         "output": table("Frames and checkpoints", &[], output),

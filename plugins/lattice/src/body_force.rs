@@ -206,11 +206,7 @@ impl<T: Real> BodyForce<T> {
     /// The acceleration that a segment's cell had in the last step.
     #[inline]
     pub(crate) fn at(&self, fields: &Fields, (segment, x): (usize, usize)) -> Point {
-        let given = match self.given(segment, fields.step()) {
-            SegmentForce::None => [0.0; 3],
-            SegmentForce::Uniform(acceleration) => acceleration.map(Into::into),
-            SegmentForce::Varying(lines) => lines.map(|line| line[x].into()),
-        };
+        let given = self.given(segment, fields.step()).at(x);
         self.buoyancy.as_ref().map_or(given, |Buoyancy { per_degree, temperature, .. }| {
             let before = temperature.get_after(
                 fields,

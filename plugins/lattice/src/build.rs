@@ -1,17 +1,19 @@
 //! Registers the fields and the stages of one block.
 
 use crate::body_force::BodyForce;
-use crate::boundary::{Absorber, Boundary, BoundaryState};
-use crate::collision::Kernels;
+use crate::boundary::{Absorber, Boundary, BoundaryOptions, BoundaryState};
+use crate::damping::Damping;
 use crate::extension::{Build, FlowFields};
 use crate::lattice::Lattice;
 use crate::level::Level;
 use crate::settings::Settings;
+use crate::speed_limit::SpeedLimit;
 use crate::step::Flow;
 use crate::time_step;
 use crate::transport::{Temperature, is_heated};
+use crate::wall_model::{Law, WallModel};
 use krook_grid::{Builder, Layout, SparseField};
-use krook_kinetics::Real;
+use krook_kinetics::{Real, sound_speed};
 use krook_sdk::Result;
 
 pub(crate) fn stages<T: Real>(
@@ -43,13 +45,14 @@ pub(crate) fn flow<T: Real>(
     let state = BoundaryState::new(builder.fields_mut())?;
     let absorber_means = SparseField::new(builder.fields_mut());
     let populations = builder.populations::<T>(lattice.c)?;
-    let boundary = Boundary::new(
-        builder.fields_mut(),
-        (&units, &lattice),
-        &settings.boundary,
-        &populations,
-        state,
-    )?;
+    let law = Law { viscosity: (units.tau - 0.5) / 3.0, roughness: 0.0 };
+    let modelled_slip = settings.models_walls.then(|| law.slip(units.mach * sound_speed()));
+    let options = BoundaryOptions { modelled_slip, ..settings.boundary };
+    let (boundary, no_slip) =
+        Boundary::new(builder.fields_mut(), (&units, &lattice), &options, &populations, state)?;
+    let wall_model =
+        settings.models_walls.then(|| WallModel::new(builder, (&units, &lattice), no_slip));
+    let wall_model = wall_model.transpose()?;
 
     let vectors = |builder: &mut Builder| builder.field::<T>(Layout::new(3).transient());
     let velocity = (is_extended || is_heated(problem)).then(|| vectors(builder)).transpose()?;
@@ -66,12 +69,30 @@ pub(crate) fn flow<T: Real>(
     let force = BodyForce::new(level, heat)?;
     let absorber = Absorber::new(level, &boundary.openings, settings.absorber, absorber_means)?;
     absorber.lay_out(builder.fields_mut());
+    let fields = &*builder.fields_mut();
+    let damping = settings
+        .is_large_eddy
+        .then(|| Damping::new(Level::new(fields.block(), &units, &lattice), fields, &boundary));
+    let damping = damping.transpose()?;
     let kernel = match settings.custom {
         Some(custom) => custom(problem, &units)?.pick()?,
-        None => Kernels::of(problem, settings.operator(problem, number)?)?.pick()?,
+        None => settings.kernels(problem, number)?.pick()?,
     };
+    let speed_limit = SpeedLimit::new(settings.outrun_mach.map(|mach| mach * sound_speed()));
     Ok((
-        Flow { lattice, units, populations, boundary, force, kernel, absorber, velocity },
+        Flow {
+            lattice,
+            units,
+            populations,
+            boundary,
+            wall_model,
+            damping,
+            force,
+            kernel,
+            absorber,
+            speed_limit,
+            velocity,
+        },
         temperature,
     ))
 }

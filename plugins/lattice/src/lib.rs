@@ -7,11 +7,14 @@
 //!
 //! Outside crates can give it [a collision](plugin_with) or [more fields](plugin_extended) of their own.
 
+mod automatic;
+mod blocks;
 mod bodies;
 mod body_force;
 mod boundary;
 mod build;
 mod collision;
+mod damping;
 mod extension;
 mod flow_balance;
 mod initial;
@@ -19,14 +22,20 @@ mod lattice;
 mod level;
 mod measure;
 mod memory;
+mod model;
 mod refinement;
 mod scheme;
 mod settings;
+mod shortening;
 mod solver;
+mod speed_limit;
 mod step;
 mod streaming;
 mod time_step;
+mod transition;
 mod transport;
+mod wall_model;
+mod warnings;
 
 pub use extension::{Extension, FlowFields};
 pub use scheme::{plugin, plugin_extended, plugin_with};

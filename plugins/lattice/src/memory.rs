@@ -4,8 +4,9 @@ use crate::body_force::varies_in_space;
 use crate::boundary::{Correction, Link, LinkRecord, SegmentLinks};
 use crate::lattice::Lattice;
 use crate::level::Level;
-use crate::time_step;
+use crate::settings::Settings;
 use crate::transport::temperature_bytes;
+use crate::{time_step, wall_model};
 use krook_grid::{Block, Populations};
 use krook_kinetics::Real;
 use krook_sdk::{Cell, Owner, Problem, Result};
@@ -13,7 +14,14 @@ use krook_sdk::{Cell, Owner, Problem, Result};
 /// A cell at a level interface costs about as much as this many populations for each of its directions.
 const INTERFACE_VALUES: usize = 12;
 
-pub(crate) fn estimate<T: Real>(problem: &Problem, blocks: &[Block]) -> Result<u64> {
+/// What the wall model keeps for each link, with its share of the cells near the wall.
+const MODELLED_LINK_BYTES: usize = 120;
+
+pub(crate) fn estimate<T: Real>(
+    problem: &Problem,
+    blocks: &[Block],
+    settings: &Settings,
+) -> Result<u64> {
     let (lattice, units) = (Lattice::chosen(problem)?, time_step::units(problem, 0)?);
     let cell = lattice.q() * size_of::<T>();
     let force = 3
@@ -44,10 +52,12 @@ pub(crate) fn estimate<T: Real>(problem: &Problem, blocks: &[Block]) -> Result<u
             + halo.map(|nodes| nodes.len() * cell).sum::<usize>()
             + links
                 * (size_of::<(Link<T>, LinkRecord<T>)>()
+                    + usize::from(settings.models_walls) * MODELLED_LINK_BYTES
                     + usize::from(has_weight) * size_of::<Correction<f64>>())
             + interfaces
             + block.segments() * (size_of::<SegmentLinks<T>>() + force * block.lanes())
             + force * grid.nodes()
     };
-    Ok(blocks.iter().map(bytes).sum::<usize>() as u64 + temperature_bytes::<T>(problem))
+    let modelled = if settings.models_walls { wall_model::bytes::<T>(problem) } else { 0 };
+    Ok(blocks.iter().map(bytes).sum::<usize>() as u64 + modelled + temperature_bytes::<T>(problem))
 }

@@ -1,11 +1,13 @@
 //! What the scheme declares, and its plan of a run.
 
+use crate::automatic::{self, settle};
 use crate::boundary::SLIP_KEYS;
 use crate::collision::{CustomKernel, custom};
 use crate::extension::{Build, Extension};
 use crate::settings::Settings;
+use crate::transition::ROUGHNESS;
 use crate::transport::is_heated;
-use crate::{memory, solver, time_step};
+use crate::{memory, solver, time_step, warnings};
 use krook_grid::{Block, on_ranks};
 use krook_kinetics::{Condition, CustomCollision, Customisable, stencil};
 use krook_sdk::{
@@ -32,15 +34,11 @@ struct LatticeScheme;
 
 impl Scheme for LatticeScheme {
     fn describe() -> Description {
-        Self::describe_as(
-            "lattice",
-            "Lattice Boltzmann on a regular grid, with curved walls",
-            &["trt"],
-        )
+        Self::describe_as("lattice", "Lattice Boltzmann on a regular grid, with curved walls", &[])
     }
 
     fn plan(problem: &Problem) -> Result<Plan> {
-        plan(problem, f64::INFINITY, [0; 2])
+        plan(&settle(problem, false)?, f64::INFINITY, [0; 2])
     }
 
     fn create<'a>(problem: Problem<'a>) -> Result<Box<dyn Solver + 'a>> {
@@ -62,10 +60,11 @@ struct Extended<E>(PhantomData<E>);
 
 impl<E: Extension> Scheme for Extended<E> {
     fn describe() -> Description {
-        E::declare(describe(E::NAME, E::SUMMARY, &["trt"], false))
+        E::declare(describe(E::NAME, E::SUMMARY, &[], false))
     }
 
     fn plan(problem: &Problem) -> Result<Plan> {
+        let problem = &settle(problem, true)?;
         plan(problem, E::max_dt(problem)?, [E::memory::<f32>(problem), E::memory::<f64>(problem)])
     }
 
@@ -97,6 +96,8 @@ fn describe(name: &str, summary: &str, collisions: &[&str], takes_motion: bool) 
                     .collect::<Vec<_>>(),
             )
             .patch_values(&SLIP_KEYS)
+            .patch_values(&[ROUGHNESS])
+            .field("modelled_shear", 3)
             .field("temperature", 1);
     Settings::declare(on_ranks(description, 1, 2), collisions)
 }
@@ -108,7 +109,7 @@ fn plan(problem: &Problem, max_dt: f64, more_bytes: [u64; 2]) -> Result<Plan> {
         return Err(Error::bad_input("fluid.thermal_diffusivity", message)
             .help("remove the solid's `motion`, and give its wall a `velocity`"));
     }
-    check_slip(problem)?;
+    check_wall_values(problem)?;
     let (settings, (name, _)) = (Settings::read(problem)?, stencil(problem)?);
     let plan = |memory: u64| {
         Ok(Plan::new(time_step::max_dt(problem)?.min(max_dt), memory)
@@ -119,14 +120,22 @@ fn plan(problem: &Problem, max_dt: f64, more_bytes: [u64; 2]) -> Result<Plan> {
         return plan(0);
     }
     let memory = if settings.single_precision {
-        memory::estimate::<f32>(problem, &Block::all::<f32>(problem))? + more_bytes[0]
+        memory::estimate::<f32>(problem, &Block::all::<f32>(problem), &settings)? + more_bytes[0]
     } else {
-        memory::estimate::<f64>(problem, &Block::all::<f64>(problem))? + more_bytes[1]
+        memory::estimate::<f64>(problem, &Block::all::<f64>(problem), &settings)? + more_bytes[1]
     };
     let units = time_step::units(problem, time_step::finest_level(problem))?;
-    time_step::warn_if_unsafe(problem, &units)?;
+    units.warn_of_mach(problem);
+    warnings::warn_of_resolution(problem, &units, memory)?;
     let mut plan =
         plan(memory)?.figure("stencil", name).figure("mach", units.mach).figure("tau", units.tau);
+    plan = plan.figure(
+        "cell_reynolds",
+        time_step::cell_reynolds(problem, time_step::finest_level(problem))?,
+    );
+    for option in automatic::OPTIONS {
+        plan = plan.figure(option, problem.options().text(option)?);
+    }
     if let levels @ 1.. = settings.cumulant_levels(problem)? {
         plan = plan.figure("cumulant_levels", Value::Integer(levels.into()));
     }
@@ -137,9 +146,9 @@ fn plan(problem: &Problem, max_dt: f64, more_bytes: [u64; 2]) -> Result<Plan> {
     })
 }
 
-fn check_slip(problem: &Problem) -> Result<()> {
-    for (patch, key) in problem.patches().iter().flat_map(|patch| SLIP_KEYS.map(|key| (patch, key)))
-    {
+fn check_wall_values(problem: &Problem) -> Result<()> {
+    let keys = [SLIP_KEYS[0], SLIP_KEYS[1], ROUGHNESS];
+    for (patch, key) in problem.patches().iter().flat_map(|patch| keys.map(|key| (patch, key))) {
         let refuse = |message: String, help| {
             Err(Error::bad_input(format!("boundary.{}.{key}", patch.name()), message).help(help))
         };
@@ -164,6 +173,7 @@ fn create<'a>(
     custom: Option<CustomKernel>,
     extension: Option<(Build<f32>, Build<f64>)>,
 ) -> Result<Box<dyn Solver + 'a>> {
+    let problem = &settle(problem, extension.is_some())?;
     let (settings, (single, double)) =
         (Settings { custom, ..Settings::read(problem)? }, extension.unzip());
     if settings.single_precision {

@@ -138,10 +138,17 @@ impl Method for Settings {
             let message = format!(
                 "at a cell Reynolds number of {cell_reynolds:.0} or more, the flow is not resolved"
             );
-            let help = format!(
-                "lower the spacing at walls to {:.1e}, or raise the viscosity",
-                self.scales.finest * MAX_CELL_REYNOLDS / cell_reynolds
-            );
+            let (excess, bytes) =
+                (cell_reynolds / MAX_CELL_REYNOLDS, self.memory(problem, Stencil::of(problem)?)?);
+            let help = match problem.refinement_that_fits(bytes) >= excess {
+                true => format!(
+                    "lower the spacing at walls to {:.1e}, or use `lattice`",
+                    self.scales.finest / excess
+                ),
+                false => {
+                    "use the scheme `lattice`, which runs it as a large-eddy simulation".into()
+                }
+            };
             problem.host().warn("geometry.spacing", &message, &help);
         }
         let courant = self.scales.courant(units);

@@ -61,7 +61,7 @@ impl Scheme for ThermalScheme {
             return Ok(plan);
         }
         for_each_initial(problem, units, |_, _| ())?;
-        settings.warn_if_unsafe(problem)?;
+        settings.warn_if_unsafe(problem, memory)?;
         Ok(plan
             .figure("courant", settings.courant)
             .figure("energy", settings.energy)

@@ -116,7 +116,7 @@ impl Settings {
         low <= cold && hot <= high
     }
 
-    pub(crate) fn warn_if_unsafe(&self, problem: &Problem) -> Result<()> {
+    pub(crate) fn warn_if_unsafe(&self, problem: &Problem, bytes: u64) -> Result<()> {
         let (host, units) = (problem.host(), &self.units);
         if !self.fits(problem) {
             let ([low, high], [cold, hot]) =
@@ -138,12 +138,12 @@ impl Settings {
                 "at a lattice viscosity or diffusivity of {:.1e}, the run may diverge",
                 self.least_diffusion()
             );
-            let spacing = units.length * self.least_diffusion() / LOW_DIFFUSION[0];
-            host.warn(
-                "geometry.spacing",
-                &message,
-                &format!("lower the spacing to {spacing:.1e}, or use `maccormack`"),
-            );
+            let excess = LOW_DIFFUSION[0] / self.least_diffusion();
+            let help = match problem.refinement_that_fits(bytes) >= excess {
+                true => format!("lower the spacing to {:.1e}, or use `maccormack`", units.length / excess),
+                false => "no grid that fits this machine resolves it: use `maccormack`, or for a slow flow `lattice`".into(),
+            };
+            host.warn("geometry.spacing", &message, &help);
         } else if units.viscosity.max(units.diffusivity) > HIGH_DIFFUSION {
             host.warn(
                 "geometry.spacing",

@@ -46,7 +46,7 @@ fn faults_in_the_file_name_their_line() {
         (
             "[exact]",
             "[scheme.lattice]\ncollision = 'btr'\n[exact]",
-            &["case.toml:31:1", "trt, bgk"],
+            &["case.toml:31:1", "auto, trt"],
         ),
         ("[exact]", "[scheme.lattice]\nstencil = 'D3Q19'\n[exact]", &["case.toml:31:1", "2-D"]),
         (
@@ -107,10 +107,10 @@ fn unsafe_settings_warn_and_divergence_says_when_and_where() {
     let run = diverging().attempt().exited(3);
     let run = run.said(&[
         "warning: at Mach 0.6",
-        "close to 1/2",
+        "may diverge under the collision `trt`",
         "diverged at step",
         "near (",
-        "lower the spacing",
+        "leave out `collision`",
     ]);
     assert_eq!(run.summary["status"], "diverged");
     assert!(

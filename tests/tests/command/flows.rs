@@ -55,6 +55,7 @@ pub(crate) fn diverging() -> Trial {
         "boundary.ymax={type='wall', velocity=[1, 0]}",
         "fluid.viscosity=1e-7",
         "scheme.mach=0.6",
+        "scheme.lattice.collision=trt",
         "run.end_time=500",
     ])
 }

@@ -48,14 +48,42 @@ fn every_scheme_has_an_example_that_runs_with_no_warning() {
     let mut schemes = std::collections::BTreeSet::new();
     for example in examples() {
         let run = started(&example).set(&["run={steps=20}"]).run();
+        let notices: usize = ["so this is a large-eddy simulation", "ends before the means start"]
+            .iter()
+            .map(|text| run.stderr.matches(text).count())
+            .sum();
         assert!(
-            !run.stderr.contains("warning") && report(&run).contains("<img"),
+            run.stderr.matches("warning").count() == notices && report(&run).contains("<img"),
             "{example}: {}",
             run.stderr
         );
         schemes.insert(run.summary["scheme"].to_string());
     }
     assert_eq!(schemes.len(), std::fs::read_dir(root().join("plugins")).unwrap().count());
+}
+
+#[test]
+fn the_tunnel_is_built_round_any_surface() {
+    let corners =
+        "v 100 0 20\nv 400 0 20\nv 400 200 20\nv 400 0 220\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n";
+    let trial = Trial::at("demo/case.toml".as_ref()).file("my 'body'.obj", corners);
+    let made =
+        trial.call(&["init", "tunnel", "demo", "--surface", "my 'body'.obj", "--ground"]).exited(0);
+    assert!(made.stdout.contains("(300, 200, 200)"), "{}", made.stdout);
+    let run =
+        made.trial.set(&["constants.scale=0.001", "constants.cells=16", "run={steps=200}"]).run();
+    assert_near(run.number("/reynolds"), 20.0 * 0.3 / 1.5e-5, 1.0);
+    assert!(
+        run.number("/monitors/body/cd") > 0.0
+            && run.summary["levels"].as_array().unwrap().len() == 4
+    );
+    let case = String::from_utf8(run.bytes("case.resolved.toml")).unwrap();
+    assert!(case.contains("[boundary.zmin]\ntype = \"wall\"") && case.contains("floor = \"z0\""));
+    Trial::new("")
+        .call(&["init", "pipe", "--ground"])
+        .exited(2)
+        .said(&["only the example `tunnel`"]);
+    Trial::new("").call(&["init", "tunnel", "--surface", "none.stl"]).exited(2).said(&["none.stl"]);
 }
 
 #[test]
@@ -134,7 +162,13 @@ fn the_schema_has_the_keys_that_a_case_may() {
     with_unknown_keys(&schema, &|value| value.into(), &mut |case, mut keys| {
         let case = &case[1..case.len() - 1];
         if !case.starts_with("scheme") {
-            let refusal = Trial::new(case).attempt().exited(2).stderr;
+            // A scheme may take any key under [initial], so that table is read after the others.
+            let trial = if case.starts_with("initial") {
+                Trial::new(CHANNEL).set(&[case])
+            } else {
+                Trial::new(case)
+            };
+            let refusal = trial.attempt().exited(2).stderr;
             let mut known: Vec<_> = refusal
                 .split("The keys here are: ")
                 .nth(1)

@@ -64,6 +64,9 @@ pub(super) struct Check {
     /// The order that the extrapolation assumes.
     #[serde(default = "second")]
     pub(super) formal_order: f64,
+    /// Whether it is a large-eddy simulation, which has no order to extrapolate by.
+    #[serde(default)]
+    pub(super) large_eddy: bool,
     #[serde(default)]
     pub(super) offsets: usize,
     #[serde(default)]
@@ -89,6 +92,7 @@ pub(super) struct Figure {
     pub(super) zero_of: Option<String>,
     pub(super) less: Option<f64>,
     pub(super) unit: Option<f64>,
+    pub(super) power: Option<f64>,
     pub(super) wanted: Wanted,
     /// Whether it is known to be missed.
     #[serde(default)]
@@ -154,7 +158,9 @@ impl Check {
     fn needs_grids(&self, figure: &Figure) -> bool {
         match figure.wanted {
             Wanted::Order { .. } => true,
-            Wanted::Range { .. } | Wanted::Near { .. } | Wanted::Curve(_) => self.source != "Exact",
+            Wanted::Range { .. } | Wanted::Near { .. } | Wanted::Curve(_) => {
+                self.source != "Exact" && !self.large_eddy
+            }
             Wanted::Below { .. } | Wanted::Same { .. } | Wanted::Stable { .. } => false,
         }
     }

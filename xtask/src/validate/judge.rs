@@ -73,8 +73,8 @@ impl Evidence<'_> {
 
     /// The limit of zero spacing, if there are two grids.
     pub(super) fn limit(&self, values: &[f64]) -> Option<f64> {
-        let Check { cells, formal_order, .. } = self.check;
-        (cells.len() >= 2).then(|| extrapolated(cells, values, *formal_order))
+        let Check { cells, formal_order, large_eddy, .. } = self.check;
+        (cells.len() >= 2 && !large_eddy).then(|| extrapolated(cells, values, *formal_order))
     }
 
     fn by_grid(&self, values: &[f64], show: impl Fn(f64) -> String) -> String {
@@ -109,7 +109,7 @@ impl Evidence<'_> {
                 let (mut text, is_met) =
                     self.approach(&values, limit, band, |value| format!("{:.5}", Short(value)));
                 if let Wanted::Near { value, .. } = figure.wanted {
-                    let last = limit.unwrap_or(values[0]);
+                    let last = limit.unwrap_or(values[values.len() - 1]);
                     text += &format!(" ({:+.2}%)", 100.0 * (last / value - 1.0));
                 }
                 (text, is_met)

@@ -17,8 +17,8 @@ impl Figure {
 
     fn scaled(&self, run: &Outcome, value: f64) -> f64 {
         let at = |pointer: &Option<String>| pointer.as_ref().map(|pointer| number(run, pointer));
-        (value + at(&self.plus).unwrap_or(0.0) - at(&self.minus).unwrap_or(0.0))
-            / at(&self.over).or(self.unit).unwrap_or(1.0)
+        let sum = value + at(&self.plus).unwrap_or(0.0) - at(&self.minus).unwrap_or(0.0);
+        (sum / at(&self.over).or(self.unit).unwrap_or(1.0)).powf(self.power.unwrap_or(1.0))
     }
 
     /// Its values where `curve` has them.

@@ -59,6 +59,12 @@ impl Expression {
         Self { ops: [&self.ops[..], &other.ops, &[Op::Binary(|a, b| a * b)]].concat() }
     }
 
+    /// Its sum with another.
+    #[must_use]
+    pub fn plus(&self, other: &Self) -> Self {
+        Self { ops: [&self.ops[..], &other.ops, &[Op::Binary(|a, b| a + b)]].concat() }
+    }
+
     fn functions(&self) -> impl Iterator<Item = &dyn Function> {
         self.ops.iter().filter_map(|op| if let Op::Function(it) = op { Some(&**it) } else { None })
     }

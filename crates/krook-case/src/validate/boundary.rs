@@ -92,6 +92,12 @@ fn boundary(reader: &Reader, patch: &str, table: &mut schema::Boundary) -> Resul
         }
     }
     let mut values = table.values.clone();
+    let turbulence = super::turbulence::take(reader, &key, &mut values)?;
+    if turbulence.is_some() && kind != BoundaryKind::Velocity {
+        let message = format!("a boundary of type `{type_name}` takes no `turbulence`");
+        return Err(Diagnostic::at(format!("{key}.turbulence"), message)
+            .help("remove it, or set `type = \"velocity\"`"));
+    }
     let windkessel = values.remove("windkessel").map(|it| windkessel(reader, &key, kind, it));
     let (windkessel, values) = (windkessel.transpose()?, reader.fields(&key, &values)?);
     let is_one_number =
@@ -103,7 +109,7 @@ fn boundary(reader: &Reader, patch: &str, table: &mut schema::Boundary) -> Resul
         )
         .help("it may use `t`, but not `x`, `y` or `z`"));
     }
-    Ok(Boundary { patch: patch.into(), kind, values, windkessel })
+    Ok(Boundary { patch: patch.into(), kind, values, windkessel, turbulence })
 }
 
 fn windkessel(

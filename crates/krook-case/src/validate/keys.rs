@@ -1,7 +1,29 @@
 //! Checks that several tables share: choices among keys and words, and paths.
 
 use crate::*;
+use std::collections::HashSet;
 use std::path::Path;
+
+const MAX_NAME_BYTES: usize = 64;
+
+/// The `name` of the entry at `key` names a file. It joins those that are `taken`.
+pub(super) fn check_file_name(
+    key: &str,
+    what: &str,
+    name: &str,
+    taken: &mut HashSet<String>,
+) -> Result<()> {
+    let fault = |message: String| Diagnostic::at(format!("{key}.name"), message);
+    if name.trim().is_empty() || name.len() > MAX_NAME_BYTES {
+        return Err(fault(format!("`{name}` cannot name a {what}'s file"))
+            .help(format!("use from 1 to {MAX_NAME_BYTES} letters")));
+    }
+    // Many file systems do not tell `Drag.csv` from `drag.csv`.
+    if !taken.insert(name.to_lowercase()) {
+        return Err(fault(format!("two {what}s are named `{name}`")).help("rename one"));
+    }
+    Ok(())
+}
 
 /// The one of a table's alternative keys that was given.
 pub(super) fn only_one<T, const N: usize>(key: &str, choices: [(&str, Option<T>); N]) -> Result<T> {

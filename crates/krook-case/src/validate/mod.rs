@@ -5,8 +5,10 @@ mod geometry;
 mod heat;
 mod keys;
 mod monitor;
+mod output;
 mod solid;
 pub(crate) mod tables;
+mod turbulence;
 mod values;
 
 pub(crate) use boundary::refuse_untyped as refuse_untyped_boundaries;
@@ -34,26 +36,32 @@ pub(crate) fn case(
     let acceleration =
         fluid.acceleration.as_ref().map(|value| reader.field("fluid", "acceleration", value));
     let is_zero = |field: &Field| field.components.iter().all(|c| c.as_constant() == Some(0.0));
+    let bulk_velocity =
+        fluid.bulk_velocity.as_ref().map(|value| reader.point("fluid.bulk_velocity", value));
+    let mut initial = file.initial.clone();
     let case = Case {
         name: path.display().to_string(),
         geometry,
         viscosity: reader.positive("fluid.viscosity", &fluid.viscosity)?,
         density: reader.positive("fluid.density", fluid.density.get_or_insert(1.0.into()))?,
         acceleration: acceleration.transpose()?.filter(|field| !is_zero(field)),
+        bulk_velocity: bulk_velocity.transpose()?,
         heat: heat::read(reader, fluid)?,
         sound_speed: reader.optional("fluid.sound_speed", &fluid.sound_speed)?,
         reference: reference(reader, file.reference.as_ref())?,
         boundaries: boundary::read(reader, &mut file.boundary)?,
-        initial: reader.fields("initial", &file.initial)?,
+        initial_turbulence: turbulence::take(reader, "initial", &mut initial)?,
+        initial: reader.fields("initial", &initial)?,
         scheme: scheme(reader, &mut file.scheme)?,
         run: run(reader, &file.run)?,
-        output: output(
+        output: output::read(
             reader,
             file.output.get_or_insert(schema::Output {
                 every: None,
                 fields: None,
                 average_from: None,
                 checkpoint_every: None,
+                region: Vec::new(),
             }),
         )?,
         monitors: monitor::read(reader, &file.monitor)?,
@@ -61,7 +69,27 @@ pub(crate) fn case(
         constants: reader.constants.clone(),
         file,
     };
-    heat::check(&case).and_then(|()| check_isothermal_gas(&case)).map(|()| case)
+    heat::check(&case)?;
+    check_isothermal_gas(&case)?;
+    check_confidence(&case).map(|()| case)
+}
+
+fn check_confidence(case: &Case) -> Result<()> {
+    let has_force =
+        case.monitors.iter().any(|monitor| matches!(monitor.kind, MonitorKind::Force { .. }));
+    match case.run.confidence {
+        Some(share) if share >= 1.0 => Err(Diagnostic::at(
+            "run.confidence",
+            format!("`run.confidence` is {share:?}, but must be below 1"),
+        )
+        .help("it is a share of the mean force: write 2% as 0.02")),
+        Some(_) if !has_force => Err(Diagnostic::at(
+            "run.confidence",
+            "the run is to stop when a mean force is known, but measures none",
+        )
+        .help("add a [[monitor]] with a `force`")),
+        _ => Ok(()),
+    }
 }
 
 fn check_isothermal_gas(case: &Case) -> Result<()> {
@@ -147,25 +175,10 @@ fn run(reader: &Reader, table: &schema::Run) -> Result<Run> {
     let steps =
         table.steps.as_ref().map(|steps| reader.whole("run.steps", steps, 0, 10u64.pow(15)));
     let steps = steps.transpose()?.map(End::Steps);
-    let end = match (time, steps, steady) {
+    let confidence = reader.optional("run.confidence", &table.confidence)?;
+    let end = match (time, steps, steady.or(confidence)) {
         (None, None, Some(_)) => End::Open,
         _ => only_one("run", [("end_time", time), ("steps", steps)])?,
     };
-    Ok(Run { end, steady })
-}
-
-fn output(reader: &Reader, table: &schema::Output) -> Result<Output> {
-    let (mut fields, mut seen) = (table.fields.clone(), std::collections::HashSet::new());
-    fields.iter_mut().for_each(|fields| fields.retain(|field| seen.insert(field.clone())));
-    let average_from = table
-        .average_from
-        .as_ref()
-        .map(|value| reader.number("output.average_from", value))
-        .transpose()?;
-    Ok(Output {
-        average_from,
-        checkpoint_every: reader.optional("output.checkpoint_every", &table.checkpoint_every)?,
-        every: reader.optional("output.every", &table.every)?,
-        fields,
-    })
+    Ok(Run { end, steady, confidence })
 }

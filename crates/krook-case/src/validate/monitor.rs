@@ -1,26 +1,17 @@
 //! `[[monitor]]`.
 
 use super::Reader;
-use super::keys::{choose, group, only_one};
+use super::keys::{check_file_name, choose, group, only_one};
 use crate::{Diagnostic, Monitor, MonitorKind, Point, Result, schema};
 
 const MAX_POINTS: u64 = 1_000_000;
-const MAX_NAME_BYTES: usize = 64;
 
 pub(super) fn read(reader: &Reader, tables: &[schema::Monitor]) -> Result<Vec<Monitor>> {
     let mut names = std::collections::HashSet::new();
     let mut monitors = Vec::new();
     for (index, table) in tables.iter().enumerate() {
-        let (key, name) = (format!("monitor.{index}"), &table.name);
-        let fault = |message: String| Diagnostic::at(format!("{key}.name"), message);
-        if name.trim().is_empty() || name.len() > MAX_NAME_BYTES {
-            return Err(fault(format!("`{name}` cannot name a monitor's file"))
-                .help(format!("use from 1 to {MAX_NAME_BYTES} letters")));
-        }
-        // Many file systems do not tell `Drag.csv` from `drag.csv`.
-        if !names.insert(name.to_lowercase()) {
-            return Err(fault(format!("two monitors are named `{name}`")).help("rename one"));
-        }
+        let key = format!("monitor.{index}");
+        check_file_name(&key, "monitor", &table.name, &mut names)?;
         monitors.push(monitor(reader, &key, table)?);
     }
     Ok(monitors)

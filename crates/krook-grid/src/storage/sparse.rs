@@ -103,6 +103,17 @@ impl<T: Real> SparseField<T> {
         unsafe { *part = (count > 0).then(|| Box::new(Part { values, entries })) };
     }
 
+    /// A segment's values, between steps.
+    pub fn of<'f>(&'f self, fields: &'f Fields, segment: usize) -> &'f [T] {
+        fields.check(self.key);
+        // SAFETY: nothing is laid out or written while the fields are borrowed.
+        unsafe {
+            self.parts.of(segment).map_or(&[], |Part { values, .. }| {
+                std::slice::from_raw_parts(values.as_ptr().cast(), values.len())
+            })
+        }
+    }
+
     /// A segment's values, for a stage that [updates](crate::Access::updates) them.
     #[inline]
     #[expect(clippy::mut_from_ref, reason = "the segment lends them once")]

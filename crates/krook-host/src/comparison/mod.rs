@@ -69,7 +69,7 @@ impl Row {
 
     /// Whether it ran to its end.
     pub fn is_complete(&self) -> bool {
-        matches!(self.status, Some(Status::Finished | Status::Steady))
+        matches!(self.status, Some(Status::Finished | Status::Steady | Status::Converged))
     }
 
     /// How it ended.

@@ -3,10 +3,13 @@
 use super::fields::snapshot;
 use super::surface::stresses;
 use crate::plugin::Solver;
-use crate::setup::WALL_SHEAR;
+use crate::setup::{Q_CRITERION, WALL_SHEAR};
 use crate::{Result, Setup};
 use krook_case::Point;
 use krook_output::Array;
+
+/// The components of a symmetric tensor, in VTK's order: xx, yy, zz, xy, yz, zx.
+pub(crate) const TENSOR: [(usize, usize); 6] = [(0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (2, 0)];
 
 /// A field from the velocity's gradient or on the walls, with its components.
 pub(crate) fn field(
@@ -31,14 +34,20 @@ pub(crate) fn field(
         });
         return Ok((3, array));
     }
-    // The stress has VTK's order: xx, yy, zz, xy, yz, zx.
-    let (pairs, sign, factor): (&[(usize, usize)], _, _) = match name {
-        "stress" => (&[(0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (2, 0)], 1.0, viscosity),
-        _ => (&[(1, 2), (2, 0), (0, 1)], -1.0, 1.0),
+    type Derive<'a> = &'a dyn Fn(&[Point; 3], usize) -> f64;
+    let (components, derive): (_, Derive) = match name {
+        "stress" => {
+            (6, &|g, k| viscosity * (g[TENSOR[k].0][TENSOR[k].1] + g[TENSOR[k].1][TENSOR[k].0]))
+        }
+        // Half of the square of the rotation less that of the strain, which is above zero in a vortex (Hunt, Wray and Moin 1988).
+        Q_CRITERION => {
+            (1, &|g, _| -0.5 * (0..9).map(|n| g[n / 3][n % 3] * g[n % 3][n / 3]).sum::<f64>())
+        }
+        _ => (3, &|g, k| g[(k + 1) % 3][(k + 2) % 3] - g[(k + 2) % 3][(k + 1) % 3]),
     };
     let (velocity, mut array) = (
         snapshot(setup, solver, "velocity")?,
-        Array::with_capacity(pairs.len() * nodes, setup.single_precision),
+        Array::with_capacity(components * nodes, setup.single_precision),
     );
     let gradient_halo =
         setup.domain.partition().map(|partition| partition.gradient_halo()).unwrap_or_default();
@@ -55,12 +64,10 @@ pub(crate) fn field(
             array.extend(
                 &piece
                     .iter()
-                    .flat_map(|g| {
-                        pairs.iter().map(move |&(a, b)| factor * (g[a][b] + sign * g[b][a]))
-                    })
+                    .flat_map(|g| (0..components).map(move |k| derive(g, k)))
                     .collect::<Vec<_>>(),
             )
         },
     );
-    Ok((pairs.len(), array))
+    Ok((components, array))
 }

@@ -3,7 +3,7 @@
 use super::fields::for_each_piece;
 use crate::plugin::Solver;
 use crate::{Result, Setup, global};
-use krook_case::Field;
+use krook_case::{Field, Point};
 use serde_json::{Map, Value};
 
 /// The velocity averaged over the whole box, solids counting as zero; or else the first node where
@@ -26,6 +26,21 @@ pub(crate) fn mean_velocity(
     let [min, max] = domain.space().corners;
     let volume: f64 = (0..dimension).map(|axis| max[axis] - min[axis]).product();
     Ok(broken.map_or(Ok(sum.iter().map(|sum| sum / volume).collect()), Err))
+}
+
+/// The mean velocity of the fluid. Between the cells' faces and the solids that is at rest, unless walls are modelled: then it
+/// moves nearly as the cells do.
+pub(crate) fn bulk_velocity(setup: &Setup, solver: &Solver) -> Result<Point> {
+    let mut sums =
+        [0.0, 0.0, 0.0, if setup.models_walls() { 0.0 } else { setup.volume_beyond_cells }];
+    for_each_piece(setup, solver, "velocity", |nodes, _, values| {
+        for (volume, &[u, v, w]) in
+            nodes.map(|node| setup.domain.volume(node)).zip(values.as_chunks().0)
+        {
+            sums.iter_mut().zip([u, v, w, 1.0]).for_each(|(sum, value)| *sum += volume * value);
+        }
+    })?;
+    global::sum(&setup.domain, sums).map(|[u, v, w, volume]| [u, v, w].map(|sum| sum / volume))
 }
 
 /// The mean of `u²/2` over the fluid.

@@ -1,8 +1,8 @@
 //! The stress on a patch, from any scheme's velocity and pressure.
 
-use crate::plugin::Solver;
+use crate::plugin::{MODELLED_SHEAR, Solver};
 use crate::{Result, Setup, global};
-use krook_case::{AXES, Point};
+use krook_case::{AXES, BoundaryKind, Point};
 use krook_geometry::WallStencil;
 use krook_geometry::vector::{add, along, cross, dot, norm, scale};
 
@@ -11,6 +11,27 @@ pub(crate) struct Stress {
     pub(crate) pressure: f64,
     /// `μ (∇u + ∇uᵀ)`.
     viscous: [Point; 3],
+    /// What a wall model has in its place.
+    modelled: Modelled,
+}
+
+/// The shear that a wall model finds, times the share of the time in which it acts; and that share.
+pub(crate) type Modelled = [f64; 4];
+
+/// At some nodes. Without a wall model, there are none.
+pub(crate) fn read_modelled(
+    setup: &Setup,
+    solver: &Solver,
+    nodes: impl Iterator<Item = usize>,
+) -> Result<Vec<Modelled>> {
+    let shears =
+        if setup.models_walls() { solver.read_nodes(MODELLED_SHEAR, nodes)? } else { Vec::new() };
+    Ok(shears
+        .as_chunks()
+        .0
+        .iter()
+        .map(|&[x, y, z]| [x, y, z, f64::from([x, y, z] != [0.0; 3])])
+        .collect())
 }
 
 impl Stress {
@@ -20,8 +41,14 @@ impl Stress {
         wall: &WallStencil,
         given: Point,
         pressures: impl Iterator<Item = f64>,
-        velocities: impl Iterator<Item = Point>,
+        (velocities, modelled): (impl Iterator<Item = Point>, impl Iterator<Item = Modelled>),
     ) -> Self {
+        // Nodes beyond the model's layer have none, and the nearest have the most weight.
+        let (mut sums, mut most) = ([0.0; 4], 0.0f64);
+        for (weight, node) in wall.value.weights.iter().zip(modelled) {
+            sums.iter_mut().zip(node).for_each(|(sum, part)| *sum += weight.max(0.0) * part);
+            most = most.max(node[3]);
+        }
         let mut gradient =
             wall.own_slope.map(|slope| if slope == 0.0 { [0.0; 3] } else { scale(given, slope) });
         for ((_, slope), velocity) in wall.slopes.iter().zip(velocities) {
@@ -29,20 +56,27 @@ impl Stress {
         }
         let viscosity = setup.case.density * setup.case.viscosity;
         Self {
+            modelled: sums.map(|sum| if sums[3] > 0.0 { most * sum / sums[3] } else { 0.0 }),
             pressure: wall.value.weights.iter().zip(pressures).map(|(weight, p)| weight * p).sum(),
             viscous: [0, 1, 2]
                 .map(|a| [0, 1, 2].map(|b| viscosity * (gradient[a][b] + gradient[b][a]))),
         }
     }
 
-    /// The viscous force on an `area` that points out of the fluid.
-    pub(super) fn friction(&self, area: Point) -> Point {
-        self.viscous.map(|row| -dot(row, area))
+    /// The force of friction on an `area` of a surface with this normal; both point out of the fluid.
+    pub(super) fn friction(&self, area: Point, normal: Point) -> Point {
+        let ([x, y, z, share], viscous) = (self.modelled, self.viscous.map(|row| -dot(row, area)));
+        if share > 0.0 {
+            along(scale(viscous, 1.0 - share), [x, y, z], dot(area, normal))
+        } else {
+            viscous
+        }
     }
 
     /// The viscous stress along a surface with this normal.
     pub(crate) fn shear(&self, normal: Point) -> Point {
-        along(self.friction(normal), normal, -dot(self.friction(normal), normal))
+        let friction = self.friction(normal, normal);
+        along(friction, normal, -dot(friction, normal))
     }
 }
 
@@ -60,12 +94,18 @@ pub(super) fn stresses(
     )?;
     let (mut pressures, mut velocities) =
         (pressures.into_iter(), velocities.as_chunks().0.iter().copied());
+    let nodes = wall_stencils.iter().flat_map(|wall| &wall.value.nodes).copied();
+    let mut modelled = read_modelled(setup, solver, nodes)?.into_iter();
     let stress = |wall: &WallStencil| {
         let mut given = [0.0; 3];
         if let Some(velocity) = setup.boundaries[wall.place.patch].value("velocity") {
             velocity.evaluate(time, &[wall.place.point], &mut given);
         }
-        Stress::fitted(setup, wall, given, &mut pressures, &mut velocities)
+        let stress =
+            Stress::fitted(setup, wall, given, &mut pressures, (&mut velocities, &mut modelled));
+        // An inlet's nodes may lie in the layer of the wall beside it.
+        let is_wall = setup.boundaries[wall.place.patch].kind == BoundaryKind::Wall;
+        if is_wall { stress } else { Stress { modelled: [0.0; 4], ..stress } }
     };
     Ok(wall_stencils.iter().map(stress).collect())
 }
@@ -80,7 +120,7 @@ pub(super) fn integrate(
     let add_one = |[force, pressure, torque]: [Point; 3],
                    (wall, stress): (&WallStencil, Stress)| {
         let pressing = scale(wall.place.area, stress.pressure);
-        let part = add(pressing, stress.friction(wall.place.area));
+        let part = add(pressing, stress.friction(wall.place.area, wall.place.normal));
         [add(force, part), add(pressure, pressing), add(torque, cross(wall.place.point, part))]
     };
     let mut sums = wall_stencils

@@ -18,6 +18,21 @@ pub trait Store {
     }
 }
 
+/// Saves numbers that all ranks share. A failure shows when the file is ended.
+pub(crate) fn save_numbers(store: &mut dyn Store, name: &str, numbers: impl Iterator<Item = f64>) {
+    if crate::ranks::rank() == 0 {
+        store.write(name, 0, &numbers.flat_map(f64::to_le_bytes).collect::<Vec<_>>());
+    }
+}
+
+/// Loads so many of those.
+pub(crate) fn load_numbers(store: &mut dyn Store, name: &str, count: usize) -> Option<Vec<f64>> {
+    let mut bytes = vec![[0; 8]; count];
+    store
+        .read(name, 0, bytes.as_flattened_mut())
+        .then(|| bytes.into_iter().map(f64::from_le_bytes).collect())
+}
+
 /// A store in memory.
 #[derive(Default)]
 pub struct SavedState(BTreeMap<(String, u64), VecDeque<u8>>);

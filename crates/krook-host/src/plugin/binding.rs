@@ -5,7 +5,7 @@ use super::scheme::to_toml;
 use super::services::Services;
 use crate::{Failure, Result};
 use krook_abi::*;
-use krook_case::{Boundary, Case, Diagnostic, Field, Table};
+use krook_case::{Boundary, Diagnostic, Field, Table};
 use krook_geometry::Domain;
 use krook_sdk::{Value, Values};
 use std::ffi::c_void;
@@ -14,7 +14,8 @@ use std::sync::Arc;
 /// All that a scheme is told, but the time step.
 #[derive(Clone, Copy)]
 pub(crate) struct Problem<'a> {
-    pub(crate) case: &'a Case,
+    pub(crate) initial: &'a [Field],
+    pub(crate) acceleration: Option<&'a Field>,
     pub(crate) domain: &'a Arc<Domain>,
     /// The condition on each of the region's patches.
     pub(crate) boundaries: &'a [Boundary],
@@ -42,7 +43,7 @@ pub(crate) struct Binding {
 
 impl Binding {
     pub(crate) fn new(scheme: &Scheme, given: Problem, dt: f64) -> Self {
-        let Problem { case, domain, .. } = given;
+        let Problem { initial, acceleration, domain, .. } = given;
         let (mut arena, mut fields) = (Arena::default(), Vec::new());
         let mut expressions = |arena: &mut Arena, list: &[Field]| {
             let list = list.iter().map(|field| {
@@ -68,8 +69,8 @@ impl Binding {
             dt,
             parameters: values(given.parameters, &mut arena),
             options: values(given.options, &mut arena),
-            initial: expressions(&mut arena, &case.initial),
-            sources: expressions(&mut arena, case.acceleration.as_slice()),
+            initial: expressions(&mut arena, initial),
+            sources: expressions(&mut arena, acceleration.map_or(&[], std::slice::from_ref)),
             patches: arena.list(patches),
             ..super::nodes::to_abi(domain, &mut arena)
         };

@@ -21,6 +21,9 @@ unsafe impl Send for Scheme {}
 // SAFETY: likewise.
 unsafe impl Sync for Scheme {}
 
+/// The field in which a scheme gives, at the nodes near a wall, the shear that its wall model finds there; zero where it has none.
+pub(crate) const MODELLED_SHEAR: &str = "modelled_shear";
+
 /// A scheme's abilities.
 #[derive(Clone, Serialize)]
 pub struct Declaration {
@@ -44,6 +47,9 @@ pub struct Declaration {
     pub fields: Vec<String>,
     #[serde(skip)]
     components: Vec<usize>,
+    /// Whether it gives [`MODELLED_SHEAR`], which serves the host and is not among those.
+    #[serde(skip)]
+    pub(crate) gives_modelled_shear: bool,
     /// The layers that it needs round a rank's part of a grid.
     #[serde(skip)]
     pub(crate) halo: usize,
@@ -89,7 +95,9 @@ impl Declaration {
 
     /// The number of components of a field, if the scheme has it.
     pub fn components(&self, field: &str) -> Option<usize> {
-        self.fields.iter().position(|name| name == field).map(|place| self.components[place])
+        let own =
+            self.fields.iter().position(|name| name == field).map(|place| self.components[place]);
+        own.or((self.gives_modelled_shear && field == MODELLED_SHEAR).then_some(3))
     }
 }
 
@@ -145,8 +153,11 @@ unsafe fn declaration(table: &KrookPlugin) -> Declaration {
                 range,
             }
         };
-        let fields = read_list(table.fields);
+        let (modelled, fields): (Vec<_>, Vec<_>) = read_list(table.fields)
+            .into_iter()
+            .partition(|field| read_text(field.name) == MODELLED_SHEAR && field.components == 3);
         Declaration {
+            gives_modelled_shear: !modelled.is_empty(),
             name: read_text(table.name),
             version: read_text(table.version),
             summary: read_text(table.summary),

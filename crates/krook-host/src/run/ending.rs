@@ -34,7 +34,7 @@ impl Run<'_> {
                 summary.errors = integrals::errors(setup, self.simulation.solver(), summary.time)?;
                 // A resumed run replaces the frame of an interruption, and keeps that of an end.
                 if status != Status::Interrupted {
-                    self.frames.write(self.simulation.solver(), step)?;
+                    self.frames.write_last(self.simulation.solver(), step)?;
                 }
                 if status == Status::Interrupted
                     || !setup.fields.is_empty()
@@ -46,7 +46,7 @@ impl Run<'_> {
                         std::mem::replace(&mut saved, Ok(()))?;
                     }
                 }
-                self.frames.write(self.simulation.solver(), step)?;
+                self.frames.write_last(self.simulation.solver(), step)?;
                 summary.monitors =
                     self.monitors.finish(self.simulation.solver(), step, &self.folder)?;
                 summary.pictures = report::pictures(setup, self.simulation.solver())?;
@@ -65,6 +65,13 @@ impl Run<'_> {
             let message =
                 format!("the run ended before a steady state{}", change.unwrap_or_default());
             observer.warn(Diagnostic::at("run.steady", message).help(help));
+        }
+        if setup.case.run.confidence.is_some() && summary.status == Status::Finished {
+            let message = "the run ended before the mean forces were known as well as this asks";
+            observer.warn(
+                Diagnostic::at("run.confidence", message)
+                    .help("see their intervals; run for longer with --resume, or raise it"),
+            );
         }
         self.monitors.flush()?;
         self.frames.finish()?;
@@ -112,7 +119,7 @@ impl Run<'_> {
             }
             if is_sound
                 && again.step() >= last
-                && self.frames.write(again.solver(), again.step())?
+                && self.frames.write_last(again.solver(), again.step())?
             {
                 summary.pictures = report::pictures(setup, again.solver())?;
                 break;

@@ -3,9 +3,8 @@
 use super::checkpoint::Checkpoint;
 use super::means::Means;
 use super::piece::{self, support};
+use super::regions::Regions;
 use super::walls::Walls;
-use crate::measure::derived::{self};
-use crate::measure::fields::snapshot;
 use crate::plugin::Solver;
 use crate::{Result, Setup, ranks};
 use krook_case::Diagnostic;
@@ -23,6 +22,7 @@ pub(super) struct Frames<'a> {
     last_time: Option<f64>,
     pub(super) means: Means,
     pub(super) walls: Option<Walls>,
+    pub(super) regions: Regions<'a>,
 }
 
 impl<'a> Frames<'a> {
@@ -35,6 +35,8 @@ impl<'a> Frames<'a> {
         let (mut means, mut next, mut earlier) =
             (Means::new(setup), setup.case.output.every.map(|_| 0), Vec::new());
         let walls = Walls::new(setup, folder, from.as_deref_mut())?;
+        let listed = from.as_ref().map(|it| (it.record.restart.step, &it.record.regions));
+        let regions = Regions::new(setup, folder, listed)?;
         if let Some(checkpoint) = from {
             means.resume(setup, checkpoint, warn);
             next = setup
@@ -61,6 +63,7 @@ impl<'a> Frames<'a> {
             last_time,
             means,
             walls,
+            regions,
         })
     }
 
@@ -84,6 +87,7 @@ impl<'a> Frames<'a> {
             .into_iter()
             .chain(self.means.next_step())
             .chain(self.walls.as_ref().map(Walls::next_step))
+            .chain(self.regions.next_step())
             .min()
     }
 
@@ -95,6 +99,7 @@ impl<'a> Frames<'a> {
     }
 
     pub(super) fn write_if_due(&mut self, solver: &Solver, step: u64) -> Result<bool> {
+        self.regions.write(solver, &self.means, step, false)?;
         if self.next != Some(step) {
             return Ok(true);
         }
@@ -103,20 +108,20 @@ impl<'a> Frames<'a> {
         self.write(solver, step)
     }
 
+    /// The same as [`write`](Self::write), for all series.
+    pub(super) fn write_last(&mut self, solver: &Solver, step: u64) -> Result<bool> {
+        self.regions.write(solver, &self.means, step, true)?;
+        self.write(solver, step)
+    }
+
     /// Writes the frame of this step, unless it has been. Says whether it is finite: if not, it is left out.
-    pub(super) fn write(&mut self, solver: &Solver, step: u64) -> Result<bool> {
+    fn write(&mut self, solver: &Solver, step: u64) -> Result<bool> {
         let is_open = self.is_open_at(step);
         let Some(series) = self.series.as_mut().filter(|_| is_open) else { return Ok(true) };
         let setup = self.setup;
         let field = |name: &String| {
-            let (components, array) = match (
-                setup.scheme.declaration.components(name),
-                self.means.field(setup, solver, name)?,
-            ) {
-                (Some(components), _) => (components, snapshot(setup, solver, name)?),
-                (_, Some(mean)) => mean,
-                _ => derived::field(setup, solver, name, setup.clock.time(step))?,
-            };
+            let (components, array) =
+                self.means.any_field(setup, solver, name, setup.clock.time(step))?;
             Ok((name.clone(), components, piece::completed(&setup.domain, array, components)?))
         };
         let fields: Vec<_> = setup.fields.iter().map(field).collect::<Result<_>>()?;
@@ -136,6 +141,7 @@ impl<'a> Frames<'a> {
     }
 
     pub(super) fn finish(&mut self) -> Result<()> {
+        self.regions.finish()?;
         self.walls.iter_mut().try_for_each(Walls::finish)?;
         Ok(self.series.as_mut().map_or(Ok(()), Series::finish)?)
     }

@@ -8,6 +8,7 @@ mod monitors;
 mod piece;
 mod porous;
 mod record;
+mod regions;
 mod statistics;
 mod steady;
 mod walls;
@@ -160,6 +161,9 @@ impl<'a> Run<'a> {
             {
                 return Ok(Ok(Status::Steady));
             }
+            if self.monitors.are_means_known(step)? {
+                return Ok(Ok(Status::Converged));
+            }
             if step >= last {
                 return Ok(Ok(Status::Finished));
             }
@@ -183,6 +187,7 @@ impl<'a> Run<'a> {
             }
             let events = [
                 self.monitors.next_step(),
+                self.monitors.next_judgement(step),
                 self.frames.next_step(),
                 self.checkpoints.next_step(),
                 Some(self.convergence.next_step()),
@@ -238,6 +243,7 @@ impl<'a> Run<'a> {
             seconds: self.seconds(),
             monitors: self.monitors.store(self.simulation.solver(), step)?,
             frames: self.frames.secure()?,
+            regions: self.frames.regions.secure()?,
             means: self.frames.means.stored(),
             steady: self.steady.as_ref().map(Steady::stored),
             walls: self.frames.walls.as_mut().map(walls::Walls::stored).transpose()?,

@@ -5,7 +5,7 @@ use super::statistics;
 use crate::measure::samples;
 use crate::plugin::Solver;
 use crate::setup::Target;
-use crate::{Result, Setup};
+use crate::{Result, Setup, ranks};
 use krook_case::{Diagnostic, Monitor, MonitorKind};
 use krook_output::{Folder, Table, read_columns};
 use serde_json::{Map, Value};
@@ -17,6 +17,9 @@ const SAMPLES_PER_PASSAGE: f64 = 25.0;
 const LEAST_STRIDE: u64 = 16;
 /// The fewest samples of a run by default, and the number for a line.
 const SAMPLES_PER_RUN: f64 = 100.0;
+/// A run that stops once it knows its mean forces looks at them after this many passages, and needs them over so many at least.
+const PASSAGES_PER_JUDGEMENT: f64 = 2.0;
+const LEAST_PASSAGES: f64 = 16.0;
 const FLUSH_INTERVAL: Duration = Duration::from_secs(1);
 
 pub(super) struct Monitors<'a> {
@@ -48,10 +51,12 @@ fn default_interval(setup: &Setup, monitor: &Monitor) -> f64 {
         MonitorKind::Line(_) | MonitorKind::Energy => per_run,
         _ => per_run.min(setup.passage() / SAMPLES_PER_PASSAGE),
     };
-    // An even number of steps does not pick up an oscillation from one step to the next.
-    (wanted / clock.dt / 2.0).floor().max(setup.coarse_steps(LEAST_STRIDE) as f64 / 2.0)
-        * 2.0
-        * clock.dt
+    // An even number of steps does not pick up an oscillation from one step to the next. But a modelled wall's force has a ripple
+    // of a few steps, which would bias a mean that met it in one phase.
+    let pairs =
+        (wanted / clock.dt / 2.0).floor().max(setup.coarse_steps(LEAST_STRIDE) as f64 / 2.0);
+    let is_rippled = setup.models_walls() && matches!(monitor.kind, MonitorKind::Force { .. });
+    (if is_rippled { 2.0 * pairs.floor() + 1.0 } else { 2.0 * pairs }) * clock.dt
 }
 
 impl<'a> Monitors<'a> {
@@ -133,6 +138,36 @@ impl<'a> Monitors<'a> {
 
     pub(super) fn next_step(&self) -> Option<u64> {
         self.recorders.iter().map(|recorder| recorder.next).min()
+    }
+
+    /// The first step after `step` at which to ask whether the means are known, if the case stops then.
+    pub(super) fn next_judgement(&self, step: u64) -> Option<u64> {
+        let interval = PASSAGES_PER_JUDGEMENT * self.setup.passage();
+        self.setup.case.run.confidence.map(|_| self.setup.clock.next_multiple(step, interval))
+    }
+
+    /// Whether the mean of every force's drag, or of its lift if that is larger, is known to the share that the case asks for.
+    pub(super) fn are_means_known(&mut self, step: u64) -> Result<bool> {
+        let setup = self.setup;
+        let is_due = step > 0
+            && self.next_judgement(step - 1) == Some(step)
+            && setup.clock.time(step) >= setup.average_from() + LEAST_PASSAGES * setup.passage();
+        let Some(share) = setup.case.run.confidence.filter(|_| is_due) else { return Ok(false) };
+        self.flush()?;
+        let is_known = |recorder: &Recorder| {
+            let figures = recorder.force_statistics(setup, step);
+            let number = |name: &str| figures[name].as_f64().unwrap_or(f64::NAN);
+            let is_lifting = number("cl_mean").abs() > number("cd_mean").abs();
+            let [mean, interval] =
+                if is_lifting { ["cl_mean", "cl_interval"] } else { ["cd_mean", "cd_interval"] };
+            number(interval) <= share * number(mean).abs()
+        };
+        // Only the first rank has the tables.
+        let mut forces = self
+            .recorders
+            .iter()
+            .filter(|recorder| matches!(recorder.target, Target::Force { .. }));
+        ranks::any(ranks::rank() == 0 && forces.all(is_known))
     }
 
     /// Takes the samples of this step, and says whether they are finite.
@@ -221,35 +256,33 @@ impl<'a> Monitors<'a> {
             let mut figures: Map<_, _> =
                 (0..).zip(&*columns).map(|(place, name)| (name.clone(), column(place))).collect();
             match recorder.target {
-                Target::Force { .. } => {
-                    // Until the means start, the latest sample stands for them.
-                    let (cd, from) = (
-                        setup.case.geometry.dimension + 1,
-                        setup.average_from().min(setup.clock.time(step)),
-                    );
-                    let samples = || {
-                        read_columns(history.path(), [0, cd, cd + 1])
-                            .filter(move |sample| sample[0] >= from)
-                    };
-                    figures.extend(statistics::of_force(
-                        samples,
-                        setup.reference.length / setup.reference.velocity,
-                    ));
-                }
+                Target::Force { .. } => figures.extend(recorder.force_statistics(setup, step)),
                 Target::Energy => {
-                    let peak =
-                        read_columns(history.path(), [2]).fold(0.0, |peak, [loss]| loss.max(peak));
+                    let peak = read_columns(recorder.history.path(), [2])
+                        .fold(0.0, |peak, [loss]| loss.max(peak));
                     figures.insert("dissipation_peak".into(), peak.into());
                 }
                 _ => {}
             }
-            finals.insert(monitor.name.clone(), figures.into());
+            finals.insert(recorder.monitor.name.clone(), figures.into());
         }
         Ok(finals)
     }
 }
 
 impl Recorder<'_> {
+    /// From its table, once that is flushed.
+    fn force_statistics(&self, setup: &Setup, step: u64) -> Map<String, Value> {
+        // Until the means start, the latest sample stands for them.
+        let (cd, from) =
+            (setup.case.geometry.dimension + 1, setup.average_from().min(setup.clock.time(step)));
+        let samples = || {
+            read_columns(self.history.path(), [0, cd, cd + 1])
+                .filter(move |sample| sample[0] >= from)
+        };
+        statistics::of_force(samples, setup.reference.length / setup.reference.velocity)
+    }
+
     fn rows(&mut self, setup: &Setup, solver: &Solver, step: u64) -> Result<Vec<Vec<f64>>> {
         if let Some((_, rows)) = self.known.as_ref().filter(|known| known.0 == step) {
             return Ok(rows.clone());

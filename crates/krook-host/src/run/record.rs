@@ -20,6 +20,8 @@ pub(super) struct Record {
     pub(super) steady: Option<SteadyRecord>,
     #[serde(default)]
     pub(super) walls: Option<WallsRecord>,
+    #[serde(default)]
+    pub(super) regions: std::collections::BTreeMap<String, Vec<Entry>>,
 }
 
 /// The results on the walls in a checkpoint: their frames, and the samples of their means.

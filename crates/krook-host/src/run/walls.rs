@@ -5,12 +5,13 @@
 use super::checkpoint::{Checkpoint, HOST};
 use super::means;
 use super::record::WallsRecord;
-use crate::measure::surface::Stress;
-use crate::plugin::Solver;
+use crate::measure::surface::{Stress, read_modelled};
+use crate::plugin::{Solver, load_numbers, save_numbers};
 use crate::setup::WALL_SHEAR;
 use crate::{Result, Setup, Store, global, ranks};
 use krook_case::{BoundaryKind, FACES, Point};
-use krook_geometry::WallMesh;
+use krook_geometry::vector::norm;
+use krook_geometry::{BoundaryPoint, WallMesh};
 use krook_output::{Array, Folder, Frame, Series, Support};
 use rayon::prelude::*;
 
@@ -27,7 +28,7 @@ pub(super) struct Walls {
     mesh: WallMesh,
     /// Those that any corner reads, on any rank, in order.
     nodes: Vec<usize>,
-    /// Of the samples at the nodes, and then of the walls' own velocities at the corners.
+    /// Of the samples at the nodes, then of the walls' own velocities at the corners, and then of any modelled shear at the nodes.
     sums: Vec<Sample>,
     record: WallsRecord,
     /// Only the first rank writes.
@@ -74,20 +75,21 @@ impl Walls {
         let unit = setup.coarse_steps(means::LEAST_STRIDE);
         let (first, stride) = (first.next_multiple_of(unit), stride / unit * unit);
         let mut record = WallsRecord { frames: Vec::new(), samples: 0.0, next: first, stride };
-        let mut sums = vec![[0.0; 4]; nodes.len() + mesh.corners.len()];
+        let mut sums = vec![
+            [0.0; 4];
+            nodes.len() * (1 + usize::from(setup.models_walls()))
+                + mesh.corners.len()
+        ];
         if let Some(Checkpoint { record: stored, arrays }) = from {
-            let (step, mut bytes) = (stored.restart.step, vec![[0; 8]; 4 * sums.len()]);
+            let step = stored.restart.step;
             record.next = first.max((step + 1).next_multiple_of(unit));
             match stored.walls.take() {
                 Some(walls)
                     if first <= step
                         && walls.samples > 0.0
-                        && arrays.read(&array(), 0, bytes.as_flattened_mut()) =>
+                        && let Some(saved) = load_numbers(arrays, &array(), 4 * sums.len()) =>
                 {
-                    sums.as_flattened_mut()
-                        .iter_mut()
-                        .zip(bytes)
-                        .for_each(|(sum, it)| *sum = f64::from_le_bytes(it));
+                    sums.as_flattened_mut().copy_from_slice(&saved);
                     record = walls;
                 }
                 walls => record.frames = walls.map(|walls| walls.frames).unwrap_or_default(),
@@ -119,7 +121,10 @@ impl Walls {
             });
             value.map(|part| if part.is_finite() { part } else { 0.0 })
         });
-        Ok(at_nodes.chain(given).collect())
+        Ok(at_nodes
+            .chain(given)
+            .chain(read_modelled(setup, solver, self.nodes.iter().copied())?)
+            .collect())
     }
 
     pub(super) fn sample_if_due(
@@ -149,15 +154,19 @@ impl Walls {
             false => now.clone(),
         };
         let (mesh, nodes) = (&self.mesh, &self.nodes);
+        let place = |node: &usize| nodes.partition_point(|other| other < node);
         let fitted = |corner: usize| {
             let wall = mesh.stencil(&setup.domain, corner);
             [&now, &means].map(|samples| {
-                let at = |node: &usize| samples[nodes.partition_point(|other| other < node)];
+                let at = |node: &usize| samples[place(node)];
                 let velocity = |[u, v, w, _]: Sample| -> Point { [u, v, w] };
                 let pressures = wall.value.nodes.iter().map(|node| at(node)[3]);
                 let velocities = wall.slopes.iter().map(|(node, _)| velocity(at(node)));
                 let given = velocity(samples[nodes.len() + corner]);
-                let stress = Stress::fitted(setup, &wall, given, pressures, velocities);
+                let modelled = &samples[nodes.len() + mesh.corners.len()..];
+                let modelled =
+                    wall.value.nodes.iter().filter_map(|node| modelled.get(place(node)).copied());
+                let stress = Stress::fitted(setup, &wall, given, pressures, (velocities, modelled));
                 let [x, y, z] = stress.shear(wall.place.normal);
                 [x, y, z, stress.pressure]
             })
@@ -172,6 +181,19 @@ impl Walls {
                 fields.push((format!("{prefix}{name}"), parts.len(), Array::Double(array)));
             }
         }
+        if setup.models_walls() {
+            let y_plus = |([[x, y, z, _], _], corner): (&[Sample; 2], &BoundaryPoint)| {
+                let friction_velocity = (norm([*x, *y, *z]) / setup.case.density).sqrt();
+                friction_velocity * setup.domain.spacing_at(corner.point)
+                    / 2.0
+                    / setup.case.viscosity
+            };
+            fields.push((
+                "y_plus".into(),
+                1,
+                Array::Double(values.iter().zip(&mesh.corners).map(y_plus).collect()),
+            ));
+        }
         let patches = mesh.corners.iter().map(|corner| corner.patch as f32 + 1.0).collect();
         fields.push(("patch".into(), 1, Array::Single(patches)));
         let frame = Frame { time: setup.clock.time(step), fields };
@@ -185,18 +207,8 @@ impl Walls {
     }
 
     pub(super) fn save(&self, store: &mut dyn Store) {
-        if ranks::rank() == 0 && self.record.samples > 0.0 {
-            // A failure shows when the file is ended.
-            store.write(
-                &array(),
-                0,
-                &self
-                    .sums
-                    .as_flattened()
-                    .iter()
-                    .flat_map(|it| it.to_le_bytes())
-                    .collect::<Vec<_>>(),
-            );
+        if self.record.samples > 0.0 {
+            save_numbers(store, &array(), self.sums.as_flattened().iter().copied());
         }
     }
 

@@ -8,11 +8,21 @@ const USUAL_FIELDS: [&str; 3] = ["velocity", "pressure", "vorticity"];
 /// Gives the fields to write.
 pub(super) fn check(case: &Case, scheme: &Declaration, registry: &Registry) -> Result<Vec<String>> {
     let declared = registry.schemes().iter().flat_map(|other| &other.declaration.patch_values);
-    let known: Vec<_> = ["type", "windkessel"]
+    let known: Vec<_> = ["type", "windkessel", "turbulence"]
         .into_iter()
         .chain(Boundary::VALUES)
         .chain(declared.map(String::as_str))
         .collect();
+    let is_taken =
+        |name: &String| scheme.patch_values.contains(name) || scheme.fields.contains(name);
+    if let Some(value) = patch_values(case)
+        .chain(&case.initial)
+        .find(|it| it.name == "turbulence" && !is_taken(&it.name))
+    {
+        return Err(Diagnostic::at(&value.key, format!("`{}` is not a table", value.key))
+            .help("write it as `turbulence = { intensity = 0.05, length = 0.1 }`")
+            .into());
+    }
     if let Some(value) = patch_values(case).find(|value| !known.contains(&value.name.as_str())) {
         return Err(Diagnostic::at(&value.key, format!("unknown key `{}`", value.key))
             .help(suggest(&value.name, "The keys here are", &known))
@@ -53,23 +63,24 @@ pub(super) fn check(case: &Case, scheme: &Declaration, registry: &Registry) -> R
                 .into());
         }
     }
-    let Some(fields) = &case.output.fields else {
-        let own = scheme
-            .fields
-            .iter()
-            .filter(|name| !USUAL_FIELDS.contains(&name.as_str()) && !is_off(name));
-        return Ok(USUAL_FIELDS.map(String::from).into_iter().chain(own.cloned()).collect());
-    };
     let writable = [scheme.fields.clone(), super::outputs::derived_names(scheme)].concat();
-    for (index, name) in fields.iter().enumerate() {
-        let key = format!("output.fields.{index}");
-        if !writable.contains(name) {
-            return Err(unknown(&key, name, &writable).into());
-        } else if is_off(name) {
-            return Err(unheated(&key).into());
+    let in_regions = case.output.regions.iter().map(|region| (region.key.as_str(), &region.fields));
+    for (table, fields) in
+        case.output.fields.iter().map(|fields| ("output", fields)).chain(in_regions)
+    {
+        for (index, name) in fields.iter().enumerate() {
+            let key = format!("{table}.fields.{index}");
+            if !writable.contains(name) {
+                return Err(unknown(&key, name, &writable).into());
+            } else if is_off(name) {
+                return Err(unheated(&key).into());
+            }
         }
     }
-    Ok(fields.clone())
+    let own =
+        scheme.fields.iter().filter(|name| !USUAL_FIELDS.contains(&name.as_str()) && !is_off(name));
+    let usual = || USUAL_FIELDS.map(String::from).into_iter().chain(own.cloned()).collect();
+    Ok(case.output.fields.clone().unwrap_or_else(usual))
 }
 
 fn patch_values(case: &Case) -> impl Iterator<Item = &krook_case::Field> {
@@ -152,6 +163,12 @@ fn refusal(case: &Case, scheme: &Declaration) -> Option<Diagnostic> {
     if let Some(monitor) = case.monitors.iter().find(is_integral).filter(|_| !scheme.has("forces"))
     {
         return cannot(&monitor.key, "computes no force or flow rate".into());
+    }
+    if case.bulk_velocity.is_some() && !scheme.has("acceleration") {
+        return cannot(
+            "fluid.bulk_velocity",
+            "takes no acceleration, which would hold this".into(),
+        );
     }
     let motions = case.geometry.solids.iter().flat_map(|solid| &solid.motion);
     let source = case

@@ -1,15 +1,17 @@
 //! Prepares a case for a scheme.
 
 use super::clock::Clock;
+use super::driving;
 use super::machine::installed_memory;
 use super::prepared::Setup;
 use super::restart::Restart;
 use super::scales::{Scales, sample_times};
 use super::{
     abilities, flow_length, heat, inlets, levels, machine, openings, options, outputs, patches,
-    probes, restart, settling, warnings,
+    probes, regions, restart, settling, turbulence, warnings,
 };
 use crate::plugin::{Binding, Plan, Problem};
+use crate::ramp::Ramp;
 use crate::{Registry, Result, global, ranks};
 use krook_case::{Case, Diagnostic, End, Reference, Short, Source};
 use krook_geometry::vector::dot;
@@ -28,7 +30,9 @@ impl Setup {
     ) -> Result<Arc<Self>> {
         let scheme = registry.find(&case.scheme.name)?;
         let fields = abilities::check(case, &scheme.declaration, registry)?;
-        let option_values = options::resolve(case, &scheme.declaration, registry, context.warn)?;
+        let mut option_values =
+            options::resolve(case, &scheme.declaration, registry, context.warn)?;
+        restart.inspect(|restart| restart.impose_options(&scheme.declaration, &mut option_values));
 
         restart.map_or(Ok(()), |restart| restart.check_case(case, model.spacing()))?;
         model.drops_sealed_pores &= restart.is_none_or(|restart| restart.drops_sealed_pores);
@@ -66,6 +70,8 @@ impl Setup {
             .help("check the solids' sizes and `invert`, or lower the spacing")
             .into());
         }
+        driving::check(case, domain.space().periods)?;
+        let acceleration = driving::acceleration(case, &Arc::new(Ramp::constant(0.0)));
         let surface = domain.boundary();
         let names = patches::Names::new(domain.space(), &inventory);
         let mut boundaries = patches::assign(case, &domain, &names, &surface, warn)?;
@@ -80,16 +86,20 @@ impl Setup {
             Some(restart) => restart.flow_length(),
             None => flow_length::of(&domain, &boundaries, &surface)?,
         };
+        let body_sizes = flow_length::body_sizes(case, (&domain, &names), &boundaries, &surface)?;
         let targets = probes::locate(case, &domain, &names, &surface, &boundaries)?;
 
         heat::warn_of_inlets(case, &boundaries, warn);
         warnings::warn_of_idle_values(case, spacing, warn);
-        let walls = probes::walls(&fields, &domain, &surface, &boundaries);
+        let regions = regions::locate(case, &domain)?;
+        let walls = probes::walls(&outputs::all(case, &fields), &domain, &surface, &boundaries);
 
         let plan_for = |horizon: f64, dt: f64| -> Result<(Reference<f64>, Values, Plan)> {
             let scales = Scales::of(case, &domain, &boundaries, &surface, [flow_length, horizon])?;
             let reference = scales.reference(case)?;
-            let mut parameters = machine::with_caches(scales.parameters(case, reference));
+            let mut parameters = machine::with_caches(scales.parameters(case, reference))
+                .with("memory", installed as f64)
+                .with("body_sizes", krook_sdk::Value::Numbers(body_sizes.clone()));
             let times: Vec<_> = sample_times(horizon).into_iter().rev().step_by(20).collect();
             for (name, value) in openings::parameters(
                 &domain,
@@ -114,7 +124,8 @@ impl Setup {
                 }
             }
             let problem = Problem {
-                case,
+                initial: &case.initial,
+                acceleration: acceleration.as_ref(),
                 domain: &domain,
                 boundaries: &boundaries,
                 parameters: &parameters,
@@ -134,8 +145,11 @@ impl Setup {
         restart.inspect(|restart| restart.impose(&mut reference, &mut parameters, warn));
         let clock = Clock::new(case, flow_length / reference.velocity, plan.max_dt)?;
         let clock = restart.map_or(Ok(clock), |restart| clock.resumed(case, restart, warn))?;
+        let initial = turbulence::initial(case, &domain, reference.velocity, warn);
+        turbulence::add_to_inlets(&mut boundaries, (&domain, &surface), clock.end_time, warn)?;
         let problem = Problem {
-            case,
+            initial: &initial,
+            acceleration: acceleration.as_ref(),
             domain: &domain,
             boundaries: &boundaries,
             parameters: &parameters,
@@ -159,8 +173,9 @@ impl Setup {
             warnings::warn_of_lost_voxels(&inventory, grid, warn);
         }
 
-        let memory =
-            plan.memory + outputs::memory(case, &fields, scheme, &domain, plan.single_precision);
+        let memory = plan.memory
+            + outputs::memory(case, &fields, scheme, &domain, plan.single_precision)
+            + regions.iter().map(regions::Region::bytes).sum::<u64>();
         if memory > installed {
             let [needed, installed] = [memory, installed].map(|bytes| Short(bytes as f64 / 1e9));
             let message = format!(
@@ -198,6 +213,8 @@ impl Setup {
             memory,
             boundaries,
             fields,
+            initial,
+            regions,
             targets,
             sampled_openings,
             walls,

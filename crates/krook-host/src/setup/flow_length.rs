@@ -1,10 +1,12 @@
 //! The length over which a flow varies, from its geometry alone. Numerical choices follow it, so that `reference.length`
 //! only scales what is reported.
 
+use super::patches::Names;
 use crate::{Result, global};
-use krook_case::{Boundary, BoundaryKind, FACES};
+use krook_case::{Boundary, BoundaryKind, Case, FACES};
 use krook_geometry::vector::dot;
 use krook_geometry::{BoundaryPoint, Domain, Space};
+use std::collections::BTreeSet;
 
 /// Fluid that fills less than this share of its box is in a passage, which is narrower than the box.
 const PASSAGE_FILL: f64 = 0.75;
@@ -23,6 +25,56 @@ pub(super) fn narrowest_side(space: &Space) -> f64 {
     closed.map(side).reduce(f64::min).or(axes.map(side).reduce(f64::min)).unwrap_or(1.0)
 }
 
+/// For each wall, its highest coordinates and the opposite of its lowest.
+fn wall_ends(
+    domain: &Domain,
+    boundaries: &[Boundary],
+    surface: &[BoundaryPoint],
+) -> Result<Vec<[f64; 6]>> {
+    let mut ends = vec![[f64::NEG_INFINITY; 6]; boundaries.len()];
+    for place in surface.iter().filter(|place| boundaries[place.patch].kind == BoundaryKind::Wall) {
+        for (end, sense) in ends[place.patch].chunks_mut(3).zip([1.0, -1.0]) {
+            (0..3).for_each(|axis| end[axis] = end[axis].max(sense * place.point[axis]));
+        }
+    }
+    global::reduce(domain, ends.as_flattened_mut(), f64::max).map(|()| ends)
+}
+
+/// For each patch of a body that the fluid passes round, the largest size of that body; zero for the walls of a passage.
+pub(super) fn body_sizes(
+    case: &Case,
+    (domain, names): (&Domain, &Names),
+    boundaries: &[Boundary],
+    surface: &[BoundaryPoint],
+) -> Result<Vec<f64>> {
+    let (ends, mut sizes, [min, max]) = (
+        wall_ends(domain, boundaries, surface)?,
+        vec![0.0; boundaries.len()],
+        domain.space().corners,
+    );
+    let solids: BTreeSet<_> = case
+        .geometry
+        .solids
+        .iter()
+        .filter(|solid| !solid.invert)
+        .map(|solid| &solid.name)
+        .collect();
+    for patches in solids.into_iter().filter_map(|name| names.find("", "patch", name).ok()) {
+        let end = |k: usize| {
+            patches.iter().map(|&patch| ends[patch][k]).fold(f64::NEG_INFINITY, f64::max)
+        };
+        let along = (0..domain.space().dimension)
+            .map(|axis| (end(axis) + end(3 + axis), max[axis] - min[axis]));
+        let bounded: Vec<_> =
+            along.filter(|(size, side)| *size < SPANS * side).map(|(size, _)| size).collect();
+        if bounded.len() >= 2 {
+            let size = bounded.into_iter().fold(0.0, f64::max);
+            patches.iter().for_each(|&patch| sizes[patch] = two_digits(size));
+        }
+    }
+    Ok(sizes)
+}
+
 /// The least of the narrowest side, the size of the largest body, and the hydraulic diameter of a passage.
 pub(super) fn of(
     domain: &Domain,
@@ -33,14 +85,7 @@ pub(super) fn of(
     let ([min, max], axes) = (space.corners, 0..space.dimension);
     let is_wall = |place: &&BoundaryPoint| boundaries[place.patch].kind == BoundaryKind::Wall;
 
-    // For each patch, its highest coordinates and the opposite of its lowest.
-    let mut ends = vec![[f64::NEG_INFINITY; 6]; boundaries.len()];
-    for place in surface.iter().filter(is_wall) {
-        for (end, sense) in ends[place.patch].chunks_mut(3).zip([1.0, -1.0]) {
-            axes.clone().for_each(|axis| end[axis] = end[axis].max(sense * place.point[axis]));
-        }
-    }
-    global::reduce(domain, ends.as_flattened_mut(), f64::max)?;
+    let ends = wall_ends(domain, boundaries, surface)?;
     let bodies = ends.iter().zip(boundaries).filter(|(_, it)| !FACES.contains(&it.patch.as_str()));
     let sizes =
         bodies.flat_map(|(ends, _)| axes.clone().map(|axis| (axis, ends[axis] + ends[3 + axis])));

@@ -6,12 +6,29 @@ use krook_geometry::Domain;
 
 pub(crate) const WALL_SHEAR: &str = "wall_shear";
 
+pub(crate) const Q_CRITERION: &str = "q_criterion";
+
+pub(crate) const REYNOLDS_STRESS: &str = "reynolds_stress";
+
 pub(crate) const MEAN: &str = "mean_";
 
 /// The fields that the host can derive from a scheme's.
 pub(super) fn derived_names(scheme: &Declaration) -> Vec<String> {
     let means = scheme.fields.iter().map(|field| format!("{MEAN}{field}"));
-    ["vorticity", "stress", WALL_SHEAR].map(String::from).into_iter().chain(means).collect()
+    ["vorticity", "stress", WALL_SHEAR, Q_CRITERION, REYNOLDS_STRESS]
+        .map(String::from)
+        .into_iter()
+        .chain(means)
+        .collect()
+}
+
+/// The `fields` of the whole domain, and any others of its regions.
+pub(super) fn all(case: &Case, fields: &[String]) -> Vec<String> {
+    let mut all = fields.to_vec();
+    for field in case.output.regions.iter().flat_map(|region| &region.fields) {
+        all.extend((!all.contains(field)).then(|| field.clone()));
+    }
+    all
 }
 
 /// A pressure or a temperature may be a small change on a large level, which a 32-bit float would lose.
@@ -28,7 +45,12 @@ pub(super) fn memory(
     single_precision: bool,
 ) -> u64 {
     let bytes = |field: &str| {
-        scheme.declaration.components(field).unwrap_or(if field == "vorticity" { 3 } else { 6 })
+        let derived = match field {
+            Q_CRITERION => 1,
+            "vorticity" => 3,
+            _ => 6,
+        };
+        scheme.declaration.components(field).unwrap_or(derived)
             * if is_single(field, single_precision) { 4 } else { 8 }
     };
     // While a frame is made and written there are its arrays, up to three working copies, and perhaps the next frame.
@@ -37,7 +59,13 @@ pub(super) fn memory(
     // A refined grid is written with its points and cells.
     let is_refined = matches!(domain, Domain::Grid(grid) if grid.blocks().len() > 1);
     let cells = if is_refined && frame > 0 { 33 + (8 << case.geometry.dimension) } else { 0 };
+    // A region's derived fields are made for the whole domain, and their sums are kept.
+    let for_regions = all(case, fields).split_off(fields.len());
+    let for_regions =
+        for_regions.iter().filter(|field| scheme.declaration.components(field).is_none());
+    let derived: usize = for_regions.map(|field| 3 * bytes(field)).sum();
     (domain.held_nodes()
-        * (1 + copies * (frame + cells) + case.run.steady.map_or(0, |_| bytes("velocity"))))
-        as u64
+        * (1 + derived
+            + copies * (frame + cells)
+            + case.run.steady.map_or(0, |_| bytes("velocity")))) as u64
 }

@@ -4,9 +4,10 @@ use super::clock::Clock;
 use super::levels::Level;
 use super::patches::Names;
 use super::probes::{SampledOpenings, Target};
+use super::regions::Region;
 use crate::plugin::{Binding, Problem, Solver};
 use crate::{Result, Scheme};
-use krook_case::{Boundary, Case, Point, Reference, Table, Value};
+use krook_case::{Boundary, Case, Field, Point, Reference, Table, Value};
 use krook_geometry::vector::{add, along, dot};
 use krook_geometry::{Domain, Inventory};
 use krook_sdk::Values;
@@ -46,6 +47,9 @@ pub struct Setup {
     pub boundaries: Vec<Boundary>,
     /// The fields to write.
     pub(crate) fields: Vec<String>,
+    /// The initial fields, with any eddies.
+    pub(super) initial: Vec<Field>,
+    pub(crate) regions: Vec<Region>,
     /// The coarsest spacing that was asked for.
     pub(crate) spacing: f64,
     pub(crate) targets: Vec<Target>,
@@ -77,9 +81,30 @@ impl Setup {
         patches.into_iter().collect()
     }
 
-    /// When means and peaks start to count.
+    /// When means and peaks start to count. A run that stops once it knows a mean may never get halfway to its end, so it waits
+    /// only until the flow has crossed the domain.
     pub(crate) fn average_from(&self) -> f64 {
-        self.case.output.average_from.unwrap_or(self.clock.end_time / 2.0).max(0.0)
+        const LEAST_PASSAGES: f64 = 20.0;
+        let [min, max] = self.domain.space().corners;
+        let crossing =
+            (0..3).map(|axis| max[axis] - min[axis]).fold(0.0, f64::max) / self.reference.velocity;
+        let start = self
+            .case
+            .run
+            .confidence
+            .map_or(f64::INFINITY, |_| crossing.max(LEAST_PASSAGES * self.passage()));
+        self.case.output.average_from.unwrap_or(start.min(self.clock.end_time / 2.0)).max(0.0)
+    }
+
+    /// Whether the scheme gives the shear on walls that it does not resolve.
+    pub(crate) fn models_walls(&self) -> bool {
+        self.scheme.declaration.gives_modelled_shear
+            && self.options.get("wall_model").is_none_or(|it| it.as_str() != Some("off"))
+    }
+
+    /// The fields that any series writes.
+    pub(crate) fn all_fields(&self) -> Vec<String> {
+        super::outputs::all(&self.case, &self.fields)
     }
 
     /// The updates of nodes in one step.
@@ -121,12 +146,16 @@ impl Setup {
         self.parameters.number("peak_speed").unwrap_or(1.0) / mach.unwrap_or(self.case.scheme.mach)
     }
 
-    /// Builds the scheme's state at time zero, under some conditions on the patches.
-    pub(crate) fn create_solver(&self, boundaries: &[Boundary]) -> Result<Solver> {
-        let Self { case, domain, parameters, option_values: options, .. } = self;
+    /// Builds the scheme's state at time zero, under some conditions on the patches and an acceleration.
+    pub(crate) fn create_solver(
+        &self,
+        boundaries: &[Boundary],
+        acceleration: Option<&Field>,
+    ) -> Result<Solver> {
+        let Self { initial, domain, parameters, option_values: options, .. } = self;
         Solver::create(Binding::new(
             &self.scheme,
-            Problem { case, domain, boundaries, parameters, options },
+            Problem { initial, acceleration, domain, boundaries, parameters, options },
             self.clock.dt,
         ))
     }

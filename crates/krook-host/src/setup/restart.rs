@@ -2,7 +2,7 @@
 
 use super::Clock;
 use super::prepared::Setup;
-use crate::{Declaration, Result};
+use crate::{Declaration, Result, SchemeOption};
 use krook_case::{A_FILE, Case, Diagnostic, End, Reference, Short, Statements};
 use krook_geometry::{BoundaryPoint, Domain};
 use krook_sdk::{Value, Values};
@@ -59,7 +59,10 @@ pub(super) fn fingerprint(domain: &Domain, surface: &[BoundaryPoint]) -> f64 {
 
 impl Restart {
     pub(crate) fn of(setup: &Setup, step: u64) -> Self {
-        let numbers = setup.parameters.iter().filter(|(name, _)| !name.ends_with("_cache"));
+        let numbers = setup
+            .parameters
+            .iter()
+            .filter(|(name, _)| !name.ends_with("_cache") && *name != "memory");
         let numbers = numbers.filter_map(|(name, value)| {
             if let Value::Number(number) = value { Some((name.into(), *number)) } else { None }
         });
@@ -110,6 +113,22 @@ impl Restart {
             now.insert(format!("reference.{name}"), format!("{:?}", stated.unwrap_or(old)));
         }
         refuse_changes(&then, &now)
+    }
+
+    /// An option that is `auto` stands for what it did when the run began. If the scheme has gained it since, that is `off`.
+    pub(super) fn impose_options(&self, scheme: &Declaration, values: &mut Values) {
+        let imposed = |(name, value): (&str, &Value)| {
+            let then = self
+                .options
+                .get(&format!("scheme.{}.{name}", scheme.name))
+                .map_or("off", String::as_str);
+            let can_be = |option: &SchemeOption| {
+                option.name == name && option.choices.iter().any(|choice| choice == then)
+            };
+            let is_imposed = *value == "auto".into() && scheme.options.iter().any(can_be);
+            (name.into(), if is_imposed { then.into() } else { value.clone() })
+        };
+        *values = values.iter().map(imposed).collect();
     }
 
     /// Replaces what this run would have chosen by itself.

@@ -134,7 +134,7 @@ impl Scales {
             .as_ref()
             .map_or(0.0, |stated| stated.buoyant_speed(case, space.corners, flow_length));
         Ok(Self {
-            peak_speed: speeds.1.max(buoyant),
+            peak_speed: speeds.1.max(buoyant).max(case.bulk_velocity.map_or(0.0, norm)),
             rest_gradient,
             pressures: if pressures.0 <= pressures.1 { pressures } else { Span(0.0, 0.0) },
             length: case.reference.length.unwrap_or(narrowest_side(space)),

@@ -6,7 +6,7 @@ use crate::{Lanes, Moments, Node, VelocitySet};
 
 /// The place of the entry with `powers` along `axis` and the two axes after it.
 #[inline(always)]
-const fn place(axis: usize, powers: [usize; 3]) -> usize {
+pub(super) const fn place(axis: usize, powers: [usize; 3]) -> usize {
     const STRIDES: [usize; 3] = [1, 3, 9];
     powers[0] * STRIDES[axis]
         + powers[1] * STRIDES[(axis + 1) % 3]
@@ -29,9 +29,9 @@ pub(super) const fn directions<V: VelocitySet>() -> [Option<usize>; 27] {
     directions
 }
 
-/// The density, the momentum and `Σ c c f`.
+/// `Σ cxᵃ cyᵇ czᶜ f`, at the [`place`] of those powers.
 #[inline(always)]
-pub(super) fn moments<V: VelocitySet, L: Lanes>(f: &impl Node<L>) -> (Moments<L>, Stress<L>) {
+pub(super) fn raw_moments<V: VelocitySet, L: Lanes>(f: &impl Node<L>) -> [Option<L>; 27] {
     let (mut k, zero) = ([None; 27], f.rest().splat(0.0));
     // Plane by plane and line by line, so that few values wait in registers.
     for_each_axis!(|z| {
@@ -48,6 +48,13 @@ pub(super) fn moments<V: VelocitySet, L: Lanes>(f: &impl Node<L>) -> (Moments<L>
         for_each_axis!(|x| { gather(&mut k, 1, [z, x], zero) });
     });
     for_each_axis!(|x| { for_each_axis!(|y| { gather(&mut k, 2, [x, y], zero) }) });
+    k
+}
+
+/// The density, the momentum and `Σ c c f`.
+#[inline(always)]
+pub(super) fn moments<V: VelocitySet, L: Lanes>(f: &impl Node<L>) -> (Moments<L>, Stress<L>) {
+    let (k, zero) = (raw_moments::<V, L>(f), f.rest().splat(0.0));
     let (mut velocity, mut second) = ([zero; 3], Stress { normal: [zero; 3], shear: [zero; 3] });
     for_each_axis!(|a| {
         velocity[a] = k[place(a, [1, 0, 0])].unwrap_or(zero);

@@ -13,7 +13,7 @@ pub trait CustomCollision: Collision {
     /// One line for `krook schemes`.
     const SUMMARY: &str;
 
-    /// Whether it heeds the options `smagorinsky` and `equilibrium`. If not, a case that sets them is refused.
+    /// Whether it heeds the options `smagorinsky`, `eddy_viscosity` and `equilibrium`. If not, a case that sets them is refused.
     const READS_FLUID_OPTIONS: bool = false;
 
     /// Adds options of its own.
@@ -50,6 +50,7 @@ impl<S: Customisable, C: CustomCollision> Scheme for Customised<S, C> {
         let options = problem.options();
         let set = [
             ("smagorinsky", options.number("smagorinsky")? != 0.0),
+            ("eddy_viscosity", options.text("eddy_viscosity").is_ok_and(|name| name != "none")),
             ("equilibrium", options.text("equilibrium")? != "incompressible"),
         ];
         if let Some((name, _)) = set.into_iter().find(|(_, is_set)| *is_set)

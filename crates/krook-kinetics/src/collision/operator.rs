@@ -1,7 +1,7 @@
 //! The options that choose a collision.
 
-use super::{Bgk, Collision, Cumulant, Fluid, Mrt, Rate, Trt};
-use krook_sdk::{Description, Problem, Result};
+use super::{Bgk, Collision, Cumulant, Fluid, Mrt, ParametrisedCumulant, Rate, Trt};
+use krook_sdk::{Description, Error, Problem, Result};
 
 /// The rates that the case leaves open. At one, a moment leaves no trace after a step; above, it
 /// changes sign in each, which shows as oscillations at sharp edges.
@@ -61,7 +61,8 @@ impl Operator {
                 0.0.into(),
                 0.0..=1.0,
                 "The constant of the eddy viscosity, usually 0.1 to 0.2; 0 for none",
-            );
+            )
+            .choice("eddy_viscosity", &["none", "qr"], "An eddy viscosity that vanishes at walls");
         let description =
             rate(description, "bulk_rate", "the trace of the stress, in mrt and cumulant");
         rate(
@@ -80,20 +81,7 @@ impl Operator {
     /// The same for a collision of one's choice.
     #[doc(hidden)]
     pub fn named(name: &str, problem: &Problem, [tau, magic, cell]: [f64; 3]) -> Result<Self> {
-        let options = problem.options();
-        let fluid = Fluid::new(tau)
-            .with_mixing_length(cell * options.number("smagorinsky")?)
-            .compressible(options.text("equilibrium")? == "compressible")
-            .gas(problem.parameters().get("sound_speed").is_some());
-        let rate = |name: &str| {
-            options.number(name).map(|given| {
-                if given < 0.0 {
-                    Rate::Shear
-                } else {
-                    Rate::Fixed(if given == 0.0 { USUAL_RATE } else { given })
-                }
-            })
-        };
+        let (fluid, rate) = (fluid(problem, tau, cell)?, |name: &str| rate(problem, name));
         Ok(match name {
             "bgk" if fluid.is_plain() => Self::Bgk(Bgk::new(tau)),
             "trt" if fluid.is_plain() => Self::Trt(Trt::new(tau, magic)),
@@ -127,4 +115,38 @@ impl Operator {
             Self::Cumulant(collision) => work.with(collision),
         }
     }
+}
+
+impl ParametrisedCumulant {
+    /// Its name in the option `collision`.
+    pub const NAME: &str = "parametrised-cumulant";
+
+    /// The cumulant collision of that `name`, as the options describe it.
+    pub fn named(name: &str, problem: &Problem, tau: f64) -> Result<Self> {
+        let (fluid, bulk) = (fluid(problem, tau, 1.0)?, rate(problem, "bulk_rate")?);
+        Ok(if name == Self::NAME { Self::new(fluid, bulk) } else { Self::plain(fluid, bulk) })
+    }
+}
+
+fn fluid(problem: &Problem, tau: f64, cell: f64) -> Result<Fluid> {
+    let options = problem.options();
+    let has_qr_viscosity = options.text("eddy_viscosity").is_ok_and(|name| name == "qr");
+    if has_qr_viscosity && problem.dimension() == 2 {
+        let message = "the eddy viscosity `qr` is zero in every 2-D flow";
+        return Err(Error::bad_input(problem.option_key("eddy_viscosity"), message)
+            .help("remove it, or set `smagorinsky = 0.1` in its place"));
+    }
+    Ok(Fluid::new(tau)
+        .with_mixing_length(cell * options.number("smagorinsky")?)
+        .with_qr_viscosity(if has_qr_viscosity { cell } else { 0.0 })
+        .compressible(options.text("equilibrium")? == "compressible")
+        .gas(problem.parameters().get("sound_speed").is_some()))
+}
+
+fn rate(problem: &Problem, name: &str) -> Result<Rate> {
+    Ok(match problem.options().number(name)? {
+        ..0.0 => Rate::Shear,
+        0.0 => Rate::Fixed(USUAL_RATE),
+        given => Rate::Fixed(given),
+    })
 }

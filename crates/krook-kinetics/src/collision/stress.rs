@@ -6,9 +6,11 @@ use crate::{Lanes, Moments, Node, VelocitySet};
 /// What the collisions beyond BGK and TRT share: the viscosity and the equilibrium.
 #[derive(Clone, Copy, Debug)]
 pub struct Fluid {
-    tau: f64,
+    pub(super) tau: f64,
     smagorinsky: f64,
-    is_compressible: bool,
+    /// The filter width of the QR viscosity; zero for none.
+    qr_width: f64,
+    pub(super) is_compressible: bool,
     /// Whether the dynamic viscosity is constant, and not the kinematic one.
     is_gas: bool,
 }
@@ -16,13 +18,18 @@ pub struct Fluid {
 impl Fluid {
     /// An incompressible fluid with this relaxation time.
     pub fn new(tau: f64) -> Self {
-        Self { tau, smagorinsky: 0.0, is_compressible: false, is_gas: false }
+        Self { tau, smagorinsky: 0.0, qr_width: 0.0, is_compressible: false, is_gas: false }
     }
 
     /// Adds Smagorinsky's (1963) eddy viscosity `ℓ² |S|`, with a mixing length ℓ in lattice units.
     #[must_use]
     pub fn with_mixing_length(self, length: f64) -> Self {
         Self { smagorinsky: length, ..self }
+    }
+
+    /// Adds Verstappen's (2011) eddy viscosity `h² max(−det S, 0) / (3/2 S:S)`, which vanishes in plain shear, and so at walls.
+    pub(super) fn with_qr_viscosity(self, width: f64) -> Self {
+        Self { qr_width: width, ..self }
     }
 
     /// Chooses the equilibrium.
@@ -37,7 +44,12 @@ impl Fluid {
     }
 
     pub(super) fn is_plain(&self) -> bool {
-        self.smagorinsky == 0.0 && !self.is_compressible
+        !self.has_eddy_viscosity() && !self.is_compressible
+    }
+
+    #[inline(always)]
+    fn has_eddy_viscosity(&self) -> bool {
+        self.smagorinsky != 0.0 || self.qr_width != 0.0
     }
 
     /// The density that has the momentum, and its inverse.
@@ -47,25 +59,48 @@ impl Fluid {
         if self.is_compressible { [one + density, one / (one + density)] } else { [one; 2] }
     }
 
-    /// The rate of the shear. With an eddy viscosity, `τ = τ₀ + 3 ℓ² |S|` and `|S| = 3 |Π| / (√2 ρ τ)`
-    /// (Hou, Sterling, Chen and Doolen 1996).
+    /// The rate of the shear.
     #[inline(always)]
     pub(super) fn shear_rate<V: VelocitySet, L: Lanes>(&self, stress: Stress<L>, inv_rho: L) -> L {
-        if self.smagorinsky == 0.0 && !self.is_gas {
+        if !self.has_eddy_viscosity() && !self.is_gas {
             return inv_rho.splat(1.0 / self.tau);
         }
-        let Stress { normal, shear } = stress.scaled::<V>(inv_rho, inv_rho.splat(0.0));
-        let off_diagonal = if V::D == 3 { V::inner(shear, shear) } else { shear[2] * shear[2] };
-        let (size, tau) = (
-            off_diagonal.scale_plus(2.0, V::inner(normal, normal)).sqrt(),
-            if self.is_gas {
-                inv_rho.scale_plus(self.tau - 0.5, inv_rho.splat(0.5))
-            } else {
-                inv_rho.splat(self.tau)
-            },
-        );
+        let traceless = stress.scaled::<V>(inv_rho, inv_rho.splat(0.0));
+        self.rate_with_eddies::<V, L>(self.relaxation_time(inv_rho), traceless)
+    }
+
+    /// That of the fluid itself.
+    #[inline(always)]
+    pub(super) fn relaxation_time<L: Lanes>(&self, inv_rho: L) -> L {
+        if self.is_gas {
+            inv_rho.scale_plus(self.tau - 0.5, inv_rho.splat(0.5))
+        } else {
+            inv_rho.splat(self.tau)
+        }
+    }
+
+    /// `1/τ` for `τ = τ₀ + 3 ν_t`, from the traceless `Π/ρ`. The strain rate is `S = −3 Π / 2ρτ` and `ν_t` is proportional to
+    /// its size, so `τ` is the root of a quadratic (Hou, Sterling, Chen and Doolen 1996).
+    #[inline(always)]
+    pub(super) fn rate_with_eddies<V: VelocitySet, L: Lanes>(
+        &self,
+        tau: L,
+        stress: Stress<L>,
+    ) -> L {
+        if !self.has_eddy_viscosity() {
+            return tau.splat(1.0) / tau;
+        }
+        let Stress { normal: [xx, yy, zz], shear: [yz, zx, xy] } = stress;
+        let square = stress.square::<V>();
         let factor = 18.0 * std::f64::consts::SQRT_2 * self.smagorinsky * self.smagorinsky;
-        tau.splat(2.0) / (tau + size.scale_plus(factor, tau * tau).sqrt())
+        let mut discriminant = square.sqrt().scale_plus(factor, tau * tau);
+        if V::D == 3 && self.qr_width != 0.0 {
+            let determinant =
+                xx * (yy * zz - yz * yz) + xy * (zx * (yz + yz) - xy * zz) - yy * zx * zx;
+            let ratio = determinant.max(tau.splat(0.0)) / (square + tau.splat(1e-30));
+            discriminant = ratio.scale_plus(12.0 * self.qr_width * self.qr_width, discriminant);
+        }
+        tau.splat(2.0) / (tau + discriminant.sqrt())
     }
 }
 
@@ -141,9 +176,17 @@ impl<L: Lanes> Stress<L> {
     }
 
     #[inline(always)]
-    fn trace<V: VelocitySet>(&self) -> L {
+    pub(super) fn trace<V: VelocitySet>(&self) -> L {
         let plane = self.normal[0] + self.normal[1];
         if V::D == 3 { plane + self.normal[2] } else { plane }
+    }
+
+    /// `Π:Π`.
+    #[inline(always)]
+    pub(super) fn square<V: VelocitySet>(&self) -> L {
+        let Self { normal, shear } = *self;
+        let off_diagonal = if V::D == 3 { V::inner(shear, shear) } else { shear[2] * shear[2] };
+        off_diagonal.scale_plus(2.0, V::inner(normal, normal))
     }
 
     /// With its traceless part and its trace each times a factor.

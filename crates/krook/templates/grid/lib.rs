@@ -164,12 +164,7 @@ impl Step {
                 problem.initial("pressure").map_or(Ok(()), |given| {
                     problem.host().evaluate(given, 0.0, &[point], &mut p)
                 })?;
-                let u = vector(
-                    problem.initial("velocity"),
-                    "initial.velocity",
-                    point,
-                    speed,
-                )?;
+                let u = vector(problem.initial("velocity"), point, speed)?;
                 step.set(fields, node, 1.0 + 3.0 * p[0][0] / step.pressure, u);
             }
         }

@@ -120,7 +120,7 @@ fn set_collided<T: Real>(
         cells
             .iter()
             .for_each(|&((_, x), place)| slots.set_collided(x, &g(place)[..flow.lattice.q()]));
-        flow.boundary.restore(segment, &mut slots);
+        flow.restore_slots(segment, &mut slots);
         Ok(())
     })
 }

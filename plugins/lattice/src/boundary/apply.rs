@@ -6,7 +6,7 @@ use super::fitted::Surroundings;
 use super::frame;
 use super::links::SegmentLinks;
 use super::neighbour_buffer::{NeighbourBuffer, Request};
-use super::record::Account;
+use super::record::{Account, NoSlipLink};
 use super::rule::Collided;
 use super::samples::Samples;
 use super::values::{BoundaryValues, Opening};
@@ -75,13 +75,14 @@ pub(crate) struct Boundary<T: Real> {
 }
 
 impl<T: Real> Boundary<T> {
+    /// With each segment's links for the wall model.
     pub(crate) fn new(
         fields: &mut Fields,
         (units, lattice): (&Units, &Lattice),
         options: &BoundaryOptions,
         populations: &Populations<T>,
         state: BoundaryState,
-    ) -> Result<Self> {
+    ) -> Result<(Self, Vec<Vec<NoSlipLink>>)> {
         let Built {
             segments,
             slots,
@@ -92,6 +93,7 @@ impl<T: Real> Boundary<T> {
             sampled_ghosts,
             has_fits,
             accounts,
+            no_slip,
         } = build(Level::new(fields.block(), units, lattice), options, populations, fields)?;
         for (segment, links) in segments.iter().enumerate() {
             let with_means =
@@ -108,7 +110,7 @@ impl<T: Real> Boundary<T> {
         }
         level_ghosts.iter().for_each(|request| populations.request_ghost(fields, request.node));
         sampled_ghosts.iter().for_each(|ghost| populations.request_ghost(fields, ghost.0));
-        Ok(Self {
+        let boundary = Self {
             lattice: *lattice,
             populations: populations.clone(),
             links: PerSegment::new(fields, segments),
@@ -124,7 +126,8 @@ impl<T: Real> Boundary<T> {
             openings,
             density_offset: 0.0,
             recorded_step: 0,
-        })
+        };
+        Ok((boundary, no_slip))
     }
 
     /// Once the levels are joined. Where the other level has no fluid at a ghost, the link's own cell stands in.
@@ -227,7 +230,7 @@ impl<T: Real> Boundary<T> {
     }
 
     /// Fills in what returns along a segment's cut links, and counts the mass that leaves on top of some `outflow`.
-    /// Gives the links, if there are any.
+    /// `add_slip` may change what returns, and gives the mass that it brings. Gives the links, if there are any.
     #[inline]
     pub(crate) fn apply<'s>(
         &'s self,
@@ -235,6 +238,7 @@ impl<T: Real> Boundary<T> {
         f: &mut Slots<T>,
         force: SegmentForce<T>,
         outflow: T,
+        add_slip: impl FnOnce(&mut Slots<T>) -> T,
     ) -> Option<&'s mut SegmentLinks<T>> {
         self.links.next(segment).filter(|next| !next.is_empty()).inspect(|next| next.prefetch());
         let (links, total, step) =
@@ -266,6 +270,7 @@ impl<T: Real> Boundary<T> {
         if links.conserves_mass() {
             *total += links.take_back_mass(f).into();
         }
+        *total -= add_slip(f).into();
         if step == self.recorded_step {
             links.record(f);
         }

@@ -170,7 +170,7 @@ impl<T: Real> BounceBack<T> {
 
     /// After [`apply`](Self::apply): visits `g_a` and `f_b` of each link, in order.
     pub(super) fn exchanged(&mut self, f: &mut Slots<T>, mut visit: impl FnMut([T; 2])) {
-        self.halfway.for_each(self.halfway.all(), f, |sent, _| visit([*sent; 2]));
+        self.halfway.for_each(self.halfway.all(), f, |sent, [b]| visit([*sent, b.get()]));
         self.interpolated
             .for_each(self.interpolated.all(), f, |link, [b, _]| visit([link.sent, b.get()]));
     }

@@ -8,7 +8,7 @@ use super::frame::is_slanted;
 use super::hydrostatic::Correction;
 use super::links::{Extras, Link, SegmentLinks};
 use super::neighbour_buffer::{Receiver, Request, RunningMean, Sender};
-use super::record::{Account, LinkRecord, PatchIndex};
+use super::record::{Account, LinkRecord, NoSlipLink, PatchIndex};
 use super::rule::{Blend, Rule};
 use super::samples::{Samples, Tap, Wanted};
 use super::shares::share_with_opening;
@@ -38,6 +38,8 @@ pub(super) struct Built<T> {
     /// Whether any rule reads cells beyond its own, as a fit.
     pub(super) has_fits: bool,
     pub(super) accounts: Option<Vec<Option<Account>>>,
+    /// For each segment, if walls are modelled.
+    pub(super) no_slip: Vec<Vec<NoSlipLink>>,
 }
 
 pub(super) fn build<T: Real>(
@@ -54,6 +56,7 @@ pub(super) fn build<T: Real>(
     let (mut segments, mut requests, mut demands) = (Vec::new(), Vec::new(), Vec::new());
     let (mut numbers, mut sampled, mut wanted) =
         (std::collections::HashMap::new(), Vec::new(), Vec::new());
+    let mut no_slip = Vec::new();
     for draft in drafts {
         let (mut draft, first) = (draft?, requests.len() as u32);
         if let Some(Extras { fitted, taps, .. }) = draft.links.extras.as_deref_mut() {
@@ -80,6 +83,7 @@ pub(super) fn build<T: Real>(
                 .map(|request| Request { slot: request.slot + first, ..request }),
         );
         demands.extend(draft.demands);
+        no_slip.push(draft.no_slip);
         segments.push(draft.links);
     }
     BounceBack::join(segments.iter_mut().map(|links| &mut links.bounce_back))?;
@@ -113,6 +117,7 @@ pub(super) fn build<T: Real>(
         sampled_ghosts,
         has_fits,
         accounts,
+        no_slip,
     })
 }
 
@@ -142,6 +147,7 @@ struct Draft<T> {
     demands: Vec<Demand>,
     /// For each tap, the node that it reads and that of its link.
     tapped: Vec<[usize; 2]>,
+    no_slip: Vec<NoSlipLink>,
 }
 
 fn draft<T: Real>(
@@ -172,7 +178,7 @@ fn draft<T: Real>(
     let (mut receivers, mut requests, mut demands) = (Vec::new(), Vec::new(), Vec::new());
     let (mut corrections, has_weight) = (Vec::new(), !cells.is_empty() && varies_in_space(*level));
     let (mut extras, mut tapped, mut slips) = (Extras::default(), Vec::new(), 0);
-    let mut balanced = Vec::new();
+    let (mut balanced, mut no_slip) = (Vec::new(), Vec::new());
     for (seen, cell, i, cut) in ghost_cuts.into_iter().chain(wall_cuts) {
         let (node, x, is_wall, link) = (
             seen.number,
@@ -180,7 +186,7 @@ fn draft<T: Real>(
             matches!(cut, Cut::Wall { .. }),
             general.len() as u32,
         );
-        let Choice { mut rule, fits, needs, own, offset, slip } =
+        let Choice { mut rule, fits, needs, own, offset, mut slip } =
             chooser.choose(seen, cell, i, cut)?;
         let (place, is_exact) =
             (Place::new(level.block.runs(segment), x), options.wall != WallRule::Halfway);
@@ -199,8 +205,25 @@ fn draft<T: Real>(
                 [is_exact, is_exact && !options.conserves_mass && chooser.accounts.is_none()],
             ),
             conserves_mass,
+            is_fitted: !fits.is_empty(),
             exchanged: [T::from_f64(0.0); 2],
         };
+        if let Some(modelled) = options.modelled_slip
+            && chooser.is_turbulent[own.patch]
+            && fits.is_empty()
+        {
+            let (direction, cut_directions) = (i, cell.cut_directions());
+            let factors = cell.factors_along(i, own, rule.factors);
+            no_slip.push(NoSlipLink {
+                place,
+                direction,
+                hit: own,
+                offset,
+                factors,
+                cut_directions,
+            });
+            slip = modelled;
+        }
         let slip = match kinds[own.patch] {
             Condition::StillWall | Condition::Symmetry => Some(slip),
             // Its speed is the cell's to first order, which is enough for the flow within a cell of it.
@@ -285,7 +308,7 @@ fn draft<T: Real>(
         patches: PatchIndex::new(&records, kinds.len()),
         records: records.into(),
     };
-    Ok(Draft { links, requests, demands, tapped })
+    Ok(Draft { links, requests, demands, tapped, no_slip })
 }
 
 /// Asks the cell of each of a rule's terms to send it. Their sum, with the rule's share of `g_b`, takes the place of `g_b`.

@@ -15,6 +15,7 @@ use super::velocity::InletRule;
 use super::wall::{SLIP_KEYS, Slip, WallRule};
 use super::{farfield, outflow, pressure, symmetry};
 use crate::level::Level;
+use crate::transition::turbulent_walls;
 use krook_kinetics::{Condition, opposite, outflow_length};
 use krook_numerics::vector::scaled;
 use krook_sdk::{Error, Hit, Point, Result};
@@ -24,12 +25,17 @@ use std::cell::OnceCell;
 const MAX_DENSITY_GAIN: f64 = 2.5;
 
 /// The options that choose among the rules.
+#[derive(Clone, Copy)]
 pub(crate) struct BoundaryOptions {
     pub(crate) wall: WallRule,
     /// Whether each cell takes back the mass that its still walls pass.
     pub(crate) conserves_mass: bool,
     /// Whether the still walls' total leak may be given back.
     pub(crate) balances_walls: bool,
+    /// If walls are modelled, the share of the fastest stated speed that the fluid keeps at them, on this level.
+    pub(crate) modelled_slip: Option<f64>,
+    /// Whether an inlet's velocity is a straight line between the cells that face it.
+    pub(crate) smooths_inlets: bool,
     pub(crate) inlet: InletRule,
     /// Whether an outflow extrapolates.
     pub(crate) extrapolates: bool,
@@ -63,6 +69,8 @@ pub(super) struct Chooser<'a> {
     /// Of each patch, if flow rates are balanced.
     pub(super) accounts: Option<Vec<Option<Account>>>,
     pub(super) sections: Vec<Section>,
+    /// Whether each patch is a wall that the wall model takes, if that is on.
+    pub(super) is_turbulent: Vec<bool>,
     /// Whether each patch is an outlet that holds backflow in check.
     checks_backflow: Vec<bool>,
     /// Whether the cell Reynolds number of this level is too high for viscosity to damp what the grid cannot hold.
@@ -112,6 +120,7 @@ impl<'a> Chooser<'a> {
             level,
             options,
             sections: Section::all(level),
+            is_turbulent: turbulent_walls(level.problem)?,
             traced: level.lattice.traced_offsets(),
             accounts: is_on("balance_flow")
                 .then(|| kinds.iter().enumerate().map(account).collect()),
@@ -133,6 +142,11 @@ impl<'a> Chooser<'a> {
         i: usize,
         cut: Cut,
     ) -> Result<Choice> {
+        // The cell that a ghost is made from, and whether its rule brings in that cell's momentum along the patch.
+        let (source, copies_momentum) = match cut {
+            Cut::Ghost { beside, .. } => (self.facing(node.number, beside), true),
+            _ => ([0; 3], false),
+        };
         let mut choice = match cut {
             Cut::Wall { hit, offset } => {
                 return self
@@ -146,16 +160,25 @@ impl<'a> Chooser<'a> {
             let (lattice, viscosity) = (self.level.lattice, (self.level.units.tau - 0.5) / 3.0);
             let backflow = Backflow {
                 normal: choice.own.normal,
-                momentum: scaled(lattice.velocity(opposite(i)), 3.0 * lattice.w[i]),
+                momentum: scaled(
+                    lattice.velocity(opposite(i)),
+                    3.0 * lattice.w[i] * f64::from(copies_momentum),
+                ),
                 gain: choice.rule.factors[3],
+                weight: lattice.w[i],
                 onset: backflow::CELL_REYNOLDS * viscosity,
             };
             choice.fits.push((
                 Fit::Backflow(backflow.into()),
-                vec![Tap { cell: [0; 3], weights: [1.0; 2] }],
+                vec![Tap { cell: source, weights: [1.0; 2] }],
             ));
         }
         Ok(choice)
+    }
+
+    /// The fluid cell that faces the ghost `beside` a node, or else the node's own.
+    fn facing(&self, node: usize, beside: [i32; 3]) -> [i32; 3] {
+        self.level.fluid_beside(node, beside).map_or([0; 3], |_| beside)
     }
 
     /// Lets the fluid slip along a wall's link, if the case says so.
@@ -327,6 +350,26 @@ impl<'a> Chooser<'a> {
                 needs.push(Need { hit: surface, offset, factors });
             }
         }
+        // A jump that is sharper than the fluid's own, as at a nozzle's lip, would drive it along the inlet.
+        let varies = || {
+            level.problem.patches()[hit.patch]
+                .value("velocity")
+                .is_some_and(|it| it.varies_in_space())
+        };
+        if let Some(axis) = axis.filter(|&axis| {
+            options.smooths_inlets
+                && c.map(i32::abs).iter().sum::<i32>() > c[axis].abs()
+                && varies()
+        }) {
+            let facing = |(cells, share): (f64, f64)| Need {
+                hit,
+                offset: std::array::from_fn(|a| {
+                    if a == axis { own_offset[a] } else { cells * f64::from(c[a]) }
+                }),
+                factors: rule.factors.map(|factor| share * factor),
+            };
+            needs = [(0.0, 1.0 - hit.fraction), (1.0, hit.fraction)].map(facing).into();
+        }
         Ok(Choice { rule, fits: Vec::new(), needs, own: hit, offset: own_offset, slip: 0.0 })
     }
 
@@ -334,7 +377,7 @@ impl<'a> Chooser<'a> {
         let (level, lattice) = (self.level, self.level.lattice);
         let (face, c) =
             (faces.iter().find(|face| face.kind.is_open()).unwrap_or(&faces[0]), lattice.c[i]);
-        let facing = level.fluid_beside(node, beside).map_or([0; 3], |_| beside);
+        let facing = self.facing(node, beside);
         let (mut deeper, mut reflected, mut offset) =
             (facing, lattice.c[opposite(i)], beside.map(f64::from));
         deeper[face.axis] -= c[face.axis];

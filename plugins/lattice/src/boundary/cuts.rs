@@ -127,6 +127,22 @@ impl<'a> CellHits<'a> {
         Some(Cut::Ghost { faces, beside: left })
     }
 
+    /// A bit for each link that a surface cuts.
+    pub(super) fn cut_directions(&self) -> u32 {
+        (1..self.lattice.q()).map(|i| u32::from(self.hits[i].is_some()) << i).sum()
+    }
+
+    /// The `factors` of a wall's velocity in link `i`, without the components that meet another wall or an inlet in a corner.
+    pub(super) fn factors_along(&self, i: usize, wall: Hit, factors: [f64; 4]) -> Point {
+        let is_other = |hit: Hit| {
+            self.kinds[hit.patch].sets_velocity()
+                && (hit.patch != wall.patch || dot(hit.normal, wall.normal) < 0.5)
+        };
+        [0, 1, 2].map(|axis| {
+            if self.component(i, axis).is_some_and(is_other) { 0.0 } else { factors[axis] }
+        })
+    }
+
     /// The surface that takes each component of a link: its `own`, but in a corner the one that the
     /// component is normal to. Then an inlet passes its whole flow, and a lid does not drag the wall
     /// beside it, which would cost an order.

@@ -79,7 +79,9 @@ impl FittedLink {
                 let before = std::mem::replace(&mut slips[*place as usize], now);
                 if around.step == 0 { now } else { (before + now) / 2.0 }
             }
-            Fit::Backflow(backflow) => taps.next().map_or(0.0, |(_, cell)| backflow.added(cell)),
+            Fit::Backflow(backflow) => taps
+                .next()
+                .map_or(0.0, |(_, cell)| backflow.added(cell, wall().0, around.density_offset)),
         }
     }
 }

@@ -90,15 +90,18 @@ pub(super) struct Frame {
     pub(super) tangents: [Point; 2],
 }
 
+/// Two unit vectors across a normal and each other. In 2-D the first lies in the plane.
+pub(crate) fn tangents(normal: Point) -> [Point; 2] {
+    let first =
+        unit(cross(if normal[2].abs() < 0.9 { [0.0, 0.0, 1.0] } else { [1.0, 0.0, 0.0] }, normal));
+    [first, cross(normal, first)]
+}
+
 impl Frame {
     /// On the plane through `point` with this normal, at the foot of a `target`.
     pub(super) fn new(point: Point, normal: Point, target: Point) -> Self {
-        let first = unit(cross(
-            if normal[2].abs() < 0.9 { [0.0, 0.0, 1.0] } else { [1.0, 0.0, 0.0] },
-            normal,
-        ));
         let foot = along(target, normal, -dot(along(target, point, -1.0), normal));
-        Self { foot, normal, tangents: [first, cross(normal, first)] }
+        Self { foot, normal, tangents: tangents(normal) }
     }
 
     pub(super) fn depth(&self, point: Point) -> f64 {

@@ -161,12 +161,8 @@ impl<T: Real> SegmentLinks<T> {
         let Some(Extras { fitted, taps, .. }) = self.extras.as_deref() else { return };
         for fit in fitted {
             let link = &mut self.general[fit.link as usize];
-            let acceleration = || match force {
-                SegmentForce::None => [0.0; 3],
-                SegmentForce::Uniform(parts) => parts.map(Into::into),
-                SegmentForce::Varying(lines) => lines.map(|line| line[link.place.x()].into()),
-            };
-            let added = fit.added(taps, around, slips, || (link.source.into(), acceleration()));
+            let added =
+                fit.added(taps, around, slips, || (link.source.into(), force.at(link.place.x())));
             link.added = link.added + T::from_f64(added);
         }
     }

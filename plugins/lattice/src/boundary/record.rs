@@ -1,5 +1,8 @@
 //! What each link has exchanged, for forces and flow rates.
 
+use krook_grid::Place;
+use krook_sdk::{Hit, Point};
+
 /// What is known of a link for measuring; kept apart, since a step does not need it.
 pub(crate) struct LinkRecord<T> {
     pub(crate) x: u32,
@@ -12,8 +15,24 @@ pub(crate) struct LinkRecord<T> {
     pub(crate) shares: Option<Box<[PatchShare]>>,
     /// Whatever mass it passes is taken back.
     pub(crate) conserves_mass: bool,
+    /// Whether it reads a fit to the cells round it.
+    pub(crate) is_fitted: bool,
     /// `g_a` and `f_b` of the last recorded step.
     pub(crate) exchanged: [T; 2],
+}
+
+/// A link to a wall that the case does not let slip, for the wall model.
+pub(crate) struct NoSlipLink {
+    pub(crate) place: Place,
+    /// `a`.
+    pub(crate) direction: usize,
+    pub(crate) hit: Hit,
+    /// From the node to the wall, in cells.
+    pub(crate) offset: Point,
+    /// Of the wall's velocity in what returns.
+    pub(crate) factors: Point,
+    /// A bit for each of its cell's links that any surface cuts.
+    pub(crate) cut_directions: u32,
 }
 
 /// Whose flow is balanced together: an inlet's, by the number of its patch, or, one beyond the last patch, all still walls'.

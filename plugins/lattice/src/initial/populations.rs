@@ -3,6 +3,7 @@
 use super::flow::{accelerations, flows};
 use super::pressure;
 use crate::body_force::varies_in_space;
+use crate::collision::Sources;
 use crate::level::Level;
 use crate::step::Flow;
 use krook_grid::{Block, Engine, Fields};
@@ -94,8 +95,9 @@ pub(crate) fn start<T: Real>(
             }
             slots.set_arrived(nodes[place] - segment.nodes().start, &f[..lattice.q()]);
         }
-        slots.collide(|f| flow.kernel.collide(f, flow.force.on(segment), None));
-        flow.boundary.restore(segment, &mut slots);
+        let sources = Sources::of(flow.force.on(segment));
+        slots.collide(|f| flow.kernel.collide(f, sources, None));
+        flow.restore_slots(segment, &mut slots);
         Ok(())
     })
 }
