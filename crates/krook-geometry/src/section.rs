@@ -180,13 +180,14 @@ impl Section {
         }
     }
 
-    /// `slip_length` gives that of a patch at a point, or none if the patch does not hold the fluid back. A section that
-    /// is too thin for the raster has no profile.
+    /// `slip_length` gives that of a patch at a point, or none if the patch does not hold the fluid back. The speed goes
+    /// as a `power` of `φ`, given the diameter of the pipe with the same peak of `φ`. A section that is too thin has no profile.
     pub fn developed_profile(
         &self,
         domain: &Domain,
         surface: &[BoundaryPoint],
         slip_length: &dyn Fn(usize, Point) -> Option<f64>,
+        power: &dyn Fn(f64) -> f64,
     ) -> Option<Profile> {
         let spacing =
             if let Domain::Grid(grid) = domain { grid.finest().spacing } else { domain.spacing() };
@@ -219,6 +220,8 @@ impl Section {
         }
         let mut values = solve(&raster, &inside, &arms);
         continue_beyond(&raster, is_inside, &arms, &mut values);
+        let power = power(4.0 * inside.iter().map(|&cell| values[cell]).fold(0.0, f64::max).sqrt());
+        values.iter_mut().for_each(|value| *value = value.abs().powf(power).copysign(*value));
         let mut profile = Profile { raster, values };
         let points = self.quadrature(
             self.area.powf(1.0 / (domain.space().dimension - 1) as f64) / 32.0,

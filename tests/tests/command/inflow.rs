@@ -156,3 +156,17 @@ fn faults_of_inlets_and_tables_are_named() {
         trial.set(settings).attempt().exited(2).said(&[said]);
     }
 }
+
+/// The mean of `(1 − r²)^(1/5)` over a circle is 5/6.
+#[test]
+fn a_turbulent_pipe_gets_a_blunt_profile() {
+    let pipe = "geometry={box={min=[0, -0.55, -0.55], max=[1, 0.55, 0.55]}, spacing=0.1, \
+                solid=[{name='pipe', cylinder={center=[0, 0, 0], axis='x', radius=0.5}, invert=true}]}";
+    for (viscosity, peak) in [("fluid.viscosity=5e-4", 2.0), ("fluid.viscosity=1e-6", 1.2)] {
+        assert_near(
+            profile(&[pipe, viscosity], "[0, 0, 0]", std::f64::consts::FRAC_PI_4),
+            peak,
+            0.01,
+        );
+    }
+}

@@ -77,7 +77,7 @@ impl Setup {
         let mut boundaries = patches::assign(case, &domain, &names, &surface, warn)?;
         let balances_flow = restart.is_none_or(Restart::balances_flow);
         let holds_rates = balances_flow && scheme.declaration.has("exact-flow-rate");
-        inlets::complete(&mut boundaries, &domain, &surface, case.run.end, holds_rates)?;
+        inlets::complete(&mut boundaries, &domain, &surface, case, holds_rates)?;
         let sampled_openings = probes::sampled_openings(&domain, &boundaries, &surface);
         for &patch in sampled_openings.keys() {
             boundaries[patch].values.retain(|field| field.name != "flow_rate");

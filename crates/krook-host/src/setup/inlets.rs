@@ -3,7 +3,9 @@
 
 use super::scales::sample_times;
 use crate::{Result, global};
-use krook_case::{Boundary, BoundaryKind, Diagnostic, End, Expression, Field, Function, Point};
+use krook_case::{
+    Boundary, BoundaryKind, Case, Diagnostic, End, Expression, Field, Function, Point,
+};
 use krook_geometry::vector::{dot, norm, sub};
 use krook_geometry::{BoundaryPoint, Domain, Grid, Profile, Section};
 use std::collections::HashMap;
@@ -16,6 +18,11 @@ const TIMES: usize = 8;
 
 /// An inlet lies on the grid if its area is that of its cells' faces to this share.
 const SAME_AREA: f64 = 1e-5;
+
+/// A duct's flow turns turbulent between these Reynolds numbers. Its speed then goes as this power of the laminar one, which gives
+/// a pipe's mean 5/6 of its peak.
+const TRANSITION: [f64; 2] = [2300.0, 4000.0];
+const TURBULENT_POWER: f64 = 0.2;
 
 /// One component of the developed velocity, for a flow rate of one.
 #[derive(Debug)]
@@ -62,15 +69,18 @@ pub(super) fn complete(
     boundaries: &mut [Boundary],
     domain: &Domain,
     surface: &[BoundaryPoint],
-    end: End,
+    case: &Case,
     holds_rates: bool,
 ) -> Result<()> {
+    let end = case.run.end;
     let has_way_out = boundaries.iter().any(|boundary| boundary.kind.is_open());
     for patch in 0..boundaries.len() {
         let boundary = &boundaries[patch];
         let places = || surface.iter().filter(move |place| place.patch == patch);
         let added = match (boundary.value(FLOW_RATE), boundary.value("velocity"), domain) {
-            (Some(rate), ..) => Some(developed_velocity(rate, patch, boundaries, domain, surface)?),
+            (Some(rate), ..) => {
+                Some(developed_velocity(case, rate, patch, boundaries, domain, surface)?)
+            }
             (_, Some(velocity), Domain::Grid(grid))
                 if boundary.kind == BoundaryKind::Velocity && holds_rates && has_way_out =>
             {
@@ -88,6 +98,7 @@ pub(super) fn complete(
 }
 
 fn developed_velocity(
+    case: &Case,
     rate: &Field,
     patch: usize,
     boundaries: &[Boundary],
@@ -106,7 +117,12 @@ fn developed_velocity(
         matches!(boundary.kind, BoundaryKind::Wall | BoundaryKind::Velocity)
             .then_some(length[0].max(0.0))
     };
-    let profile = section.developed_profile(domain, surface, &slip_length);
+    let power = |diameter: f64| {
+        let reynolds = mean_size(rate, case.run.end) / section.area * diameter / case.viscosity;
+        let share = ((reynolds - TRANSITION[0]) / (TRANSITION[1] - TRANSITION[0])).clamp(0.0, 1.0);
+        if domain.space().dimension == 3 { 1.0 + share * (TURBULENT_POWER - 1.0) } else { 1.0 }
+    };
+    let profile = section.developed_profile(domain, surface, &slip_length, &power);
     let profile = Arc::new(profile.ok_or_else(|| refuse("is too thin"))?);
     // On a mesh or a cloud, the flow rate is the sum over the nodes.
     let at_nodes = surface.iter().filter(|place| place.patch == patch);
@@ -131,6 +147,17 @@ fn developed_velocity(
         key: rate.key.clone(),
         components: section.normal.map(component).into(),
     })
+}
+
+/// The mean of a flow rate's size over the run.
+fn mean_size(rate: &Field, end: End) -> f64 {
+    let times = sample_times(if let End::Time(time) = end { time } else { 0.0 });
+    let size = |&time: &f64| {
+        let mut value = [0.0];
+        rate.evaluate(time, &[[0.0; 3]], &mut value);
+        if value[0].is_finite() { value[0].abs() } else { 0.0 }
+    };
+    times.iter().map(size).sum::<f64>() / times.len() as f64
 }
 
 /// How often a patch meets another that fluid passes at an angle. It is then part of a free stream, which has no flow rate to hold.
