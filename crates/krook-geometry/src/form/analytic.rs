@@ -4,7 +4,7 @@ use super::queries::{AT_END, Form, Row, Side, SurfacePoint};
 use super::tiles::Tiles;
 use crate::Point;
 use crate::bounds::Bounds;
-use crate::vector::{along, dot, norm, on_axis, scale, sub, unit};
+use crate::vector::{along, dot, norm, on_axis, perpendicular, scale, sub, unit};
 
 /// A shape that knows its distance from a point.
 pub(crate) trait Analytic: Send + Sync {
@@ -171,16 +171,12 @@ impl Analytic for Cylinder {
 
     fn feet(&self, point: Point, visit: &mut dyn FnMut(SurfacePoint)) {
         let (axial, radial) = self.split(sub(point, self.center));
-        let at = |axial: f64, radius: f64| {
-            along(along(self.center, self.axis, axial), unit(radial), radius)
-        };
-        if norm(radial) > 0.0 {
-            visit(SurfacePoint::new(
-                at(axial.clamp(-self.half_length, self.half_length), self.radius),
-                unit(radial),
-                0,
-            ));
-        }
+        // From the axis, the side is as near in any direction.
+        let outward = if norm(radial) > 0.0 { unit(radial) } else { perpendicular(self.axis) };
+        let at =
+            |axial: f64, radius: f64| along(along(self.center, self.axis, axial), outward, radius);
+        let on_side = at(axial.clamp(-self.half_length, self.half_length), self.radius);
+        visit(SurfacePoint::new(on_side, outward, 0));
         for sense in [-1.0, 1.0].into_iter().filter(|_| self.half_length.is_finite()) {
             visit(SurfacePoint::new(
                 at(sense * self.half_length, norm(radial).min(self.radius)),
