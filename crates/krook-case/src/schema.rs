@@ -195,11 +195,17 @@ tables! {
 
     struct Region {
         name: String,
-        slice: Option<Table>,
+        slice: Option<Slice>,
         r#box: Option<Corners>,
         spacing: Option<Number>,
         every: Option<Number>,
         fields: Option<Vec<String>>,
+    }
+
+    struct Slice {
+        x: Option<Number>,
+        y: Option<Number>,
+        z: Option<Number>,
     }
 
     struct Monitor {

@@ -38,13 +38,16 @@ fn region(
     table: &schema::Region,
     every: Option<f64>,
 ) -> Result<OutputRegion> {
-    if table.r#box.is_none() && table.slice.as_ref().is_none_or(|slice| slice.is_empty()) {
+    let places =
+        table.slice.iter().flat_map(|slice| AXES.iter().zip([&slice.x, &slice.y, &slice.z]));
+    let places: Vec<_> = places.filter_map(|(axis, place)| Some((axis, place.as_ref()?))).collect();
+    if table.r#box.is_none() && places.is_empty() {
         return Err(Diagnostic::at(&key, format!("the region `{}` has no place", table.name))
             .help("add `slice = { y = 0 }`, or a `box`, or both"));
     }
     let given = table.r#box.as_ref().map(|given| corners(reader, &format!("{key}.box"), given));
     let mut corners = given.transpose()?.unwrap_or([[f64::MIN; 3], [f64::MAX; 3]]);
-    for (axis, place) in table.slice.iter().flatten() {
+    for (axis, place) in places {
         let key = format!("{key}.slice.{axis}");
         let (axis, place) = (
             choose(&key, "an axis", axis, &AXES[..reader.dimension])?,

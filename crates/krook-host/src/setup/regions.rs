@@ -3,6 +3,7 @@
 use crate::{Result, global};
 use krook_case::{AXES, Case, Diagnostic, OutputRegion, Point, Short};
 use krook_geometry::Domain;
+use krook_geometry::vector::{norm, sub};
 use rayon::prelude::*;
 
 /// Unless its points are a grid's own nodes, a region's default spacing doubles until it has no more of them than this.
@@ -88,10 +89,17 @@ impl Region {
             let terms = found
                 .into_iter()
                 .flat_map(|(stencil, _)| stencil.nodes.into_iter().zip(stencil.weights));
-            terms
+            let terms: Vec<_> = terms
                 .filter(|term| term.1.abs() > LEAST_WEIGHT)
                 .map(|(node, weight)| (node, weight as f32))
-                .collect()
+                .collect();
+            // The fit beside a wall would smooth a node's own value.
+            let is_here = |node| norm(sub(domain.position(node), point)) < LEAST_WEIGHT * spacing;
+            terms
+                .iter()
+                .find(|term| is_here(term.0))
+                .map(|term| vec![(term.0, 1.0)])
+                .unwrap_or(terms)
         };
         let stencils: Vec<Vec<(usize, f32)>> =
             (0..shape.iter().product()).into_par_iter().map(stencil).collect();

@@ -78,10 +78,11 @@ impl Scheme for Bgk {
             return Err(Error::bad_input("fluid.acceleration", message).help("give numbers"));
         }
         for patch in problem.patches() {
-            if patch.value("velocity").is_some_and(Expression::varies_in_time) {
+            let velocity = patch.value("velocity");
+            if velocity.is_some_and(Expression::varies_in_time) {
                 let key = format!("boundary.{}.velocity", patch.name());
-                return Err(Error::bad_input(key, "this scheme takes only a steady velocity")
-                    .help("leave out `t`"));
+                let message = "this scheme takes only a steady velocity";
+                return Err(Error::bad_input(key, message).help("leave out `t`"));
             }
         }
         let (h, given) = (problem.grid()?.spacing(), problem.parameters());
