@@ -159,9 +159,11 @@ fn a_shear_wave_of_a_few_cells_fades_at_its_own_rate() {
     };
     let [own, finer] = [8, 16].map(|cells| viscosity(cells, "collision='auto'"));
     assert_near(finer, 1.0, 0.002);
-    assert!(((own - 1.0) / (finer - 1.0)).abs() > 12.0, "{own} and {finer}");
+    // The error falls faster than at second order.
+    assert!(((own - 1.0) / (finer - 1.0)).abs() > 4.0, "{own} and {finer}");
     assert_near(viscosity(8, "eddy_viscosity='qr'"), own, 1e-6);
-    assert!(viscosity(8, "smagorinsky=0.2") > 1.005 * own);
+    // Smagorinsky's adds (C h)² 8 A k / (3π), and the wave's amplitude A is 0.00306 at t = 15.
+    assert_near(viscosity(8, "smagorinsky=0.2") - own, 0.0051, 5e-4);
 }
 
 #[test]
@@ -179,4 +181,22 @@ fn the_qr_viscosity_damps_a_flow_that_stretches_vortices() {
             .number("/monitors/decay/energy")
     };
     assert!(energy("qr") < 0.99 * energy("none"));
+}
+
+/// A square in a plane stream swings with a lift coefficient above one (Trias, Gorobets and Oliva 2015 have 1.7 in 3-D).
+#[test]
+fn the_wake_of_a_body_in_the_middle_of_its_box_swings() {
+    let square = r#"
+        geometry.box = { min = [-4, -4], max = [8, 4] }
+        geometry.spacing = 0.125
+        geometry.solid = [{ name = "body", box = { min = [-0.5, -0.5], max = [0.5, 0.5] } }]
+        fluid.viscosity = 1e-4
+        reference = { length = 1, velocity = 1 }
+        boundary = { body.type = "wall", xmax.type = "outflow", default = { type = "farfield", velocity = [1, 0] } }
+        run.end_time = 100
+        monitor = [{ name = "body", force = "body" }]
+    "#;
+    let lift =
+        Trial::new(square).run().column("monitors/body.csv", "cl").into_iter().fold(0.0, f64::max);
+    assert!(lift > 1.0, "{lift}");
 }

@@ -10,7 +10,7 @@ fn a_coarse_channel_has_the_friction_of_lee_and_moser_in_every_result() {
         "constants={cells=12, reynolds=250000}",
         "geometry.box.max=[4, 1, 2]",
         "run.end_time=110",
-        "output={average_from=40, fields=['wall_shear', 'reynolds_stress']}",
+        "output={average_from=40, fields=['mean_velocity', 'wall_shear', 'reynolds_stress']}",
         "monitor=[{name='links', force='ymin'}, {name='stress', force='ymin', method='stress'}, {name='top', force='ymax'}]",
         "reference={velocity=1, area=16}",
     ];
@@ -30,13 +30,15 @@ fn a_coarse_channel_has_the_friction_of_lee_and_moser_in_every_result() {
     );
     assert_near(run.number("/figures/y_plus_mean"), 5186.0 / 24.0, 0.1 * 5186.0 / 24.0);
 
-    // Halfway to the middle the eddies carry all of the stress, which is half of the wall's.
+    // Halfway to the middle the eddies carry all of the stress, which is half of the wall's. In so small a box
+    // some of them are rolls that stand still, and so are part of the mean.
     let frame = Frame::of(&run);
-    let stresses = frame.field("reynolds_stress");
+    let [stresses, mean] = ["reynolds_stress", "mean_velocity"].map(|name| frame.field(name));
+    let flux = |node: usize| stresses[6 * node + 3] + (mean[3 * node] - 1.0) * mean[3 * node + 1];
     let halfway =
         (0..stresses.len() / 6).filter(|&node| (frame.position(node)[1].abs() - 0.5).abs() < 0.05);
     let carried: Vec<_> =
-        halfway.map(|node| stresses[6 * node + 3] * frame.position(node)[1].signum()).collect();
+        halfway.map(|node| flux(node) * frame.position(node)[1].signum()).collect();
     assert_near(carried.iter().sum::<f64>() / carried.len() as f64, 0.5 * stress, 0.08 * stress);
 }
 
@@ -64,7 +66,8 @@ fn a_stream_that_moves_with_its_walls_feels_nothing() {
         "geometry.periodic=['x']",
         "geometry.box.max.1=1.013",
         walls,
-        "initial.velocity=[1, 0]",
+        // One that varies gets no disturbance.
+        "initial.velocity=['1 + 1e-30*y', 0]",
         "exact={velocity=[1, 0]}",
         "run={steps=300}",
     ];

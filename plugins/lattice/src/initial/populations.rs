@@ -1,5 +1,6 @@
 //! The populations at time zero, `f = feq(ρ, u − F/2) + fneq(∇u)`, and their first collision.
 
+use super::disturbance::disturbances;
 use super::flow::{accelerations, flows};
 use super::pressure;
 use crate::body_force::varies_in_space;
@@ -8,6 +9,7 @@ use crate::level::Level;
 use crate::step::Flow;
 use krook_grid::{Block, Engine, Fields};
 use krook_kinetics::{Moments, Real};
+use krook_numerics::vector::along;
 use krook_sdk::{Point, Result};
 
 /// The lattice density at each node of each block, unless the case gives it or it is uniform. It is solved for on the
@@ -82,10 +84,12 @@ pub(crate) fn start<T: Real>(
         };
         let (accelerations, mut slots) =
             (accelerations(level, &points)?, flow.populations.open(segment));
+        let disturbances = disturbances(level, flow.damping.is_some(), &points)?;
         for (place, local) in flows(level, &points)?.iter().enumerate() {
             let moments = Moments::new(
                 densities[place],
-                local.velocity.map(|u| u * units.rho(densities[place])),
+                along(local.velocity, disturbances[place], 1.0)
+                    .map(|u| u * units.rho(densities[place])),
             );
             let mut f = lattice.equilibrium(moments.accelerated(accelerations[place], -0.5));
             if local.gradient != [[0.0; 3]; 3] {
