@@ -16,7 +16,15 @@ from lbmpy.advanced_streaming.utility import get_timesteps
 
 # The in-place patterns; with two arrays lbmpy runs at less than half their rate.
 PATTERNS = ("aa", "esopull")
-METHODS = {"bgk": lbmpy.Method.SRT, "trt": lbmpy.Method.TRT, "cumulant": lbmpy.Method.CUMULANT}
+METHODS: dict[str, dict[str, Any]] = {
+    "trt": {"method": lbmpy.Method.TRT},
+    "cumulant": {"method": lbmpy.Method.CUMULANT},
+    "parametrised-cumulant": {
+        "method": lbmpy.Method.CUMULANT,
+        "galilean_correction": True,
+        "fourth_order_correction": 0.01,
+    },
+}
 SECONDS = 1.5
 
 
@@ -32,11 +40,11 @@ def compile_steps(stencil: Any, method: Any, compressible: bool, dtype: str, pat
         lbmpy.create_lb_update_rule(
             lbm_config=lbmpy.LBMConfig(
                 stencil=stencil,
-                method=method,
                 relaxation_rate=1.8,
                 compressible=compressible,
                 streaming_pattern=pattern,
                 timestep=parity,
+                **method,
             ),
             lbm_optimisation=lbmpy.LBMOptimisation(symbolic_field=field, cse_global=True),
         )

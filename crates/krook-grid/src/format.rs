@@ -1,6 +1,6 @@
 //! How a field's numbers are stored, apart from how they are computed.
 
-use krook_numerics::pulp::{Arch, Simd, WithSimd};
+use krook_numerics::pulp::{Simd, WithSimd};
 use krook_numerics::{Pack, Real};
 
 /// The most values in a SIMD vector.
@@ -122,7 +122,7 @@ pub(crate) fn lanes<T: Real>() -> usize {
             Pack::<T, S>::WIDTH
         }
     }
-    Arch::new().dispatch(Width::<T>(std::marker::PhantomData))
+    krook_numerics::arch().dispatch(Width::<T>(std::marker::PhantomData))
 }
 
 /// A format at run time, for code that treats all fields alike.

@@ -69,7 +69,7 @@ pub use cut_links::{CutLink, cut_links};
 pub use engine::{Divergence, Engine};
 pub use format::{Format, StoredAsF32};
 pub use halo::on_ranks;
-pub use krook_numerics::{Lanes, Pack, Real, pulp};
+pub use krook_numerics::{Lanes, Pack, Real, arch, pulp};
 pub use solver::{Model, solver};
 pub use stage::Stage;
 pub use storage::{Field, Fields, Ghosts, Layout, Lines, Segment, Stencil};

@@ -30,7 +30,7 @@ impl<L: Lanes> Moments<L> {
     pub(crate) fn at<V: VelocitySet>(f: &impl Node<L>) -> Self {
         let nothing = f.rest().splat(-0.0);
         // Two sums halve the chain of dependent additions.
-        let (mut density, mut u) = ([f.rest(), nothing], [nothing; 3]);
+        let (mut density, mut u) = ([f.direction(0), nothing], [nothing; 3]);
         for_each_pair!(V, |i| {
             let [forth, back] = f.pair(i);
             let (c, odd) = (V::C[i], forth - back);

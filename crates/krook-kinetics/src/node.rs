@@ -15,6 +15,13 @@ pub trait Node<L: Lanes> {
     /// Replaces one direction.
     fn set(&mut self, i: usize, value: L);
 
+    /// One direction, of a pair that has not been written.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn direction(&self, i: usize) -> L {
+        if i == 0 { self.rest() } else { self.pair((i - 1) | 1)[(i - 1) % 2] }
+    }
+
     /// Replaces directions `i` and `i + 1`.
     #[inline(always)]
     fn set_pair(&mut self, i: usize, values: [L; 2]) {

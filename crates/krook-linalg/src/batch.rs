@@ -15,5 +15,5 @@ pub(crate) fn plus_product(sum: Batch, a: Batch, b: Batch) -> Batch {
 /// Compiles `work`, which must be inlined, for the widest vectors that the processor has.
 #[inline(always)]
 pub(crate) fn vectorised(work: impl FnOnce()) {
-    pulp::Arch::new().dispatch(work);
+    krook_numerics::arch().dispatch(work);
 }

@@ -2,10 +2,14 @@
 //!
 //! What is hidden from these pages serves Krook's own schemes, and may change in any release.
 
+mod instructions;
 mod lanes;
 mod poisson;
 pub mod vector;
 
+pub use instructions::arch;
+#[doc(hidden)]
+pub use instructions::{SIMD_CAPS, simd_cap, simd_name};
 pub use lanes::{Lanes, Pack, Real};
 #[doc(hidden)]
 pub use poisson::solve_poisson;
@@ -15,5 +19,10 @@ pub use pulp;
 
 /// For a new project, which gets a copy.
 #[doc(hidden)]
-pub const SOURCES: &[(&str, &str)] =
-    krook_sdk::abi::sources!("src/lanes.rs", "src/lib.rs", "src/poisson.rs", "src/vector.rs");
+pub const SOURCES: &[(&str, &str)] = krook_sdk::abi::sources!(
+    "src/instructions.rs",
+    "src/lanes.rs",
+    "src/lib.rs",
+    "src/poisson.rs",
+    "src/vector.rs"
+);

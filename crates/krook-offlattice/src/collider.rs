@@ -6,7 +6,7 @@ use krook_kinetics::{
     Collision, MAX_SPEED_SQUARED, Operator, Pack, Units, VelocitySet, WithCollision,
 };
 use krook_sdk::{Host, Problem, Result};
-use pulp::{Arch, Simd, WithSimd};
+use pulp::{Simd, WithSimd};
 
 /// The most values in a vector.
 const MAX_WIDTH: usize = 8;
@@ -27,7 +27,7 @@ pub(crate) struct Collider {
 impl Collider {
     pub(crate) fn new(stencil: Stencil, collision: impl Collision) -> Self {
         fn kernel<V: SiteArrays>(collision: impl Collision) -> Box<Kernel> {
-            let arch = Arch::new();
+            let arch = krook_numerics::arch();
             Box::new(move |force, first, populations| {
                 let sites = V::arrays_mut(populations);
                 arch.dispatch(Pass::<V, _> { collision, force, first, sites })

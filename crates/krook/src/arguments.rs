@@ -44,6 +44,12 @@ Examples:
 Examples:
   krook compare case.toml --schemes lattice,mlpg --spacings 0.02,0.01")]
     Compare(CompareArguments),
+    /// Time this machine on a few flows, in about a minute
+    #[command(after_help = "\
+Examples:
+  krook bench --threads 1
+  KROOK_SIMD=avx2 krook bench")]
+    Bench(BenchArguments),
     /// Look at a mesh, an STL or a cloud, or make one
     #[command(subcommand)]
     #[command(after_help = "\
@@ -171,6 +177,19 @@ pub(crate) enum Language {
 }
 
 #[derive(Args)]
+pub(crate) struct BenchArguments {
+    /// The cells along a side of the cube; the other flows follow it
+    #[arg(long, value_name = "N", default_value_t = 128, value_parser = clap::value_parser!(u16).range(32..=2048))]
+    pub(crate) cells: u16,
+    /// The time for all steps together
+    #[arg(long, value_name = "SECONDS", default_value_t = 30, value_parser = clap::value_parser!(u16).range(1..))]
+    pub(crate) seconds: u16,
+    /// How many threads to use [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    pub(crate) threads: Option<u16>,
+}
+
+#[derive(Args, Default)]
 pub(crate) struct GmshArguments {
     /// Let a .geo run shell commands and write files
     #[arg(long)]

@@ -16,7 +16,7 @@ const SHOWN_FIGURES: [&str; 4] = [".cd", ".cl", ".flow_rate", ".nusselt"];
 pub(crate) fn run(arguments: &CompareArguments, console: &mut Console) -> Result<u8> {
     let common = &arguments.case;
     console.quote_from(read_source(&common.case, &common.set)?);
-    start_threads(common)?;
+    start_threads(common.threads)?;
     let (case, model) =
         with_context(&common.gmsh, console, |context| Model::read(console.source(), context))?;
     let registry = crate::registry(&common.plugins, console)?;

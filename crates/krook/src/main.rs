@@ -1,6 +1,7 @@
 //! The `krook` command: arguments, progress and messages.
 
 mod arguments;
+mod bench;
 mod compare;
 mod console;
 mod example_geometry;
@@ -37,6 +38,7 @@ fn main() -> ExitCode {
 
 /// Gives the exit status.
 fn carry_out(command: Command, console: &mut Console) -> Result<u8> {
+    prepare::check_simd_cap()?;
     match command {
         Command::Run(arguments) => with_setup(&arguments, console, |setup, from, console| {
             run(&arguments.case, setup, from, console)
@@ -50,6 +52,7 @@ fn carry_out(command: Command, console: &mut Console) -> Result<u8> {
                 .into())
         }
         Command::Compare(arguments) => compare::run(&arguments, console),
+        Command::Bench(arguments) => bench::run(&arguments, console),
         Command::Mesh(command) => mesh::run(command, console).map(|()| 0),
         Command::Plugin(PluginCommand::New { name, lang, grid, dir }) => {
             scaffold::plugin(&name, lang, grid, &dir.unwrap_or(name.clone().into())).map(|()| 0)

@@ -161,8 +161,9 @@ pub(crate) fn describe(setup: &Setup) -> String {
         (
             "machine",
             format!(
-                "{:.3} MB of memory, threads: {}{}",
+                "{:.3} MB of memory, SIMD: {}, threads: {}{}",
                 Short(setup.memory as f64 / 1e6),
+                krook_numerics::simd_name(),
                 rayon::current_num_threads(),
                 match krook_host::ranks::count() {
                     1 => String::new(),

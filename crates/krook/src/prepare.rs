@@ -1,8 +1,8 @@
 //! From arguments to a case that is ready to run.
 
-use crate::arguments::{CaseArguments, GmshArguments, PluginArguments, RunArguments};
+use crate::arguments::{GmshArguments, PluginArguments, RunArguments};
 use crate::console::Console;
-use krook_case::{Diagnostic, Source};
+use krook_case::{Diagnostic, Source, suggest};
 use krook_geometry::{Context, Model};
 use krook_host::{Checkpoint, Failure, Registry, Result, Setup};
 use std::path::Path;
@@ -35,7 +35,7 @@ pub(crate) fn with_setup(
         source.set("--scheme", &format!("scheme.name={name}"))?;
     }
     console.quote_from(source);
-    start_threads(arguments)?;
+    start_threads(arguments.threads)?;
     let (case, model) =
         with_context(&arguments.gmsh, console, |context| Model::read(console.source(), context))?;
     let registry = registry(&arguments.plugins, console)?;
@@ -50,10 +50,20 @@ pub(crate) fn with_setup(
     work(&setup, from, console)
 }
 
-pub(crate) fn start_threads(arguments: &CaseArguments) -> Result<()> {
+/// Refuses a `KROOK_SIMD` that would be ignored.
+pub(crate) fn check_simd_cap() -> Result<()> {
+    krook_numerics::simd_cap().map(drop).map_err(|given| {
+        let names = krook_numerics::SIMD_CAPS.map(|(name, _)| name);
+        Diagnostic::new(format!("the environment variable `KROOK_SIMD` cannot be `{given}`"))
+            .help(suggest(&given, "Unset it, or choose from", &names))
+            .into()
+    })
+}
+
+pub(crate) fn start_threads(threads: Option<u16>) -> Result<()> {
     // This thread works too, so a call into the scheme needs no hand-off.
     let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(arguments.threads.map_or_else(krook_host::default_threads, usize::from))
+        .num_threads(threads.map_or_else(krook_host::default_threads, usize::from))
         .use_current_thread();
     pool.build_global().map_err(|error| {
         Failure::System(

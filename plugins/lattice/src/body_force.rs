@@ -1,7 +1,7 @@
 //! The acceleration in lattice units: the case's own, and Boussinesq's buoyancy `a = −β g (T − T₀)`.
 
 use crate::level::Level;
-use krook_grid::pulp::{Arch, Simd, WithSimd};
+use krook_grid::pulp::{Simd, WithSimd};
 use krook_grid::{Access, Field, Fields, Segment};
 use krook_kinetics::{Pack, Real};
 pub(crate) use krook_lattice_kernels::SegmentForce;
@@ -190,7 +190,7 @@ impl<T: Real> BodyForce<T> {
             };
             lines[axis] = line;
             if per_degree[axis] != 0.0 || uniform.into() != 0.0 {
-                Arch::new().dispatch(Sum {
+                krook_grid::arch().dispatch(Sum {
                     per_degree: T::from_f64(per_degree[axis]),
                     temperatures,
                     line,

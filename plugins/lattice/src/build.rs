@@ -50,8 +50,9 @@ pub(crate) fn flow<T: Real>(
     let options = BoundaryOptions { modelled_slip, ..settings.boundary };
     let (boundary, no_slip) =
         Boundary::new(builder.fields_mut(), (&units, &lattice), &options, &populations, state)?;
-    let wall_model =
-        settings.models_walls.then(|| WallModel::new(builder, (&units, &lattice), no_slip));
+    let wall_model = settings
+        .models_walls
+        .then(|| WallModel::new(builder, (&units, &lattice), &populations, no_slip));
     let wall_model = wall_model.transpose()?;
 
     let vectors = |builder: &mut Builder| builder.field::<T>(Layout::new(3).transient());

@@ -8,6 +8,10 @@ use krook_sdk::{Point, Problem, Result};
 /// The populations of one cell, of which the first `Q` count.
 pub(crate) type Distribution = [f64; 27];
 
+/// Those of some cells that follow each other, by direction; and their densities and momenta.
+pub(crate) const LINE_CELLS: usize = 32;
+pub(crate) type Lines<const N: usize> = [[f64; LINE_CELLS]; N];
+
 /// A DdQq lattice.
 #[derive(Clone, Copy)]
 pub(crate) struct Lattice {
@@ -16,6 +20,7 @@ pub(crate) struct Lattice {
     pub(crate) c: &'static [[i32; 3]],
     pub(crate) w: &'static [f64],
     moments: fn(&Distribution) -> Moments<f64>,
+    moments_of_lines: fn(&Lines<27>, &mut Lines<4>),
     equilibrium: fn(Moments<f64>) -> Distribution,
     viscous_part: fn(f64, [Point; 3]) -> Distribution,
 }
@@ -48,6 +53,17 @@ impl Lattice {
                 f.as_mut().copy_from_slice(&all[..V::Q]);
                 Moments::of::<V>(&f)
             },
+            moments_of_lines: |all, moments| {
+                for cell in 0..LINE_CELLS {
+                    let mut f = V::filled(0.0);
+                    (0..V::Q).for_each(|i| f[i] = all[i][cell]);
+                    let Moments { density, velocity: [u, v, w], .. } = Moments::of::<V>(&f);
+                    moments
+                        .iter_mut()
+                        .zip([density, u, v, w])
+                        .for_each(|(line, value)| line[cell] = value);
+                }
+            },
             equilibrium: |moments| padded::<V>(equilibrium::<V, f64>(moments)),
             viscous_part: |tau, gradient| padded::<V>(viscous_part::<V>(tau, gradient)),
         }
@@ -78,6 +94,11 @@ impl Lattice {
     #[inline]
     pub(crate) fn moments(&self, f: &Distribution) -> Moments<f64> {
         (self.moments)(f)
+    }
+
+    #[inline]
+    pub(crate) fn moments_of_lines(&self, f: &Lines<27>, moments: &mut Lines<4>) {
+        (self.moments_of_lines)(f, moments)
     }
 
     #[inline]

@@ -31,6 +31,7 @@ mod solver;
 mod speed_limit;
 mod step;
 mod streaming;
+mod subnormals;
 mod time_step;
 mod transition;
 mod transport;

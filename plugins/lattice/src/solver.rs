@@ -7,6 +7,7 @@ use crate::measure::{heat_through, y_plus};
 use crate::model::LatticeModel;
 use crate::settings::Settings;
 use crate::shortening::Shortening;
+use crate::subnormals::without_floor;
 use crate::transport::Temperature;
 use krook_grid::{Divergence, Engine, Model};
 use krook_kinetics::{Moments, Real, sound_speed};
@@ -58,7 +59,7 @@ impl<T: Real> Model for LatticeModel<T> {
         match name {
             "velocity" | "pressure" => engine.read_nodes_with(nodes, values, |block| {
                 let (flow, fields) = blocks[block];
-                let mut moments = flow.moments(fields);
+                let mut moments = flow.moments_in_rows(fields);
                 move |node, value| match moments(node) {
                     Moments { density, .. } if is_pressure => {
                         value[0] = flow.pressure(fields, node, density - self.present.value)
@@ -75,7 +76,10 @@ impl<T: Real> Model for LatticeModel<T> {
             "temperature" => engine.read_nodes(nodes, values, |block, node, value| {
                 let heat = engine.stage::<Temperature<T>>(block);
                 value[0] = heat.map_or(0.0, |heat| {
-                    heat.rest + heat.deviation.get(engine.fields(block), 0, node).into()
+                    heat.rest
+                        + without_floor::<T>(
+                            heat.deviation.get(engine.fields(block), 0, node).into(),
+                        )
                 });
             }),
             _ => return engine.read_field(name, nodes, values),

@@ -3,7 +3,7 @@
 
 use crate::flux::{Conserved, conserved, flux, primitive};
 use krook_gas::{GasUnits, Primitive, Walls};
-use krook_grid::pulp::{Arch, Simd, WithSimd};
+use krook_grid::pulp::{Simd, WithSimd};
 use krook_grid::{Access, Field, Lanes, Lines, Pack, Segment, Stage, Stencil};
 
 const COUNT: usize = Primitive::COMPONENTS;
@@ -29,8 +29,8 @@ impl Stage for HalfStep {
 
     fn update(&self, segment: &Segment) -> Option<usize> {
         match segment.block().problem().dimension() {
-            2 => Arch::new().dispatch(Pass::<2> { stage: self, segment }),
-            _ => Arch::new().dispatch(Pass::<3> { stage: self, segment }),
+            2 => krook_grid::arch().dispatch(Pass::<2> { stage: self, segment }),
+            _ => krook_grid::arch().dispatch(Pass::<3> { stage: self, segment }),
         }
     }
 }

@@ -209,7 +209,7 @@ impl<'a> Basis<'a> {
         for (rule, all) in rules.iter().zip(all.chunks_mut(self.parts * order)) {
             for (number, centres) in self.points.chunks(SIDE_BY_SIDE).enumerate() {
                 let sums = match self.radial.exponent {
-                    1.5 => pulp::Arch::new().dispatch(UsualSums(self.radial, rule, centres)),
+                    1.5 => krook_numerics::arch().dispatch(UsualSums(self.radial, rule, centres)),
                     _ => self.radial.sums(rule, centres, |base| self.radial.power(base)),
                 };
                 for k in 0..self.parts {

@@ -196,10 +196,10 @@ impl<V: VelocitySet> Pass<'_, V> {
     fn run(self) {
         // A batch would fill only half of an AVX-512 vector.
         #[cfg(target_arch = "x86_64")]
-        if let Some(simd) = pulp::x86::V3::try_new() {
-            return Simd::vectorize(simd, self);
+        if let pulp::Arch::V4(simd) = krook_numerics::arch() {
+            return Simd::vectorize(*simd, self);
         }
-        pulp::Arch::new().dispatch(self);
+        krook_numerics::arch().dispatch(self);
     }
 }
 

@@ -4,7 +4,7 @@
 use crate::settings::Settings;
 use crate::state::State;
 use crate::wetting::Wetting;
-use krook_grid::pulp::{Arch, Simd, WithSimd};
+use krook_grid::pulp::{Simd, WithSimd};
 use krook_grid::{Access, Field, PerSegment, Segment, Stage};
 use krook_kinetics::{Bgk, Collision, Lanes, Moments, Pack, VelocitySet, for_each_pair};
 use std::marker::PhantomData;
@@ -27,7 +27,7 @@ impl<V: VelocitySet> Stage for Collide<V> {
     }
 
     fn update(&self, segment: &Segment) -> Option<usize> {
-        Arch::new().dispatch(Pass { stage: self, segment });
+        krook_grid::arch().dispatch(Pass { stage: self, segment });
         None
     }
 }

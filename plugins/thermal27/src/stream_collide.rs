@@ -7,7 +7,7 @@
 use crate::collision::Collision;
 use crate::model::{MAX_Q, Model};
 use krook_gas::Primitive;
-use krook_grid::pulp::{Arch, Simd, WithSimd};
+use krook_grid::pulp::{Simd, WithSimd};
 use krook_grid::{Access, Field, Lanes, Pack, Segment, Stage};
 use std::marker::PhantomData;
 
@@ -33,7 +33,7 @@ impl<M: Model> Stage for StreamCollide<M> {
     }
 
     fn update(&self, segment: &Segment) -> Option<usize> {
-        Arch::new().dispatch(Pass { stage: self, segment })
+        krook_grid::arch().dispatch(Pass { stage: self, segment })
     }
 }
 

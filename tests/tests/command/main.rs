@@ -20,6 +20,7 @@ mod hints;
 mod hosted;
 mod inflow;
 mod inlets;
+mod instructions;
 mod kit;
 mod large_eddies;
 mod limits;

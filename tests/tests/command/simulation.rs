@@ -200,3 +200,29 @@ fn a_written_shear_wave_fades_as_one_that_the_case_states() {
         assert!((written / stated - 1.0).abs() < 0.02, "{scheme}: {written} for {stated}");
     }
 }
+
+/// A wave and a warm front run down a long channel. Ahead of them the deviations from rest fall by a factor in each cell.
+#[test]
+fn a_flow_from_rest_has_no_subnormal_numbers() {
+    let channel = "
+        geometry = { box = { min = [0, 0], max = [100, 1] }, spacing = 0.125 }
+        fluid = { viscosity = 0.02, thermal_diffusivity = 0.01 }
+        initial.temperature = 300
+        boundary = { xmin = { type = 'velocity', velocity = [1, 0], temperature = 310 }, xmax.type = 'pressure', default.type = 'wall' }
+        run.steps = 1";
+    let precisions = [("f32", f32::MIN_POSITIVE.into()), ("f64", f64::MIN_POSITIVE)];
+    for ((precision, least), collision) in
+        precisions.into_iter().flat_map(|it| ["trt", "cumulant"].map(|name| (it, name)))
+    {
+        let options =
+            format!("scheme.lattice={{precision='{precision}', collision='{collision}'}}");
+        let mut simulation = start(&library("lattice"), channel, &[&options]);
+        assert!(simulation.field("pressure").unwrap().last() == Some(&0.0));
+        for _ in 0..20 {
+            assert!(simulation.advance(40).unwrap().is_none());
+            let state = simulation.state().unwrap();
+            let subnormal = state.iter().filter(|&&value| value != 0.0 && value.abs() < least);
+            assert_eq!(subnormal.count(), 0, "{options} at step {}", simulation.step());
+        }
+    }
+}

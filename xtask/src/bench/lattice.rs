@@ -15,18 +15,19 @@ const CAVITIES: [(&str, f64, &str, &str, u32); 5] = [
     ("D2Q9", 9.0, "trt", "f64", 4096),
     ("D3Q19", 19.0, "trt", "f64", 192),
     ("D3Q19", 19.0, "trt", "f32", 192),
-    ("D3Q19", 19.0, "bgk", "f32", 192),
     ("D3Q27", 27.0, "cumulant", "f32", 160),
+    ("D3Q27", 27.0, "parametrised-cumulant", "f32", 160),
 ];
 
-const STEPS: u32 = 96;
+const STEPS: u32 = 256;
 
 pub(super) fn run() -> Result<String> {
     install_python("requirements-bench.txt")?;
     let mut rows = Vec::new();
     for (stencil, velocities, collision, precision, side) in CAVITIES {
         // Both programs get the same. lbmpy has cumulants only with the compressible one.
-        let equilibrium = if collision == "cumulant" { "compressible" } else { "incompressible" };
+        let equilibrium =
+            if collision.ends_with("cumulant") { "compressible" } else { "incompressible" };
         let (dimension, case) = if stencil == "D2Q9" { (2, "cavity") } else { (3, "cubic-cavity") };
         let mut lbmpy =
             Peer::start(&[stencil, collision, equilibrium, precision, &side.to_string()])?;

@@ -42,6 +42,10 @@ impl<A: Analytic> Form for A {
         side_of(self.distance(point), tolerance)
     }
 
+    fn clearance(&self, point: Point) -> f64 {
+        self.distance(point).abs()
+    }
+
     fn near(&self, point: Point, reach: f64, visit: &mut dyn FnMut(SurfacePoint)) {
         if self.distance(point).abs() <= reach {
             self.feet(point, &mut |foot| {

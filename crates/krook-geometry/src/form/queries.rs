@@ -62,6 +62,11 @@ pub(crate) trait Form: Send + Sync {
 
     fn side(&self, point: Point, tolerance: f64) -> Side;
 
+    /// A distance within which no part of it lies round a point; zero if that is not cheap to tell.
+    fn clearance(&self, _point: Point) -> f64 {
+        0.0
+    }
+
     /// Visits the nearest place on each face or facet that is within `reach`.
     fn near(&self, point: Point, reach: f64, visit: &mut dyn FnMut(SurfacePoint));
 

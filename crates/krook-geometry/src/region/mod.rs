@@ -2,11 +2,12 @@
 
 mod build;
 mod surface;
+mod tracing;
 mod wetted;
 
 use crate::bounds::{Bounds, BoundsIndex};
-use crate::form::{AT_END, Form, Row, Side, SurfacePoint};
-use crate::vector::{add, along, dot, norm, on_axis, scale, sub, unit};
+use crate::form::{Form, Row, Side, SurfacePoint};
+use crate::vector::{add, sub};
 use crate::{Point, Space};
 use std::sync::Arc;
 
@@ -144,66 +145,6 @@ impl Region {
             });
             is_near
         }
-    }
-
-    /// Where the segment from `start`, in the fluid, to `end` first leaves it.
-    ///
-    /// The surfaces cut the segment into pieces, and the middle of each is tested. That stays right
-    /// where solids overlap, share faces, or are only grazed.
-    pub fn trace(&self, start: Point, end: Point) -> Option<Hit> {
-        let step = sub(end, start);
-        let slack = self.tolerance / norm(step);
-        let hit = |fraction: f64, body: usize, foot: SurfacePoint| Hit {
-            // A wall that is halfway to within rounding is treated as exactly so.
-            fraction: if (fraction - 0.5).abs() <= slack { 0.5 } else { fraction },
-            patch: self.bodies[body].patch(foot),
-            normal: scale(foot.normal, dot(foot.normal, step).signum()),
-        };
-        let all = self.cuts(start, step);
-        let (cuts, endings) = all.split_at(all.partition_point(|cut| cut.0 < AT_END));
-        for (place, &(t, cut)) in cuts.iter().enumerate() {
-            if let Some((body, foot)) = cut.filter(|(_, foot)| foot.is_sheet) {
-                return Some(hit(t, body, foot));
-            }
-            let next = cuts.get(place + 1).map_or(1.0, |cut| cut.0);
-            if next - t > slack
-                && let Some(body) = self.blocker(along(start, step, (t + next) / 2.0))
-            {
-                let own =
-                    cuts[..=place].iter().rev().find_map(|cut| cut.1.filter(|cut| cut.0 == body));
-                let seam = SurfacePoint::new(along(start, step, t), unit(step), usize::MAX);
-                return Some(hit(t, body, own.map_or(seam, |own| own.1)));
-            }
-        }
-        let (body, foot) =
-            endings.iter().filter_map(|ending| ending.1).min_by_key(|ending| ending.0)?;
-        self.blocker(end).map(|_| hit(1.0, body, foot))
-    }
-
-    /// In order, where a segment meets a body's surface or, with no body, a periodic seam.
-    fn cuts(&self, start: Point, step: Point) -> Vec<(f64, Option<(usize, SurfacePoint)>)> {
-        let (start, mut cuts) = (self.space.wrap(start), Vec::new());
-        let mut starts = vec![start];
-        for axis in 0..3 {
-            let Some(period) = self.space.periods[axis] else { continue };
-            let t = (self.space.corners[usize::from(step[axis] > 0.0)][axis] - start[axis])
-                / step[axis];
-            if step[axis] != 0.0 && t <= 1.0 {
-                cuts.push((t, None));
-                let back = on_axis(axis, -period * step[axis].signum());
-                starts.extend(starts.clone().into_iter().map(|start| add(start, back)));
-            }
-        }
-        for start in starts {
-            let bounds = Bounds::round([start, add(start, step)]).grown(self.tolerance);
-            self.index.overlapping(bounds, |number| {
-                let body = &self.bodies[number];
-                let visit = &mut |t, foot| cuts.push((t, Some((number, foot))));
-                body.form.crossings(sub(start, body.shift), step, self.tolerance, visit);
-            });
-        }
-        cuts.sort_by(|a, b| a.0.total_cmp(&b.0));
-        cuts
     }
 
     /// Sorts a row of cells, all [`Cell::Bulk`] before, into solid, border and bulk.

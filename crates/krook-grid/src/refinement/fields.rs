@@ -78,7 +78,7 @@ impl<F: Format> OneWay<F> {
             };
             self.given.clear();
             self.given.extend(self.interpolation.sources.iter().map(mean));
-            self.interpolation.apply::<1>(&self.given);
+            self.interpolation.apply_to_scalars(&self.given);
             for (point, &(number, ghost)) in self.ghosts.iter().enumerate() {
                 // Into a gap that the source does not resolve, there is no gradient.
                 let value = self

@@ -4,10 +4,16 @@
 //! Shyy 2003, but local), and points share what they can. Near a surface it uses the nodes that are in sight.
 
 use crate::block::Block;
-use krook_numerics::Real;
+use crate::format::{Format, MAX_LANES};
+use crate::storage::prefetch;
+use krook_numerics::pulp::{Scalar, Simd, WithSimd};
 use krook_numerics::vector::along;
+use krook_numerics::{Pack, Real, arch};
 use krook_sdk::{Cell, Point, Result};
 use rustc_hash::FxHashMap;
+
+/// The sums by which loading their terms runs ahead.
+const AHEAD: usize = 32;
 
 /// The nodes of a level twice as fine or as coarse lie on quarters of a cell.
 type Quarters = [i32; 3];
@@ -85,7 +91,7 @@ impl<T: Real> Interpolation<T> {
         self.results
     }
 
-    /// A point's value, after [`apply`](Self::apply) with a width of one.
+    /// A point's value, after [`apply_to_scalars`](Self::apply_to_scalars).
     pub(super) fn result(&self, point: usize) -> Option<T> {
         Some(self.values[self.sums.len() - self.results + self.places[point]? as usize])
     }
@@ -95,19 +101,52 @@ impl<T: Real> Interpolation<T> {
         self.sums.len()
     }
 
-    /// From `WIDTH` values at each source to as many at each result.
+    /// From one value at each source to one at each result.
+    pub(super) fn apply_to_scalars(&mut self, given: &[T]) {
+        Pass::<T, 1> { interpolation: self, given }.with_simd(Scalar::new());
+    }
+
+    /// The same for `WIDTH` values, after the last of which `given` has room for a vector.
     pub(super) fn apply<const WIDTH: usize>(&mut self, given: &[T]) -> &[T] {
-        self.values.resize(WIDTH * self.sums.len(), T::from_f64(0.0));
-        for (number, Sum { terms, weights: [a, b, c, d] }) in self.sums.iter().enumerate() {
-            let (earlier, rest) = self.values.split_at_mut(WIDTH * number);
-            let from = if number < self.direct { given } else { earlier };
-            let term = |k: usize| &from[WIDTH * terms[k] as usize..][..WIDTH];
-            let (p, q, r, s, sum) = (term(0), term(1), term(2), term(3), &mut rest[..WIDTH]);
-            for k in 0..WIDTH {
-                sum[k] = (*a * p[k] + *d * s[k]) + (*b * q[k] + *c * r[k]);
+        arch().dispatch(Pass::<T, WIDTH> { interpolation: self, given });
+        &self.values[WIDTH * (self.sums.len() - self.results)..WIDTH * self.sums.len()]
+    }
+}
+
+struct Pass<'a, T, const WIDTH: usize> {
+    interpolation: &'a mut Interpolation<T>,
+    given: &'a [T],
+}
+
+impl<T: Real, const WIDTH: usize> WithSimd for Pass<'_, T, WIDTH> {
+    type Output = ();
+
+    /// Lanes beyond the `WIDTH` land on later sums, which then replace them.
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self { interpolation: Interpolation { sums, direct, values, .. }, given } = self;
+        values.resize(WIDTH * sums.len() + MAX_LANES, T::from_f64(0.0));
+        for (number, &Sum { terms, weights }) in sums.iter().enumerate() {
+            let is_direct = number < *direct;
+            if let Some(later) = sums.get(number + AHEAD) {
+                let from = if is_direct { given.as_ptr() } else { values.as_ptr() };
+                later
+                    .terms
+                    .iter()
+                    .for_each(|&term| prefetch(from.wrapping_add(WIDTH * (term as usize + 1))));
+            }
+            for part in (0..WIDTH).step_by(Pack::<T, S>::WIDTH) {
+                let from = if is_direct { given } else { &values[..] };
+                macro_rules! term {
+                    ($k:expr) => {
+                        Pack::filled(simd, weights[$k])
+                            * Pack::load(simd, &from[WIDTH * terms[$k] as usize + part..])
+                    };
+                }
+                let sum = (term!(0) + term!(3)) + (term!(1) + term!(2));
+                <T as Format>::store(sum, &mut values[WIDTH * number + part..]);
             }
         }
-        &self.values[WIDTH * (self.sums.len() - self.results)..]
     }
 }
 

@@ -13,7 +13,6 @@ use krook_numerics::vector::along;
 use krook_sdk::{Cell, Error, Owner, Result};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
-use std::ops::Range;
 
 /// With fewer sums than this, a second thread costs more than it saves.
 const LEAST_SHARED: usize = 4000;
@@ -21,7 +20,8 @@ const LEAST_SHARED: usize = 4000;
 /// How one bundle comes from one block's outgoing buffer to another's incoming ones.
 struct BundleTransfer<T> {
     interpolation: Interpolation<T>,
-    outgoing: Range<usize>,
+    /// Where its values start in the outgoing buffer.
+    outgoing: usize,
 }
 
 /// All that one block gets from another.
@@ -54,8 +54,7 @@ impl<F: Format> OneWay<F> {
             (bundle, rests.each_mut().map(|rest| rest.split_off_mut(..count).unwrap_or_default()))
         });
         let carry = |(bundle, incoming): (&mut BundleTransfer<F::Real>, [&mut [F::Real]; 3])| {
-            let (interpolation, given) =
-                (&mut bundle.interpolation, &outgoing[bundle.outgoing.clone()]);
+            let (interpolation, given) = (&mut bundle.interpolation, &outgoing[bundle.outgoing..]);
             let fresh = match width {
                 1 => interpolation.apply::<1>(given),
                 3 => interpolation.apply::<3>(given),

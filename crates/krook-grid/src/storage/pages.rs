@@ -66,6 +66,13 @@ pub fn prefetch_list<E>(list: &[E]) {
         .for_each(|byte| prefetch(first.wrapping_add(byte)));
 }
 
+/// The same for so many `bytes` from an address on.
+#[inline(always)]
+pub(super) fn prefetch_bytes<T>(first: *const T, bytes: usize) {
+    let lead = first.addr() % CACHE_LINE;
+    (0..lead + bytes).step_by(CACHE_LINE).for_each(|byte| prefetch(first.wrapping_byte_add(byte)));
+}
+
 fn allocate(bytes: usize) -> Result<MmapMut> {
     let pages = MmapMut::map_anon(bytes).map_err(|error| {
         Error::failed(format!("cannot allocate {} MB: {error}", bytes / 1_000_000))

@@ -111,12 +111,13 @@ unsafe extern "C" fn trace(
     unsafe {
         let Domain::Grid(grid) = &*services(context).domain else { return KROOK_FAILED };
         let segments = read_array(segments.cast::<[Point; 2]>(), count as usize);
-        for (index, &[start, end]) in segments.iter().enumerate() {
-            let hit = grid.region().trace(start, end);
+        let mut index = 0;
+        grid.region().trace_all(segments, |hit| {
             fractions.add(index).write(hit.map_or(1.0, |hit| hit.fraction));
             patches.add(index).write(hit.map_or(KROOK_NO_PATCH, |hit| hit.patch as u32));
             normals.cast::<Point>().add(index).write(hit.map_or([0.0; 3], |hit| hit.normal));
-        }
+            index += 1;
+        });
     }
     KROOK_OK
 }

@@ -113,7 +113,7 @@ impl Setup {
     }
 
     /// The steps in which the finest level takes `steps`, but at least two.
-    pub(crate) fn coarse_steps(&self, steps: u64) -> u64 {
+    pub fn coarse_steps(&self, steps: u64) -> u64 {
         (steps >> (self.levels.len() - 1)).max(2)
     }
 

@@ -18,6 +18,8 @@ impl Bgk {
 }
 
 impl Collision for Bgk {
+    const IS_SHORT: bool = true;
+
     #[inline(always)]
     fn relax<V: VelocitySet, L: Lanes>(
         &self,

@@ -37,11 +37,9 @@ pub(super) fn raw_moments<V: VelocitySet, L: Lanes>(f: &impl Node<L>) -> [Option
     for_each_axis!(|z| {
         for_each_axis!(|y| {
             for_each_axis!(|x| {
-                k[place(0, [x, y, z])] = match const { directions::<V>() }[place(0, [x, y, z])] {
-                    Some(0) => Some(f.rest()),
-                    Some(i) => Some(f.pair((i - 1) | 1)[(i - 1) % 2]),
-                    None => None,
-                };
+                if let Some(i) = const { directions::<V>() }[place(0, [x, y, z])] {
+                    k[place(0, [x, y, z])] = Some(f.direction(i));
+                }
             });
             gather(&mut k, 0, [y, z], zero);
         });

@@ -5,6 +5,10 @@ use crate::{Lanes, Moments, Node, VelocitySet};
 
 /// Relaxes populations towards equilibrium, keeping mass and adding only the force's momentum.
 pub trait Collision: Copy + Send + Sync + 'static {
+    /// Whether it takes so few operations that a kernel gains by loading each population only once.
+    #[doc(hidden)]
+    const IS_SHORT: bool = false;
+
     /// Collides `f` in place. `moments` holds the physical velocity, which includes half of the
     /// `acceleration`. Implementations are `#[inline(always)]`.
     fn relax<V: VelocitySet, L: Lanes>(

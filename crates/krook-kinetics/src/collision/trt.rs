@@ -23,6 +23,8 @@ impl Trt {
 }
 
 impl Collision for Trt {
+    const IS_SHORT: bool = true;
+
     #[inline(always)]
     fn relax<V: VelocitySet, L: Lanes>(
         &self,

@@ -1,12 +1,15 @@
 //! The kernels of the collisions that all schemes share.
 
-use crate::kernel::{Kernel, MAX_LANES, SegmentForce, Sources, Streamed, Velocities, largest};
+use crate::kernel::{
+    Fetching, Held, Kernel, MAX_LANES, SegmentForce, Sources, Streamed, Velocities, largest,
+    note_velocity,
+};
 use crate::parametrised;
+use krook_grid::Slots;
 use krook_grid::pulp::{Arch, Simd, WithSimd};
-use krook_grid::{Format, Slots};
 use krook_kinetics::{
-    Collision, Lanes, Operator, Pack, ParametrisedCumulant, Real, Survey, VelocitySet,
-    WithCollision, WithStencil, with_stencil,
+    Collision, Operator, Pack, ParametrisedCumulant, Real, VelocitySet, WithCollision, WithStencil,
+    with_stencil,
 };
 use krook_sdk::{Error, Problem, Result};
 use std::any::Any;
@@ -14,6 +17,13 @@ use std::marker::PhantomData;
 
 /// The vectors whose moments are all summed before any is relaxed.
 const BATCH: usize = 4;
+
+/// Keeps the vectors that wait meanwhile from straddling cache lines.
+#[repr(align(64))]
+struct Aligned<T>(T);
+
+/// A short collision needs so many registers beside those of the populations.
+const SPARE_REGISTERS: usize = 7;
 
 /// One collision's kernels for the problem's velocity set, in both precisions.
 pub struct Kernels([Box<dyn Any>; 2]);
@@ -66,7 +76,11 @@ fn vectorised<T: Real, C: Collision>(
     impl<T: Real, C: Collision> WithStencil for ForSet<T, C> {
         type Output = Box<dyn Kernel<T>>;
         fn with<V: VelocitySet>(self) -> Self::Output {
-            Box::new(Vectorised::<V, C> { arch: Arch::new(), collision: self.0, set: PhantomData })
+            Box::new(Vectorised::<V, C> {
+                arch: krook_grid::arch(),
+                collision: self.0,
+                set: PhantomData,
+            })
         }
     }
     with_stencil(problem, ForSet(collision, PhantomData))
@@ -149,29 +163,41 @@ impl<V: VelocitySet, T: Real, C: Collision, F: Force<T>> WithSimd for Pass<'_, '
         }
         let Self { collision, slots, mut velocities, force, .. } = self;
         let (width, mut fastest) = (Pack::<T, S>::WIDTH, Pack::filled(simd, T::from_f64(0.0)));
-        let mut surveys: [Option<Survey<Pack<T, S>>>; BATCH] = std::array::from_fn(|_| None);
+        if const { C::IS_SHORT && V::Q + SPARE_REGISTERS <= S::REGISTER_COUNT } {
+            for (number, cells) in slots.runs().iter().enumerate() {
+                let mut run = slots.run(simd, V::Q, number);
+                for vector in 0..run.vectors() {
+                    let (mut f, x) = (
+                        Held::<T, S, V>::load(Fetching(run.vector(vector))),
+                        cells.start + vector * width,
+                    );
+                    let velocity = collision.collide::<V, _>(&mut f, force.load(simd, x)).velocity;
+                    fastest = note_velocity::<V, T, S>(velocity, (&mut velocities, x), fastest);
+                }
+            }
+            return largest(fastest);
+        }
+        // Not `[None; BATCH]`, which would clear all its bytes.
+        let mut surveys: [_; BATCH] = std::array::from_fn(|_| None);
         for (number, cells) in slots.runs().iter().enumerate() {
             let (mut run, mut first) = (slots.run(simd, V::Q, number), 0);
             while first < run.vectors() {
                 let batch = first..run.vectors().min(first + BATCH);
                 for (vector, survey) in batch.clone().zip(&mut surveys) {
-                    let (f, x) = (Streamed(run.vector(vector)), cells.start + vector * width);
-                    let velocity = survey
-                        .insert(collision.survey::<V, _>(&f, force.load(simd, x)))
-                        .moments
-                        .velocity;
-                    fastest = V::inner(velocity, velocity).max(fastest);
-                    if let Some(lines) = &mut velocities {
-                        for axis in 0..V::D {
-                            <T as Format>::store(velocity[axis], &mut lines[axis][x..]);
-                        }
-                    }
+                    let (f, x) = (Fetching(run.vector(vector)), cells.start + vector * width);
+                    let Aligned(survey) =
+                        survey.insert(Aligned(collision.survey::<V, _>(&f, force.load(simd, x))));
+                    fastest = note_velocity::<V, T, S>(
+                        survey.moments.velocity,
+                        (&mut velocities, x),
+                        fastest,
+                    );
                 }
                 for (vector, survey) in batch.zip(&surveys) {
-                    let (mut f, Some(survey)) = (Streamed(run.vector(vector)), survey) else {
+                    let (mut f, Some(Aligned(survey))) = (Streamed(run.vector(vector)), survey)
+                    else {
                         break;
                     };
-                    f.0.prefetch(2 * BATCH, vector.is_multiple_of(2));
                     collision.finish::<V, _>(
                         &mut f,
                         survey,

@@ -6,7 +6,7 @@
 use super::values::Opening;
 use crate::level::Level;
 use crate::streaming::Streamed;
-use krook_grid::pulp::{Arch, Simd, WithSimd};
+use krook_grid::pulp::{Simd, WithSimd};
 use krook_grid::{Access, Fields, NodeHalo, Segment, Slots, SparseField};
 use krook_kinetics::{
     Lanes, Moments, Node, Pack, Real, VelocitySet, WithStencil, sound_speed, with_stencil,
@@ -64,7 +64,7 @@ impl<T: Real> Absorber<T> {
             type Output = fn(&Part<T>, &mut Slots<T>, &mut [T], f64);
             fn with<V: VelocitySet>(self) -> Self::Output {
                 |part, slots, means, forgetting| {
-                    Arch::new().dispatch(Pass::<V, T> {
+                    krook_grid::arch().dispatch(Pass::<V, T> {
                         part,
                         slots,
                         means,

@@ -7,6 +7,7 @@ use crate::body_force::varies_in_space;
 use crate::collision::Sources;
 use crate::level::Level;
 use crate::step::Flow;
+use crate::subnormals::floor;
 use krook_grid::{Block, Engine, Fields};
 use krook_kinetics::{Moments, Real};
 use krook_numerics::vector::along;
@@ -87,7 +88,7 @@ pub(crate) fn start<T: Real>(
         let disturbances = disturbances(level, flow.damping.is_some(), &points)?;
         for (place, local) in flows(level, &points)?.iter().enumerate() {
             let moments = Moments::new(
-                densities[place],
+                densities[place] + floor::<T>(),
                 along(local.velocity, disturbances[place], 1.0)
                     .map(|u| u * units.rho(densities[place])),
             );

@@ -1,8 +1,9 @@
 //! The density and the velocity of cells: `ρ = Σ g_i` and `ρ u = Σ c_i g_i − F/2`, from the collided populations `g`.
 
-use crate::lattice::Distribution;
+use crate::lattice::{Distribution, LINE_CELLS};
 use crate::step::Flow;
 use crate::streaming::collided;
+use crate::subnormals::without_floor;
 use krook_grid::{Fields, Written};
 use krook_kinetics::{Moments, Real};
 use krook_numerics::vector::{dot, scaled};
@@ -33,7 +34,7 @@ impl Totals {
 }
 
 impl<T: Real> Flow<T> {
-    /// Gives the lattice density and velocity of any active node; fastest for one after another.
+    /// Gives the lattice density and velocity of any active node.
     #[inline]
     pub(crate) fn moments<'f>(
         &'f self,
@@ -42,10 +43,48 @@ impl<T: Real> Flow<T> {
         let (mut reader, mut g) = (self.populations.reader(fields), Distribution::default());
         move |node| {
             let cell = reader.collided(node, &mut g[..self.lattice.q()]);
-            let Moments { density, velocity, .. } =
-                self.lattice.moments(&g).accelerated(self.force.at(fields, cell), -0.5);
-            Moments::new(density, scaled(velocity, 1.0 / self.units.rho(density)))
+            self.physical(self.lattice.moments(&g), fields, cell)
         }
+    }
+
+    /// The same, but faster where nodes follow each other.
+    #[inline]
+    pub(crate) fn moments_in_rows<'f>(
+        &'f self,
+        fields: &'f Fields,
+    ) -> impl FnMut(usize) -> Moments<f64> + 'f {
+        let (mut reader, mut single) = (self.populations.reader(fields), self.moments(fields));
+        let (mut g, mut lines) = ([[0.0; LINE_CELLS]; 27], [[0.0; LINE_CELLS]; 4]);
+        // The nodes in the lines, the segment and the `x` of the first, and the node that would follow the last one asked for.
+        let (mut held, mut cell, mut next) = (0..0, (0, 0), usize::MAX);
+        move |node| {
+            let follows = std::mem::replace(&mut next, node + 1) == node;
+            if !held.contains(&node) {
+                if !follows {
+                    return single(node);
+                }
+                let (count, first) = reader.collided_lines(node, &mut g[..self.lattice.q()]);
+                (held, cell) = (node..node + count, first);
+                self.lattice.moments_of_lines(&g, &mut lines);
+            }
+            let place = node - held.start;
+            let [density, u, v, w] = [0, 1, 2, 3].map(|moment| lines[moment][place]);
+            self.physical(Moments::new(density, [u, v, w]), fields, (cell.0, cell.1 + place))
+        }
+    }
+
+    /// From the moments of a cell's collided populations.
+    #[inline]
+    fn physical(
+        &self,
+        collided: Moments<f64>,
+        fields: &Fields,
+        cell: (usize, usize),
+    ) -> Moments<f64> {
+        let Moments { density, velocity, .. } =
+            collided.accelerated(self.force.at(fields, cell), -0.5);
+        let velocity = scaled(velocity, 1.0 / self.units.rho(density));
+        Moments::new(without_floor::<T>(density), velocity.map(without_floor::<T>))
     }
 
     /// The pressure of a lattice density at a node.
@@ -63,7 +102,8 @@ impl<T: Real> Flow<T> {
             |first| {
                 let segments = first..block.segments().min(first + SEGMENTS_PER_TASK);
                 let nodes = block.nodes(segments.start).start..block.nodes(segments.end - 1).end;
-                let cells = nodes.filter(|&node| block.is_own(node)).map(self.moments(fields));
+                let cells =
+                    nodes.filter(|&node| block.is_own(node)).map(self.moments_in_rows(fields));
                 cells.fold(Totals::default(), |totals, Moments { density, velocity, .. }| {
                     totals.join(Totals {
                         volume,

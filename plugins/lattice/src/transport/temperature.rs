@@ -13,7 +13,8 @@ use super::find_edges::find_edges;
 use super::values::ThermalValues;
 use crate::lattice::Lattice;
 use crate::level::Level;
-use krook_grid::pulp::{Arch, Simd, WithSimd};
+use crate::subnormals::floor;
+use krook_grid::pulp::{Simd, WithSimd};
 use krook_grid::{Access, Builder, Field, Fields, Layout, Segment, Stage};
 use krook_kinetics::{Pack, Real, Units};
 use krook_sdk::{Point, Problem, Result};
@@ -88,7 +89,7 @@ impl<T: Real> Temperature<T> {
             let (nodes, points) =
                 Level::new(builder.block(), units, lattice).active_points(segment);
             for (node, value) in nodes.into_iter().zip(initial_temperature(&problem, &points)?) {
-                deviation.set(builder.fields_mut(), 0, node, T::from_f64(value));
+                deviation.set(builder.fields_mut(), 0, node, T::from_f64(value + floor::<T>()));
             }
         }
         let (mut values, number) =
@@ -149,8 +150,8 @@ impl<T: Real> Stage for Temperature<T> {
     fn update(&self, segment: &Segment) -> Option<usize> {
         match segment.block().problem().dimension() {
             _ if segment.runs().is_empty() => {}
-            2 => Arch::new().dispatch(Pass::<T, 2> { stage: self, segment }),
-            _ => Arch::new().dispatch(Pass::<T, 3> { stage: self, segment }),
+            2 => krook_grid::arch().dispatch(Pass::<T, 2> { stage: self, segment }),
+            _ => krook_grid::arch().dispatch(Pass::<T, 3> { stage: self, segment }),
         }
         None
     }

@@ -5,7 +5,7 @@ use super::wall_velocity::WallVelocities;
 use crate::boundary::NoSlipLink;
 use crate::lattice::Lattice;
 use crate::level::Level;
-use krook_grid::{Access, Builder, Field, Layout, SparseField};
+use krook_grid::{Access, Builder, Field, Layout, LinkList, PerSegment, Populations, SparseField};
 use krook_kinetics::{Real, Units};
 use krook_sdk::{Problem, Result};
 use std::ops::RangeInclusive;
@@ -28,6 +28,8 @@ pub(crate) struct WallModel<T: Real> {
     pub(super) lattice: Lattice,
     /// For each segment.
     pub(super) layers: Vec<Layer>,
+    /// Whether that has any part in a step. Most have none, and so need not be loaded.
+    pub(super) has_layer: Vec<bool>,
     /// The momentum of each cell that near samples read, from the step before they are taken. The sweep orders a segment's step
     /// after its neighbours' step before, so relaxed atomics serve.
     pub(super) momenta: Vec<[AtomicU64; 3]>,
@@ -37,6 +39,8 @@ pub(crate) struct WallModel<T: Real> {
     pub(super) wall_cells: SparseField<T>,
     /// What the slip adds to each link.
     pub(super) links: SparseField<T>,
+    /// The slot that returns along each, if the populations take such lists.
+    pub(super) returning: PerSegment<Option<LinkList<(), 1>>>,
 }
 
 impl<T: Real> WallModel<T> {
@@ -44,6 +48,7 @@ impl<T: Real> WallModel<T> {
     pub(crate) fn new(
         builder: &mut Builder,
         (units, lattice): (&Units, &Lattice),
+        populations: &Populations<T>,
         links: Vec<Vec<NoSlipLink>>,
     ) -> Result<Self> {
         let (level, mut velocities) =
@@ -59,8 +64,21 @@ impl<T: Real> WallModel<T> {
                 field.lay_out(builder.fields_mut(), segment, entries.len(), entries);
             }
         }
+        let fields = builder.fields_mut();
+        let list = |(segment, layer): (usize, &Layer)| {
+            let slots = layer.links.iter().map(|link| (link.place, [link.returning.into()], ()));
+            populations
+                .takes_link_lists()
+                .then(|| LinkList::new(populations, fields, segment, slots))
+        };
+        let returning = layers.iter().enumerate().map(list).collect();
         Ok(Self {
+            returning: PerSegment::new(fields, returning),
             lattice: *lattice,
+            has_layer: layers
+                .iter()
+                .map(|it| it.wall_cells.len() + it.outer_cells.len() + it.sampled.len() > 0)
+                .collect(),
             layers,
             momenta: (0..sampled).map(|_| Default::default()).collect(),
             velocities,
@@ -71,7 +89,11 @@ impl<T: Real> WallModel<T> {
     }
 
     pub(crate) fn declare(&self, access: Access) -> Access {
-        access.reads(&self.viscosity, 0).updates(&self.wall_cells).updates(&self.links)
+        access
+            .reads(&self.viscosity, 0)
+            .updates(&self.wall_cells)
+            .updates(&self.links)
+            .updates(&self.returning)
     }
 
     pub(crate) fn max_steps(&self) -> u64 {

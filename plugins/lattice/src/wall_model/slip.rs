@@ -2,7 +2,7 @@
 
 use super::layer::{Layer, WallCell};
 use super::model::{REMEMBERED, SLIP, WallModel};
-use krook_grid::{Place, Segment, Slots};
+use krook_grid::{Place, Segment, Slot, Slots};
 use krook_kinetics::{Real, opposite};
 use krook_numerics::vector::{along, dot};
 use krook_sdk::Point;
@@ -15,14 +15,15 @@ impl<T: Real> WallModel<T> {
     /// By `x`, the viscosity that a segment's cells have on top of the fluid's; None far from all walls.
     #[inline]
     pub(crate) fn viscosity<'s>(&'s self, segment: &'s Segment) -> Option<&'s [T]> {
-        let Layer { wall_cells, outer_cells, .. } = &self.layers[segment.number()];
-        (wall_cells.len() + outer_cells.len() > 0)
-            .then(|| self.viscosity.read(segment).line(0, [0; 3]))
+        self.has_layer[segment.number()].then(|| self.viscosity.read(segment).line(0, [0; 3]))
     }
 
     /// Adds the slip to what has returned from the walls, and gives the mass that this brings.
     #[inline]
     pub(crate) fn add_slip(&self, segment: &Segment, f: &mut Slots<T>) -> T {
+        if !self.has_layer[segment.number()] {
+            return T::from_f64(0.0);
+        }
         let (layer, added, mut gained) =
             (&self.layers[segment.number()], self.links.open(segment), T::from_f64(0.0));
         if (segment.step() - 1).is_multiple_of(HELD_STEPS) {
@@ -37,10 +38,19 @@ impl<T: Real> WallModel<T> {
                 );
             }
         }
-        for (link, &added) in layer.links.iter().zip(&*added) {
-            let [returned] = f.of_cell(link.place, [link.returning.into()]);
-            returned.set(returned.get() + added);
-            gained = gained + added;
+        let mut amounts = added.iter();
+        let mut add = |[returned]: [Slot<T>; 1]| {
+            if let Some(&added) = amounts.next() {
+                returned.set(returned.get() + added);
+                gained = gained + added;
+            }
+        };
+        match self.returning.open(segment) {
+            Some(list) => list.for_each(list.all(), f, |(), slot| add(slot)),
+            None => layer
+                .links
+                .iter()
+                .for_each(|link| add(f.of_cell(link.place, [link.returning.into()]))),
         }
         gained
     }
@@ -72,7 +82,7 @@ impl<T: Real> WallModel<T> {
     /// Notes the collided cells that the next step samples, if it does.
     #[inline]
     pub(crate) fn note_samples(&self, segment: &Segment, g: &mut Slots<T>) {
-        if segment.step().is_multiple_of(HELD_STEPS) {
+        if segment.step().is_multiple_of(HELD_STEPS) && self.has_layer[segment.number()] {
             for &(place, number) in &self.layers[segment.number()].sampled {
                 let slots = self.momenta[number as usize].iter().zip(self.momentum(g, place));
                 slots.for_each(|(slot, part)| slot.store(part.to_bits(), Ordering::Relaxed));

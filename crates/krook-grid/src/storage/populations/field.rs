@@ -9,7 +9,7 @@ use crate::block::{Block, RowCells};
 use crate::format::Format;
 use crate::storage::fields::Fields;
 use crate::storage::guarded::Guarded;
-use crate::storage::pages::{Pages, prefetch};
+use crate::storage::pages::{Pages, prefetch, prefetch_bytes};
 use crate::storage::segment::Segment;
 use crate::storage::stored::{Extent, Purpose, Storage, Written};
 use krook_numerics::Real;
@@ -360,6 +360,36 @@ impl<F: Format> Reader<'_, F> {
             g[opposite(i)] = F::decode(unsafe { *array.values.first().add(slot) }).into();
         }
         (self.segment, x)
+    }
+
+    /// The same for as many nodes from this one on as `lines` holds, or as are left of its run: a line for each direction. Gives how
+    /// many, and the first one's segment and `x`. Those of the nodes that are not active get values that mean nothing.
+    #[inline]
+    pub fn collided_lines<const N: usize>(
+        &mut self,
+        node: usize,
+        lines: &mut [[f64; N]],
+    ) -> (usize, (usize, usize)) {
+        if !self.run.contains(&node) {
+            self.move_to(node);
+        }
+        let (array, x, count) = (self.array, node - self.first_node, N.min(self.run.end - node));
+        let images = array.table.images(self.segment, self.step);
+        for (i, origin) in self.origins[..lines.len()].iter().enumerate() {
+            let (first, line) = (origin.wrapping_add(x), &mut lines[opposite(i)][..count]);
+            // SAFETY: the slots are in the array, and nothing is written while the fields are borrowed.
+            let stored =
+                unsafe { std::slice::from_raw_parts(array.values.at(first, count), count) };
+            prefetch_bytes(stored.as_ptr_range().end, size_of_val(stored));
+            line.iter_mut().zip(stored).for_each(|(g, &stored)| *g = F::decode(stored).into());
+            for &[image, real] in
+                images.iter().filter(|[image, _]| (first..first + count).contains(image))
+            {
+                // SAFETY: as above.
+                line[image - first] = F::decode(unsafe { *array.values.at(real, 1) }).into();
+            }
+        }
+        (count, (self.segment, x))
     }
 
     fn move_to(&mut self, node: usize) {

@@ -7,7 +7,7 @@
 
 use super::place::{Addresses, Place};
 use super::table::opposite;
-use crate::format::Format;
+use crate::format::{Format, MAX_LANES};
 use crate::storage::pages::{Pages, prefetch_list};
 use crate::storage::per_segment::SegmentCells;
 use krook_numerics::Real;
@@ -58,7 +58,7 @@ pub(super) struct Buffers<T> {
     pub(super) directions: Vec<u8>,
     /// The first of them as they are after the coarser level's latest step.
     pub(super) latest: Pages<T>,
-    /// Each value is written by one segment, and read only between steps.
+    /// Each value is written by one segment, and read only between steps. A vector may overrun the last.
     pub(super) outgoing: Pages<T>,
 }
 
@@ -146,13 +146,13 @@ impl InterfaceDraft {
         }
     }
 
-    /// Sends a bundle of each of some cells, and gives their room in the outgoing buffer.
+    /// Sends a bundle of each of some cells, and gives where they start in the outgoing buffer.
     pub(crate) fn send(
         &mut self,
         cells: impl Iterator<Item = (usize, Place)>,
         bundle: usize,
         to: Recipient,
-    ) -> Range<usize> {
+    ) -> usize {
         let first = self.outgoing;
         for (segment, place) in cells {
             Stretch::of_cell(place, bundle, self.outgoing).join(
@@ -162,7 +162,7 @@ impl InterfaceDraft {
             );
             self.outgoing += self.width;
         }
-        first..self.outgoing
+        first
     }
 
     /// Checks all that the steps will not, and allocates the buffers. The incoming populations have these `directions`,
@@ -202,7 +202,7 @@ impl InterfaceDraft {
         // The drafts are freed afterwards, so that the segments' lists follow each other in memory.
         let interfaces = segments.iter().enumerate().map(finish).collect();
         let incoming = [Pages::zeros(directions.len())?, Pages::zeros(directions.len())?];
-        let (latest, outgoing) = (Pages::zeros(from_coarser)?, Pages::zeros(outgoing)?);
+        let (latest, outgoing) = (Pages::zeros(from_coarser)?, Pages::zeros(outgoing + MAX_LANES)?);
         Ok((interfaces, Buffers { bundles, width, incoming, directions, latest, outgoing }))
     }
 }

@@ -7,6 +7,9 @@ use krook_numerics::pulp::Simd;
 use std::marker::PhantomData;
 use std::ops::Range;
 
+/// The bytes by which loading runs ahead in each direction. A whole row ahead would push the present one out of the first cache.
+const AHEAD: usize = 4 * CACHE_LINE;
+
 /// A cell of one of a segment's runs.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Place {
@@ -155,8 +158,7 @@ impl<'s, F: Format, S: Simd> Run<'s, F, S> {
     }
 }
 
-/// The slots of a vector of cells within a run. A collision works on them directly: holding all populations at once
-/// would spill most of them from the registers.
+/// The slots of a vector of cells within a run.
 pub struct Vector<'s, F: Format, S> {
     simd: S,
     /// Moved on to the first cell.
@@ -185,19 +187,13 @@ impl<F: Format, S: Simd> Vector<'_, F, S> {
         });
     }
 
-    /// Starts to load the slots so many `vectors` on; those of the next segment follow this one's. Two vectors that share
-    /// a cache line take half of the directions each, by whether they are `even`.
+    /// The same as [`load`](Self::load), and starts to load the slots some way on; those of the next segment follow this one's.
     #[inline(always)]
-    pub fn prefetch(&self, vectors: usize, is_even: bool) {
-        let ahead = opaque(self.base.wrapping_add(vectors * Self::WIDTH));
-        let (is_alone, half) =
-            (Self::WIDTH * size_of::<F::Stored>() >= CACHE_LINE, self.origins.len() / 2);
-        if is_alone || is_even {
-            (0..half).for_each(|i| prefetch(ahead.wrapping_add(self.origins[i])));
+    pub fn load_and_prefetch(&self, i: usize) -> Pack<F::Real, S> {
+        if Self::WIDTH > 1 {
+            prefetch(self.base.wrapping_add(self.origins[i]).wrapping_byte_add(AHEAD));
         }
-        if is_alone || !is_even {
-            (half..self.origins.len()).for_each(|i| prefetch(ahead.wrapping_add(self.origins[i])));
-        }
+        self.load(i)
     }
 }
 
