@@ -183,20 +183,44 @@ fn the_qr_viscosity_damps_a_flow_that_stretches_vortices() {
     assert!(energy("qr") < 0.99 * energy("none"));
 }
 
+const SQUARE: &str = r#"
+geometry.box = { min = [-4, -4], max = [8, 4] }
+geometry.spacing = 0.125
+geometry.solid = [{ name = "body", box = { min = [-0.5, -0.5], max = [0.5, 0.5] } }]
+fluid.viscosity = 1e-4
+reference = { length = 1, velocity = 1 }
+boundary = { body.type = "wall", xmax.type = "outflow", default = { type = "farfield", velocity = [1, 0] } }
+run.end_time = 100
+monitor = [{ name = "body", force = "body" }]
+"#;
+
 /// A square in a plane stream swings with a lift coefficient above one (Trias, Gorobets and Oliva 2015 have 1.7 in 3-D).
 #[test]
 fn the_wake_of_a_body_in_the_middle_of_its_box_swings() {
-    let square = r#"
-        geometry.box = { min = [-4, -4], max = [8, 4] }
-        geometry.spacing = 0.125
-        geometry.solid = [{ name = "body", box = { min = [-0.5, -0.5], max = [0.5, 0.5] } }]
-        fluid.viscosity = 1e-4
-        reference = { length = 1, velocity = 1 }
-        boundary = { body.type = "wall", xmax.type = "outflow", default = { type = "farfield", velocity = [1, 0] } }
-        run.end_time = 100
-        monitor = [{ name = "body", force = "body" }]
-    "#;
     let lift =
-        Trial::new(square).run().column("monitors/body.csv", "cl").into_iter().fold(0.0, f64::max);
+        Trial::new(SQUARE).run().column("monitors/body.csv", "cl").into_iter().fold(0.0, f64::max);
     assert!(lift > 1.0, "{lift}");
+}
+
+/// A stress that changes its sign in each step grows before the body. In one step it exchanges many times the drag.
+#[test]
+fn a_force_is_smooth_from_step_to_step() {
+    let settings = [
+        "run.end_time=25",
+        "monitor.body.every=1e-9",
+        "geometry.spacing=1/12",
+        "geometry.box={min=[-3, -3], max=[6, 3]}",
+    ];
+    for body in ["box={min=[-0.5, -0.5], max=[0.5, 0.5]}", "circle={center=[0, 0.01], radius=0.5}"]
+    {
+        let run = Trial::new(SQUARE)
+            .set(&settings)
+            .set(&[format!("geometry.solid=[{{name='body', {body}}}]")])
+            .run();
+        let drag = run.column("monitors/body.csv", "cd");
+        let ripples =
+            drag[drag.len() / 2..].windows(3).map(|it| (it[0] - 2.0 * it[1] + it[2]).abs() / 4.0);
+        let ripple = ripples.fold(0.0, f64::max);
+        assert!(ripple < 0.01 * run.number("/monitors/body/cd_mean"), "{ripple}");
+    }
 }

@@ -3,8 +3,13 @@
 //! `F = Σ c_a (g_a + f_b) − u_wall (g_a − f_b)`
 //!
 //! The sum is over a patch's cut links; `g_a` leaves the fluid along one, and `f_b` returns.
+//!
+//! In a large-eddy simulation, a part of the stress changes its sign in every step and hardly fades; at a stagnation point the
+//! strain feeds it. It carries no momentum over two steps, but can be many times the force in one. So a wall's force is the mean of
+//! this step and the next, whose `g_a` is known already and whose `f_b − g_a` is taken to be the same.
 
 use crate::boundary::{LinkRecord, PatchShare};
+use crate::lattice::Distribution;
 use crate::step::Flow;
 use crate::streaming::collided_at;
 use krook_grid::Fields;
@@ -70,13 +75,24 @@ impl<T: Real> Flow<T> {
     ) -> Result<Load> {
         let (level, units) = (self.level(fields), &self.units);
         let (mut forces, mut points, mut masses) = (Vec::new(), Vec::new(), Vec::new());
+        let is_two_steps = self.damping.is_some()
+            && fields.step() > 0
+            && level.problem.patches()[patch].kind() == "wall";
+        let (mut reader, mut g, mut held) =
+            (self.populations.reader(fields), Distribution::default(), None);
         self.for_each_share(fields, patch, |node, point, record, share| {
             if level.block.is_own(node) {
                 let [sent, returned] = record.exchanged.map(Into::<f64>::into);
+                if is_two_steps && held.replace(node) != Some(node) {
+                    reader.collided(node, &mut g[..self.lattice.q()]);
+                }
+                let leaving = if is_two_steps { g[usize::from(record.direction)] } else { sent };
                 let unheld = units.rest_pressure(Some(point)) / units.pressure - density_offset;
                 forces.push(scaled(
                     share.force,
-                    sent + returned + 2.0 * self.lattice.w[usize::from(record.direction)] * unheld,
+                    leaving
+                        + returned
+                        + 2.0 * self.lattice.w[usize::from(record.direction)] * unheld,
                 ));
                 points.push(point);
                 masses.push(share.flow * (sent - returned));
